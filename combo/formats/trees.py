@@ -17,6 +17,7 @@ _PIECE = re.compile(r"\(([^ \t()]+)[ \t]+([()])\)|\([ \t]*([^ \t()]*)|(\))|([^ \
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _TRACE = "-NONE-"
 _NOT_A_WORD = re.compile(r"\d+[-.]\d+")
+_RANGE = re.compile(r"(\d{1,9})-(\d{1,9})")
 _SENTENCE_COMMENT = re.compile(r"#\s*(sent_id|text)\s*=")
 
 
@@ -45,12 +46,20 @@ class Dependencies(NamedTuple):
     relations: tuple[str, ...] = ()
 
 
-def read_trees(lines: Lines) -> Iterator[Tree]:
-    """A tree on each line, where a blank line is a sentence without one; or trees indented over many lines."""
+class _TooDeep(ValueError):
+    pass
+
+
+def read_trees(lines: Lines, forgiving: bool = False) -> Iterator[Tree]:
+    """A tree on each line, where a blank line is a sentence without one; or trees indented over many lines.
+
+    Where each tree has its own line, `forgiving` takes a malformed one for a failed parse.
+    """
     indented = any(
         line.count("(") > line.count(")") and after[:1].isspace() and after.strip()
         for line, after in pairwise(lines.head())
     )
+    forgiving = forgiving and not indented
     builder, first = _Builder(), 0
     for number, line in enumerate(lines, 1):
         if indented and not line.strip():
@@ -59,7 +68,11 @@ def read_trees(lines: Lines) -> Iterator[Tree]:
         try:
             builder.feed(line)
         except ValueError as error:
-            raise lines.error(number, f"{error}. Write each tree as in (S (NP it) (VP works)).") from None
+            if not forgiving or isinstance(error, _TooDeep):
+                raise lines.error(number, f"{error}. Write each tree as in (S (NP it) (VP works)).") from None
+            builder = _Builder()
+        if builder.open and forgiving:
+            builder = _Builder()
         if not builder.open:
             yield builder.tree()
             builder, first = _Builder(), 0
@@ -92,7 +105,7 @@ class _Builder:
 
     def _open(self, label: str) -> None:
         if len(self.open) == MAX_TREE_DEPTH:
-            raise ValueError(f"the tree is deeper than the limit of {MAX_TREE_DEPTH:,}")
+            raise _TooDeep(f"the tree is deeper than the limit of {MAX_TREE_DEPTH:,}")
         self.nodes.append(Node(label, len(self.words), 0, self.open[-1] if self.open else -1))
         self.open.append(len(self.nodes) - 1)
 
@@ -108,24 +121,39 @@ class _Builder:
         return Tree(tuple(self.words), tuple(self.nodes))
 
 
-def read_conllu(lines: Lines) -> Iterator[Dependencies]:
-    """Multiword tokens and empty nodes are passed over. A sentence may have an id or a text and no words."""
+def read_conllu(lines: Lines, forgiving: bool = False, written: bool = False) -> Iterator[Dependencies]:
+    """Multiword tokens and empty nodes are passed over. A sentence may have an id or a text and no words.
+
+    `forgiving` takes heads that make no tree for a failed parse. With `written`, the words spell the text:
+    the two words of "im", "in" and "dem", become "im" and "".
+    """
     rows: list[tuple[int, list[str]]] = []
+    fused: list[tuple[int, int, str]] = []
     announced = False
     for number, line in enumerate(chain(lines, [""]), 1):
         if not line.strip():
             if rows or announced:
-                yield _sentence(rows, lines)
-            rows, announced = [], False
+                yield _as_written(_sentence(rows, lines, forgiving), fused)
+            rows, fused, announced = [], [], False
         elif line.startswith("#"):
             announced |= bool(_SENTENCE_COMMENT.match(line))
         elif len(cells := line.split("\t") if "\t" in line else line.split()) < 8:
             raise lines.error(number, "too few fields for CoNLL-U, which has ten, separated by tabs.")
         elif not _NOT_A_WORD.fullmatch(cells[0].strip()):
             rows.append((number, [cell.strip(" ") for cell in cells]))
+        elif written and (ids := _RANGE.fullmatch(cells[0].strip())):
+            fused.append((int(ids[1]) - 1, int(ids[2]), cells[1].strip(" ")))
 
 
-def _sentence(rows: list[tuple[int, list[str]]], lines: Lines) -> Dependencies:
+def _as_written(sentence: Dependencies, fused: list[tuple[int, int, str]]) -> Dependencies:
+    words = list(sentence.words)
+    for start, end, form in fused:
+        if 0 <= start < end <= len(words) and "".join(words[start:end]) != form:
+            words[start:end] = [form] + [""] * (end - start - 1)
+    return sentence._replace(words=tuple(words))
+
+
+def _sentence(rows: list[tuple[int, list[str]]], lines: Lines, forgiving: bool) -> Dependencies:
     places = {str(place + 1): place for place in range(-1, len(rows))}
     for place, (number, cells) in enumerate(rows):
         if places.get(cells[0]) != place:
@@ -133,9 +161,13 @@ def _sentence(rows: list[tuple[int, list[str]]], lines: Lines) -> Dependencies:
                 number, f"word {place + 1} has the id '{cells[0]}'. Put a blank line after each sentence."
             )
         if cells[6] not in places:
+            if forgiving:
+                return Dependencies()
             raise lines.error(number, f"the head '{cells[6]}' is not a number from 0 to {len(rows)}.")
     heads = tuple(places[cells[6]] for _, cells in rows)
     if len(top_down(heads)) < len(heads):
+        if forgiving:
+            return Dependencies()
         raise lines.error(rows[0][0], "the heads of this sentence form a cycle. Parse it again.")
     words, tags, relations = (tuple(cells[field] for _, cells in rows) for field in (1, 3, 7))
     return Dependencies(words, heads, tags, relations)
@@ -150,3 +182,15 @@ def top_down(heads: Iterable[int]) -> list[int]:
     for word in order:
         order += children.get(word, ())
     return order
+
+
+def nested(words: Iterable[str], spans: Iterable[tuple[str, int, int]]) -> Tree:
+    """The tree of (label, start, end) spans that do not cross. Of equal spans, the earlier is the higher."""
+    nodes: list[Node] = []
+    above: list[int] = []
+    for label, start, end in sorted(spans, key=lambda span: (span[1], -span[2])):
+        while above and nodes[above[-1]].end <= start:
+            above.pop()
+        nodes.append(Node(label, start, end, above[-1] if above else -1))
+        above.append(len(nodes) - 1)
+    return Tree(tuple(words), tuple(nodes))
