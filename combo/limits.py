@@ -11,6 +11,11 @@ MAX_SYSTEMS = 1_000
 MAX_RECORD_CHARACTERS = 20_000_000
 """One line of an n-best list, a table or a JSONL file, which holds more than a translation."""
 
+MAX_TMX_LANGUAGES = 1_000
+
+MAX_TMX_DEPTH = 100
+"""Elements inside one another."""
+
 MAX_LM_ORDER = 6
 """What kenlm loads."""
 

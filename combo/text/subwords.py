@@ -29,7 +29,7 @@ _CLOSING = re.compile(r"[.,;:!?%)\]}…،؟।。，、；：！？）」』]+")
 _OPENING = frozenset("([{¿¡$£（「『")
 _QUOTES = {'"': '"', "'": "'", "“": "”", "„": "“", "‘": "’", "‚": "‘", "«": "»", "»": "«"}
 _CLITIC = re.compile(r"['’](?:s|t|m|d|ll|re|ve)|n['’]t", re.IGNORECASE)
-_ELISION = re.compile(r"(?:[cdjlmnst]|\w*qu|un|[a-z]{1,3}ll)['’]", re.IGNORECASE)
+ELISION = re.compile(r"(?:[cdjlmnst]|\w*qu|un|[a-z]{1,3}ll)['’]", re.IGNORECASE)
 _UNSPACED = re.compile("[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]")
 _WORD = re.compile(r"[^\W\d_]+")
 _WORD_IN_SENTENCE = re.compile(r"""((?:^|[.!?]["'”»)]*\s)[\s"'“„‘«(¿¡-]*)?([^\W\d_]+)""")
@@ -52,7 +52,7 @@ def detokenize(text: str) -> str:
     awaited: list[str] = []
     glued, previous = True, ""
     for place, token in enumerate(tokens):
-        attaches, opens = False, token in _OPENING or bool(_ELISION.fullmatch(token))
+        attaches, opens = False, token in _OPENING or bool(ELISION.fullmatch(token))
         if awaited and token == awaited[-1]:
             awaited.pop()
             attaches = True

@@ -1,5 +1,7 @@
 """One tokeniser for all scripts. Every token is a stretch of the text, exactly as written."""
 
+from collections.abc import Iterable
+
 import regex
 
 from combo.text.scripts import UNSPACED_CHARACTERS
@@ -28,7 +30,7 @@ _MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{\{")
 
 def tokenize(text: str) -> list[str]:
     """Words, numbers, punctuation marks, and tags, placeholders and URLs whole."""
-    if ("<" in text or "{" in text) and _MAY_SPAN_SPACES.search(text):
+    if may_span_spaces(text):
         return _TOKEN.findall(text)
     tokens = []
     for chunk in text.split():
@@ -38,3 +40,18 @@ def tokenize(text: str) -> list[str]:
         else:
             tokens += _TOKEN.findall(chunk)
     return tokens
+
+
+def may_span_spaces(text: str) -> bool:
+    """Whether a token of the text could hold a space, as a tag with attributes does."""
+    return ("<" in text or "{" in text) and bool(_MAY_SPAN_SPACES.search(text))
+
+
+def spans(text: str, tokens: Iterable[str]) -> list[tuple[int, int]]:
+    """Where each of the text's tokens starts and ends."""
+    found, end = [], 0
+    for token in tokens:
+        start = text.index(token, end)
+        end = start + len(token)
+        found.append((start, end))
+    return found

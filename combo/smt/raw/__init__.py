@@ -1,0 +1,1 @@
+"""The parts of reading and writing raw text: words, case, spacing, quotes and tags."""

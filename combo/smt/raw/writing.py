@@ -1,0 +1,178 @@
+"""An engine's words as text, in the habits of their language and the manner of their source."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from combo.smt.raw import quotes
+from combo.smt.raw.casing import STOPS, case_of, starts, starts_of
+from combo.smt.raw.language import Language
+from combo.smt.raw.literals import Links, restored
+from combo.smt.raw.pieces import LITERAL, WORD, WORDLIKE, shape_of
+from combo.smt.raw.tags import Tag, find_tags, gaps_around, place_tags
+from combo.text.tokens import spans, tokenize
+
+Span = tuple[int, int]
+
+
+class Original:
+    """A source text, read once for all its translations."""
+
+    def __init__(self, text: str, language: Language) -> None:
+        self.text = text
+        self.language = language
+        self.pieces, self.words = language.read_text(text, source=True)
+        self.tags = find_tags(text, self.pieces)
+        self.case = case_of([piece.word for piece in self.pieces if piece.shape != LITERAL])
+        self.starts = {cause: place for place, cause in starts_of(self.pieces).items()}
+        self._first = set(self.starts.values())
+        self.stressed = {
+            place
+            for place, (piece, word) in enumerate(zip(self.pieces, self.words, strict=True))
+            if len(word) > 1 and piece.word.isupper() and not word.isupper()
+        }
+        """Words in capitals that are not usually."""
+        self._tokens = spans(text, tokenize(text))
+
+    def capital_after(self, cause: int) -> bool | None:
+        """Whether the word after a mark, or the first for -1, has a capital. None if it cannot tell."""
+        if cause not in self.starts:
+            return None
+        word = self.pieces[self.starts[cause]].word
+        if word[0].istitle() or (word.islower() and word[0].islower() and shape_of(word) == WORD):
+            return word[0].istitle()
+        return False if self.case == "lower" else None
+
+    def is_own_case(self, place: int) -> bool:
+        """Whether a word is written as it would be anywhere."""
+        word = self.pieces[place].word
+        return word == self.words[place] or (word[0].istitle() and place not in self._first)
+
+    def odd_gap(self, place: int) -> str | None:
+        """The space before a word, if its language would have had it otherwise."""
+        gap = self.pieces[place].gap
+        usual = self.language.spacing.between(self.words[place - 1], self.words[place])
+        if gap in ("\xa0", "\u202f") and usual == " " and self.pieces[place].shape in WORDLIKE:
+            return gap
+        return None if bool(gap) == bool(usual) else " " * bool(gap)
+
+    def is_tight(self, tag: Tag) -> bool:
+        return 0 < tag.place < len(self.words) and self.odd_gap(tag.place) == ""
+
+    def tokens(self) -> tuple[list[list[int]], list[int]]:
+        """The tokens of the text that each word is in, and the one that each tag is."""
+        written = {tag.written for tag in self.tags}
+        tagged = [place for place, (a, b) in enumerate(self._tokens) if self.text[a:b] in written]
+        owners = [
+            place
+            for place, (start, end) in enumerate(self._tokens)
+            if self.text[start:end] not in written
+            for _ in range(start, end)
+        ]
+        letters = "".join(self.text[a:b] for a, b in self._tokens if self.text[a:b] not in written)
+        found, done = [], 0
+        for piece in self.pieces:
+            start = max(letters.find(piece.written, done), done)
+            done = start + len(piece.written)
+            found.append(sorted(set(owners[start:done])))
+        return found, tagged
+
+
+def write(original: Original, words: Sequence[str], links: Links, language: Language) -> tuple[str, Links]:
+    words, links = restored(original.words, quotes.paired(words), links)
+    origins: list[list[int]] = [[] for _ in words]
+    for origin, place in links:
+        origins[place].append(origin)
+    copies = [
+        next((origin for origin in found if original.words[origin] == word), None)
+        for word, found in zip(words, origins, strict=True)
+    ]
+    spelled = list(_spelled(original, words, origins, copies, language))
+    for place in _capitals(original, words, origins, language):
+        spelled[place] = language.casing.capitalized(spelled[place])
+    tags: dict[int, list[Tag]] = defaultdict(list)
+    for place, tag in (
+        place_tags(original.tags, links, len(original.words), len(words)) if original.tags else ()
+    ):
+        tags[place].append(tag)
+
+    word_tokens, tag_tokens = original.tokens()
+    text = ""
+    made_from: list[tuple[Span, Sequence[int]]] = []
+    for place in range(len(words) + 1):
+        inner = 0 < place < len(words)
+        gap = _gap(original, words, copies, place, language) if inner else ""
+        items = [(tag.written, tag_tokens[tag.number : tag.number + 1]) for tag in tags[place]]
+        gaps = [gap]
+        if run := tags[place]:
+            leans_left = inner and shape_of(words[place]) not in WORDLIKE and not gap
+            gaps = gaps_around(run, gap, any(map(original.is_tight, run)), leans_left)
+        if place < len(words):
+            items.append((spelled[place], [token for each in origins[place] for token in word_tokens[each]]))
+        for before, (item, sources) in zip(gaps, items, strict=False):
+            text += before * bool(text) + item
+            made_from.append(((len(text) - len(item), len(text)), sources))
+    return text, _token_links(text, made_from)
+
+
+def _spelled(
+    original: Original,
+    words: Sequence[str],
+    origins: Sequence[Sequence[int]],
+    copies: Sequence[int | None],
+    language: Language,
+) -> Iterator[str]:
+    shouts = original.case == "upper" and (
+        bool(original.stressed) or sum(piece.shape == WORD for piece in original.pieces) > 1
+    )
+    for word, found, copy in zip(words, origins, copies, strict=True):
+        shape = shape_of(word)
+        is_quote = word in quotes.OPENING or word in quotes.CLOSING
+        if copy is not None and original.is_own_case(copy) and not is_quote and word[0] != "'":
+            yield original.pieces[copy].written
+            continue
+        word = quotes.styled(word, shape, language.marks)
+        if copy is not None and word in "\"'" and original.pieces[copy].written.startswith("&"):
+            word = original.pieces[copy].written
+        stressed = shouts or (bool(found) and original.stressed.issuperset(found))
+        yield language.casing.upper(word) if stressed and shape == WORD else word
+
+
+def _capitals(
+    original: Original, words: Sequence[str], origins: Sequence[Sequence[int]], language: Language
+) -> Iterator[int]:
+    """The words that start a sentence or a quotation, unless the source has no capital there."""
+    for place, cause in starts(words, map(shape_of, words)):
+        if shape_of(words[place]) != WORD or (cause >= 0 and words[cause] in ":："):
+            continue
+        signs = (original.capital_after(origin) for origin in (origins[cause] if cause >= 0 else [-1]))
+        capital = next((sign for sign in signs if sign is not None), None)
+        if capital is None:
+            capital = (cause < 0 or words[cause] in STOPS) and language.capitals and original.case != "lower"
+        if capital:
+            yield place
+
+
+def _gap(
+    original: Original, words: Sequence[str], copies: Sequence[int | None], place: int, language: Language
+) -> str:
+    """Neighbours that were copied together keep any spacing of their own, as in C++ or -5."""
+    left, right = copies[place - 1], copies[place]
+    if left is not None and right == left + 1 and (gap := original.odd_gap(left + 1)) is not None:
+        marks = quotes.OPENING | quotes.CLOSING | STOPS | {",", ":", ";"}
+        if not (gap and (words[place] in marks or words[place - 1] in marks)):
+            return gap
+    return language.spacing.between(words[place - 1], words[place])
+
+
+def _token_links(text: str, made_from: Sequence[tuple[Span, Sequence[int]]]) -> Links:
+    tokens = spans(text, tokenize(text))
+    starts, ends = [start for start, _ in tokens], [end for _, end in tokens]
+    return sorted(
+        {
+            (source, token)
+            for (start, end), sources in made_from
+            for token in range(bisect_right(ends, start), bisect_left(starts, end))
+            for source in sources
+        }
+    )

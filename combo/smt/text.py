@@ -1,0 +1,109 @@
+"""How an engine reads and writes text. See docs/engine-text.md."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, islice
+
+from combo.lm.tokenizer import TOKENIZED
+from combo.parallel import map_ordered
+from combo.smt.raw.language import Language, Sightings
+from combo.smt.raw.literals import Links
+from combo.smt.raw.writing import Original, write
+from combo.store import Draft, Stored
+from combo.text.tokens import spans, tokenize
+
+Pair = tuple[str, str]
+
+_FILES = ("source-text.json", "target-text.json")
+_BATCH = 2_000
+
+
+class RawText:
+    """Text as people write it. The engine sees truecased words and no tags; `write` puts the rest back."""
+
+    def __init__(self, source: Language, target: Language) -> None:
+        self._source = source
+        self._target = target
+        self._last = Original("", source)
+
+    @classmethod
+    def learn(cls, pairs: Iterable[Pair], jobs: int | None = 1) -> "RawText":
+        source, target = Sightings(), Sightings()
+        for seen in map_ordered(_see, _batches(pairs), jobs):
+            source.add(seen[0])
+            target.add(seen[1])
+        return cls(Language.learn(source), Language.learn(target))
+
+    def source_words(self, text: str) -> list[str]:
+        return self._source.read_text(text, source=True)[1]
+
+    def target_words(self, text: str) -> list[str]:
+        return self._target.read_text(text, source=False)[1]
+
+    def write(self, words: Sequence[str], links: Links, source_text: str) -> tuple[str, Links]:
+        """The text of a translation, and its links between the tokens of the two texts.
+
+        `links` are (place in source_words(source_text), place in words). A source of tags alone has no words,
+        and still a translation.
+        """
+        original = self._last
+        if original.text != source_text:
+            original = self._last = Original(source_text, self._source)
+        return write(original, words, links, self._target)
+
+    def save(self, draft: Draft) -> None:
+        self._source.save(draft, _FILES[0])
+        self._target.save(draft, _FILES[1])
+
+    @classmethod
+    def read(cls, stored: Stored) -> "RawText":
+        return cls(*(Language.read(stored, name) for name in _FILES))
+
+
+class TokenizedText:
+    """Text that is split at spaces, and otherwise left as it is."""
+
+    @classmethod
+    def learn(cls, pairs: Iterable[Pair], jobs: int | None = 1) -> "TokenizedText":
+        return cls()
+
+    def source_words(self, text: str) -> list[str]:
+        return TOKENIZED.split(text)
+
+    target_words = source_words
+
+    def write(self, words: Sequence[str], links: Links, source_text: str) -> tuple[str, Links]:
+        sources, targets = _tokens_of(self.source_words(source_text)), _tokens_of(words)
+        return " ".join(words), sorted({(a, b) for i, j in links for a in sources[i] for b in targets[j]})
+
+    def save(self, draft: Draft) -> None:
+        """There is nothing to save."""
+
+    @classmethod
+    def read(cls, stored: Stored) -> "TokenizedText":
+        return cls()
+
+
+def _tokens_of(words: Sequence[str]) -> list[list[int]]:
+    """For each word, the tokens of the whole text that it has a part in."""
+    text = " ".join(words)
+    ends = list(accumulate(len(word) + 1 for word in words))
+    found: list[list[int]] = [[] for _ in words]
+    for token, (start, end) in enumerate(spans(text, tokenize(text))):
+        for place in range(bisect_right(ends, start), bisect_right(ends, end - 1) + 1):
+            found[place].append(token)
+    return found
+
+
+def _batches(pairs: Iterable[Pair]) -> Iterator[list[Pair]]:
+    pairs = iter(pairs)
+    while batch := list(islice(pairs, _BATCH)):
+        yield batch
+
+
+def _see(pairs: Sequence[Pair]) -> tuple[Sightings, Sightings]:
+    source, target = Sightings(), Sightings()
+    for source_text, target_text in pairs:
+        source.see(source_text, target_text)
+        target.see(target_text, source_text)
+    return source, target
