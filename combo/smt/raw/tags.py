@@ -70,7 +70,7 @@ def place_tags(
         inside = (element.first.place, element.last.place) if element.first and element.last else None
         if element.children:
             _arrange(element, inside or (0, source_size), linked)
-        waiting += reversed(sorted(element.children, key=lambda child: (child.start, child.end)))
+        waiting += sorted(element.children, key=lambda child: (child.start, child.end))[::-1]
 
 
 def _elements(tags: Sequence[Tag]) -> list[_Element]:
