@@ -22,6 +22,22 @@ class Member(NamedTuple):
     occurrences: int
 
 
+def read_members(stored: Stored) -> list[Member]:
+    lines = stored.file(MEMBERS_FILE).read_text(encoding="utf-8").removesuffix("\n").split("\n")
+    members = [Member(word, label, int(seen)) for word, label, seen in (x.split("\t") for x in lines)]
+    if min(member.occurrences for member in members) < 1:
+        raise ValueError(f"{MEMBERS_FILE} has a count below 1")
+    return members
+
+
+def emissions(members: Sequence[Member]) -> list[tuple[str, str, float]]:
+    """Each word, its class, and log10 p(word | class)."""
+    totals = Counter[str]()
+    for member in members:
+        totals[member.label] += member.occurrences
+    return [(word, label, math.log10(seen / totals[label])) for word, label, seen in members]
+
+
 class ClassModel(LanguageModel):
     """p(word | history) = p(its class | the classes before) p(word | its class). <unk> is a member too."""
 
@@ -29,21 +45,15 @@ class ClassModel(LanguageModel):
     """False leaves out the second factor, and so scores the sequence of classes alone."""
 
     def __init__(self, members: Sequence[Member], classes: LanguageModel, tokenizer: Tokenizer) -> None:
-        totals = Counter[str]()
-        for member in members:
-            totals[member.label] += member.occurrences
-        self._words = {word: (label, math.log10(seen / totals[label])) for word, label, seen in members}
+        self._words = {word: (label, score) for word, label, score in emissions(members)}
         self._unknown = self._words.pop(UNKNOWN)
         self._words[END] = (END, 0.0)
         self._classes, self.tokenizer, self.order = classes, tokenizer, classes.order
 
     @classmethod
     def read(cls, stored: Stored) -> "ClassModel":
-        lines = stored.file(MEMBERS_FILE).read_text(encoding="utf-8").removesuffix("\n").split("\n")
-        members = [Member(word, label, int(seen)) for word, label, seen in (x.split("\t") for x in lines)]
-        if min(member.occurrences for member in members) < 1:
-            raise ValueError(f"{MEMBERS_FILE} has a count below 1")
-        return cls(members, KenlmFile(stored.file(ARPA_FILE)), Tokenizer.parse(stored.manifest["tokenizer"]))
+        tokenizer = Tokenizer.parse(stored.manifest["tokenizer"])
+        return cls(read_members(stored), KenlmFile(stored.file(ARPA_FILE)), tokenizer)
 
     def __contains__(self, word: str) -> bool:
         return word in self._words

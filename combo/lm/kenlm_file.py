@@ -27,7 +27,7 @@ _REMEDY = "Give a whole ARPA or kenlm binary file in UTF-8, or make one with com
 
 class KenlmFile(LanguageModel):
     def __init__(self, path: Path) -> None:
-        blocks = _blocks(path)
+        blocks = read_blocks(path)
         head = next(blocks, b"")
         binary = head.startswith(_BINARY)
         preamble, found, rest = (b"", b"", head) if binary else head.partition(DATA)
@@ -67,7 +67,7 @@ class KenlmFile(LanguageModel):
         return max(found.log_prob, LEAST_SCORE), after, found.ngram_length
 
 
-def _blocks(path: Path) -> Iterator[bytes]:
+def read_blocks(path: Path) -> Iterator[bytes]:
     """Narrow text stays as it is: models of web text often hold a few words that are not valid UTF-8."""
     data = Bytes(path)
     if next(iter(data), b"").startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

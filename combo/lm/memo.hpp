@@ -37,6 +37,7 @@ class LmMemo {
   int order() const { return order_; }
   size_t words() const { return words_.size(); }
   size_t states() const { return states_.size(); }
+  Word add_word(nb::object spelling) { return words_.push_back(std::move(spelling)), words_.size() - 1; }
   State begin_sentence() const { return begin_; }
   State null_context() const { return null_; }
 

@@ -1,0 +1,1 @@
+"""What the statistical engines share: their text, training, tuning and model folder."""
