@@ -43,3 +43,9 @@ MAX_DRAWN_EDGES = 5_000
 
 MAX_ALIGNED_TOKENS = 2_000
 """One side of a sentence pair, for a word aligner. A longer pair is left without links, not refused."""
+
+MAX_DISTORTION = 100
+"""The longest jump of the phrase-based search, in words. It stands in for Moses's lack of a limit."""
+
+MAX_POP_LIMIT = 1_000_000
+"""The phrases that the phrase-based search scores for each source word."""

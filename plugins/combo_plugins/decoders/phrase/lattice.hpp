@@ -1,0 +1,112 @@
+// What a finished search found: its lattice, and each step's features. The search itself keeps only totals.
+#pragma once
+
+#include "plugins/combo_plugins/decoders/phrase/beam.hpp"
+
+namespace combo::phrase {
+
+class SearchLattice {
+ public:
+  // A sparse feature. Their ids follow those of the dense ones.
+  struct Sparse {
+    const Bigrams* family;
+    uint64_t pair;
+  };
+
+  SearchLattice(Model& model, const Phrases& phrases, const Beam& beam)
+      : model_(model), phrases_(phrases), beam_(beam) {}
+
+  const std::vector<Sparse>& sparse() const { return sparse_; }
+
+  // The steps of the best translation, in order.
+  std::vector<int32_t> best() const {
+    std::vector<int32_t> steps;
+    for (int32_t at = beam_.partials.back().best; at >= 0; at = beam_.partials[beam_.steps[at].from].best)
+      steps.push_back(at);
+    std::reverse(steps.begin(), steps.end());
+    return steps;
+  }
+
+  // The steps that lead to the goal. An edge's origin is its step.
+  Hypergraph graph(bool with_features) {
+    const std::vector<Partial>& partials = beam_.partials;
+    std::vector<int32_t> nodes(partials.size());
+    nodes.back() = 1;
+    for (size_t partial = partials.size(); --partial;)
+      for (int32_t at = partials[partial].steps; nodes[partial] && at >= 0; at = beam_.steps[at].other)
+        nodes[beam_.steps[at].from] = 1;
+    nodes[0] = 0;
+    Hypergraph graph;
+    for (size_t partial = 1; partial < partials.size(); ++partial) {
+      if (!nodes[partial]) continue;
+      nodes[partial] = graph.add_node();
+      for (int32_t at = partials[partial].steps; at >= 0; at = beam_.steps[at].other) {
+        const Step& step = beam_.steps[at];
+        const Span<FeatureValue> values = with_features ? features(at, partial + 1 == partials.size()) : Span<FeatureValue>{};
+        graph.add_arc(nodes[step.from], nodes[partial], step.option->phrase->words, values);
+        graph.origins.back() = at;
+      }
+    }
+    graph.feature_count = model_.weights.size() + sparse_.size();
+    return graph;
+  }
+
+  // Valid until the next call. An id may come more than once.
+  Span<FeatureValue> features(int32_t step, bool ends_sentence) {
+    if (rows_.empty()) rows_.assign(beam_.steps.size(), -1);
+    if (rows_[step] < 0) {
+      rows_[step] = features_.offsets.size() - 1;
+      add_dense(beam_.steps[step], ends_sentence);
+      add_sparse(beam_.steps[step], ends_sentence);
+      features_.close_row();
+    }
+    return features_[rows_[step]];
+  }
+
+ private:
+  void add_dense(const Step& step, bool ends_sentence) {
+    std::vector<FeatureValue>& values = features_.values;
+    const Context& before = beam_.partials[step.from].context;
+    const Phrase& phrase = *step.option->phrase;
+    const int32_t way = before.orientation(step.stretch->start, step.stretch->end);
+    for (const Phrase::Feature& feature : phrase.features)
+      if (feature.turn == kTurns || feature.turn == way) values.push_back({feature.id, feature.value});
+    if (before.phrase)
+      for (const Phrase::Feature& feature : before.phrase->features)
+        if (feature.turn == kOrientations + way) values.push_back({feature.id, feature.value});
+    values.push_back({model_.distortion.id, model_.distortion.value * step.distortion});
+    for (const Path* path = step.option->path; path; path = path->before)
+      values.insert(values.end(), path->arc->features.begin(), path->arc->features.end());
+    for (size_t m = 0; m < model_.lms.size(); ++m) {
+      uint32_t state = beam_.states[step.from * model_.lms.size() + m];
+      values.push_back({model_.lms[m].feature, kLn10 * fluency(model_, m, phrase, state, ends_sentence)});
+    }
+  }
+
+  void add_sparse(const Step& step, bool ends_sentence) {
+    const auto add = [&](const Bigrams& family, Bigrams::Class first, Bigrams::Class second) {
+      if (!family.used()) return;
+      const uint64_t pair = Bigrams::pair(first, second);
+      const auto [found, fresh] = ids_[&family == &model_.path_bigrams].try_emplace(pair, sparse_.size());
+      if (fresh) sparse_.push_back({&family, pair});
+      features_.values.push_back({static_cast<int32_t>(model_.weights.size() + found->second), 1});
+    };
+    const Context& before = beam_.partials[step.from].context;
+    seams(model_, before, before.after(*step.stretch, *step.option), *step.option, ends_sentence, add);
+    const std::vector<int32_t>& words = step.option->phrase->words;
+    for (size_t i = 1; i < words.size(); ++i)
+      add(model_.target_bigrams, phrases_.word(words[i - 1]).group, phrases_.word(words[i]).group);
+    for (const Path* path = step.option->path; path->before; path = path->before)
+      add(model_.path_bigrams, path->before->arc->group, path->arc->group);
+  }
+
+  Model& model_;
+  const Phrases& phrases_;
+  const Beam& beam_;
+  Rows<FeatureValue> features_;
+  std::vector<int32_t> rows_;  // for each step; -1 until its features are asked for
+  std::vector<Sparse> sparse_;
+  std::unordered_map<uint64_t, size_t> ids_[2];
+};
+
+}  // namespace combo::phrase

@@ -1,0 +1,90 @@
+// The tables, language models and features of a search. design.py says what each field means.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "combo/graph/hypergraph.hpp"
+#include "combo/lm/search.hpp"
+#include "combo/rules/table.hpp"
+#include "plugins/combo_plugins/decoders/phrase/bigrams.hpp"
+
+namespace combo::phrase {
+
+constexpr double kLn10 = 2.302585092994046;
+constexpr uint32_t kNone = RuleTable::kNone;
+using Rule = RuleTable::Rule;
+
+// Where a phrase lies in the source, seen from the one translated before it. Coarser models merge these.
+enum Orientation : uint8_t { kMonotone, kSwap, kLeft, kRight, kOrientations };
+
+// A phrase has a score for each orientation to the phrase before it, then for each of the phrase after it.
+constexpr int kTurns = 2 * kOrientations;
+
+struct Reordering {
+  struct Turn {
+    int32_t feature, column;  // -1 for none
+    float otherwise;
+  };
+  std::array<Turn, kTurns> turns;
+  std::optional<RuleTable> table;  // none if the columns are the phrase table's own
+  bool by_target;
+};
+
+struct Table {
+  RuleTable rules;
+  std::vector<int32_t> features;  // for each column; -1 for none
+  std::vector<Reordering> reorderings;
+  size_t limit;
+};
+
+struct LanguageModel {
+  SearchLm lm;
+  int32_t feature;
+  std::vector<FeatureValue> unknown;  // added for each word that it lacks
+
+  // A search asks the same question often. These answers fit in the processor's cache, as the model does not.
+  struct Answer {
+    uint64_t question = UINT64_MAX;
+    float score = 0;
+    uint32_t next = 0;
+  };
+  static constexpr int kRecentBits = 13;
+  std::vector<Answer> recent = std::vector<Answer>(1 << kRecentBits);
+
+  const Answer& step(uint32_t state, uint32_t word) {
+    const uint64_t question = uint64_t{state} << 32 | word;
+    Answer& answer = recent[question * 0x9e3779b97f4a7c15ULL >> (64 - kRecentBits)];
+    if (answer.question != question) {
+      const SearchLm::Step step = lm.step(state, word);
+      answer = {question, step.score, step.next};
+    }
+    return answer;
+  }
+
+  // Between sentences. If true, every state given out is void.
+  bool trim() {
+    if (!lm.trim()) return false;
+    recent.assign(recent.size(), {});
+    return true;
+  }
+};
+
+struct Model {
+  std::vector<Table> tables;
+  std::vector<LanguageModel> lms;
+  std::vector<Reordering> copy_reorderings;
+  FeatureValue word, phrase, distortion, unknown;  // what one of each adds
+  double copy_penalty;
+  bool drop_unknown, early_distortion, reorders;
+  int32_t distortion_limit, longest_phrase;
+  size_t pop_limit, stack_size;
+  double beam;
+  Bigrams target_bigrams, path_bigrams;
+  std::vector<double> weights;
+
+  double weighed(const FeatureValue& feature) const { return weights[feature.id] * feature.value; }
+};
+
+}  // namespace combo::phrase

@@ -1,0 +1,178 @@
+"""The feature functions of a moses.ini: checked first, and loaded after."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from combo.errors import ComboError
+from combo.formats.lattices.lattice import LOG_ZERO
+from combo.lm.kenlm_file import read_blocks
+from combo.lm.search import open_for_search
+from combo_plugins.decoders.phrase.design import Counted, Fluency, Reordering, Table, Turn
+from combo_plugins.decoders.phrase.moses_ini import Feature, Ini, Value
+from combo_plugins.decoders.phrase.moses_tables import imported
+from combo_plugins.decoders.phrase.reordering import ReorderingType
+
+_COUNTERS = ("WordPenalty", "PhrasePenalty", "Distortion", "UnknownWordPenalty")
+_TABLES = ("PhraseDictionaryMemory", "PhraseDictionaryBinary")
+_MODELS = ("KENLM", "SRILM", "IRSTLM")
+_NGRAM_COUNT = re.compile(rb"^ngram\s+(\d+)\s*=\s*(\d+)", re.MULTILINE)
+_IRSTLM_WORDS = 10**7
+"""IRSTLM shares the probability of <unk> among this many words, less those that it knows."""
+
+
+class _Phrases(NamedTuple):
+    path: Path
+    features: list[str]
+    limit: int
+
+
+class _Turns(NamedTuple):
+    path: Path
+    kind: ReorderingType
+    turns: list[Turn]
+
+
+class Features:
+    def __init__(self, ini: Ini, mapping: Sequence[Value]) -> None:
+        self.weights: dict[str, float] = {}
+        self.shown: list[str] = []
+        """Those that Moses writes in an n-best list."""
+        self.inputs: list[str] = []
+        self.counts_words = False
+        """Whether the last of `inputs` counts the words read."""
+        self._ini = ini
+        self._counters: dict[str, str] = {}
+        self._tables: list[_Phrases] = []
+        self._reorderings: list[_Turns] = []
+        self._models: list[tuple[str, Path, list[Counted]]] = []
+        readers = {
+            **dict.fromkeys(_COUNTERS, self._counter),
+            **dict.fromkeys(_TABLES, self._table),
+            **dict.fromkeys(_MODELS, self._model),
+            "LexicalReordering": self._reordering,
+            "InputFeature": self._input,
+        }
+        for feature in ini.features:
+            if feature.kind not in readers:
+                is_table = feature.kind.startswith(("PhraseDictionary", "ProbingPT", "Mmsapt"))
+                text = "Give the text table that it was made from, as PhraseDictionaryMemory."
+                raise feature.at.refusal(text) if is_table else feature.at.refusal()
+        for feature in ini.features:
+            for key in ("factor", "input-factor", "output-factor"):
+                if (factor := feature.take(key, "0")).text != "0":
+                    raise factor.refusal("Only factor 0 is translated; decode a factored model with Moses.")
+            readers[feature.kind](feature)
+            for argument in feature.arguments.values():
+                raise argument.refusal()
+        self._check(mapping)
+
+    def counter(self, kind: str) -> str:
+        """The feature's name. One that the file leaves out has no weight, and so no effect."""
+        return self._counters.get(kind, f"no {kind}")
+
+    def load_tables(self) -> tuple[list[Table], list[Reordering]]:
+        """With the reordering models of copied words."""
+        reorderings = [
+            Reordering(turns, imported(path, kind.columns, kind.by_target), kind.by_target)
+            for path, kind, turns in self._reorderings
+        ]
+        tables = [
+            Table(imported(path, len(names)), names, reorderings, limit)
+            for path, names, limit in self._tables
+        ]
+        return tables, reorderings
+
+    def load_language_models(self) -> list[Fluency]:
+        return [Fluency(name, open_for_search(path), unknown) for name, path, unknown in self._models]
+
+    def _names(self, feature: Feature, count: int) -> list[str]:
+        """One for each of the feature's scores, as an n-best list's reader names them. Notes their weights."""
+        if (stated := feature.take("num-features", str(count))).whole() != count:
+            raise stated.error(f"{feature.name} has {count} scores, not {stated.text}. Correct num-features.")
+        is_fixed = feature.kind == "UnknownWordPenalty"
+        weights = [1.0] if is_fixed and feature.weights is None else feature.weights or []
+        if len(weights) != count:
+            raise feature.at.error(
+                f"{feature.name} needs {count} weight{'s' * (count != 1)} but has {len(weights)}. Correct [weight]."
+            )
+        names = [f"{feature.name}_{place}" for place in range(count)] if count > 1 else [feature.name]
+        self.weights.update(zip(names, weights, strict=True))
+        if feature.take("tuneable", str(not is_fixed)).truth():
+            self.shown += names
+        return names
+
+    def _counter(self, feature: Feature) -> None:
+        if feature.kind in self._counters:
+            raise feature.at.error(f"a second {feature.kind} is not supported. Remove it.")
+        (self._counters[feature.kind],) = self._names(feature, 1)
+
+    def _table(self, feature: Feature) -> None:
+        names = self._names(feature, feature.take("num-features").whole(1))
+        limit = feature.take("table-limit", "20").whole()
+        self._tables.append(_Phrases(self._ini.file(feature.take("path")), names, limit))
+
+    def _reordering(self, feature: Feature) -> None:
+        name = feature.take("type")
+        try:
+            kind = ReorderingType.named(name.text)
+        except ComboError as error:
+            raise name.error(str(error)) from None
+        given = feature.take("default-scores", ",".join(["1"] * kind.columns))
+        chances = [each.number() for each in given.split(",")]
+        if len(chances) != kind.columns or min(chances) < 0:
+            raise given.error(f"default-scores needs {kind.columns} probabilities, with commas between them.")
+        otherwise = [math.log(chance) if chance else LOG_ZERO for chance in chances]
+        turns = kind.turns(self._names(feature, kind.features), range(kind.columns), otherwise)
+        self._reorderings.append(_Turns(self._ini.file(feature.take("path")), kind, turns))
+
+    def _model(self, feature: Feature) -> None:
+        name, *oov = self._names(feature, 1 + feature.take("oov-feature", "0").truth())
+        unknown = [Counted(each, 1) for each in oov]
+        path, order = self._ini.file(feature.take("path")), feature.take("order", "99")
+        if feature.kind == "KENLM":
+            # These say how the file comes into memory. The order is the file's own, as in Moses.
+            order.whole(), feature.take("lazyken", "0").truth(), feature.take("load", "")
+        else:
+            counts = {int(n): int(count) for n, count in _NGRAM_COUNT.findall(next(read_blocks(path), b""))}
+            if 1 not in counts:
+                raise feature.at.error(f"{path} is not an ARPA file. Convert it with {feature.kind}'s tools.")
+            if order.whole() < max(counts):
+                raise order.refusal(f"{path.name} has order {max(counts)}, and cannot be cut down.")
+            if feature.kind == "IRSTLM":
+                words = feature.take("dub", str(_IRSTLM_WORDS)).whole(counts[1] + 1)
+                unknown.append(Counted(name, -math.log(words - counts[1])))
+        self._models.append((name, path, unknown))
+
+    def _input(self, feature: Feature) -> None:
+        if self.inputs:
+            raise feature.at.error("a second InputFeature is not supported. Remove it.")
+        self.counts_words = feature.take("real-word-count", "0").truth()
+        self.inputs = self._names(
+            feature, feature.take("num-input-features", "1").whole() + self.counts_words
+        )
+
+    def _check(self, mapping: Sequence[Value]) -> None:
+        """Each table must be a decoding path of its own, so that a phrase may come from any of them."""
+        if not self._tables:
+            raise ComboError(
+                f"{self._ini.lines.name} names no phrase table. Add a PhraseDictionaryMemory to [feature]."
+            )
+        paths: dict[int, int] = {}
+        for line in mapping:
+            fields = line.split()
+            if len(fields) not in (2, 3):
+                raise line.error("expected a step such as '0 T 0' in [mapping].")
+            path, table = fields[0].whole() if len(fields) == 3 else 0, fields[-1].whole()
+            if fields[-2].text != "T" or path in paths:
+                raise line.refusal(
+                    "Each decoding path must be one translation step, as in '0 T 0' and '1 T 1'."
+                )
+            if table >= len(self._tables):
+                raise line.error(
+                    f"there is no phrase table {table}; they are numbered from 0. Correct [mapping]."
+                )
+            paths[path] = table
+        self._tables = [self._tables[table] for table in dict.fromkeys(paths.values())] or self._tables

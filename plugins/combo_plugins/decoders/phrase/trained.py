@@ -1,0 +1,126 @@
+"""The search of a model that `combo train phrase` wrote."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import regex
+
+from combo.errors import ComboError, unknown
+from combo.formats.lines import Lines
+from combo.limits import MAX_DISTORTION
+from combo.rules.table import RuleTable
+from combo.text.tokens import PLACEHOLDER, TAG, URL
+from combo_plugins.decoders.phrase.design import Bigrams, Counted, Design, Fluency, Hold, Reordering, Table
+from combo_plugins.decoders.phrase.reordering import ReorderingType
+
+if TYPE_CHECKING:
+    from combo.smt.model import EngineModel
+
+SPARSE = {"bigrams": "target", "path": "source"}
+"""Each family of sparse features, and the side whose classes it pairs."""
+
+_TABLE_LIMIT = 20
+_COPY_PENALTY = 100.0
+_USUAL_TURNS = (0.85, 0.05, 0.05, 0.05)
+"""The chance of each orientation beside a copied word. Without these it could move anywhere at no cost."""
+
+
+def trained_design(model: "EngineModel") -> tuple[Design, dict[str, float]]:
+    """With the starting weights."""
+    settings = model.settings
+    entries = settings["tables"]
+    rules = [RuleTable(model.file(entry["file"])) for entry in entries]
+    reorderings = [
+        _reordering(table, entry.get("reordering")) for table, entry in zip(rules, entries, strict=True)
+    ]
+    # What has no reordering scores of its own is scored as a copied word is.
+    first = next(filter(None, reorderings), [])
+    usual = [Reordering([turn._replace(column=-1) for turn in each.turns]) for each in first]
+    tables = [
+        Table(table, _features(table, entry["features"]), own or usual, _TABLE_LIMIT)
+        for table, entry, own in zip(rules, entries, reorderings, strict=True)
+    ]
+    language_models = model.language_models
+    defaults = {
+        **{name: 0.2 for entry in entries for name in entry["features"]},
+        **{turn.feature: 0.3 for own in reorderings for each in own for turn in each.turns if turn.feature},
+        **{name: 0.25 if place else 0.5 for place, name in enumerate(language_models)},
+        "words": 0.5 + 0.5 * len(language_models),
+        "phrases": 0.2,
+        "distortion": 0.3,
+        **dict.fromkeys(model.input_names, 0.2),
+    }
+    defaults |= {
+        name: float(weight) for name, weight in settings.get("weights", {}).items() if name in defaults
+    }
+    bigrams = {family: _bigrams(model, family) for family in settings.get("sparse", ())}
+    limit = int(settings["distortion_limit"])
+    design = Design(
+        tables,
+        [Fluency(name, handle) for name, handle in language_models.items()],
+        word=Counted("words", 1),
+        phrase=Counted("phrases", 1),
+        distortion=Counted("distortion", -1),
+        unknown=Counted("unknown", 1),
+        inputs=model.input_names,
+        shown=[*defaults, "unknown"],
+        distortion_limit=limit if 0 <= limit < MAX_DISTORTION else MAX_DISTORTION,
+        copy_reorderings=usual,
+        copy_penalty=_COPY_PENALTY,
+        hold=hold,
+        target_bigrams=bigrams.get("bigrams"),
+        path_bigrams=bigrams.get("path"),
+    )
+    return design, defaults
+
+
+def hold(token: str) -> Hold:
+    """Tags keep the words between them. Placeholders and addresses keep their order, as `%s %s` must."""
+    if token.isalpha():
+        return Hold.FREE
+    if regex.fullmatch(TAG, token):
+        return Hold.WALL
+    return Hold.ANCHOR if regex.fullmatch(f"{PLACEHOLDER}|{URL}", token, regex.V1) else Hold.FREE
+
+
+def _features(table: RuleTable, names: Sequence[str]) -> list[str | None]:
+    _columns(table, names)
+    return [column if column in names else None for column in table.columns]
+
+
+def _columns(table: RuleTable, names: Sequence[str]) -> list[int]:
+    if missing := [name for name in names if name not in table.columns]:
+        raise ComboError(
+            f"{table.path} has no column {missing[0]}. Restore the model from a copy, or train it again."
+        )
+    return [table.columns.index(name) for name in names]
+
+
+def _reordering(table: RuleTable, entry: Mapping[str, Any] | None) -> list[Reordering]:
+    if not entry:
+        return []
+    kind, names = ReorderingType.named(entry["type"]), entry["columns"]
+    usual = [
+        math.log(sum(chance for chance, own in zip(_USUAL_TURNS, kind.scores, strict=True) if own == score))
+        for score in sorted(set(kind.scores))
+    ]
+    return [Reordering(kind.turns(names, _columns(table, names), usual * len(kind.directions)))]
+
+
+def _bigrams(model: "EngineModel", family: str) -> Bigrams:
+    if family not in SPARSE:
+        raise unknown("family of sparse features", family, SPARSE)
+    file = (model.settings.get("classes") or {}).get(SPARSE[family])
+    return Bigrams(family, _read_classes(model.file(file)) if file else None)
+
+
+def _read_classes(path: Path) -> dict[str, str]:
+    lines, classes = Lines(path, "utf-8"), {}
+    for number, line in enumerate(lines, 1):
+        fields = line.split("\t")
+        if len(fields) < 2:
+            raise lines.error(number, "expected a word, a tab and its class. Restore the model from a copy.")
+        classes[fields[0]] = fields[1]
+    return classes
