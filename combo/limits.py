@@ -43,3 +43,11 @@ MAX_DRAWN_EDGES = 5_000
 
 MAX_ALIGNED_TOKENS = 2_000
 """One side of a sentence pair, for a word aligner. A longer pair is left without links, not refused."""
+
+MAX_RULE_WORDS = 50
+"""One side of a phrase pair from which grammar rules are made."""
+
+MAX_RULE_SYMBOLS = 10
+"""The source words and gaps of an extracted rule that has gaps."""
+
+MAX_RULE_GAPS = 7

@@ -1,0 +1,97 @@
+"""What the methods share: from the labelled pieces of each sentence pair to a scored table."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from combo.arrays import Mask, Vector
+from combo.errors import ComboError
+from combo.grammar.features import EXTRAS, FREQUENCY, SEEN, STARTING_WEIGHTS, unlabelled_features
+from combo.limits import MAX_RULE_GAPS, MAX_RULE_SYMBOLS, MAX_RULE_WORDS
+from combo.plugin.spec import at_least
+from combo.rules.counting import Statistics, build_table
+from combo.rules.table import RuleTable
+from combo.smt.aligned import Aligned
+from combo.smt.source import Example
+from combo_plugins.decoders.scfg.training._subtraction import Extractor, span_pairs
+
+RULES = "rules.table"
+
+PHRASE, PARENT, GAP = 1, 2, 4
+"""A piece may be a rule as it stands, have gaps cut out of it, and be cut out of another."""
+
+Spans = tuple[int, int, int, int]
+"""The start and end in the source, then in the target."""
+Piece = tuple[int, int, int, int, str, int, int, int]
+"""Spans, a label, roles, and a depth in the source's and in the target's tree."""
+Pieces = Callable[[Example], Sequence[Piece]]
+
+
+def phrase_pairs(example: Example, longest: int, tight: bool = False) -> list[Spans]:
+    return span_pairs(len(example.source), len(example.target), example.links, longest, tight)
+
+
+@dataclass(frozen=True)
+class Extraction(ABC):
+    phrase_length: int = 7
+    span: int = 10
+    gaps: int = 2
+    symbols: int = 5
+    min_count: int = 1
+    per_source: int = 30
+    max_span: int = 15
+
+    def __post_init__(self) -> None:
+        at_least(1, self, "phrase_length", "span", "symbols", "min_count", "per_source", "max_span")
+        at_least(0, self, "gaps")
+        self.at_most(MAX_RULE_WORDS, "phrase_length", "span")
+        self.at_most(MAX_RULE_SYMBOLS, "symbols")
+        self.at_most(MAX_RULE_GAPS, "gaps")
+
+    def at_most(self, limit: int, *options: str) -> None:
+        for option in options:
+            if (value := getattr(self, option)) > limit:
+                raise ComboError(f"{option} must be at most {limit}, not {value}.")
+
+    @abstractmethod
+    def extractor(self, weight: float) -> Extractor: ...
+
+    def features(self, rules: Statistics) -> dict[str, Vector]:
+        return {**unlabelled_features(rules), FREQUENCY: np.log(rules.count)}
+
+    def wanted(self, rules: Statistics) -> Mask:
+        return (rules.gaps == 0) | (rules.extras[:, SEEN] > self.min_count - 1 + 1e-3)
+
+    def build(self, corpus: Aligned, pieces: Pieces, path: Path) -> RuleTable:
+        runs = corpus.count(partial(self._extract, pieces, 1 / corpus.copies))
+        build_table(runs, path, corpus.lexicon, self._score, corpus.scratch, len(EXTRAS))
+        return RuleTable(path)
+
+    def settings(self, *tables: RuleTable, **others: Any) -> Mapping[str, Any]:
+        columns = list(tables[0].columns)
+        return {
+            "tables": [
+                {"file": table.path.name, "features": columns, "max_span": self.max_span} for table in tables
+            ],
+            "weights": {name: STARTING_WEIGHTS.get(name, 0.0) for name in columns},
+            "constraints": [],
+            "transfer": False,
+            **others,
+        }
+
+    def _extract(self, pieces: Pieces, weight: float, examples: list[Example]) -> bytes:
+        extractor = self.extractor(weight)
+        for example in examples:
+            extractor.add(example.source, example.target, example.links, pieces(example))
+        return extractor.run()
+
+    def _score(self, rules: Statistics) -> tuple[dict[str, Vector], Mask]:
+        wanted = self.wanted(rules)
+        # The lexical weights choose among rules with like counts.
+        merits = np.log(rules.count) + 0.1 * (rules.log_forward + rules.log_backward)
+        return self.features(rules), wanted & (rules.ranks(np.where(wanted, merits, -np.inf)) < self.per_source)
