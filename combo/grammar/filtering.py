@@ -40,7 +40,9 @@ class Text:
         if len(words) == 1:
             return self._places.get(words[0], [])
         last = len(words) - 1
-        return [at for at in self._starts(words[:-1]) if self._words[at + last : at + last + 1] == [words[-1]]]
+        return [
+            at for at in self._starts(words[:-1]) if self._words[at + last : at + last + 1] == [words[-1]]
+        ]
 
     def _fit(self, source: tuple[str, ...]) -> bool:
         runs = [(gaps, tuple(run)) for gaps, run in groupby(source, lambda symbol: symbol == GAP)]

@@ -29,7 +29,9 @@ def pattern(rule: Rule) -> str:
     sides = []
     for side, symbols in enumerate((rule.source, rule.target)):
         names = {link[side]: f"X{number}" for number, link in enumerate(gaps, 1)}
-        sides.append(" ".join(name for name, _ in groupby(names.get(place, "w") for place in range(len(symbols)))))
+        sides.append(
+            " ".join(name for name, _ in groupby(names.get(place, "w") for place in range(len(symbols))))
+        )
     return " -> ".join(sides)
 
 
@@ -48,5 +50,7 @@ def parse_patterns(texts: Sequence[str]) -> set[str]:
                 f"cannot read the pattern '{text}'. Write it as in 'X1 w X2 -> X2 w X1', with w for words and "
                 "the source's gaps numbered in order; or write swaps."
             )
-        patterns.add(" -> ".join(" ".join(name for name, _ in groupby(side)) for side in sides).replace("W", "w"))
+        patterns.add(
+            " -> ".join(" ".join(name for name, _ in groupby(side)) for side in sides).replace("W", "w")
+        )
     return patterns

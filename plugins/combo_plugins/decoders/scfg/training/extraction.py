@@ -94,4 +94,6 @@ class Extraction(ABC):
         wanted = self.wanted(rules)
         # The lexical weights choose among rules with like counts.
         merits = np.log(rules.count) + 0.1 * (rules.log_forward + rules.log_backward)
-        return self.features(rules), wanted & (rules.ranks(np.where(wanted, merits, -np.inf)) < self.per_source)
+        return self.features(rules), wanted & (
+            rules.ranks(np.where(wanted, merits, -np.inf)) < self.per_source
+        )

@@ -20,7 +20,7 @@ struct Stretch {
   }
 };
 
-enum Role { kPhrase = 1, kParent = 2, kGap = 4 };
+enum Role { kPhrase = 1, kParent = 2, kInner = 4 };
 
 struct Piece {
   Stretch source, target;
@@ -68,7 +68,7 @@ class Subtraction {
       if (!(piece.roles & kParent)) continue;
       inner_.clear();
       for (const Piece& other : pieces_)
-        if ((other.roles & kGap) && other.under(piece) && other.source.size() < piece.source.size())
+        if ((other.roles & kInner) && other.under(piece) && other.source.size() < piece.source.size())
               inner_.push_back(&other);
       std::stable_sort(inner_.begin(), inner_.end(),
                        [](auto* a, auto* b) { return a->source.start < b->source.start; });

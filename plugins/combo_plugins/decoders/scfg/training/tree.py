@@ -98,7 +98,12 @@ class TreeToTree(Extraction):
         return Extractor(self.gaps, self.symbols, self.symbols, True, not self.composed, PLAIN, weight)
 
     def features(self, rules: Statistics) -> dict[str, Vector]:
-        return super().features(rules) | label_features(rules) | plain_features(rules) | abstraction_features(rules)
+        return (
+            super().features(rules)
+            | label_features(rules)
+            | plain_features(rules)
+            | abstraction_features(rules)
+        )
 
     def wanted(self, rules: Statistics) -> Mask:
         plain = rules.extras[:, PLAIN_COUNT] > 0
@@ -121,7 +126,9 @@ class TreeToTree(Extraction):
         for source, target in self._aligned(example):
             size = max(source.end - source.start, target.end - target.start)
             roles = PHRASE * (size <= self.phrase_length) | (PARENT | GAP) * (size <= self.span)
-            label = f"{names[0].get(source.label, source.label)}{JOINT}{names[1].get(target.label, target.label)}"
+            label = (
+                f"{names[0].get(source.label, source.label)}{JOINT}{names[1].get(target.label, target.label)}"
+            )
             # A node stands on both sides of a rule only where the gap pairs it with a virtual one.
             depths = 2 * source.depth + target.virtual, 2 * target.depth + source.virtual
             pieces.append((source.start, source.end, target.start, target.end, label, roles, *depths))
