@@ -49,3 +49,11 @@ MAX_DISTORTION = 100
 
 MAX_POP_LIMIT = 1_000_000
 """The phrases that the phrase-based search scores for each source word."""
+
+MAX_RULE_WORDS = 50
+"""One side of a phrase pair from which grammar rules are made."""
+
+MAX_RULE_SYMBOLS = 10
+"""The source words and gaps of an extracted rule that has gaps."""
+
+MAX_RULE_GAPS = 7

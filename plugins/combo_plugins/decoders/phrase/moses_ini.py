@@ -11,7 +11,16 @@ from combo.errors import ComboError
 from combo.formats.lines import Lines
 
 SECTION = re.compile(r"\[\s*([\w-]+)\s*\]")
-_SHORT_NAMES = {"dl": "distortion-limit", "s": "stack", "b": "beam-threshold", "v": "verbose", "edc": "early-distortion-cost", "du": "drop-unknown", "cbp": "cube-pruning-pop-limit", "th": "threads"}  # fmt: skip
+_SHORT_NAMES = {
+    "dl": "distortion-limit",
+    "s": "stack",
+    "b": "beam-threshold",
+    "v": "verbose",
+    "edc": "early-distortion-cost",
+    "du": "drop-unknown",
+    "cbp": "cube-pruning-pop-limit",
+    "th": "threads",
+}
 _OLD_TABLES = {
     "0": "Memory",
     "1": "Binary",
