@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from combo.api.evaluating import evaluate
     from combo.api.featuring import features
     from combo.api.reading import read
+    from combo.api.training import retune, train
     from combo.api.translating import translate
     from combo.api.tuning import load, tune
     from combo.errors import ComboError, ComboWarning
@@ -45,7 +46,9 @@ __all__ = [
     "load",
     "read",
     "rerank",
+    "retune",
     "stream",
+    "train",
     "train_estimator",
     "translate",
     "tune",
@@ -57,6 +60,7 @@ _HOMES = {
     "api.evaluating": ("evaluate",),
     "api.featuring": ("features",),
     "api.reading": ("read",),
+    "api.training": ("retune", "train"),
     "api.translating": ("translate",),
     "api.tuning": ("load", "tune"),
     "errors": ("ComboError", "ComboWarning"),

@@ -1,4 +1,4 @@
-"""Logistic regression by Newton's method, for many rows and few columns."""
+"""Logistic regression: by Newton's method for many rows and few columns, and by L-BFGS for sparse rows."""
 
 import numpy as np
 
@@ -37,3 +37,14 @@ def fit_logistic(rows: Matrix, labels: Vector, ridge: Vector, centre: Vector | N
         else:
             break
     return weights
+
+
+def fit_sparse_logistic(rows: Matrix, labels: Vector, ridge: Vector) -> Vector:
+    from scipy.optimize import minimize
+
+    def loss(weights: Vector) -> tuple[float, Vector]:
+        logits = rows @ weights
+        misfit = np.logaddexp(0, logits).sum() - labels @ logits
+        return misfit + ridge @ weights**2 / 2, (sigmoid(logits) - labels) @ rows + ridge * weights
+
+    return minimize(loss, np.zeros(rows.shape[1]), jac=True, method="L-BFGS-B", options={"maxiter": 200}).x

@@ -16,6 +16,7 @@ class Pool:
     """A row for each candidate. Segment i has the rows from offsets[i] up to offsets[i + 1], at least one."""
 
     features: Matrix
+    """For a tuner that sets `sparse = True`, this may be a scipy.sparse.csr_array."""
     statistics: Matrix
     offsets: Indices
     metric: Metric

@@ -35,6 +35,13 @@ class Draft:
                 with archive.open(zipfile.ZipInfo(f"{key}.npy"), "w", force_zip64=True) as entry:
                     np.save(entry, array, allow_pickle=False)
 
+    def publish(self, kind: str) -> None:
+        """Write the manifest as it stands, so that the draft opens as a model."""
+        files = sorted(file.name for file in self.folder.iterdir() if file.name != MANIFEST)
+        manifest = {"format": FORMAT_VERSION, "kind": kind, "files": files, **self.manifest}
+        text = json.dumps(manifest, indent=2, allow_nan=False)
+        (self.folder / MANIFEST).write_text(f"{text}\n", encoding="utf-8")
+
     def pointer(self, path: Path) -> dict[str, str]:
         """How the manifest names a file or folder outside the model."""
         return {"path": Path(os.path.relpath(path, self.folder)).as_posix(), "sha256": checksum(path)}
@@ -91,10 +98,7 @@ def write_model(path: AnyPath, kind: str) -> Iterator[Draft]:
     with open_folder(path) as folder:
         draft = Draft(folder)
         yield draft
-        files = sorted(file.name for file in folder.iterdir())
-        manifest = {"format": FORMAT_VERSION, "kind": kind, "files": files, **draft.manifest}
-        text = json.dumps(manifest, indent=2, allow_nan=False)
-        (folder / MANIFEST).write_text(f"{text}\n", encoding="utf-8")
+        draft.publish(kind)
 
 
 @contextmanager

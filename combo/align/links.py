@@ -69,10 +69,10 @@ def read_links(
     """The lines of files that have as many: `i-j` is a sure link, and `i?j` or `ipj` a possible one."""
     files = [Lines(path, encoding) for path in paths]
     size = line_count(files, first)
-    return [_parse(lines, size) for lines in files]
+    return [parse_links(lines, size) for lines in files]
 
 
-def _parse(lines: Lines, size: int) -> Iterator[Marked]:
+def parse_links(lines: Lines, size: int) -> Iterator[Marked]:
     for number, line in enumerate(islice(lines, size), 1):
         sure, links = [], []
         for field in line.split():

@@ -141,8 +141,12 @@ def _reference_streams(references: Any, size: int) -> list[list[str]]:
     return [_texts(stream, "references", size) for stream in streams]
 
 
+def as_texts(given: Any, what: str) -> list[str]:
+    return [_text(each, what) for each in _items(given, what)]
+
+
 def _texts(given: Any, what: str, size: int) -> list[str]:
-    texts = [_text(each, what) for each in _items(given, what)]
+    texts = as_texts(given, what)
     if len(texts) != size:
         raise ComboError(f"{what} has {len(texts):,} segments but the systems have {size:,}.")
     return texts

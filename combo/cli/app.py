@@ -20,6 +20,7 @@ from combo.cli.lattice import app as lattice
 from combo.cli.lm import lm
 from combo.cli.plugins import plugins
 from combo.cli.qe import app as qe
+from combo.cli.train import export, retune, train
 from combo.cli.translate import translate
 from combo.cli.tune import tune
 
@@ -86,6 +87,9 @@ app.command()(combine)
 app.command()(tune)
 app.command("rerank", help=RERANK_HELP)(combine)
 app.command()(translate)
+app.command()(train)
+app.command()(retune)
+app.command()(export)
 app.command()(evaluate)
 app.command()(features)
 app.command()(plugins)

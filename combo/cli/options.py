@@ -53,15 +53,17 @@ Jobs = Annotated[
 
 
 def parse_system_weights(given: Sequence[str] | None) -> dict[str, float]:
+    return parse_weights(given, "--system-weight", "deepl=2")
+
+
+def parse_weights(given: Sequence[str] | None, flag: str, example: str) -> dict[str, float]:
     weights = {}
     for text in given or ():
         name, _, weight = text.rpartition("=")
         try:
             weights[name] = float(weight)
         except ValueError:
-            raise ComboError(
-                f"cannot read --system-weight {text}. Write NAME=WEIGHT, as in deepl=2."
-            ) from None
+            raise ComboError(f"cannot read {flag} {text}. Write NAME=WEIGHT, as in {example}.") from None
     return weights
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from combo.cli.inputs import Engines, Output, Read, reading, translating
-from combo.cli.options import output_format
+from combo.cli.options import Jobs, output_format, parse_weights
 from combo.errors import ComboError
 
 
@@ -18,32 +18,86 @@ def translate(
             metavar="INPUT", help="The text to translate. Default: standard input.", show_default=False
         ),
     ] = "-",
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "-m",
+            "--model",
+            metavar="MODEL",
+            help="A folder from combo train, a moses.ini or a joshua.config.",
+        ),
+    ] = None,
     nbest: Annotated[
         int | None, typer.Option("--nbest", metavar="N", min=1, help="Write the N best of each segment.")
     ] = None,
     format: Annotated[
         str | None,
         typer.Option(
-            "--format", metavar="FORMAT", help="text, moses or jsonl. Default: text; with --nbest, moses."
+            "--format",
+            metavar="FORMAT",
+            help="text, moses or jsonl. Default: text; with --nbest, moses. With a "
+            "phrase-based model, a lattice format such as plf or openfst gives the search's lattice.",
         ),
     ] = None,
     output: Output = None,
+    source_trees: Annotated[
+        str | None,
+        typer.Option(
+            "--source-trees", metavar="FILE", help="Parses of the input, for a model that uses them."
+        ),
+    ] = None,
+    search: Annotated[
+        str,
+        typer.Option(
+            "--search",
+            metavar="KEY=VALUE,...",
+            show_default=False,
+            help="Options of the model's decoder. `combo plugins phrase` and `combo plugins scfg` list them.",
+        ),
+    ] = "",
+    weight: Annotated[
+        list[str] | None,
+        typer.Option("--weight", metavar="NAME=W", help="In place of the model's. Repeatable."),
+    ] = None,
+    jobs: Jobs = None,
     *,
     engines: Engines,
     read: Read,
 ) -> None:
-    """Translate a text with one engine or several, without combining.
+    """Translate a text or lattices with a statistical model, or a text with outside engines.
 
-    Several engines write a folder with a file for each, or one JSONL file. Replies are cached, so a run that
-    was interrupted goes on where it stopped.
+    Several engines write a folder with a file for each, or one JSONL file. Their replies are cached, so a run
+    that was interrupted goes on where it stopped.
 
-    Example: combo translate source.txt --engine "rules=command:run=apertium -u eng-spa" -o rules.txt
+    Example: combo translate -m de-en source.txt -o result.txt
     """
+    count = len(engines.specs)
+    if bool(count) == bool(model):
+        raise ComboError(
+            "give either a model with -m, or engines with --engine NAME=SPEC. `combo plugins decoders` lists them."
+        )
+    if model:
+        from combo.plugin.spec import Spec
+        from combo.smt.decoding import Decoding
+        from combo.smt.engine import engine_for
+        from combo.smt.passages import read_passages
+        from combo.smt.writing import FORMATS, write_translations
+
+        format = output_format(format, output, "moses" if nbest else "text", FORMATS)
+        if format not in ("moses", "jsonl") and (nbest or 1) > 1:
+            raise ComboError(f"{format} holds no n-best list. For --nbest, use --format moses or jsonl.")
+        engine = engine_for(model, Spec.parse(f"--search:{search}").options)
+        decoding = Decoding(engine, weights=parse_weights(weight, "--weight", "lm=0.3"))
+        passages = read_passages(source, read.options, decoding.input_format)
+        passages = passages.parsed(source_trees, read.options.encoding, read.options.first)
+        write_translations(decoding.of(passages), passages, format, nbest or 1, output, jobs)
+        return
+    if source_trees or search or weight:
+        raise ComboError(
+            "--source-trees, --search and --weight go with -m. An engine's options go in its spec."
+        )
     from combo.engines.files import check_output, write_output
 
-    count = len(engines.specs)
-    if not count:
-        raise ComboError("name an engine with --engine NAME=SPEC. `combo plugins decoders` lists them.")
     lists = "moses" if count == 1 else "jsonl"
     format = output_format(format, output, lists if nbest else "text", ("text", "moses", "jsonl"))
     check_output(count, format, nbest, output)

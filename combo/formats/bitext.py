@@ -18,7 +18,8 @@ _NAMED = 5
 class Tally:
     """The lines that have some fault: how many, and the first few."""
 
-    def __init__(self) -> None:
+    def __init__(self, noun: str = "pair") -> None:
+        self.noun = noun
         self.count = 0
         self.first: list[int] = []
 
@@ -31,7 +32,7 @@ class Tally:
     def __str__(self) -> str:
         rest = f" and {self.count - _NAMED:,} more" if self.count > _NAMED else ""
         plural = "s" * (self.count != 1)
-        return f"{self.count:,} pair{plural} (line{plural} {', '.join(map(str, self.first))}{rest})"
+        return f"{self.count:,} {self.noun}{plural} (line{plural} {', '.join(map(str, self.first))}{rest})"
 
 
 class Bitext:

@@ -7,19 +7,23 @@ from typing import Any, TextIO
 from combo.corpus import Corpus
 from combo.formats.nbest_writer import original_fields
 from combo.hypothesis import Hypothesis
+from combo.segment import Segment
 
 
 def write_jsonl(corpus: Corpus, stream: TextIO) -> None:
-    for segment in corpus:
-        row = {
-            "id": segment.index if segment.id is None else segment.id,
-            "document": segment.document,
-            "language": corpus.language,
-            "source": segment.source,
-            "references": segment.references or None,
-            "hypotheses": list(map(_hypothesis, segment.hypotheses)),
-        }
-        stream.write(json.dumps(_known(row), ensure_ascii=False) + "\n")
+    stream.writelines(jsonl_line(segment, corpus.language) + "\n" for segment in corpus)
+
+
+def jsonl_line(segment: Segment, language: str | None = None) -> str:
+    row = {
+        "id": segment.index if segment.id is None else segment.id,
+        "document": segment.document,
+        "language": language,
+        "source": segment.source,
+        "references": segment.references or None,
+        "hypotheses": list(map(_hypothesis, segment.hypotheses)),
+    }
+    return json.dumps(_known(row), ensure_ascii=False)
 
 
 def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:

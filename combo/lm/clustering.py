@@ -4,7 +4,8 @@ The classes maximise the likelihood of Brown's class bigram model. They are foun
 1993): each word in turn moves to the class where it does most good.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -39,26 +40,46 @@ def train_classes(
 ) -> list[Member]:
     """Save a class model, and return its words by class, the most frequent first. The text is read twice."""
     check_order(order)
-    if not 1 <= classes <= MAX_LM_CLASSES:
-        raise ComboError(f"--classes must be from 1 to {MAX_LM_CLASSES:,}, not {classes:,}.")
+    check_classes(classes)
     check_destination(output)
     if isinstance(text, Iterator):
         text = list(text)
+    members = find_classes(text, classes, tokenizer, memory, jobs)
+    with write_model(output, CLASS_MODEL) as draft:
+        write_class_model(text, members, draft.folder, order, tokenizer, memory, jobs)
+        draft.manifest["tokenizer"] = str(tokenizer)
+    return members
+
+
+def check_classes(classes: int) -> None:
+    if not 1 <= classes <= MAX_LM_CLASSES:
+        raise ComboError(f"--classes must be from 1 to {MAX_LM_CLASSES:,}, not {classes:,}.")
+
+
+def find_classes(
+    text: Text, classes: int, tokenizer: Tokenizer, memory: int, jobs: int | None
+) -> list[Member]:
     with Scratch(memory) as scratch:
         bigrams = count(text, CountShard(2, tokenizer), scratch, jobs)
         bigrams.faults.report()
-        members = _members(bigrams, classes)
-        del bigrams
+        return _members(bigrams, classes)
+
+
+def write_class_model(
+    text: Text,
+    members: Sequence[Member],
+    folder: Path,
+    order: int,
+    tokenizer: Tokenizer,
+    memory: int,
+    jobs: int | None,
+) -> None:
     labels = {member.word: member.label for member in members}
-    with Scratch(memory) as scratch:
+    with Scratch(memory) as scratch, (folder / ARPA_FILE).open("wb") as out:
         counts = count(text, CountShard(order, tokenizer, labels), scratch, jobs)
-        with write_model(output, CLASS_MODEL) as draft:
-            with (draft.folder / ARPA_FILE).open("wb") as out:
-                estimate(counts, out, TOKENIZED, scratch)  # Classes are never rare: fallbacks are no news.
-            rows = "".join(f"{word}\t{label}\t{seen}\n" for word, label, seen in members)
-            (draft.folder / MEMBERS_FILE).write_bytes(rows.encode())
-            draft.manifest["tokenizer"] = str(tokenizer)
-    return members
+        estimate(counts, out, TOKENIZED, scratch)  # Classes are never rare: fallbacks are no news.
+    rows = "".join(f"{word}\t{label}\t{seen}\n" for word, label, seen in members)
+    (folder / MEMBERS_FILE).write_bytes(rows.encode())
 
 
 def _members(counts: Counts, classes: int) -> list[Member]:

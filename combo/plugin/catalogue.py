@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Sequence
+from pkgutil import resolve_name
 
 from combo.errors import ComboError, unknown, warn
 from combo.plugin.registry import KINDS, installed
@@ -35,16 +36,18 @@ def _overview(kinds: Sequence[str]) -> str:
 def _details(kind: str, name: str) -> str:
     plugin = installed().find(kind, name)
     parts = [f"{name}: a {kind} from {installed().entries[kind][name].package}", inspect.getdoc(plugin) or ""]
-    if options := options_of(plugin):
-        rows = [
-            [
-                key,
-                option.describe(),
-                "(required)" if option.default is REQUIRED else str(option.default).lower(),
-            ]
-            for key, option in options.items()
-        ]
-        parts.append(format_table([["option", "value", "default"], *rows], text_columns=3))
+    parts += _options(plugin)
     if isinstance(columns := getattr(plugin, "columns", None), tuple):
         parts.append(f"columns: {', '.join(columns)}")
+    for method, target in getattr(plugin, "trainings", {}).items():
+        training = resolve_name(target)
+        parts += [f"combo train {method}: {inspect.getdoc(training)}", *_options(training)]
     return "\n\n".join(parts)
+
+
+def _options(plugin: type) -> list[str]:
+    rows = [
+        [key, option.describe(), "(required)" if option.default is REQUIRED else str(option.default).lower()]
+        for key, option in options_of(plugin).items()
+    ]
+    return [format_table([["option", "value", "default"], *rows], text_columns=3)] if rows else []

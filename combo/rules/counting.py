@@ -1,6 +1,6 @@
 """The one scorer of phrases and rules: from the extractors' counts to a table."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TypeAlias
@@ -9,7 +9,7 @@ import numpy as np
 
 from combo.arrays import Indices, Mask, Matrix, Vector
 from combo.lm.spill import Scratch
-from combo.rules._rules import LinkLexicon, RuleCounts, Scoring, TableWriter
+from combo.rules._rules import LinkLexicon, Merge, RuleCounts, Scoring, TableWriter
 from combo.rules.runs import Runs, run_size
 from combo.rules.table import BLOCK, write_table
 
@@ -96,11 +96,10 @@ def build_table(
         columns = np.ascontiguousarray(rows[:, :vectors].T)
         return score(Statistics(*columns, rows[:, vectors:], scoring.count_of_counts()))  # type: ignore[call-arg]
 
-    def steps() -> Iterator[None]:
-        for merge in by_source.drain("scoring rules"):
-            columns, kept = scored(scoring.by_source(merge, BLOCK))
-            values = np.column_stack(list(columns.values()))[kept]
-            yield scoring.write(writer, np.ascontiguousarray(values, np.float32), np.flatnonzero(kept))
+    def step(writer: TableWriter, merge: Merge) -> None:
+        columns, kept = scored(scoring.by_source(merge, BLOCK))
+        values = np.column_stack(list(columns.values()))[kept]
+        scoring.write(writer, np.ascontiguousarray(values, np.float32), np.flatnonzero(kept))
 
-    writer = TableWriter(list(scored(np.empty((0, vectors + extras)))[0]))
-    write_table(path, writer, steps())
+    names = list(scored(np.empty((0, vectors + extras)))[0])
+    write_table(path, names, by_source.drain("scoring rules"), step)

@@ -1,6 +1,6 @@
 """The memory-mapped table of phrases or grammar rules. table.hpp is its native face."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import starmap
 from pathlib import Path
@@ -69,14 +69,22 @@ class RuleTable:
 def write_rules(path: Path, columns: Sequence[str], rules: Iterable[Rule], scratch: Scratch) -> None:
     """The rules may come in any order, which those with one source side keep. A malformed one is a ValueError."""
     runs = Runs(_sorted(rules, len(columns), run_size(scratch)), len(columns), scratch)
-    writer = _rules.TableWriter(columns)
-    write_table(path, writer, (writer.copy(merge, BLOCK) for merge in runs.drain("writing the table")))
+    write_table(
+        path, columns, runs.drain("writing the table"), lambda writer, merge: writer.copy(merge, BLOCK)
+    )
 
 
-def write_table(path: Path, writer: _rules.TableWriter, steps: Iterable[None]) -> None:
+def write_table(
+    path: Path,
+    columns: Sequence[str],
+    merges: Iterable[_rules.Merge],
+    step: Callable[[_rules.TableWriter, _rules.Merge], None],
+) -> None:
     """Each step gives the writer some rules."""
+    writer = _rules.TableWriter(columns)
     with write_errors(str(path)), path.open("wb") as file:
-        for _ in steps:
+        for merge in merges:
+            step(writer, merge)
             file.write(writer.take().data)
         header = writer.finish()
         file.write(writer.take().data)

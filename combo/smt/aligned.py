@@ -54,8 +54,8 @@ class Aligned:
     ) -> None:
         self._shards = Shards(_sharded(examples), scratch)
         self.scratch, self.jobs, self.copies = scratch, jobs, copies
-        self.classes: Mapping[str, Mapping[str, str]] = {}
-        """For "source" and "target", each word's class; if they were made."""
+        self.classes: Callable[[str, int], Mapping[str, str]] = lambda side, number: {}
+        """Given "source" or "target" and a number of classes, each word's class."""
 
     def __len__(self) -> int:
         return len(self._shards)

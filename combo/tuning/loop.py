@@ -1,8 +1,9 @@
-"""Tuning a recipe's weights, and cross-validating them."""
+"""The tuning loop; and with it, tuning a recipe's weights and cross-validating them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar, cast
 
 from combo.arrays import Vector
 from combo.metrics import Metric
@@ -11,8 +12,10 @@ from combo.plugin.protocols import Tuner
 from combo.progress import track
 from combo.recipe import Recipe
 from combo.tuning.folds import FOLDS, CrossFit
-from combo.tuning.lists import Candidates, collect
+from combo.tuning.lists import Candidates, Listing, collect
 from combo.tuning.optimize import optimize
+
+L = TypeVar("L", bound=Listing)
 
 
 @dataclass(frozen=True)
@@ -33,16 +36,35 @@ class Outcome:
     """Of the held-out candidates, under weights that were tuned without their fold."""
 
 
+def grow_lists(
+    decode: Callable[[Vector, str], list[L]],
+    improve: Callable[[Sequence[L], Vector], Vector],
+    start: Vector,
+    rounds: int,
+) -> tuple[list[L], Vector]:
+    """The loop of all tuning: decode, merge the lists, and improve the weights, until nothing new is found.
+
+    Returns the lists, and the weights that were last decoded with.
+    """
+    lists, weights = decode(start, f"round 1 of {rounds}" if rounds > 1 else "scoring"), start
+    for number in range(2, rounds + 1):
+        weights = improve(lists, weights)
+        fresh = decode(weights, f"round {number} of {rounds}")
+        before, lists = lists, [cast(L, old.merged(new)) for old, new in zip(lists, fresh, strict=True)]
+        if all(len(old.features) == len(new.features) for old, new in zip(before, lists, strict=True)):
+            break
+    return lists, weights
+
+
 def run_loop(fit: CrossFit, settings: Settings) -> Outcome:
     metric, jobs, decodes = settings.metric, settings.jobs, bool(fit.pipelines[0].decoders)
     start = fit.pipelines[0].weight_vector
-    lists = collect(fit, [start] * FOLDS, metric, jobs, "round 1" if decodes else "scoring")
-    for number in range(2, settings.rounds + 1) if decodes else ():
-        weights = _optimize_without(fit, lists, start, settings, -1)
-        fresh = collect(fit, [weights] * FOLDS, metric, jobs, f"round {number}")
-        before, lists = lists, [old.merged(new) for old, new in zip(lists, fresh, strict=True)]
-        if all(len(old.systems) == len(new.systems) for old, new in zip(before, lists, strict=True)):
-            break
+    lists, _ = grow_lists(
+        lambda weights, label: collect(fit, [weights] * FOLDS, metric, jobs, label),
+        lambda lists, _: _optimize_without(fit, lists, start, settings, -1),
+        start,
+        settings.rounds if decodes else 1,
+    )
     task = partial(_optimize_without, fit, lists, start, settings)
     final, *by_fold = track(map_ordered(task, range(-1, FOLDS), jobs), "optimising", FOLDS + 1)
     held_out = collect(fit, by_fold, metric, jobs, "cross-validating") if decodes else lists

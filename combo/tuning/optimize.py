@@ -1,43 +1,73 @@
 """Calling a tuner on standardised columns, so that its settings suit any features."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from combo.arrays import Matrix, Vector
-from combo.errors import ComboError
+from combo.errors import ComboError, warn
 from combo.metrics import Metric
 from combo.plugin.protocols import Tuner
 from combo.pool import Pool
-from combo.tuning.lists import Candidates
+from combo.tuning.lists import Listing, stacked
 
 _CONSTANT = 1e-9
 _CONTENDERS = 8
 """Spreads are measured among this many of each list's best, since the choice is made among those."""
 _LEAST_SPREAD = 0.3
 """Of a column's spread over whole lists. It may hardly differ among the best, and still must not run wild."""
+_SPARSE_VALUE = 0.3
+"""What a tuner sees where a sparse feature is 1. Scaled by its own spread, a rare one would run wild."""
 
 
 def optimize(
-    lists: Sequence[Candidates], metric: Metric, tuner: Tuner, start: Vector, seed: Sequence[int]
+    lists: Sequence[Listing],
+    metric: Metric,
+    tuner: Tuner,
+    start: Vector,
+    seed: Sequence[int],
+    contenders: int = _CONTENDERS,
 ) -> Vector:
-    """Weights on the scale of `start`. A column that never differs within a list keeps its starting weight."""
+    """Weights on the scale of `start`. A column that never differs within a list keeps its starting weight.
+
+    Any entries of `start` past the lists' dense columns are for the sparse ones, and must be 0.
+    """
+    start, rest = np.split(start, [lists[0].features.shape[1]])
     centred = [_centred(each.features) for each in lists]
-    leading = [_centred(rows[np.argsort(-(rows @ start), kind="stable")[:_CONTENDERS]]) for rows in centred]
+    leading = [_centred(rows[np.argsort(-(rows @ start), kind="stable")[:contenders]]) for rows in centred]
     spreads = np.maximum(_column_spreads(leading), _LEAST_SPREAD * _column_spreads(centred))
     varied = spreads > _CONSTANT
     if not varied.any():
-        return start
+        return np.append(start, rest)
     standard = [rows[:, varied] / spreads[varied] for rows in centred]
     pool = Pool.of(standard, [each.statistics for each in lists], metric)
-    origin = start[varied] * spreads[varied]
     scale = _score_spread(leading, start) or 1.0
-    found = np.asarray(tuner(pool, origin / scale, np.random.default_rng(seed)), dtype=float)
+    origin = start[varied] * spreads[varied] / scale
+    if len(rest) and not getattr(tuner, "sparse", False):
+        warn(
+            "this tuner cannot tune sparse features, so they go unused. Choose risk, mira or pro with --tuner."
+        )
+    elif any(each.sparse is not None for each in lists):
+        pool, origin = _with_sparse(pool, lists, len(rest)), np.append(origin, rest)
+    found = np.asarray(tuner(pool, origin, np.random.default_rng(seed)), dtype=float)
     if found.shape != origin.shape or not np.isfinite(found).all():
         raise ComboError("the tuner did not give a finite weight for each column. Try another with --tuner.")
-    weights = np.zeros(len(start))
-    weights[varied] = found / spreads[varied]
-    return np.where(varied, weights * scale / (_score_spread(leading, weights) or 1.0), start)
+    weights, (dense, sparse) = np.zeros(len(start)), np.split(found, [varied.sum()])
+    weights[varied] = dense / spreads[varied]
+    factor = scale / (_score_spread(leading, weights) or 1.0)
+    return np.append(
+        np.where(varied, weights * factor, start), sparse * _SPARSE_VALUE * factor if len(sparse) else rest
+    )
+
+
+def _with_sparse(pool: Pool, lists: Sequence[Listing], width: int) -> Pool:
+    """Each row is taken relative to its list's first, which cancels most of its entries."""
+    from scipy.sparse import csr_array, hstack
+
+    rows = stacked(lists, width)
+    relative = (rows - rows[pool.offsets[pool.owners]]).astype(float) * _SPARSE_VALUE
+    return replace(pool, features=csr_array(hstack([csr_array(pool.features), relative], format="csr")))
 
 
 def _centred(rows: Matrix) -> Matrix:

@@ -62,9 +62,13 @@ def read_lattices(paths: Sequence[AnyPath], options: ReadOptions = ReadOptions()
     return _checked(listing(names or map(str, paths), 2), streams, options.first)
 
 
+def lattices_of(lines: Lines, format: str, options: ReadOptions) -> Lattices:
+    return _checked(lines.name, [_stream(lines, format, options)], options.first)
+
+
 def lattice_part(lines: Lines, format: str, options: ReadOptions) -> Part:
     """A lattice file as one system's n-best list."""
-    lattices = _checked(lines.name, [_stream(lines, format, options)], options.first)
+    lattices = lattices_of(lines, format, options)
 
     def segments() -> Iterator[Segment]:
         return (Segment(hypotheses(lattice, options.lattice_nbest)) for lattice in lattices)

@@ -1,6 +1,7 @@
 """Batch k-best MIRA (Cherry and Foster 2012)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Mira:
     step: float = 0.002
     regularization: float = 1.0
 
+    sparse = True
+
     def __post_init__(self) -> None:
         at_least(1, self, "epochs")
         at_least(0, self, "step", "regularization")
@@ -33,14 +36,14 @@ class Mira:
         segments, weights, summed, averages = list(pool), start.copy(), np.zeros(len(start)), [start]
         # A hypothesis is judged by what it does to the score of a decaying document of recent choices.
         document = pool.statistics[pool.best(pool.features @ start)].mean(axis=0)
-        size = 1.0
+        size, parts = 1.0, [pool.features[rows] for rows in segments]
         for epoch in range(1, self.epochs + 1):
             for segment in random.permutation(len(segments)):
-                features, statistics = pool.features[segments[segment]], pool.statistics[segments[segment]]
+                features, statistics = parts[segment], pool.statistics[segments[segment]]
                 scores = features @ weights
                 gains = _GAIN_SCALE * (size + 1) * pool.objective(document + statistics)
                 hope, fear = np.argmax(scores + gains), np.argmax(scores - gains)
-                difference = features[hope] - features[fear]
+                difference = _row(features, hope) - _row(features, fear)
                 violation = gains[hope] - gains[fear] - (scores[hope] - scores[fear])
                 if violation > 0 and difference.any():
                     weights += min(self.step, violation / (difference @ difference)) * difference
@@ -51,3 +54,12 @@ class Mira:
         return max(
             averages, key=lambda average: pool.evaluate(average) - strength * np.sum((average - start) ** 2)
         )
+
+
+def _row(features: Any, place: np.intp) -> Vector:
+    """Of dense or compressed rows. scipy's own indexing is many times slower."""
+    if isinstance(features, np.ndarray):
+        return features[place]
+    row, entries = np.zeros(features.shape[1]), slice(*features.indptr[place : place + 2])
+    row[features.indices[entries]] = features.data[entries]
+    return row

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from combo.arrays import Vector
-from combo.logistic import fit_logistic
+from combo.logistic import fit_logistic, fit_sparse_logistic
 from combo.plugin.spec import at_least
 from combo.pool import Pool
 from combo_plugins.tuners import pull
@@ -25,6 +25,8 @@ class Pro:
     pairs: int = 50
     regularization: float = 1.0
 
+    sparse = True
+
     def __post_init__(self) -> None:
         at_least(1, self, "samples", "pairs")
         at_least(0, self, "regularization")
@@ -34,7 +36,7 @@ class Pro:
         gains = pool.objective(
             pool.statistics + pool.statistics[pool.best(pool.features @ start)].mean(axis=0)
         )
-        differences = []
+        pairs = []
         for rows in pool:
             size = rows.stop - rows.start
             drawn = (
@@ -43,11 +45,11 @@ class Pro:
             better, worse = rows.start + drawn // size, rows.start + drawn % size
             leads = gains[better] - gains[worse]
             kept = np.argsort(-leads, kind="stable")[: min(self.pairs, np.count_nonzero(leads > 1e-9))]
-            differences.append(pool.features[better[kept]] - pool.features[worse[kept]])
-        examples = np.concatenate(differences)
-        ranked = fit_logistic(
-            examples, np.ones(len(examples)), np.full(len(start), 1.0 + len(examples) / len(pool))
-        )
+            pairs.append(np.array([better[kept], worse[kept]]))
+        better, worse = np.hstack(pairs)
+        examples, ridge = pool.features[better] - pool.features[worse], 1.0 + len(better) / len(pool)
+        fit = fit_logistic if isinstance(examples, np.ndarray) else fit_sparse_logistic
+        ranked = fit(examples, np.ones(len(better)), np.full(len(start), ridge))
         if start.any() and ranked.any():
             ranked *= np.linalg.norm(start) / np.linalg.norm(ranked)
         strength = pull(self.regularization, pool)

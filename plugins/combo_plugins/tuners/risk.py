@@ -21,6 +21,8 @@ class Risk:
     regularization: float = 0.5
     sharpness: float = 2.5
 
+    sparse = True
+
     def __post_init__(self) -> None:
         at_least(0, self, "regularization")
         at_least(0.01, self, "sharpness")

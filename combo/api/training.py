@@ -1,0 +1,140 @@
+"""`train` and `retune`."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from itertools import islice
+from typing import Any, TypeAlias
+
+from combo.api.reading import as_texts, paths, several
+from combo.errors import ComboError, unknown
+from combo.formats.binary import AnyPath
+from combo.formats.bitext import Bitext
+from combo.formats.lines import Lines
+from combo.formats.options import ReadOptions
+from combo.formats.tmx import Tmx, is_tmx
+from combo.lm.spill import parse_size
+from combo.smt import tuning
+from combo.smt.options import Training, Tuning
+from combo.smt.passages import Passages, read_passages
+from combo.smt.training import Pairs, train_engine
+from combo.smt.tuning import Development, Trained
+from combo.store import check_destination
+
+Text: TypeAlias = AnyPath | Iterable[str]
+"""A file, or a text for each segment."""
+
+_TRAINING = {option.name for option in fields(Training)}
+_TUNING = {option.name for option in fields(Tuning)}
+
+
+def train(
+    method: str,
+    source: Text,
+    target: Text | None = None,
+    *,
+    output: AnyPath,
+    dev_source: Text | None = None,
+    dev_target: Text | None = None,
+    dev_trees: AnyPath | None = None,
+    pseudo_references: Iterable[Text] = (),
+    more_references: Iterable[Text] = (),
+    source_language: str | None = None,
+    **options: Any,
+) -> Trained:
+    """Train a statistical engine, tune it, and save it in the folder `output`. Print the result to read it.
+
+    `method` is phrase, hiero, samt or tree, perhaps with options, as in "phrase:longest=5". Each text is a file or
+    a list of lines; without `target`, `source` is a TMX file or has `source ||| target` lines. The other options are
+    those of `combo train`, with `aligners` and `language` for --aligner and --target-language.
+    """
+    for name in options.keys() - _TRAINING - _TUNING:
+        raise unknown("option of train", name, _TRAINING | _TUNING)
+    given = {name: value for name, value in options.items() if name in _TRAINING and value is not None}
+    given |= {name: paths(given[name]) for name in ("alignments", "lm") if name in given}
+    given |= {name: paths(given[name])[0] for name in ("source_trees", "target_trees") if name in given}
+    if isinstance(given.get("memory"), str):
+        given["memory"] = parse_size(given["memory"])
+    training = Training(**{**given, "aligners": several(given.get("aligners", ()))})
+    settings = Tuning(**{name: value for name, value in options.items() if name in _TUNING})
+    check_destination(output)
+    pairs = _pairs(source, target, source_language, settings.language, training)
+    dev = development(
+        dev_source, dev_target, dev_trees, more_references, pseudo_references, training.encoding
+    )
+    return train_engine(method, pairs, output, training, dev, settings)
+
+
+def retune(
+    model: AnyPath,
+    dev_source: Text,
+    dev_target: Text,
+    *,
+    output: AnyPath,
+    dev_trees: AnyPath | None = None,
+    pseudo_references: Iterable[Text] = (),
+    more_references: Iterable[Text] = (),
+    encoding: str | None = None,
+    jobs: int | None = 1,
+    **options: Any,
+) -> Trained:
+    """Save a copy of a trained engine with its weights tuned on other text. The options are as for `train`."""
+    for name in options.keys() - _TUNING:
+        raise unknown("option of retune", name, _TUNING)
+    dev = development(dev_source, dev_target, dev_trees, more_references, pseudo_references, encoding)
+    if dev is None:
+        raise ComboError("tuning needs text. Give it with --dev-source and --dev-target.")
+    return tuning.retune(model, output, dev, Tuning(**options), jobs)
+
+
+def development(
+    source: Text | None,
+    target: Text | None,
+    trees: AnyPath | None = None,
+    more_references: Iterable[Text] = (),
+    pseudo_references: Iterable[Text] = (),
+    encoding: str | None = None,
+) -> Development | None:
+    further, pseudo = several(more_references), several(pseudo_references)
+    if source is None or target is None:
+        if any(given is not None for given in (source, target, trees)) or further or pseudo:
+            raise ComboError("the text to tune on needs both --dev-source and --dev-target.")
+        return None
+    if isinstance(source, str | os.PathLike):
+        sources = read_passages(source, ReadOptions(encoding=encoding))
+    else:
+        sources = Passages.of(as_texts(source, "dev_source"))
+    size = max((line for line, each in enumerate(sources, 1) if each.text.strip() or each.lattice), default=0)
+    sources = sources.parsed(trees, encoding)
+    sources = Passages(size, list(islice(sources, size)).__iter__, sources.name, sources.are_lattices)
+    references, others = (
+        [_lines(each, sources, encoding) for each in kind] for kind in ([target, *further], pseudo)
+    )
+    return Development(sources, references, others)
+
+
+def _lines(text: Text, sources: Passages, encoding: str | None) -> list[str]:
+    file = Lines(text, encoding) if isinstance(text, str | os.PathLike) else None
+    lines = as_texts(text if file is None else file, "a reference")
+    if len(lines) < len(sources) or any(map(str.strip, lines[len(sources) :])):
+        raise ComboError(
+            f"{'a reference' if file is None else file.name} has {len(lines):,} lines but {sources.name} has "
+            f"{len(sources):,}. Give a translation of each line."
+        )
+    return lines[: len(sources)]
+
+
+def _pairs(
+    source: Text, target: Text | None, source_language: str | None, language: str | None, options: Training
+) -> Pairs:
+    if isinstance(source, str | os.PathLike) and (target is None or isinstance(target, str | os.PathLike)):
+        if not is_tmx(source):
+            return Bitext(source, target, options.encoding, options.first)
+        if target is not None:
+            raise ComboError(f"{source} is a translation memory, which holds both sides. Leave out -t.")
+        memory = Tmx(source, source_language, language, options.encoding)
+        return memory if options.first is None else list(islice(memory, options.first))
+    sides: list[Sequence[str]] = [as_texts(source, "source"), as_texts(target, "target")]
+    if len(sides[0]) != len(sides[1]):
+        raise ComboError(f"source has {len(sides[0]):,} lines but target has {len(sides[1]):,}.")
+    return list(islice(zip(*sides, strict=True), options.first))

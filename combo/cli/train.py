@@ -1,0 +1,181 @@
+"""`combo train`, `combo retune` and `combo export`."""
+
+import sys
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from combo.cli.inputs import Encoding, supplying
+from combo.cli.options import Jobs, LanguageModels
+from combo.errors import ComboError
+from combo.smt.options import Training, Tuning
+
+
+def _option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(*flag.split(), metavar=metavar, help=help)
+
+
+Folder = Annotated[str, _option("-o --output", "MODEL", "The folder to write.")]
+Model = Annotated[str, _option("-m --model", "MODEL", "The folder that combo train wrote.")]
+
+
+def _tuning(
+    dev_source: Annotated[
+        str | None, _option("--dev-source", "FILE", "Text to tune on, which is not in the training text.")
+    ] = None,
+    dev_target: Annotated[
+        list[str] | None, _option("--dev-target", "FILE", "Its translation. Repeat for several.")
+    ] = None,
+    dev_trees: Annotated[str | None, _option("--dev-trees", "FILE", "Parses of --dev-source.")] = None,
+    pseudo_reference: Annotated[
+        list[str] | None,
+        _option(
+            "--pseudo-reference", "FILE", "Another engine's translation, as a further reference. Repeatable."
+        ),
+    ] = None,
+    metric: Annotated[str, _option("--metric", "NAME", "bleu, chrf, ter or meteor.")] = Tuning.metric,
+    tuner: Annotated[str, _option("--tuner", "SPEC", "risk, mira, pro or mert.")] = Tuning.tuner,
+    rounds: Annotated[
+        int, _option("--rounds", "N", "Of decoding. 0 leaves the weights as they start.")
+    ] = Tuning.rounds,
+    nbest: Annotated[
+        int, _option("--nbest", "N", "Translations of a sentence in each round.")
+    ] = Tuning.nbest,
+    seed: Annotated[int, _option("--seed", "N", "For the tuners that draw at random.")] = Tuning.seed,
+    language: Annotated[
+        str | None,
+        _option("-l --target-language --language", "LANG", "For METEOR, and to choose in a TMX file."),
+    ] = None,
+) -> dict[str, Any]:
+    first, more = (dev_target[0], dev_target[1:]) if dev_target else (None, [])
+    return {
+        **{"dev_source": dev_source, "dev_target": first, "more_references": more, "dev_trees": dev_trees},
+        **{"pseudo_references": pseudo_reference or (), "metric": metric, "tuner": tuner, "rounds": rounds},
+        **{"nbest": nbest, "seed": seed, "language": language},
+    }
+
+
+tuned = supplying("tuning", _tuning)
+
+
+@tuned
+def train(
+    method: Annotated[
+        str,
+        typer.Argument(
+            metavar="METHOD",
+            help="phrase, hiero, samt or tree; with options, as in phrase:longest=5,sparse=true.",
+        ),
+    ],
+    source: Annotated[
+        str,
+        _option(
+            "-s --source", "FILE", "The source side; or without -t, a TMX file or `source ||| target` lines."
+        ),
+    ],
+    output: Folder,
+    target: Annotated[str | None, _option("-t --target", "FILE", "The target side.")] = None,
+    tokenized: Annotated[
+        bool, typer.Option("--tokenized", help="Split at spaces only, now and when translating.")
+    ] = False,
+    source_trees: Annotated[
+        str | None, _option("--source-trees", "FILE", "Penn brackets or CoNLL-U.")
+    ] = None,
+    target_trees: Annotated[
+        str | None, _option("--target-trees", "FILE", "Penn brackets or CoNLL-U.")
+    ] = None,
+    aligner: Annotated[
+        list[str] | None,
+        _option("--aligner", "SPEC", "hmm (the default), diagonal or ibm1. Repeat to pool them."),
+    ] = None,
+    alignments: Annotated[
+        list[str] | None, _option("--alignments", "FILE", "Your own links, as i-j. Repeat to pool them.")
+    ] = None,
+    symmetrize: Annotated[
+        str, _option("--symmetrize", "METHOD", "How an aligner's two directions are joined.")
+    ] = Training.symmetrize,
+    order: Annotated[int, _option("--order", "N", "Of the language model.")] = Training.order,
+    classes: Annotated[int, _option("--classes", "N", "Of the class model; 0 for none.")] = Training.classes,
+    class_order: Annotated[int, _option("--class-order", "N", "Of the class model.")] = Training.class_order,
+    lm: LanguageModels = None,
+    max_length: Annotated[
+        int, _option("--max-length", "N", "Leave out pairs with more tokens.")
+    ] = Training.max_length,
+    source_language: Annotated[
+        str | None, _option("--source-language", "LANG", "To choose in a TMX file.")
+    ] = None,
+    memory: Annotated[
+        str, _option("--memory", "SIZE", "Counts that would not fit in this go to TMPDIR.")
+    ] = "2G",
+    first: Annotated[int | None, _option("--first", "N", "Use only the first N pairs.")] = None,
+    encoding: Encoding = None,
+    jobs: Jobs = None,
+    *,
+    tuning: Mapping[str, Any],
+) -> None:
+    """Train and tune a statistical engine on parallel text.
+
+    Without --dev-source, one pair in twenty, and at most 1,000, is kept out of training to tune on.
+    `combo plugins phrase` lists a method's options.
+
+    Example: combo train phrase -s train.de -t train.en --dev-source dev.de --dev-target dev.en -o de-en
+    """
+    from combo.api import training
+
+    trained = training.train(
+        method,
+        source,
+        target,
+        output=output,
+        tokenized=tokenized,
+        source_trees=source_trees,
+        target_trees=target_trees,
+        aligners=aligner,
+        alignments=alignments,
+        symmetrize=symmetrize,
+        order=order,
+        classes=classes,
+        class_order=class_order,
+        lm=lm,
+        max_length=max_length,
+        source_language=source_language,
+        memory=memory,
+        first=first,
+        encoding=encoding,
+        jobs=jobs,
+        **tuning,
+    )
+    print(f"{trained}\nTranslate with: combo translate -m {output} FILE", file=sys.stderr)
+
+
+@tuned
+def retune(
+    model: Model, output: Folder, encoding: Encoding = None, jobs: Jobs = None, *, tuning: Mapping[str, Any]
+) -> None:
+    """Tune a trained engine again, on other text or to another metric.
+
+    Example: combo retune -m de-en --dev-source legal.de --dev-target legal.en -o de-en-legal
+    """
+    from combo.api import training
+
+    print(training.retune(model, output=output, encoding=encoding, jobs=jobs, **tuning), file=sys.stderr)
+
+
+def export(
+    model: Model, output: Annotated[str, _option("-o --output", "FOLDER", "A new or empty folder.")]
+) -> None:
+    """Write a phrase-based engine as a Moses model with text tables.
+
+    Example: combo export -m de-en -o de-en-moses
+    """
+    from combo.formats.folder import check_folder, open_folder
+    from combo.smt.engine import engine_for
+    from combo.smt.model import EngineModel
+
+    place = check_folder(output)
+    if place.exists() and (not place.is_dir() or any(place.iterdir())):
+        raise ComboError(f"{output} exists, and is left alone. Name a new or empty folder with -o.")
+    opened, engine = EngineModel.load(model), engine_for(model)
+    with open_folder(output) as folder:
+        engine.export(opened, folder)

@@ -1,0 +1,101 @@
+"""Translating a whole input with one model, on all cores."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any, Generic, TypeVar
+
+from combo.errors import ComboError, unknown, warn
+from combo.formats.bitext import Tally
+from combo.hypothesis import Hypothesis
+from combo.parallel import map_ordered
+from combo.progress import track
+from combo.smt.engine import Statistical
+from combo.smt.passages import Passage, Passages
+from combo.smt.translator import Translator
+from combo.smt.trees import fitted
+
+R = TypeVar("R")
+T = TypeVar("T")
+
+_BATCH = 20
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """Opens its model once in each process that does not inherit it."""
+
+    engine: Statistical
+    lattices: bool = False
+    weights: Mapping[str, float] = field(default_factory=dict)
+    """In place of the model's."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "translator"}
+
+    @cached_property
+    def translator(self) -> Translator:
+        translator = self.engine.translator(self.lattices)
+        for name in self.weights.keys() - translator.weights.keys():
+            raise unknown("feature", name, translator.search.defaults)
+        if not all(map(math.isfinite, self.weights.values())):
+            raise ComboError("a weight must be a finite number.")
+        return replace(translator, weights={**translator.weights, **self.weights})
+
+    def map(
+        self, task: Callable[[Translator, T], R], items: Iterable[T], jobs: int | None, label: str, total: int
+    ) -> Iterator[R]:
+        """task(translator, item) for each, in order."""
+        _ = self.translator  # so that forked workers share it, and its faults show at once
+        stream = iter(items)
+        batches = iter(lambda: list(islice(stream, _BATCH)), [])
+        return track(chain.from_iterable(map_ordered(_Batch(self, task), batches, jobs)), label, total)
+
+    @property
+    def name(self) -> str:
+        """That of the model's folder."""
+        path = self.engine.model.resolve()
+        return (path.parent if path.is_file() else path).name
+
+    @property
+    def input_format(self) -> str | None:
+        """The lattice format that another toolkit's model says that it takes."""
+        return getattr(self.translator.search, "input_format", None) if self.engine.is_foreign else None
+
+    def of(self, passages: Passages) -> "Decoding":
+        """Ready for this input. Names the lines whose parse is of no use."""
+        decoding = (
+            replace(self, lattices=True) if passages.are_lattices and not self.engine.is_foreign else self
+        )
+        translator, misfits = decoding.translator, Tally("sentence")
+        if next(iter(passages), Passage()).tree is None:
+            if translator.wants_trees and len(passages):
+                warn(
+                    "the model does better with parses of its input. Give them with --source-trees, or --dev-trees."
+                )
+            return decoding
+        for line, (text, tree, _) in enumerate(passages, 1):
+            if tree is not None and text.strip() and not fitted(tree, translator.text.source_words(text)):
+                misfits.add([line])
+        if misfits.count:
+            warn(f"{passages.name}: the parse failed or has other words in {misfits}: translated without it.")
+        return decoding
+
+
+@dataclass(frozen=True)
+class _Batch(Generic[T, R]):
+    decoding: Decoding
+    task: Callable[[Translator, T], R]
+
+    def __call__(self, items: Sequence[T]) -> list[R]:
+        return [self.task(self.decoding.translator, item) for item in items]
+
+
+def best_text(translator: Translator, passage: Passage) -> str:
+    return translator(passage)[0].text
+
+
+def translated(system: str, nbest: int, translator: Translator, passage: Passage) -> list[Hypothesis]:
+    return [replace(each, system=system) for each in translator(passage, nbest)]

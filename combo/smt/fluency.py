@@ -1,0 +1,64 @@
+"""An engine's language models: making them in its folder, and opening them for search."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from combo.errors import ComboError
+from combo.lm import kneser_ney
+from combo.lm._compiling import walk
+from combo.lm.class_model import ARPA_FILE, Member, emissions, read_members
+from combo.lm.clustering import write_class_model
+from combo.lm.search import SearchModel, compiled, open_for_search
+from combo.lm.text import Text
+from combo.lm.tokenizer import TOKENIZED
+from combo.store import Draft, Stored
+
+_WORD_MODEL = "lm.arpa"
+
+
+def train_word_model(text: Text, draft: Draft, order: int, memory: int, jobs: int | None) -> dict[str, Any]:
+    """Each of these returns the manifest's entry."""
+    kneser_ney.train(text, draft.folder / _WORD_MODEL, order, TOKENIZED, (), memory, jobs)
+    return {"name": "lm", **_with_table(draft, _WORD_MODEL)}
+
+
+def train_class_model(
+    text: Text, members: Sequence[Member], draft: Draft, order: int, memory: int, jobs: int | None
+) -> dict[str, Any]:
+    write_class_model(text, members, draft.folder, order, TOKENIZED, memory, jobs)
+    entry = {"name": "class_lm", "classes": True, **_with_table(draft, ARPA_FILE)}
+    if "table" not in entry:
+        raise ComboError(
+            "the class model is too large to search with. Lower --class-order, or set --classes 0."
+        )
+    return entry
+
+
+def outside_models(paths: Sequence[Path], draft: Draft) -> list[dict[str, Any]]:
+    """They are opened here, so that a bad one is known before the long work."""
+    for path in paths:
+        open_for_search(path)
+    return [{"name": f"lm{number}", "outside": draft.pointer(path)} for number, path in enumerate(paths, 2)]
+
+
+def opener(stored: Stored, entry: Mapping[str, Any]) -> Callable[[], SearchModel]:
+    """Checks the entry now, and leaves any slow loading for later."""
+    if "table" not in entry:
+        remedy = "Put it back, or train again."
+        path = stored.follow(entry["outside"], remedy) if "outside" in entry else stored.file(entry["arpa"])
+        return lambda: open_for_search(path)
+    table = np.asarray(np.memmap(stored.file(entry["table"]), np.uint8, "r"))
+    walk(SearchModel(table), ())
+    model = SearchModel(table, emissions(read_members(stored)) if entry.get("classes") else ())
+    return lambda: model
+
+
+def _with_table(draft: Draft, arpa: str) -> dict[str, str]:
+    model, name = compiled(draft.folder / arpa), Path(arpa).with_suffix(".table").name
+    if model is None or model.table is None:
+        return {"arpa": arpa}
+    (draft.folder / name).write_bytes(model.table.data)
+    return {"arpa": arpa, "table": name}

@@ -1,0 +1,106 @@
+"""An engine's input: lines of text, perhaps with their parses, or lattices."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, repeat
+from typing import NamedTuple
+
+from combo.errors import ComboError
+from combo.formats.binary import AnyPath
+from combo.formats.lattices.detect import lattice_format
+from combo.formats.lattices.lattice import Lattice
+from combo.formats.lattices.reading import lattices_of
+from combo.formats.lines import Lines
+from combo.formats.names import extension
+from combo.formats.options import LATTICE_FORMATS, ReadOptions
+from combo.formats.trees import Tree
+from combo.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS
+from combo.smt.trees import Parses, read_parses
+
+
+class Passage(NamedTuple):
+    text: str = ""
+    tree: Tree | None = None
+    lattice: "Drawn | None" = None
+
+
+class Drawn(NamedTuple):
+    """A lattice as plain data, which can go to a worker."""
+
+    arcs: Sequence[tuple[int, int, Sequence[str]]]
+    names: tuple[str, ...]
+    features: Sequence[Sequence[float]]
+    totals: Sequence[float]
+
+    @classmethod
+    def of(cls, lattice: Lattice) -> "Drawn":
+        graph = lattice.graph
+        return cls(
+            graph.arcs(), graph.feature_names, graph.features.tolist(), graph.scores(lattice.weights).tolist()
+        )
+
+
+@dataclass(frozen=True)
+class Passages:
+    """Can be read many times."""
+
+    size: int
+    stream: Callable[[], Iterator[Passage]]
+    name: str = "the source"
+    are_lattices: bool = False
+
+    def __iter__(self) -> Iterator[Passage]:
+        return self.stream()
+
+    def __len__(self) -> int:
+        return self.size
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Passages":
+        return cls(len(texts), lambda: map(Passage, texts))
+
+    def parsed(
+        self, path: AnyPath | None, encoding: str | None = None, first: int | None = None
+    ) -> "Passages":
+        """With the trees of a file, if one is named."""
+        if path is None:
+            return self
+        if self.are_lattices:
+            raise ComboError("trees go with lines of text, not with lattices. Leave out one of them.")
+        trees = matched(read_parses(path, encoding), self.size, self.name, first)
+        return Passages(
+            self.size, lambda: map(Passage, (each.text for each in self), padded(trees)), self.name
+        )
+
+
+def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = None) -> Passages:
+    """`expected` is the lattice format that the model takes, if it says so. Otherwise the file shows it."""
+    lines = Lines(path, options.encoding, MAX_RECORD_CHARACTERS)
+    found = lattice_format(lines.head(), extension(path))
+    if expected and not (options.input_format or found):
+        options = replace(options, input_format=expected)
+    format = options.input_format or found or "text"
+    if format in LATTICE_FORMATS:
+        lattices = lattices_of(lines, format, options)
+        return Passages(
+            len(lattices), lambda: (Passage(lattice=Drawn.of(each)) for each in lattices), lines.name, True
+        )
+    if format != "text":
+        raise ComboError(f"a model translates text or lattices ({', '.join(LATTICE_FORMATS)}), not {format}.")
+    lines.longest = MAX_LINE_CHARACTERS
+    size = min(len(lines), options.first or len(lines))
+    return Passages(size, lambda: map(Passage, islice(lines, size)), lines.name)
+
+
+def matched(trees: Parses, size: int, name: str, first: int | None = None) -> Parses:
+    """The trees, once it is known that there is one for each of `size` lines."""
+    if len(trees) < size or (trees.filled > size and first is None):
+        raise ComboError(
+            f"{trees.name} has {len(trees):,} parses but {name} has {size:,} lines. Give one for each line, "
+            "with an empty line or () where the parser failed."
+        )
+    return trees
+
+
+def padded(trees: Iterable[Tree] | None) -> Iterator[Tree]:
+    return chain(trees or (), repeat(Tree()))
