@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from combo.errors import ComboError
 from combo.formats.lattices.lattice import LOG_ZERO
 from combo.lm.kenlm_file import read_blocks
-from combo.lm.search import open_for_search
+from combo.lm.search import SearchModel, open_for_search
 from combo_plugins.decoders.phrase.design import Counted, Fluency, Reordering, Table, Turn
+from combo_plugins.decoders.phrase.irstlm import DICTIONARY, open_irstlm
 from combo_plugins.decoders.phrase.moses_ini import Feature, Ini, Value
 from combo_plugins.decoders.phrase.moses_tables import imported
 from combo_plugins.decoders.phrase.reordering import ReorderingType
@@ -19,8 +21,6 @@ _COUNTERS = ("WordPenalty", "PhrasePenalty", "Distortion", "UnknownWordPenalty")
 _TABLES = ("PhraseDictionaryMemory", "PhraseDictionaryBinary")
 _MODELS = ("KENLM", "SRILM", "IRSTLM")
 _NGRAM_COUNT = re.compile(rb"^ngram\s+(\d+)\s*=\s*(\d+)", re.MULTILINE)
-_IRSTLM_WORDS = 10**7
-"""IRSTLM shares the probability of <unk> among this many words, less those that it knows."""
 
 
 class _Phrases(NamedTuple):
@@ -47,7 +47,7 @@ class Features:
         self._counters: dict[str, str] = {}
         self._tables: list[_Phrases] = []
         self._reorderings: list[_Turns] = []
-        self._models: list[tuple[str, Path, list[Counted]]] = []
+        self._models: list[tuple[str, Callable[[], SearchModel], list[Counted]]] = []
         readers = {
             **dict.fromkeys(_COUNTERS, self._counter),
             **dict.fromkeys(_TABLES, self._table),
@@ -86,7 +86,7 @@ class Features:
         return tables, reorderings
 
     def load_language_models(self) -> list[Fluency]:
-        return [Fluency(name, open_for_search(path), unknown) for name, path, unknown in self._models]
+        return [Fluency(name, load(), unknown) for name, load, unknown in self._models]
 
     def _names(self, feature: Feature, count: int) -> list[str]:
         """One for each of the feature's scores, as an n-best list's reader names them. Notes their weights."""
@@ -132,6 +132,7 @@ class Features:
         name, *oov = self._names(feature, 1 + feature.take("oov-feature", "0").truth())
         unknown = [Counted(each, 1) for each in oov]
         path, order = self._ini.file(feature.take("path")), feature.take("order", "99")
+        load = partial(open_for_search, path)
         if feature.kind == "KENLM":
             # These say how the file comes into memory. The order is the file's own, as in Moses.
             order.whole(), feature.take("lazyken", "0").truth(), feature.take("load", "")
@@ -142,9 +143,10 @@ class Features:
             if order.whole() < max(counts):
                 raise order.refusal(f"{path.name} has order {max(counts)}, and cannot be cut down.")
             if feature.kind == "IRSTLM":
-                words = feature.take("dub", str(_IRSTLM_WORDS)).whole(counts[1] + 1)
+                words = feature.take("dub", str(DICTIONARY)).whole(counts[1] + 1)
                 unknown.append(Counted(name, -math.log(words - counts[1])))
-        self._models.append((name, path, unknown))
+                load = partial(open_irstlm, path, unknown[-1].value)
+        self._models.append((name, load, unknown))
 
     def _input(self, feature: Feature) -> None:
         if self.inputs:
