@@ -25,8 +25,10 @@ class Hypothesis:
     """Internal: what a reader keeps so that a rewritten list loses no field."""
     origins: tuple[str, ...] | None = None
     """For a splice, the system that each token came from."""
+    derivation: str | None = None
+    """The tree of rules that made it, as brackets."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Several times faster than the default, and every hypothesis is sent to a worker.
         known = (self.score, self.features, self.token_scores, self.alignment, self.record, self.origins)
-        return Hypothesis, (self.text, self.system, self.rank, *known)
+        return Hypothesis, (self.text, self.system, self.rank, *known, self.derivation)

@@ -43,3 +43,9 @@ MAX_DRAWN_EDGES = 5_000
 
 MAX_ALIGNED_TOKENS = 2_000
 """One side of a sentence pair, for a word aligner. A longer pair is left without links, not refused."""
+
+MAX_CHART_STEPS = 20_000_000
+"""The matched rule prefixes and the edges of one segment's chart."""
+
+MAX_GRAMMAR_FEATURES = 500
+"""The names in one text grammar. Each becomes a column of its table."""

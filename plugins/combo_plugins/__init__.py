@@ -9,6 +9,7 @@ def register_decoders(register: Register) -> None:
     register("confusion", "combo_plugins.decoders.confusion:Confusion")
     register("flexible", "combo_plugins.decoders.flexible:Flexible")
     register("openai", "combo_plugins.decoders.openai:OpenAI")
+    register("scfg", "combo_plugins.decoders.scfg.decoder:Scfg")
     register("transformers", "combo_plugins.decoders.transformers:Transformers")
 
 

@@ -1,0 +1,124 @@
+// A language model for strings that grow at both ends, with states kept as small as exactness allows
+// (Heafield et al. 2011, "Left language model state for syntactic machine translation").
+#pragma once
+
+#include "combo/lm/search.hpp"
+#include "numbering.hpp"
+
+namespace combo::scfg {
+
+// All that a model needs to know of a string. Strings with equal boundaries may be recombined.
+struct Boundary {
+  // The number of its prefix, times two; plus one if it is closed. The prefix is the first words, whose scores
+  // may yet change. It is closed if what comes before cannot affect anything past it.
+  uint32_t left;
+  uint32_t right;  // the model's state after it
+};
+
+// Scores are log10. A string's score counts its first words with the short contexts that they have so far.
+class Boundaries {
+ public:
+  // `backs_off`: the score of an unseen n-gram is a sum of a part for its context and a part for its word.
+  Boundaries(nb::handle model, bool backs_off) : lm_(model), backs_off_(backs_off), stranger_(lm_.word("<unk>")) {
+    forget();
+  }
+
+  uint32_t word(std::string_view spelling) { return lm_.word(spelling); }
+  Boundary empty() const { return {0, lm_.null_context()}; }
+  Boundary sentence_start() const { return {1, lm_.begin_sentence()}; }
+  int order() const { return lm_.order(); }
+  bool trim() { return lm_.trim(); }  // If true, forget() must follow.
+  size_t prefixes() const { return prefixes_.size(); }
+
+  // Makes every boundary given out so far invalid.
+  void forget() {
+    prefixes_.assign(1, {0, 0, 0, lm_.null_context(), 0});
+    longer_ = {};
+    joins_.assign(size_t{1} << kJoinBits, {});
+  }
+
+  // Each of these changes `string`, and returns the change in the total score.
+  double append(Boundary& string, uint32_t word) {
+    const auto step = lm_.step(string.right, word);
+    const bool no_word = step.score == 0 && step.next == string.right;
+    if (!(string.left & 1) && !no_word) {
+      const uint32_t prefix = string.left >> 1;
+      const int length = prefixes_[prefix].length + 1;
+      if (step.length >= length || length == 1)
+        string.left = longer(prefix, word) << 1 | (length >= lm_.order() - 1);
+      else
+        string.left = longer(prefix, witness(prefix, word)) << 1 | 1;
+    }
+    string.right = step.next;
+    return step.score;
+  }
+
+  double join(Boundary& string, Boundary next) {
+    if (next.left == 0) return 0;
+    const bool closed = string.left & 1;
+    const uint64_t key = (uint64_t{closed ? string.right : string.left} << 1 | closed) << 31 | next.left;
+    Join& known = joins_[scrambled(key) >> (64 - kJoinBits)];
+    if (known.key != key) {
+      Boundary joined = string;
+      const double change = replay(joined, next.left >> 1) - prefixes_[next.left >> 1].score;
+      known = {key, change, joined};
+    }
+    if (!closed) string.left = known.joined.left | (next.left & 1);
+    string.right = next.left & 1 ? next.right : known.joined.right;
+    return known.change;
+  }
+
+  // The change when a string is made a whole sentence.
+  double finish(Boundary string) {
+    Boundary whole = sentence_start();
+    const double change = join(whole, string);
+    return change + lm_.end_sentence(whole.right);
+  }
+
+ private:
+  static constexpr int kJoinBits = 16;
+  struct Prefix {
+    uint32_t shorter, word;
+    int32_t length;
+    uint32_t state;
+    double score;
+  };
+  struct Join {
+    uint64_t key = 0;
+    double change = 0;
+    Boundary joined{};
+  };
+
+  uint32_t longer(uint32_t prefix, uint32_t word) {
+    uint32_t& found = longer_[pair_key(prefix, word)];
+    if (found == kAbsent) {
+      const Prefix before = prefixes_[prefix];
+      const auto step = lm_.step(before.state, word);
+      found = end_of(prefixes_);
+      prefixes_.push_back({prefix, word, before.length + 1, step.next, before.score + step.score});
+    }
+    return found;
+  }
+
+  // No n-gram holds the prefix and then `word`, so more context only adds backoff weights to that word's score.
+  // They are the same for every such word, and one word can stand for them all.
+  uint32_t witness(uint32_t prefix, uint32_t word) {
+    const Prefix& before = prefixes_[prefix];
+    return backs_off_ && lm_.step(before.state, stranger_).length <= before.length ? stranger_ : word;
+  }
+
+  double replay(Boundary& string, uint32_t prefix) {
+    if (prefix == 0) return 0;
+    const double before = replay(string, prefixes_[prefix].shorter);
+    return before + append(string, prefixes_[prefix].word);
+  }
+
+  SearchLm lm_;
+  bool backs_off_;
+  uint32_t stranger_;
+  std::vector<Prefix> prefixes_;
+  Numbering longer_;
+  std::vector<Join> joins_;
+};
+
+}  // namespace combo::scfg

@@ -1,0 +1,147 @@
+// Cube pruning (Chiang 2007), with one queue and one budget for all the labels of a span.
+#pragma once
+
+#include <limits>
+
+#include "forest.hpp"
+
+namespace combo::scfg {
+
+class Cubes {
+ public:
+  Cubes(Model& model, const Options& options, Forest& forest) : model_(model), options_(options), forest_(forest) {}
+
+  // Items made from now on are not recombined with earlier ones. Returns the number of the first.
+  uint32_t begin_span() {
+    by_state_.clear(), cubes_.clear(), lists_.clear();
+    return end_of(forest_.items);
+  }
+
+  // Each of `rules` with each choice of one item from every list. `bonus` is what the site adds to the score.
+  void add(Range rules, const Range* lists, const Site& site, double bonus) {
+    const Option& best = options_[rules.first];
+    double estimate = best.score + bonus;
+    for (uint32_t i = 0; i < best.rank; ++i) estimate += forest_.items[forest_.ranked[lists[i].first]].score;
+    cubes_.push_back({estimate, bonus, rules, end_of(lists_), kAbsent, site});
+    lists_.insert(lists_.end(), lists, lists + best.rank);
+  }
+
+  // Makes items of the best `pops` corners of the cubes, none more than `beam` below the best, and drops the rest.
+  void run(uint32_t pops, double beam = std::numeric_limits<double>::infinity()) {
+    heap_.clear(), candidates_.clear(), places_.clear(), boundaries_.clear();
+    // Labels can make far more cubes than there are pops. Only the likeliest go to the language models.
+    if (const size_t most = size_t{2} * pops; cubes_.size() > most) {
+      std::nth_element(cubes_.begin(), cubes_.begin() + most, cubes_.end(), [](const Cube& a, const Cube& b) {
+        return std::tie(b.estimate, a.lists) < std::tie(a.estimate, b.lists);
+      });
+      cubes_.resize(most);
+    }
+    beam_ = beam, floor_ = -std::numeric_limits<double>::infinity();
+    for (uint32_t cube = 0; cube < cubes_.size(); ++cube) {
+      const uint32_t places = end_of(places_);
+      places_.resize(places + 1 + options_[cubes_[cube].rules.first].rank);
+      push(cube, places, 0);
+    }
+    for (; pops && !heap_.empty() && heap_.front().score >= floor_; --pops) {
+      std::pop_heap(heap_.begin(), heap_.end());
+      const Queued top = heap_.back();
+      heap_.pop_back();
+      keep(top);
+      if (pops > 1) push_neighbours(candidates_[top.candidate]);
+    }
+    cubes_.clear(), lists_.clear();
+  }
+
+ private:
+  struct Cube {
+    double estimate, bonus;
+    Range rules;
+    uint32_t lists, saved_site;
+    Site site;
+  };
+  struct Candidate {
+    double own;  // the score without those of the tails
+    uint32_t cube;
+    uint32_t places;  // in places_: how far down each list of items it is, and last the list of rules
+    uint32_t raised;  // Only this list and later ones are stepped down, so that no corner is reached twice.
+  };
+  struct Queued {
+    double score;
+    uint32_t candidate;
+    bool operator<(const Queued& other) const {
+      return score < other.score || (score == other.score && candidate > other.candidate);
+    }
+  };
+
+  // Also sets tails_.
+  uint32_t option_at(const Cube& cube, uint32_t places) {
+    const uint32_t rank = options_[cube.rules.first].rank;
+    tails_.resize(rank);
+    for (uint32_t i = 0; i < rank; ++i) tails_[i] = forest_.ranked[lists_[cube.lists + i].first + places_[places + i]];
+    return cube.rules.first + places_[places + rank];
+  }
+
+  void push(uint32_t cube, uint32_t places, uint32_t raised) {
+    const Option& option = options_[option_at(cubes_[cube], places)];
+    double own = option.score + cubes_[cube].bonus;
+    for (size_t m = 0; m < options_.lm_weights.size(); ++m)
+      own += options_.lm_weights[m] *
+             forest_.combine(model_, options_, option, tails_.data(), m, boundaries_.emplace_back());
+    double score = own;
+    for (uint32_t tail : tails_) score += forest_.items[tail].score;
+    candidates_.push_back({own, cube, places, raised});
+    if (score < floor_) return;
+    floor_ = std::max(floor_, score - beam_);
+    heap_.push_back({score, end_of(candidates_) - 1});
+    std::push_heap(heap_.begin(), heap_.end());
+  }
+
+  void push_neighbours(Candidate from) {
+    const Cube& cube = cubes_[from.cube];
+    const uint32_t rank = options_[cube.rules.first].rank;
+    for (uint32_t list = from.raised; list <= rank; ++list) {
+      if (places_[from.places + list] + 1 >= (list == rank ? cube.rules : lists_[cube.lists + list]).size()) continue;
+      const uint32_t places = end_of(places_);
+      for (uint32_t i = 0; i <= rank; ++i) places_.push_back(places_[from.places + i] + (i == list));
+      push(from.cube, places, list);
+    }
+  }
+
+  void keep(Queued taken) {
+    const Candidate& candidate = candidates_[taken.candidate];
+    Cube& cube = cubes_[candidate.cube];
+    const uint32_t option = option_at(cube, candidate.places), label = options_[option].label;
+    const size_t count = options_.lm_weights.size();
+    const Boundary* boundaries = boundaries_.data() + taken.candidate * count;
+    uint64_t key = scrambled(label + 1);
+    for (size_t m = 0; m < count; ++m) key = scrambled(key ^ pair_key(boundaries[m].left, boundaries[m].right));
+
+    const uint32_t edge = end_of(forest_.edges);
+    uint32_t& number = by_state_[key];
+    if (number == kAbsent) {
+      number = end_of(forest_.items);
+      forest_.items.push_back({taken.score, label, edge, kAbsent});
+      forest_.boundaries.insert(forest_.boundaries.end(), boundaries, boundaries + count);
+    }
+    if (cube.saved_site == kAbsent) cube.saved_site = end_of(forest_.sites), forest_.sites.push_back(cube.site);
+    Item& item = forest_.items[number];
+    forest_.edges.push_back({candidate.own, option, cube.saved_site, end_of(forest_.tails), item.edges});
+    forest_.tails.insert(forest_.tails.end(), tails_.begin(), tails_.end());
+    item.edges = edge;
+    if (taken.score > item.score) item.score = taken.score, item.best = edge;
+  }
+
+  Model& model_;
+  const Options& options_;
+  Forest& forest_;
+  std::vector<Cube> cubes_;
+  std::vector<Range> lists_;
+  std::vector<Candidate> candidates_;
+  std::vector<Queued> heap_;
+  std::vector<uint32_t> places_, tails_;
+  std::vector<Boundary> boundaries_;  // for each candidate, one for each language model
+  Numbering by_state_;
+  double beam_ = 0, floor_ = 0;
+};
+
+}  // namespace combo::scfg
