@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := combo plugins features
 NATIVE := CMakeLists.txt $(shell find $(PACKAGES) -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: setup demo test lint bench clean
+.PHONY: setup demo test lint bench bench-engines clean
 
 setup: .venv/.built
 
@@ -37,6 +37,9 @@ lint: setup
 bench: setup
 	$(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/dev --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ONLY)
+
+bench-engines: setup
+	$(BIN)/python -m benchmarks.engines $(ONLY)
 
 clean:
 	rm -rf .venv build dist

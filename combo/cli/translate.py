@@ -74,7 +74,7 @@ def translate(
     count = len(engines.specs)
     if bool(count) == bool(model):
         raise ComboError(
-            "give either a model with -m, or engines with --engine NAME=SPEC. `combo plugins decoders` lists them."
+            "name an engine with --engine NAME=SPEC, or else a model with -m. `combo plugins decoders` lists them."
         )
     if model:
         from combo.plugin.spec import Spec

@@ -1,0 +1,1 @@
+"""Long comparisons of the statistical engines: `make bench-engines`."""

@@ -1,0 +1,4 @@
+from benchmarks import engines
+from benchmarks.running import main
+
+main(engines)

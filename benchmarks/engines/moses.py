@@ -1,0 +1,68 @@
+"""Moses's own pipeline on Multi30k, as the peer of the phrase-based engine.
+
+MOSES names a built Moses (its folder, with bin/ and scripts/), and FAST_ALIGN and LMPLZ those programs.
+"""
+
+import gzip
+import os
+import shlex
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.common import Usage
+from benchmarks.engines.multi30k import FOLDER, Argument, once, work
+
+CORES = os.cpu_count() or 1
+
+
+class Peer(NamedTuple):
+    home: Path
+    folder: Path
+    """Of its corpus, links and models."""
+    training: list[Usage]
+
+    def shell(self, name: str, *command: Argument, redirection: str = "") -> Usage:
+        """Run in its folder."""
+        line = f"cd {shlex.quote(str(self.folder))} && {shlex.join(map(str, command))} {redirection}"
+        return once(f"moses.{name}", "sh", "-c", line)
+
+    def train_model(self, name: str, *options: Argument) -> Usage:
+        """From the links to a moses.ini, in the folder `name`."""
+        common = f"-first-step 4 -corpus train -f de -e en -alignment links -alignment-file train -cores {CORES} -parallel"
+        script, model = self.home / "scripts/training/train-model.perl", self.folder / name
+        return self.shell(
+            name, "perl", script, *common.split(), "-root-dir", model, "-lm", f"0:4:{self.folder}/lm.arpa:8",
+            "-score-options", "--GoodTuring", *options,
+        )  # fmt: skip
+
+    def tune(self, name: str, *flags: str) -> Usage:
+        """Eight rounds of batch MIRA on val."""
+        return self.shell(
+            f"{name}.tune", "perl", self.home / "scripts/training/mert-moses.pl", FOLDER / "val.de", FOLDER / "val.en",
+            self.home / "bin/moses", self.folder / name / "model/moses.ini", "--mertdir", self.home / "bin",
+            "--working-dir", self.folder / name / "tuning", "--batch-mira", "--maximum-iterations", 8,
+            "--decoder-flags", " ".join([f"-threads {CORES} -v 0", *flags]), redirection="> tuning.log",
+        )  # fmt: skip
+
+
+def aligned() -> Peer | None:
+    """With the corpus aligned and the language model made. None if a program is not named."""
+    if not all(map(os.environ.get, ("MOSES", "FAST_ALIGN", "LMPLZ"))):
+        print("Set MOSES, FAST_ALIGN and LMPLZ to measure Moses in the same run.\n")
+        return None
+    peer, aligner = Peer(Path(os.environ["MOSES"]).resolve(), work() / "moses", []), Path(os.environ["FAST_ALIGN"])
+    peer.folder.mkdir(exist_ok=True)
+    sides = [gzip.decompress((FOLDER / f"train.{side}.gz").read_bytes()) for side in ("de", "en")]
+    pairs = b"".join(b"%s ||| %s\n" % pair for pair in zip(*map(bytes.splitlines, sides), strict=True))
+    for name, data in zip(("train.de", "train.en", "pairs"), (*sides, pairs), strict=True):
+        (peer.folder / name).write_bytes(data)
+    join = ["-i", "forward", "-j", "backward", "-c", "grow-diag-final-and"]
+    peer.training.extend(
+        [
+            peer.shell("forward", aligner, "-i", "pairs", "-d", "-o", "-v", redirection="> forward"),
+            peer.shell("backward", aligner, "-i", "pairs", "-d", "-o", "-v", "-r", redirection="> backward"),
+            peer.shell("links", aligner.with_name("atools"), *join, redirection="> train.links"),
+            peer.shell("lm", os.environ["LMPLZ"], "-o", 4, "-S", "1G", redirection="< train.en > lm.arpa"),
+        ]
+    )
+    return peer
