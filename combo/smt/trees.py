@@ -112,6 +112,11 @@ def _moved(tree: Tree, tokens: Sequence[str], leaves: list[str], words: list[str
     starts = [0, *accumulate(map(len, words))][:-1]
     edges = [0, *(bisect_left(starts, offset) for offset in accumulate(map(len, leaves)))]
     edges[-1] = len(tokens)
+    return respanned(tree, tokens, edges)
+
+
+def respanned(tree: Tree, tokens: Sequence[str], edges: Sequence[int]) -> Tree:
+    """The tree over other tokens, of which leaf i has those from edges[i] to edges[i + 1]."""
     spans = []
     for place, node in enumerate(tree.nodes):
         start, end = edges[node.start], edges[node.end]

@@ -16,13 +16,15 @@ def restored(source: Sequence[str], words: Sequence[str], links: Links) -> tuple
     words = _numbers_kept(source, words, origins)
     missing = [origin for origin, word in enumerate(source) if shape_of(word) == LITERAL]
     wrong = []
-    for place, word in enumerate(words):
-        if shape_of(word) == LITERAL:
+    linked_first = sorted(range(len(words)), key=lambda at: words[at] not in (source[i] for i in origins[at]))
+    for place in linked_first:
+        if shape_of(word := words[place]) == LITERAL:
             if same := [origin for origin in missing if source[origin] == word]:
                 origins[place] = [next((origin for origin in same if origin in origins[place]), same[0])]
                 missing.remove(origins[place][0])
             else:
                 wrong.append(place)
+    wrong.sort()
     for place, origin in zip(wrong, missing, strict=False):
         words[place], origins[place] = source[origin], [origin]
     for place in reversed(wrong[len(missing) :]):

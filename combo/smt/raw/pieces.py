@@ -14,13 +14,13 @@ from combo.text.scripts import UNSPACED_CHARACTERS
 from combo.text.subwords import ELISION
 
 WORD, NUMBER, CHARACTER, LITERAL, TAG = "a", "0", "字", "{}", "<>"
-"""Shapes. A character is of a script without spaces; a literal is a placeholder, a URL, an address or a handle."""
+"""Shapes. A character is of a script without spaces; a literal is a placeholder, a URL, an address, a handle or a smiley."""
 WORDLIKE = frozenset((WORD, NUMBER, CHARACTER, LITERAL))
 
 _CHUNK = re.compile(r"(\s*)(\S+)")
 _INVISIBLE = re.compile(r"[\s\0-\x1f\x7f-\x9f]+")
 _TAG = regex.compile(tokens.TAG)
-_LITERAL = regex.compile(f"{tokens.PLACEHOLDER}|{tokens.URL}|[@\\#][A-Za-z][\\w.-]*", regex.V1)
+_LITERAL = regex.compile(f"{tokens.PLACEHOLDER}|{tokens.URL}|[@\\#][A-Za-z][\\w.-]*|[:;][()]", regex.V1)
 _NUMBER = regex.compile(tokens.NUMBER)
 _CHARACTER = regex.compile(rf"[[{UNSPACED_CHARACTERS}]--\p{{P}}]", regex.V1)
 _CLITIC = re.compile(r"(?<=\w)(?:['’]|&apos;|&#39;|&#x27;)(?:s|m|d|ll|re|ve)$", re.IGNORECASE)
@@ -112,6 +112,8 @@ def _continuation(last: Piece, coming: list[Piece]) -> int:
     if mark.gap or len(last.word) > 200:
         return 0
     if mark.word in (".", "-") and not last.word.strip(mark.word):
+        return 1
+    if last.word in (":", ";") and last.gap and mark.word in ("(", ")"):
         return 1
     if last.word in ("@", "#") and mark.shape == WORD and mark.word[0].isalpha():
         return 1

@@ -15,12 +15,13 @@ def directed(pieces: list[Piece]) -> list[Piece]:
     """With each quotation mark opening or closing. What is left as ' or " is an apostrophe or means inches."""
     done: list[Piece] = []
     depth = dict.fromkeys(PAIRS, 0)
+    high = not any(piece.written in "„‚" for piece in pieces)
     last_single = max((place for place, piece in enumerate(pieces) if piece.word == "'"), default=0)
     for place, piece in enumerate(pieces):
         if piece.word in PAIRS:
             before = done[-1] if done else None
             after = pieces[place + 1] if place + 1 < len(pieces) else None
-            opens = _opens(before, piece, after, depth[piece.word] > 0)
+            opens = _opens(before, piece, after, depth[piece.word] > 0, high)
             if opens:
                 quotes = piece.word == '"' or place < last_single or piece.written not in "'’"
             else:
@@ -36,7 +37,8 @@ def directed(pieces: list[Piece]) -> list[Piece]:
     return done
 
 
-def _opens(before: Piece | None, mark: Piece, after: Piece | None, inside: bool) -> bool:
+def _opens(before: Piece | None, mark: Piece, after: Piece | None, inside: bool, high: bool) -> bool:
+    """By the mark, the spaces beside it, and what is open. “ closes only where „ opens, so not if all are `high`."""
     if mark.written in _ONLY_OPEN or mark.written in _ONLY_CLOSE:
         return mark.written in _ONLY_OPEN
     if before is None or after is None:
@@ -45,7 +47,7 @@ def _opens(before: Piece | None, mark: Piece, after: Piece | None, inside: bool)
     free_after = bool(after.gap) or after.word in ".,;:!?)]}"
     if free_before != free_after and not (inside and after.shape not in WORDLIKE and free_before):
         return free_before
-    return not inside and mark.written not in _USUALLY_CLOSE
+    return (high and mark.written in "“‘") or not (inside or mark.written in _USUALLY_CLOSE)
 
 
 def marks_written(pieces: Sequence[Piece]) -> Iterator[tuple[str, str]]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -135,20 +136,23 @@ def _best_stretch(gains: NDArray[np.float64]) -> tuple[int, int]:
     return end - int(sums[end::-1].argmin()), end
 
 
-def gaps_around(tags: Sequence[Tag], gap: str, tight: bool, leans_left: bool) -> list[str]:
+def gaps_around(tags: Sequence[Tag], gap: str | None, tight: bool, leans_left: bool) -> list[str]:
     """The space before each of a run of tags and after the last, between words that would have `gap`.
 
-    `tight` says that the source had the tags in place of a space, and `leans_left` that a mark follows.
+    `gap` is None at the ends of the text. `tight` says that the source had the tags in place of a space, and
+    `leans_left` that a mark such as a comma follows.
     """
-    gaps = [""] * (len(tags) + 1)
-    for place, tag in enumerate(tags):
-        if tag.role != OPENS or (place and tags[place - 1].number == tag.number - 1):
-            gaps[place] = gaps[place] or _plain(tag.before)
-        if tag.role != CLOSES:
-            gaps[place + 1] = _plain(tag.after)
-    roles = [tag.role for tag in tags]
-    if leans_left and roles[-1] == ALONE:
+    first, last = tags[0], tags[-1]
+    inner = (_plain(tag.after) * (after.number == tag.number + 1) for tag, after in pairwise(tags))
+    gaps = [_plain(first.before), *inner, _plain(last.after)]
+    if gap is None:
+        return gaps
+    # Outside a pair, the words decide whether there is a space.
+    if first.role == OPENS and first.before:
+        gaps[0] = gap
+    if (last.role == CLOSES and last.after) or leans_left:
         gaps[-1] = gap
+    roles = [tag.role for tag in tags]
     if not any(gaps) and not (tight and set(roles) not in ({OPENS}, {CLOSES})):
         gaps[roles.index(OPENS) if OPENS in roles else -1] = gap
     return gaps

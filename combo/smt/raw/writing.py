@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from combo.smt.raw import quotes
 from combo.smt.raw.casing import STOPS, case_of, starts, starts_of
@@ -45,8 +46,8 @@ class Original:
 
     def is_own_case(self, place: int) -> bool:
         """Whether a word is written as it would be anywhere."""
-        word = self.pieces[place].word
-        return word == self.words[place] or (word[0].istitle() and place not in self._first)
+        word, usual = self.pieces[place].word, self.words[place]
+        return word == usual or not (self.case == "lower" or (place in self._first and usual[0].islower()))
 
     def odd_gap(self, place: int) -> str | None:
         """The space before a word, if its language would have had it otherwise."""
@@ -106,7 +107,7 @@ def write(original: Original, words: Sequence[str], links: Links, language: Lang
         gaps = [gap]
         if run := tags[place]:
             leans_left = inner and shape_of(words[place]) not in WORDLIKE and not gap
-            gaps = gaps_around(run, gap, any(map(original.is_tight, run)), leans_left)
+            gaps = gaps_around(run, gap if inner else None, any(map(original.is_tight, run)), leans_left)
         if place < len(words):
             items.append((spelled[place], [token for each in origins[place] for token in word_tokens[each]]))
         for before, (item, sources) in zip(gaps, items, strict=False):
@@ -168,11 +169,8 @@ def _gap(
 def _token_links(text: str, made_from: Sequence[tuple[Span, Sequence[int]]]) -> Links:
     tokens = spans(text, tokenize(text))
     starts, ends = [start for start, _ in tokens], [end for _, end in tokens]
-    return sorted(
-        {
-            (source, token)
-            for (start, end), sources in made_from
-            for token in range(bisect_right(ends, start), bisect_left(starts, end))
-            for source in sources
-        }
-    )
+    links: set[tuple[int, int]] = set()
+    for (start, end), sources in made_from:
+        own = range(bisect_right(ends, start), bisect_left(starts, end))
+        links.update(zip(sources, own, strict=True) if len(sources) == len(own) else product(sources, own))
+    return sorted(links)
