@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, islice
+from itertools import combinations, islice, pairwise
 from math import log
 from typing import NamedTuple
 
@@ -142,7 +142,7 @@ def _arcs(
 
     def arcs() -> Iterator[Arc]:
         for number, (path, probability) in enumerate(paths):
-            for place, ((node, position), (end, _)) in enumerate(zip(path, path[1:], strict=False)):
+            for place, ((node, position), (end, _)) in enumerate(pairwise(path)):
                 moves = bool(number and not place)
                 chance = probability if moves else max(1 - chances.get(node, 0), _LEAST_STAY)
                 yield Arc(numbers[node], numbers[end], words[position], position, (log(chance), float(moves)))

@@ -14,7 +14,7 @@ from combo.text.scripts import UNSPACED_CHARACTERS
 from combo.text.subwords import ELISION
 
 WORD, NUMBER, CHARACTER, LITERAL, TAG = "a", "0", "字", "{}", "<>"
-"""Shapes. A character is of a script without spaces; a literal is a placeholder, a URL, an address, a handle or a smiley."""
+"""Shapes. A character is of a script without spaces; a literal is a placeholder, URL, address, handle or smiley."""
 WORDLIKE = frozenset((WORD, NUMBER, CHARACTER, LITERAL))
 
 _CHUNK = re.compile(r"(\s*)(\S+)")

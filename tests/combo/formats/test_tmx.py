@@ -92,7 +92,7 @@ def test_choosing_languages(write):
     assert list(Tmx(path, "en", "en-US")) == [("colour", "color")]
     with pytest.warns(ComboWarning, match="en-US, en-GB are read as one"):
         assert list(Tmx(path, "de", "en")) == [("Farbe", "color")]
-    with pytest.raises(ComboError, match="has de, en-US, en-GB, fr. Choose two"):
+    with pytest.raises(ComboError, match=r"has de, en-US, en-GB, fr\. Choose two"):
         Tmx(path)
     with pytest.raises(ComboError, match="no text in 'es'"):
         Tmx(path, "de", "es")

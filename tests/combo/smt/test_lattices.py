@@ -1,4 +1,4 @@
-"""Compound and reordering lattices. But for one from Paulik et al. (2007), the sentences were written for the project."""
+"""Compound and reordering lattices. The sentences were written for the project, but for one from a paper."""
 
 import pickle
 from itertools import product
