@@ -9,6 +9,7 @@ def register_decoders(register: Register) -> None:
     register("confusion", "combo_plugins.decoders.confusion:Confusion")
     register("flexible", "combo_plugins.decoders.flexible:Flexible")
     register("openai", "combo_plugins.decoders.openai:OpenAI")
+    register("phrase", "combo_plugins.decoders.phrase.decoder:Phrase")
     register("transformers", "combo_plugins.decoders.transformers:Transformers")
 
 
