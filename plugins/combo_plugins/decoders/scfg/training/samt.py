@@ -15,7 +15,7 @@ from combo.rules.counting import Statistics
 from combo.smt.aligned import Aligned
 from combo.smt.source import Example
 from combo.store import Draft
-from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Piece, phrase_pairs
+from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Piece
 from combo_plugins.decoders.scfg.training.hiero import UNLABELLED, Hierarchical
 from combo_plugins.decoders.scfg.training.labels import span_labels
 
