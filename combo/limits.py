@@ -49,3 +49,17 @@ MAX_CHART_STEPS = 20_000_000
 
 MAX_GRAMMAR_FEATURES = 500
 """The names in one text grammar. Each becomes a column of its table."""
+
+MAX_DISTORTION = 100
+"""The longest jump of the phrase-based search, in words. It stands in for Moses's lack of a limit."""
+
+MAX_POP_LIMIT = 1_000_000
+"""The phrases that the phrase-based search scores for each source word."""
+
+MAX_RULE_WORDS = 50
+"""One side of a phrase pair from which grammar rules are made."""
+
+MAX_RULE_SYMBOLS = 10
+"""The source words and gaps of an extracted rule that has gaps."""
+
+MAX_RULE_GAPS = 7

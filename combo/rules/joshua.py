@@ -168,4 +168,6 @@ def write_grammar(rules: Iterable[Rule], columns: Sequence[str], dialect: str, s
         fields = [f"[{rule.lhs or 'X'}]", " ".join(source), " ".join(target), features]
         stream.write(" ||| ".join([*fields, " ".join(links)] if links else fields) + "\n")
     if escaped:
-        warn(f"{escaped:,} words that would read as gaps or as ||| were written with &#91;, &#93; and &#124;.")
+        warn(
+            f"{escaped:,} words that would read as gaps or as ||| were written with &#91;, &#93; and &#124;."
+        )

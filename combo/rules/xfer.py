@@ -76,7 +76,13 @@ class XferGrammar:
             for token in _TOKEN.findall(line):
                 if token[0] == ";" or (token[0] == "{" and not depth):
                     continue
-                if not depth and tokens and tokens[-1] in "])" and token != "(" and not _ARROW.fullmatch(token):
+                if (
+                    not depth
+                    and tokens
+                    and tokens[-1] in "])"
+                    and token != "("
+                    and not _ARROW.fullmatch(token)
+                ):
                     yield first, tokens
                     tokens = []
                 first = first if tokens else number
@@ -160,7 +166,11 @@ def _completed(source: list[str], target: list[str], links: list[tuple[int, int]
     if not links and len(source) == 1 and GAP not in {token[0] for token in (*source, *target)}:
         return [(0, end) for end in range(len(target))]
     free = [
-        [place for place, token in enumerate(side) if token[0] == GAP and all(link[n] != place for link in links)]
+        [
+            place
+            for place, token in enumerate(side)
+            if token[0] == GAP and all(link[n] != place for link in links)
+        ]
         for n, side in enumerate((source, target))
     ]
     for start in free[0]:

@@ -10,6 +10,7 @@ def register_decoders(register: Register) -> None:
     register("flexible", "combo_plugins.decoders.flexible:Flexible")
     register("openai", "combo_plugins.decoders.openai:OpenAI")
     register("scfg", "combo_plugins.decoders.scfg.decoder:Scfg")
+    register("phrase", "combo_plugins.decoders.phrase.decoder:Phrase")
     register("transformers", "combo_plugins.decoders.transformers:Transformers")
 
 

@@ -67,7 +67,9 @@ class Scfg(Statistical):
         if _is_transfer(path):
             grammars = [whole_grammar(cached_table(path, "xfer"), MAX_SPAN)]
             models = {"lm": open_for_search(self.lm)} if self.lm else {}
-            search = self._own({"transfer": True, "weights": {} if models else {"words": 0}}, grammars, models, ())
+            search = self._own(
+                {"transfer": True, "weights": {} if models else {"words": 0}}, grammars, models, ()
+            )
         else:
             self._refuse("a joshua.config", "lm", "grammar", "reorder")
             search = joshua.search_for(path, self._given(*_LIMITS), self.derivations)

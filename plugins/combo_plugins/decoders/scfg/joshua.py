@@ -19,7 +19,14 @@ from combo_plugins.decoders.scfg.search import ChartSearch
 
 _GRAMMAR_LINE = re.compile(r"\s*tm\s*=", re.IGNORECASE)
 _NO_EFFECT = (
-    *("top-n", "output-format", "use-unique-nbest", "include-align-index", "use-tree-nbest", "add-combined-cost"),
+    *(
+        "top-n",
+        "output-format",
+        "use-unique-nbest",
+        "include-align-index",
+        "use-tree-nbest",
+        "add-combined-cost",
+    ),
     *("threads", "num-parallel-decoders", "amortize", "cached-rules-size", "no-dot-chart", "maxlen", "v"),
     *("reordering-limit", "use-kenlm", "use-cube-prune", "use-beam-and-threshold-prune", "filter-grammar"),
 )
@@ -152,6 +159,7 @@ def _glue(design: Design) -> RuleTable:
     goal, piece = f"{GAP}{design.goal}", GAP + design.unknown_labels[0]
     sides = ((["<s>"], 0), ([goal, piece], 1), ([goal, "</s>"], 0))
     rules = [
-        Rule(goal[1:], side, side, [(place, place) for place in range(len(side))], [count]) for side, count in sides
+        Rule(goal[1:], side, side, [(place, place) for place in range(len(side))], [count])
+        for side, count in sides
     ]
     return kept(rules, lambda: (["tm_glue_0"], rules))

@@ -104,7 +104,9 @@ class Config:
             elif len(fields := line.split()) == 2:
                 self.weights[fields[0]] = Setting(fields[0], fields[1], number, lines).number()
             else:
-                raise lines.error(number, "this is neither a setting (key = value) nor a weight (name value).")
+                raise lines.error(
+                    number, "this is neither a setting (key = value) nor a weight (name value)."
+                )
 
 
 def _normal(key: str) -> str:

@@ -26,10 +26,14 @@ def stored_grammars(settings: Mapping[str, Any], file: Callable[[str], Path]) ->
     for entry in settings["tables"]:
         table, wanted, span = RuleTable(file(entry["file"])), set(entry["features"]), int(entry["max_span"])
         if missing := wanted - set(table.columns):
-            raise ComboError(f"{table.path} has no column '{min(missing)}'. Restore the model, or train again.")
+            raise ComboError(
+                f"{table.path} has no column '{min(missing)}'. Restore the model, or train again."
+            )
         if not 0 < span < 1 << 31:
             raise ValueError(f"max_span is {span}")
-        grammars.append(Grammar(table, [name if name in wanted else None for name in table.columns], span, _PER_RULE))
+        grammars.append(
+            Grammar(table, [name if name in wanted else None for name in table.columns], span, _PER_RULE)
+        )
     return grammars
 
 
@@ -55,7 +59,9 @@ def trained_design(
     defaults |= {"swaps": -2.0} if reorder else {}
     defaults |= dict.fromkeys(inputs, 0.0)
     defaults |= {name: 0.0 for label in constraints for name in constraint_features(label)}
-    defaults |= {name: float(weight) for name, weight in settings.get("weights", {}).items() if name in defaults}
+    defaults |= {
+        name: float(weight) for name, weight in settings.get("weights", {}).items() if name in defaults
+    }
     return Design(
         grammars,
         [Fluency(name, model) for name, model in language_models.items()],

@@ -30,7 +30,9 @@ class Transfer:
         at_least(1, self, "max_span")
         at_least(0, self, "reorder")
         for path in filter(None, (self.grammar, self.lexicon)):
-            next(iter(read_grammar(path, self.notation)), None)  # so that most faults show before the long work
+            next(
+                iter(read_grammar(path, self.notation)), None
+            )  # so that most faults show before the long work
 
     def __call__(self, corpus: Aligned, draft: Draft) -> Mapping[str, Any]:
         tables = []

@@ -68,7 +68,9 @@ def random_rule(rng):
             target.insert(rng.randint(0, len(target)), (token, place))
     words = [place for place, token in enumerate(source) if token[0] != GAP]
     links = [(partner, place) for place, (_, partner) in enumerate(target) if partner is not None]
-    links += [(rng.choice(words), place) for place, (_, partner) in enumerate(target) if partner is None and words]
+    links += [
+        (rng.choice(words), place) for place, (_, partner) in enumerate(target) if partner is None and words
+    ]
     return Rule(lhs, source, [token for token, _ in target], links, [rng.randint(-99, 99) / 64 for _ in "pq"])
 
 
@@ -113,7 +115,11 @@ def every_derivation(grammars, path, constituents, reorder):
         if not symbols or end - start < len(symbols):
             return [[]] if not symbols and start == end else []
         if symbols[0][0] != GAP:
-            return [[path[start], *rest] for rest in matches(symbols[1:], start + 1, end) if path[start].word == symbols[0]]
+            return [
+                [path[start], *rest]
+                for rest in matches(symbols[1:], start + 1, end)
+                if path[start].word == symbols[0]
+            ]
         return [
             [first, *rest]
             for middle in range(start + 1, end + 1)
@@ -126,16 +132,24 @@ def every_derivation(grammars, path, constituents, reorder):
         crossed = any(a < start < b < end or start < a < end < b for a, b in constituents)
         own = {"match.NP": int((start, end) in constituents), "cross.NP": int(crossed)}
         found = []
-        for rule in (rule for rules, span in grammars if end - start <= span for rule in rules if rule.lhs == label):
+        for rule in (
+            rule for rules, span in grammars if end - start <= span for rule in rules if rule.lhs == label
+        ):
             for match in matches(rule.source, start, end):
-                partners = [[match[i] for i, j in rule.links if j == place] for place in range(len(rule.target))]
+                partners = [
+                    [match[i] for i, j in rule.links if j == place] for place in range(len(rule.target))
+                ]
                 parts = [
-                    linked[0] if token[0] == GAP else Made(((token, tuple(arc.position for arc in linked)),), {})
+                    linked[0]
+                    if token[0] == GAP
+                    else Made(((token, tuple(arc.position for arc in linked)),), {})
                     for token, linked in zip(rule.target, partners, strict=True)
                 ]
                 found.append(joined(parts, p=rule.values[0], q=rule.values[1], rules=1, **own))
         word, position = path[start].word, path[start].position
-        if (label, end) == ("X", start + 1) and all(r.source != [word] for rules, _ in grammars for r in rules):
+        if (label, end) == ("X", start + 1) and all(
+            r.source != [word] for rules, _ in grammars for r in rules
+        ):
             found.append(Made(((word, (position,)),), Counter(unknown=1, **own)))
         return found
 
@@ -194,7 +208,10 @@ def check(search, source, weights, expected, models):
         scores = model.scores(texts)
         for words, log10 in zip(texts, scores.sums(scores.log10), strict=True):
             shared[words][name] = log10 * math.log(10)
-    best = sorted((max(total(own) for own, _ in expected[words]) + total(shared[words]) for words in texts), reverse=True)
+    best = sorted(
+        (max(total(own) for own, _ in expected[words]) + total(shared[words]) for words in texts),
+        reverse=True,
+    )
 
     found = search(source, weights, 60)
     assert [each.score for each in found] == pytest.approx(best[:60], abs=1e-3)
@@ -204,7 +221,10 @@ def check(search, source, weights, expected, models):
         words = tuple(each.text.split())
         assert total(each.features) == pytest.approx(each.score)
         assert any(
-            all(abs({**own, **shared[words]}.get(name, 0) - value) < 1e-3 for name, value in each.features.items())
+            all(
+                abs({**own, **shared[words]}.get(name, 0) - value) < 1e-3
+                for name, value in each.features.items()
+            )
             for own, links in expected[words]
             if links == each.alignment
         )
@@ -232,7 +252,9 @@ def test_a_result_does_not_depend_on_earlier_sentences(tmp_path, lms):
 
 def test_the_chart_grows_linearly_and_has_a_limit(tmp_path, lms):
     rng = random.Random(2)
-    search = search_of(tmp_path, [random_rule(rng) for _ in range(60)], Limits(10, steps=400_000), 6, lms[2][0])
+    search = search_of(
+        tmp_path, [random_rule(rng) for _ in range(60)], Limits(10, steps=400_000), 6, lms[2][0]
+    )
     assert len(search(Source.of(rng.choices("abc", k=1_000)), {}, 5)) == 5
     with pytest.raises(ComboError, match="limit of 400,000 steps"):
         search(Source.of(rng.choices("abc", k=20_000)), {}, 1)
@@ -252,7 +274,10 @@ def test_a_cycle_of_unary_rules_is_cut(tmp_path):
 def test_an_unknown_word_fills_gaps_under_the_labels_given(tmp_path):
     rules = [Rule("X", ["a", GAP + "N"], [GAP + "N", "it"], [(1, 0)], [0, 0])]
     assert search_of(tmp_path, rules)(Source.of(["a", "Zoë"]), {}, 1)[0].text == "a Zoë"
-    assert search_of(tmp_path, rules, unknown_labels=["V", "N"])(Source.of(["a", "Zoë"]), {}, 1)[0].text == "Zoë it"
+    assert (
+        search_of(tmp_path, rules, unknown_labels=["V", "N"])(Source.of(["a", "Zoë"]), {}, 1)[0].text
+        == "Zoë it"
+    )
 
 
 def test_without_a_tree_no_constraint_fires(tmp_path):
