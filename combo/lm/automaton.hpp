@@ -67,6 +67,16 @@ class Automaton {
     return unigrams_[word];
   }
 
+  // Starts to load what `find` will read.
+  void prefetch([[maybe_unused]] uint32_t state, [[maybe_unused]] uint32_t word) const {
+#ifdef __GNUC__
+    for (uint32_t above = header_.states; state && state < above; above = state, state = states_[state].shorter) {
+      __builtin_prefetch(slots_ + place(state, word, header_.slots));
+      asm volatile("");  // or GCC finds that the loop has no effect, and drops it
+    }
+#endif
+  }
+
  private:
   static void check(bool condition) {
     if (!condition) throw std::invalid_argument("a language model's table is damaged");

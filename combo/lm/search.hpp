@@ -58,6 +58,11 @@ class SearchLm {
     return members_.empty() ? follow(state, word, 0) : follow(state, members_.at(word).label, members_[word].score);
   }
 
+  // A hint that `step` will soon be asked this.
+  void prefetch(State state, Word word) const {
+    if (!memo_) automaton_->prefetch(state, word < members_.size() ? members_[word].label : word);
+  }
+
   float end_sentence(State state) { return memo_ ? memo_->end_sentence(state) : follow(state, Automaton::kEnd, 0).score; }
 
   // Call between sentences, so that a memo does not grow without end. If true, every State given out is void.

@@ -1,11 +1,10 @@
 // Beam search over stacks (Koehn et al. 2003), each filled by cube pruning (Huang and Chiang 2007).
 //
-// Partial translations that cover the same words and end at the same node form a group. A cube crosses a group
-// with the options of a stretch that it may translate next. Cells are ranked with the language models' scores
-// out of context, so only one that is popped costs a query.
+// A cube's cells are ranked with the language models' scores out of context. So only a cell that is popped costs
+// a query, and the queries of many cells can wait for memory at once.
 #pragma once
 
-#include "plugins/combo_plugins/decoders/phrase/distances.hpp"
+#include "plugins/combo_plugins/decoders/phrase/groups.hpp"
 #include "plugins/combo_plugins/decoders/phrase/scorer.hpp"
 
 namespace combo::phrase {
@@ -32,45 +31,22 @@ class Beam {
   std::vector<Step> steps;
   std::vector<uint32_t> states;  // partial by partial, model by model
 
-  // The input has at least one word.
+  // Without `keep_all_steps`, only the best translation can be read off.
   Beam(Model& model, const Input& input, const Options& options, bool keep_all_steps)
-      : model_(model), options_(options), last_(input.last), distances_(input, options, model.distortion_limit),
-        keep_all_steps_(keep_all_steps), stacks_(distances_.depth(last_) + 1) {
+      : model_(model), keep_all_steps_(keep_all_steps), groups_(model, input, options),
+        stacks_(groups_.whole_depth() + 1) {
     partials.push_back({{}, 0, -1, -1});
     for (LanguageModel& each : model.lms) states.push_back(each.lm.begin_sentence());
-    gaps_.push_back({0, last_});
-    groups_.push_back({0, 1, 0, 1, 0, distances_.between(0, last_).future});
-    extend(0, 0);
-    for (size_t depth = 1; depth < stacks_.size(); ++depth) {
-      if (depth % 64 == 0 && PyErr_CheckSignals()) throw nb::python_error();
-      const size_t first = groups_.size();
-      fill(stacks_[depth], depth + 1 == stacks_.size());
-      close(stacks_[depth]);
+    for (size_t depth = 1, extended = 0; depth < stacks_.size(); ++depth) {
+      if (PyErr_CheckSignals()) throw nb::python_error();
+      while (extended < groups_.size()) groups_.cubes(extended++, [&](const Cube& cube) { push(cube); });
+      close(stacks_[depth], fill(stacks_[depth], depth + 1 == stacks_.size()));
       stacks_[depth] = {};
-      for (size_t group = first; group < groups_.size(); ++group) extend(group, depth);
     }
   }
 
  private:
-  struct Gap {
-    int32_t start, end;
-  };
-  struct Group {
-    int32_t first, size;  // of `partials`, best first
-    int32_t first_gap, gaps;
-    uint64_t coverage;  // a hash of the nodes at which gaps begin and end
-    double future;
-  };
-  struct Cube {
-    const Stretch* stretch;
-    double future, jump_back;  // estimates, for the gaps that are left and for the way to the first
-    int32_t group, distortion;
-    Orientation onward;  // the likeliest for the phrase after; kOrientations if there is none
-
-    double outlook(const Phrase& phrase) const {
-      return future + jump_back + (onward == kOrientations ? 0 : phrase.turns[kOrientations + onward]);
-    }
-  };
+  static constexpr size_t kBatch = 32;
   struct Cell {
     double rank;
     int32_t cube, partial, option;
@@ -87,115 +63,92 @@ class Beam {
     int32_t cube, states;
   };
 
-  double jump_score(int32_t words) const { return model_.weighed(model_.distortion) * words; }
-
-  uint64_t coverage(const Cube& cube) const {
-    return groups_[cube.group].coverage ^ mixed(0, cube.stretch->start) ^ mixed(0, cube.stretch->end);
+  void push(const Cube& cube) {
+    Stack& stack = stacks_[groups_.depth(cube)];
+    if (stack.cubes.empty()) stack.cubes.reserve(128), stack.heap.reserve(128);
+    stack.cubes.push_back(cube);
+    stack.heap.push_back(cell(stack, stack.cubes.size() - 1, groups_[cube.group].first, 0));
   }
 
-  // Makes the cubes of a group.
-  void extend(int32_t index, size_t depth) {
-    const Group& group = groups_[index];
-    if (!group.gaps) return;
-    const Partial& best = partials[group.first];
-    const int32_t first = gaps_[group.first_gap].start, horizon = distances_.horizon(first), here = best.context.end;
-    for (int32_t g = 0; g < group.gaps; ++g) {
-      const Gap gap = gaps_[group.first_gap + g];
-      const double others = group.future - distances_.between(gap.start, gap.end).future;
-      for (int32_t start = gap.start; start < gap.end && (start == first || start < horizon); ++start) {
-        const double left = distances_.between(gap.start, start).future;
-        if (left == impossible) continue;
-        // The first gap is always in reach, so that no translation is a dead end.
-        const int32_t jump = distances_.jump(here, start);
-        if (start != first && jump > model_.distortion_limit) continue;
-        for (const Stretch& stretch : options_.from(start)) {
-          if (stretch.end > gap.end || (start != first && stretch.end > horizon)) break;
-          const int32_t back = start == first ? 0 : distances_.jump(first, stretch.end);
-          if (start != first && (stretch.hold != kFree || back > model_.distortion_limit)) continue;
-          const double future = others + left + distances_.between(stretch.end, gap.end).future;
-          if (future == impossible) continue;
-          const Orientation onward = stretch.end < gap.end ? kMonotone
-                                     : start > gap.start   ? kSwap
-                                     : start > first       ? kLeft
-                                     : group.gaps > 1      ? kRight
-                                                           : kOrientations;
-          const bool early = model_.early_distortion;
-          const Cube cube{&stretch, future, early ? 0 : jump_score(back), index,
-                          early ? early_distortion(first, here, stretch) : jump, onward};
-          Stack& stack = stacks_[depth + distances_.depth(stretch.end) - distances_.depth(start)];
-          stack.heap.push_back({estimate(cube, group.first, 0), static_cast<int32_t>(stack.cubes.size()), group.first, 0});
-          stack.cubes.push_back(cube);
-        }
-      }
-    }
-  }
-
-  // Pays for a jump, and for the way back, as soon as they are certain (Moore and Quirk 2007).
-  int32_t early_distortion(int32_t first, int32_t here, const Stretch& stretch) {
-    if (stretch.start == first) return 0;
-    const int32_t skipped = stretch.end < here ? 0 : distances_.jump(std::max(first, here), stretch.start);
-    return 2 * (skipped + distances_.jump(stretch.start, stretch.end));
-  }
-
-  double estimate(const Cube& cube, int32_t partial, int32_t option) const {
+  Cell cell(const Stack& stack, int32_t index, int32_t partial, int32_t option) const {
+    const Cube& cube = stack.cubes[index];
     const Partial& from = partials[partial];
     const Option& next = cube.stretch->options[option];
-    return from.score + jump_score(cube.distortion) + from.context.turn(*cube.stretch, *next.phrase) + next.estimate +
-           cube.outlook(*next.phrase);
+    const double moving = model_.jump_score(cube.distortion) + from.context.turn(*cube.stretch, *next.phrase);
+    return {from.score + moving + next.estimate + cube.outlook(*next.phrase), index, partial, option};
   }
 
-  void fill(Stack& stack, bool whole) {
+  Cell pop(Stack& stack) {
+    std::vector<Cell>& heap = stack.heap;
+    std::pop_heap(heap.begin(), heap.end());
+    const Cell top = heap.back();
+    heap.pop_back();
+    const auto push = [&](int32_t partial, int32_t option) {
+      heap.push_back(cell(stack, top.cube, partial, option));
+      std::push_heap(heap.begin(), heap.end());
+    };
+    const Cube& cube = stack.cubes[top.cube];
+    const Group& group = groups_[cube.group];
+    if (top.option + 1u < cube.stretch->options.size()) push(top.partial, top.option + 1);
+    if (top.option == 0 && top.partial + 1 < group.first + group.size) push(top.partial + 1, 0);
+    return top;
+  }
+
+  // Makes the stack's candidates. Returns the lowest rank that is within the beam.
+  double fill(Stack& stack, bool whole) {
     candidates_.clear(), candidate_states_.clear();
     slots_.assign(256, -1);
-    std::vector<Cell>& heap = stack.heap;
-    std::make_heap(heap.begin(), heap.end());
-    double best = impossible;
-    for (size_t pops = 0; pops < model_.pop_limit && !heap.empty() && heap[0].rank >= best - model_.beam; ++pops) {
-      std::pop_heap(heap.begin(), heap.end());
-      const Cell cell = heap.back();
-      heap.pop_back();
-      const Cube& cube = stack.cubes[cell.cube];
-      best = std::max(best, add(cube, cell, whole));
-      const auto push = [&](int32_t partial, int32_t option) {
-        heap.push_back({estimate(cube, partial, option), cell.cube, partial, option});
-        std::push_heap(heap.begin(), heap.end());
-      };
-      const Group& group = groups_[cube.group];
-      if (cell.option + 1u < cube.stretch->options.size()) push(cell.partial, cell.option + 1);
-      if (cell.option == 0 && cell.partial + 1 < group.first + group.size) push(cell.partial + 1, 0);
+    std::make_heap(stack.heap.begin(), stack.heap.end());
+    double floor = impossible;
+    for (size_t left = model_.pop_limit; left; left -= batch_.size()) {
+      batch_.clear(), queries_.clear();
+      while (batch_.size() < std::min(left, kBatch) && !stack.heap.empty() && stack.heap[0].rank >= floor)
+        batch_.push_back(pop(stack));
+      if (batch_.empty()) break;
+      const size_t models = model_.lms.size();
+      for (size_t m = 0; m < models; ++m) {
+        for (const Cell& cell : batch_) {
+          const Phrase& phrase = *stack.cubes[cell.cube].stretch->options[cell.option].phrase;
+          queries_.emplace_back(phrase, m, states[cell.partial * models + m]);
+        }
+        answer(model_.lms[m].lm, &queries_[m * batch_.size()], batch_.size(), whole);
+      }
+      for (size_t i = 0; i < batch_.size(); ++i)
+        floor = std::max(floor, add(stack.cubes[batch_[i].cube], i, whole) - model_.beam);
     }
-    floor_ = best - model_.beam;
+    return floor;
   }
 
-  // Scores a cell in full, and recombines it with its equals. Returns its rank.
-  double add(const Cube& cube, const Cell& cell, bool whole) {
+  // Scores a cell of the batch in full, and recombines it with its equals. Returns its rank.
+  double add(const Cube& cube, size_t place, bool whole) {
+    const Cell& cell = batch_[place];
     const Partial& from = partials[cell.partial];
     const Stretch& stretch = *cube.stretch;
     const Option& option = stretch.options[cell.option];
     const Phrase& phrase = *option.phrase;
     const Context context = from.context.after(stretch, option);
-    double score = phrase.score + option.path->score + jump_score(cube.distortion) + from.context.turn(stretch, phrase);
+    double score = phrase.score + option.path->score + model_.jump_score(cube.distortion) + from.context.turn(stretch, phrase);
     seams(model_, from.context, context, option, whole,
           [&](const Bigrams& bigrams, Bigrams::Class a, Bigrams::Class b) { score += bigrams.weight(a, b); });
 
-    const uint64_t group_key = whole ? 0 : mixed(coverage(cube), stretch.end);
-    // Where the phrase starts matters only if the next one can end there.
-    const bool may_swap = model_.reorders && !starts_gap(groups_[cube.group], stretch.start);
-    uint64_t key = mixed(mixed(group_key + may_swap * stretch.start, phrase.onward),
-                         Bigrams::pair(context.target_class, context.source_class));
-    const size_t models = model_.lms.size(), own_states = candidate_states_.size();
-    for (size_t m = 0; m < models; ++m) {
-      uint32_t state = states[cell.partial * models + m];
-      score += model_.weights[model_.lms[m].feature] * kLn10 * fluency(model_, m, phrase, state, whole);
-      candidate_states_.push_back(state);
-      key = mixed(key, state);
+    const uint64_t group_key = whole ? 0 : groups_.key(cube);
+    uint64_t key = mixed(group_key + (model_.reorders && cube.may_swap) * stretch.start, phrase.onward);
+    key = mixed(key, Bigrams::pair(context.target_class, context.source_class));
+    const int32_t own_states = candidate_states_.size();
+    for (size_t m = 0; m < model_.lms.size(); ++m) {
+      const Query& query = queries_[m * batch_.size() + place];
+      score += model_.weights[model_.lms[m].feature] * kLn10 * query.log10;
+      candidate_states_.push_back(query.state);
+      key = mixed(key, query.state);
     }
+    if (whole) key = 0;
 
     const double total = from.score + score, rank = total + cube.outlook(phrase);
     const int32_t step = steps.size();
-    int32_t& slot = find(whole ? key = 0 : key);
-    steps.push_back({&stretch, &option, score, cell.partial, cube.distortion, slot < 0 ? -1 : candidates_[slot].partial.steps});
-    const Candidate candidate{{context, total, step, step}, rank, key, group_key, cell.cube, static_cast<int32_t>(own_states)};
+    int32_t& slot = find(key);
+    const int32_t other = slot < 0 ? -1 : candidates_[slot].partial.steps;
+    steps.push_back({&stretch, &option, score, cell.partial, cube.distortion, other});
+    const Candidate candidate{{context, total, step, step}, rank, key, group_key, cell.cube, own_states};
     if (slot < 0)
       slot = candidates_.size(), candidates_.push_back(candidate);
     else if (total > candidates_[slot].partial.score)
@@ -205,11 +158,6 @@ class Beam {
     else
       steps.pop_back();
     return rank;
-  }
-
-  bool starts_gap(const Group& group, int32_t node) const {
-    const Gap* gaps = &gaps_[group.first_gap];
-    return std::any_of(gaps, gaps + group.gaps, [&](const Gap& gap) { return gap.start == node; });
   }
 
   int32_t& find(uint64_t key) {
@@ -223,11 +171,12 @@ class Beam {
   }
 
   // Keeps the best candidates, in groups.
-  void close(const Stack& stack) {
+  void close(const Stack& stack, double floor) {
+    using Kept = const Candidate*;
     kept_.clear();
     for (const Candidate& candidate : candidates_)
-      if (candidate.rank >= floor_) kept_.push_back(&candidate);
-    using Kept = const Candidate*;
+      if (candidate.rank >= floor) kept_.push_back(&candidate);
+    if (kept_.empty() && !candidates_.empty()) kept_.push_back(&candidates_[0]);
     if (kept_.size() > model_.stack_size) {
       std::nth_element(kept_.begin(), kept_.begin() + model_.stack_size, kept_.end(),
                        [](Kept a, Kept b) { return std::tie(b->rank, a) < std::tie(a->rank, b); });
@@ -236,47 +185,28 @@ class Beam {
     std::sort(kept_.begin(), kept_.end(), [](Kept a, Kept b) {
       return std::tie(a->group_key, b->rank, a) < std::tie(b->group_key, a->rank, b);
     });
-    for (size_t i = 0; i < kept_.size(); ++i) {
+    for (size_t i = 0, size = 1; i < kept_.size(); ++i, ++size) {
       const Candidate& candidate = *kept_[i];
-      if (i == 0 || candidate.group_key != kept_[i - 1]->group_key) open_group(stack.cubes[candidate.cube]);
-      ++groups_.back().size;
       partials.push_back(candidate.partial);
       const auto own = candidate_states_.begin() + candidate.states;
       states.insert(states.end(), own, own + model_.lms.size());
+      if (i + 1 < kept_.size() && kept_[i + 1]->group_key == candidate.group_key) continue;
+      groups_.add(stack.cubes[candidate.cube], partials.size() - size, size);
+      size = 0;
     }
-  }
-
-  void open_group(const Cube& cube) {
-    const Group before = groups_[cube.group];
-    const Stretch& stretch = *cube.stretch;
-    const int32_t first_gap = gaps_.size();
-    for (int32_t g = 0; g < before.gaps; ++g) {
-      const Gap gap = gaps_[before.first_gap + g];
-      if (stretch.start < gap.start || stretch.start >= gap.end) {
-        gaps_.push_back(gap);
-        continue;
-      }
-      if (gap.start < stretch.start) gaps_.push_back({gap.start, stretch.start});
-      if (stretch.end < gap.end) gaps_.push_back({stretch.end, gap.end});
-    }
-    const int32_t gaps = gaps_.size() - first_gap;
-    groups_.push_back({static_cast<int32_t>(partials.size()), 0, first_gap, gaps, coverage(cube), cube.future});
   }
 
   Model& model_;
-  const Options& options_;
-  const int32_t last_;
-  Distances distances_;
   const bool keep_all_steps_;
+  Groups groups_;
   std::vector<Stack> stacks_;
-  std::vector<Group> groups_;
-  std::vector<Gap> gaps_;
   // Of the stack being filled:
+  std::vector<Cell> batch_;
+  std::vector<Query> queries_;  // model by model, cell by cell
   std::vector<Candidate> candidates_;
   std::vector<uint32_t> candidate_states_;
   std::vector<int32_t> slots_;
   std::vector<const Candidate*> kept_;
-  double floor_ = impossible;
 };
 
 }  // namespace combo::phrase

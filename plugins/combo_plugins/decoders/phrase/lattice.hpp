@@ -78,8 +78,9 @@ class SearchLattice {
     for (const Path* path = step.option->path; path; path = path->before)
       values.insert(values.end(), path->arc->features.begin(), path->arc->features.end());
     for (size_t m = 0; m < model_.lms.size(); ++m) {
-      uint32_t state = beam_.states[step.from * model_.lms.size() + m];
-      values.push_back({model_.lms[m].feature, kLn10 * fluency(model_, m, phrase, state, ends_sentence)});
+      Query query(phrase, m, beam_.states[step.from * model_.lms.size() + m]);
+      answer(model_.lms[m].lm, &query, 1, ends_sentence);
+      values.push_back({model_.lms[m].feature, kLn10 * query.log10});
     }
   }
 

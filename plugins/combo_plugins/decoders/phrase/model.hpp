@@ -43,32 +43,6 @@ struct LanguageModel {
   SearchLm lm;
   int32_t feature;
   std::vector<FeatureValue> unknown;  // added for each word that it lacks
-
-  // A search asks the same question often. These answers fit in the processor's cache, as the model does not.
-  struct Answer {
-    uint64_t question = UINT64_MAX;
-    float score = 0;
-    uint32_t next = 0;
-  };
-  static constexpr int kRecentBits = 13;
-  std::vector<Answer> recent = std::vector<Answer>(1 << kRecentBits);
-
-  const Answer& step(uint32_t state, uint32_t word) {
-    const uint64_t question = uint64_t{state} << 32 | word;
-    Answer& answer = recent[question * 0x9e3779b97f4a7c15ULL >> (64 - kRecentBits)];
-    if (answer.question != question) {
-      const SearchLm::Step step = lm.step(state, word);
-      answer = {question, step.score, step.next};
-    }
-    return answer;
-  }
-
-  // Between sentences. If true, every state given out is void.
-  bool trim() {
-    if (!lm.trim()) return false;
-    recent.assign(recent.size(), {});
-    return true;
-  }
 };
 
 struct Model {
@@ -85,6 +59,7 @@ struct Model {
   std::vector<double> weights;
 
   double weighed(const FeatureValue& feature) const { return weights[feature.id] * feature.value; }
+  double jump_score(int32_t words) const { return weighed(distortion) * words; }
 };
 
 }  // namespace combo::phrase

@@ -1,26 +1,24 @@
 """The feature functions of a moses.ini: checked first, and loaded after."""
 
 import math
-import re
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from combo.errors import ComboError
 from combo.formats.lattices.lattice import LOG_ZERO
-from combo.lm.kenlm_file import read_blocks
-from combo.lm.search import SearchModel, open_for_search
+from combo.lm.search import open_for_search
 from combo_plugins.decoders.phrase.design import Counted, Fluency, Reordering, Table, Turn
-from combo_plugins.decoders.phrase.irstlm import DICTIONARY, open_irstlm
 from combo_plugins.decoders.phrase.moses_ini import Feature, Ini, Value
 from combo_plugins.decoders.phrase.moses_tables import imported
 from combo_plugins.decoders.phrase.reordering import ReorderingType
 
 _COUNTERS = ("WordPenalty", "PhrasePenalty", "Distortion", "UnknownWordPenalty")
 _TABLES = ("PhraseDictionaryMemory", "PhraseDictionaryBinary")
-_MODELS = ("KENLM", "SRILM", "IRSTLM")
-_NGRAM_COUNT = re.compile(rb"^ngram\s+(\d+)\s*=\s*(\d+)", re.MULTILINE)
+_INSTEAD = {
+    ("PhraseDictionary", "ProbingPT", "Mmsapt"): "Give its text table, as PhraseDictionaryMemory.",
+    ("SRILM", "IRSTLM"): "Write KENLM, or type 8, which reads ARPA files too but scores unknown words otherwise.",
+}
 
 
 class _Phrases(NamedTuple):
@@ -47,19 +45,17 @@ class Features:
         self._counters: dict[str, str] = {}
         self._tables: list[_Phrases] = []
         self._reorderings: list[_Turns] = []
-        self._models: list[tuple[str, Callable[[], SearchModel], list[Counted]]] = []
+        self._models: list[tuple[str, Path, list[Counted]]] = []
         readers = {
             **dict.fromkeys(_COUNTERS, self._counter),
             **dict.fromkeys(_TABLES, self._table),
-            **dict.fromkeys(_MODELS, self._model),
+            "KENLM": self._model,
             "LexicalReordering": self._reordering,
             "InputFeature": self._input,
         }
         for feature in ini.features:
             if feature.kind not in readers:
-                is_table = feature.kind.startswith(("PhraseDictionary", "ProbingPT", "Mmsapt"))
-                text = "Give the text table that it was made from, as PhraseDictionaryMemory."
-                raise feature.at.refusal(text) if is_table else feature.at.refusal()
+                raise feature.at.refusal(*(way for kinds, way in _INSTEAD.items() if feature.kind.startswith(kinds)))
         for feature in ini.features:
             for key in ("factor", "input-factor", "output-factor"):
                 if (factor := feature.take(key, "0")).text != "0":
@@ -86,7 +82,7 @@ class Features:
         return tables, reorderings
 
     def load_language_models(self) -> list[Fluency]:
-        return [Fluency(name, load(), unknown) for name, load, unknown in self._models]
+        return [Fluency(name, open_for_search(path), unknown) for name, path, unknown in self._models]
 
     def _names(self, feature: Feature, count: int) -> list[str]:
         """One for each of the feature's scores, as an n-best list's reader names them. Notes their weights."""
@@ -130,23 +126,9 @@ class Features:
 
     def _model(self, feature: Feature) -> None:
         name, *oov = self._names(feature, 1 + feature.take("oov-feature", "0").truth())
-        unknown = [Counted(each, 1) for each in oov]
-        path, order = self._ini.file(feature.take("path")), feature.take("order", "99")
-        load = partial(open_for_search, path)
-        if feature.kind == "KENLM":
-            # These say how the file comes into memory. The order is the file's own, as in Moses.
-            order.whole(), feature.take("lazyken", "0").truth(), feature.take("load", "")
-        else:
-            counts = {int(n): int(count) for n, count in _NGRAM_COUNT.findall(next(read_blocks(path), b""))}
-            if 1 not in counts:
-                raise feature.at.error(f"{path} is not an ARPA file. Convert it with {feature.kind}'s tools.")
-            if order.whole() < max(counts):
-                raise order.refusal(f"{path.name} has order {max(counts)}, and cannot be cut down.")
-            if feature.kind == "IRSTLM":
-                words = feature.take("dub", str(DICTIONARY)).whole(counts[1] + 1)
-                unknown.append(Counted(name, -math.log(words - counts[1])))
-                load = partial(open_irstlm, path, unknown[-1].value)
-        self._models.append((name, load, unknown))
+        # The order is the file's own, as in Moses, and the others say only how the file comes into memory.
+        feature.take("order", "0").whole(), feature.take("lazyken", "0").truth(), feature.take("load", "")
+        self._models.append((name, self._ini.file(feature.take("path")), [Counted(each, 1) for each in oov]))
 
     def _input(self, feature: Feature) -> None:
         if self.inputs:

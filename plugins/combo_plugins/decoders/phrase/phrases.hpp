@@ -47,7 +47,7 @@ class Phrases {
   // Between sentences, so that memory stays bounded.
   void tidy() {
     for (LanguageModel& each : model_.lms)
-      if (each.trim()) forget_scores();
+      if (each.lm.trim()) forget_scores();
     if (kept_ + words_.size() > kMostKept) forget_scores(), forget_words();
   }
 
@@ -169,7 +169,7 @@ class Phrases {
         const InLm& known = in_lms_[word * model_.lms.size() + m];
         if (!known.known)
           for (const FeatureValue& feature : each.unknown) add(phrase, feature);
-        const auto step = each.step(state, known.word);
+        const auto step = each.lm.step(state, known.word);
         phrase.lm_words.push_back({known.word, state = step.next, step.score});
       }
       float rest = 0;

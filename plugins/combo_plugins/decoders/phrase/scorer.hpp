@@ -26,21 +26,32 @@ struct Context {
   }
 };
 
-// The log10 probability of a phrase under language model `m`. Moves `state` on.
-inline double fluency(Model& model, size_t m, const Phrase& phrase, uint32_t& state, bool ends_sentence) {
-  LanguageModel& lm = model.lms[m];
-  const Phrase::LmWord *word = phrase.lm_words.data() + m * phrase.words.size(), *end = word + phrase.words.size();
-  double sum = 0;
-  for (; word != end; ++word) {
-    const auto step = lm.step(state, word->word);
-    sum += step.score;
-    if ((state = step.next) == word->state) {
-      sum += word->rest;
-      state = end[-1].state;
-      break;
+// A phrase to be scored by language model `m`, after a context.
+struct Query {
+  const Phrase::LmWord *word, *end;
+  uint32_t state;
+  double log10 = 0;
+
+  Query(const Phrase& phrase, size_t m, uint32_t context)
+      : word(phrase.lm_words.data() + m * phrase.words.size()), end(word + phrase.words.size()), state(context) {}
+};
+
+// Takes the queries a word at a time, side by side: most of a query's time is spent waiting for memory.
+inline void answer(SearchLm& lm, Query* queries, size_t count, bool ends_sentence) {
+  for (bool first = true, more = true; more; first = false) {
+    more = false;
+    for (Query* query = queries; query != queries + count; ++query) {
+      if (!first && query->word != query->end) {
+        const Phrase::LmWord& word = *query->word++;
+        const auto step = lm.step(query->state, word.word);
+        query->log10 += step.score;
+        if ((query->state = step.next) == word.state)
+          query->log10 += word.rest, query->state = query->end[-1].state, query->word = query->end;
+      }
+      if (query->word != query->end) lm.prefetch(query->state, query->word->word), more = true;
     }
   }
-  return ends_sentence ? sum + lm.lm.end_sentence(state) : sum;
+  for (size_t i = 0; ends_sentence && i < count; ++i) queries[i].log10 += lm.end_sentence(queries[i].state);
 }
 
 // Calls visit(bigrams, first, second) for the class bigrams that join a phrase to what comes before it, and to
