@@ -76,16 +76,20 @@ class Model:
                 saved["method"], Report.from_dict(saved["tuning"]), job, recipe.with_language_models(lm)
             )
 
+    def check_systems(self, systems: tuple[str, ...]) -> None:
+        """A model of one system serves any one system."""
+        if systems != self.systems and not len(systems) == len(self.systems) == 1:
+            raise _other_systems(self.systems, systems)
+
     def fitted_to(self, corpus: Corpus) -> "Model":
         """The model as it applies to this input, or an error that names the difference."""
+        self.check_systems(corpus.systems)
         job, recipe = replace(self.job, has_source=corpus.has_source), self.recipe
-        if len(job.systems) == len(corpus.systems) == 1:
+        if len(job.systems) == 1:
             (name,) = corpus.systems
             features = dict(zip(corpus.systems, job.engine_features.values(), strict=False))
             job = replace(job, systems=corpus.systems, engine_features=features)
             recipe = replace(recipe, fallback=recipe.fallback and name)
-        elif job.systems != corpus.systems:
-            raise _other_systems(job.systems, corpus.systems)
         if self.job.has_source and not corpus.has_source:
             warn("the model was tuned with the source text, and does worse without it. Give it with -s.")
         for system, names in job.engine_features.items():

@@ -44,15 +44,7 @@ def survey(
     language: str | None = None,
     system_weights: Mapping[str, float] | None = None,
 ) -> Job:
-    votes = dict.fromkeys(corpus.systems, 1.0)
-    for system, weight in (system_weights or {}).items():
-        if system not in votes:
-            raise unknown("system", system, votes)
-        if not (weight >= 0 and math.isfinite(weight)):
-            raise ComboError(f"the weight of {system} must be a number from 0 up, not {weight}.")
-        votes[system] = weight
-    if not any(votes.values()):
-        raise ComboError("every system has the weight 0. Give at least one a higher weight.")
+    votes = stated_votes(corpus.systems, system_weights)
     for group in find_copies(corpus.systems, sample):
         warn(f"{listing(group)} are copies of each other, or nearly so. They share one vote.")
         votes.update({system: votes[system] / len(group) for system in group})
@@ -65,6 +57,19 @@ def survey(
         corpus.has_source,
         {system: names[:MOST_ENGINE_FEATURES] for system, names in corpus.engine_features.items()},
     )
+
+
+def stated_votes(systems: Sequence[str], system_weights: Mapping[str, float] | None) -> dict[str, float]:
+    votes = dict.fromkeys(systems, 1.0)
+    for system, weight in (system_weights or {}).items():
+        if system not in votes:
+            raise unknown("system", system, votes)
+        if not (weight >= 0 and math.isfinite(weight)):
+            raise ComboError(f"the weight of {system} must be a number from 0 up, not {weight}.")
+        votes[system] = weight
+    if not any(votes.values()):
+        raise ComboError("every system has the weight 0. Give at least one a higher weight.")
+    return votes
 
 
 def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[str]]:

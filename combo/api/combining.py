@@ -7,21 +7,22 @@ from functools import partial
 from inspect import signature
 from typing import ParamSpec
 
-from combo.api.reading import Engines, References, Systems, as_corpus, paths, several
+from combo.api.reading import Engines, References, Systems, as_planned, paths, several
 from combo.api.tuning import load
-from combo.corpus import Corpus
 from combo.engines.protocol import refuse_engines
 from combo.errors import ComboError, warn
 from combo.formats.binary import AnyPath
 from combo.formats.weights import read_weights
+from combo.job import Job
 from combo.methods import Additions, compose, untuned_recipe
 from combo.model import Model
 from combo.parallel import map_segments
 from combo.pipeline import Pipeline
 from combo.plugin.registry import installed
+from combo.recipe import Recipe
 from combo.report.commands import report_combination
 from combo.report.page import check_report
-from combo.survey import survey, take_sample
+from combo.survey import stated_votes, survey, take_sample
 from combo.translation import Translation, Translations, translate
 from combo.weighting import weighted_pipeline
 
@@ -56,11 +57,10 @@ def stream(
     """
     additions = Additions(several(features), paths(lm), several(decoders))
     refuse_engines(additions.decoders, "--decoder")
-    corpus = as_corpus(systems, source, references, engines, cache)
+    planned = as_planned(systems, source, references, engines, cache)
     if nbest < 0:
         raise ComboError(f"--nbest must be at least 1, not {nbest}.")
     check_report(report)
-    sample = take_sample(corpus)
     if model is not None:
         settled = {
             "--weights": weights,
@@ -69,22 +69,21 @@ def stream(
             "--selector": selector,
             "--system-weight": system_weights,
         }
-        pipeline = _from_model(model, corpus, additions, method, settled)
+        model = _opened(model, additions, method, settled)
+        model.check_systems(planned.systems)
+        model = model.fitted_to(corpus := planned.run())
+        sample, pipeline = take_sample(corpus), model.recipe.pipeline(model.job)
     else:
-        job, method = survey(corpus, sample, language, system_weights), method or additions.method()
-        if weights is None:
-            recipe = untuned_recipe(method or "select", job, additions)
-        else:
-            own = ["engine:shared=true"]
-            recipe = (
-                untuned_recipe(method, job, additions) if method else compose(own, "linear", job, additions)
-            )
-        if selector is not None:
-            recipe = replace(recipe, selector=installed().resolve("selector", selector))
-        if weights is None:
+        given = read_weights(weights) if isinstance(weights, str | os.PathLike) else weights
+        recipe_for = partial(_recipe, method or additions.method(), additions, selector, given is not None)
+        if planned.engines:  # They may take hours, or cost money.
+            stated_votes(planned.systems, system_weights)
+            recipe_for(planned.job).pipeline(planned.job)
+        sample = take_sample(corpus := planned.run())
+        recipe = recipe_for(job := survey(corpus, sample, language, system_weights))
+        if given is None:
             pipeline = recipe.pipeline(job)
         else:
-            given = read_weights(weights) if isinstance(weights, str | os.PathLike) else weights
             pipeline = weighted_pipeline(recipe, replace(job, engine_features=corpus.engine_features), given)
         _warn_of_idle_features(pipeline, additions)
     if report is not None:
@@ -93,13 +92,19 @@ def stream(
     return map_segments(task, corpus, jobs, "combining", len(corpus))
 
 
-def _from_model(
-    model: Model | AnyPath,
-    corpus: Corpus,
-    additions: Additions,
-    method: str | None,
-    settled: Mapping[str, object],
-) -> Pipeline:
+def _recipe(
+    method: str | None, additions: Additions, selector: str | None, weighted: bool, job: Job
+) -> Recipe:
+    if weighted and not method:
+        recipe = compose(["engine:shared=true"], "linear", job, additions)
+    else:
+        recipe = untuned_recipe(method or "select", job, additions)
+    return recipe if selector is None else replace(recipe, selector=installed().resolve("selector", selector))
+
+
+def _opened(
+    model: Model | AnyPath, additions: Additions, method: str | None, settled: Mapping[str, object]
+) -> Model:
     if isinstance(model, Model):
         model = replace(model, recipe=model.recipe.with_language_models(additions.lm))
     else:
@@ -109,8 +114,7 @@ def _from_model(
             raise ComboError(
                 f"{option} cannot be used with a model, which settles that. Give it when you tune."
             )
-    model = model.fitted_to(corpus)
-    return model.recipe.pipeline(model.job)
+    return model
 
 
 def _warn_of_idle_features(pipeline: Pipeline, additions: Additions) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from combo.corpus import Corpus
+from combo.engines.planned import Planned
 from combo.errors import ComboError, warn
 from combo.formats import ReadOptions, read_corpus
 from combo.formats.binary import AnyPath
@@ -19,7 +20,7 @@ from combo.translation import Translation
 Entry: TypeAlias = str | Hypothesis | Translation | None
 Output: TypeAlias = Iterable[Entry | Iterable[Entry]]
 """One system's translations: for each segment, one or an n-best list."""
-Systems: TypeAlias = Corpus | Mapping[str, Output] | Output
+Systems: TypeAlias = Corpus | Planned | Mapping[str, Output] | Output
 References: TypeAlias = Iterable[str] | Iterable[Iterable[str]]
 Engines: TypeAlias = Mapping[str, Any]
 """For each name, a spec or an engine."""
@@ -59,15 +60,30 @@ def as_corpus(
     engines: Engines | None = None,
     cache: bool | AnyPath = True,
 ) -> Corpus:
-    if engines:
-        from combo.engines.naming import make_engines
-        from combo.engines.running import with_engines
+    return as_planned(systems, source, references, engines, cache).run()
 
-        if systems is None or (isinstance(systems, Mapping) and not systems):
-            source = _items(source, "source")
-            size = len(source)
-            systems = Corpus((), size, lambda: (Segment([], index=index) for index in range(size)))
-        return with_engines(as_corpus(systems, source, references), make_engines(engines), cache)
+
+def as_planned(
+    systems: Systems | None,
+    source: Iterable[str] | None,
+    references: References | None,
+    engines: Engines | None,
+    cache: bool | AnyPath,
+) -> Planned:
+    if isinstance(systems, Planned):
+        return systems
+    if not engines:
+        return Planned(_written(systems, source, references))
+    from combo.engines.naming import make_engines
+
+    if systems is None or (isinstance(systems, Mapping) and not systems):
+        source = _items(source, "source")
+        size = len(source)
+        systems = Corpus((), size, lambda: (Segment([], index=index) for index in range(size)))
+    return Planned(_written(systems, source, references), make_engines(engines), cache)
+
+
+def _written(systems: Systems | None, source: Iterable[str] | None, references: References | None) -> Corpus:
     corpus = systems if isinstance(systems, Corpus) else _of_lists({} if systems is None else systems)
     if source is None and references is None:
         return corpus

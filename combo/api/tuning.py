@@ -3,22 +3,25 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from combo.api.reading import Engines, References, Systems, as_corpus, paths, several
+from combo.api.reading import Engines, References, Systems, as_planned, paths, several
 from combo.engines.protocol import refuse_engines
 from combo.errors import ComboError, warn
 from combo.formats.binary import AnyPath
 from combo.formats.system_scores import read_system_scores
+from combo.job import Job
 from combo.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.metrics import metric_named
 from combo.model import Model
 from combo.plugin.registry import installed
 from combo.progress import stage
+from combo.recipe import Recipe
 from combo.report.commands import report_tuning
 from combo.report.page import check_report
-from combo.survey import survey, take_sample
+from combo.survey import stated_votes, survey, take_sample
 from combo.tuning.folds import FOLDS, CrossFit
 from combo.tuning.human import Scores, judged
 from combo.tuning.loop import Settings, run_loop
@@ -57,37 +60,34 @@ def tune(
     """
     decoders = several(decoders)
     refuse_engines(decoders, "--decoder")
-    corpus = as_corpus(systems, source, references, engines, cache)
+    planned = as_planned(systems, source, references, engines, cache)
     if rounds < 1 or seed < 0:
         raise ComboError("--rounds must be at least 1, and --seed at least 0.")
-    if not corpus.reference_count and scores is None:
+    if not planned.files.reference_count and scores is None:
         raise ComboError("tuning needs references, or human scores. Give them with -r or --scores.")
     if scores is not None and metric != "bleu":
         raise ComboError("--scores takes the place of --metric. Give one of them.")
     check_report(report)
     optimizer = installed().create("tuner", tuner)
-    segments, human = list(corpus), None
+    additions = Additions(several(features), paths(lm), decoders)
+    recipes_for = partial(_recipes, method, additions, metric.lower() if scores is None else None)
+    if isinstance(scores, str | os.PathLike):
+        scores = read_system_scores(scores, planned.systems)
+    if planned.engines:  # They may take hours, or cost money.
+        stated_votes(planned.systems, system_weights)
+        metric_named(metric, tokenize=tokenize, language=language)
+        recipes_for(planned.job, False)
+    segments, human = list(corpus := planned.run()), None
     if scores is None:
         _check_size(sum(any(map(str.strip, segment.references)) for segment in segments), "a reference")
     else:
-        given = (
-            read_system_scores(scores, corpus.systems) if isinstance(scores, str | os.PathLike) else scores
-        )
-        segments, human = judged(segments, corpus.systems, given)
+        segments, human = judged(segments, corpus.systems, scores)
         _check_size(len(segments), "scores for two or more systems")
     sample = take_sample(segments)
     job = survey(corpus, sample, language, system_weights)
     objective = human or metric_named(metric, job.script, tokenize, job.language)
     settings = Settings(human.standardized() if human else objective, optimizer, seed, rounds, jobs)
-    additions = Additions(several(features), paths(lm), decoders)
-    has_lists = any(len(segment) > len(job.systems) for segment in segments)
-    if human:
-        recipes = {"select" if method == "auto" else method: judged_recipe(method, job, additions)}
-    else:
-        recipes = {
-            name: tunable_recipe(name, job, additions, metric.lower(), has_lists)
-            for name in contenders(method, job, additions)
-        }
+    recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
     results = {}
     # Threaded sums round differently, and the model must not depend on the number of cores.
     with threadpool_limits(1):
@@ -106,6 +106,16 @@ def tune(
     if report is not None:
         report_tuning(report, model, segments, outcome, objective, jobs)
     return model
+
+
+def _recipes(
+    method: str, additions: Additions, metric: str | None, job: Job, has_lists: bool
+) -> dict[str, Recipe]:
+    """For each method that is to be tried. With no metric, for human scores."""
+    if metric is None:
+        return {"select" if method == "auto" else method: judged_recipe(method, job, additions)}
+    names = contenders(method, job, additions)
+    return {name: tunable_recipe(name, job, additions, metric, has_lists) for name in names}
 
 
 def _check_size(size: int, having: str) -> None:

@@ -89,7 +89,7 @@ def combine(
         raise ComboError("text has one line for each segment. For --nbest, use --format moses or jsonl.")
     with open_output(output) as out:
         translations = stream(
-            engines.run(read, systems, source, references),
+            engines.plan(read, systems, source, references),
             model=model,
             method=method,
             weights=weights,

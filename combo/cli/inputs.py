@@ -15,6 +15,7 @@ import typer
 
 if TYPE_CHECKING:
     from combo.corpus import Corpus
+    from combo.engines.planned import Planned
     from combo.formats import ReadOptions
 
 Command = Callable[..., None]
@@ -71,24 +72,30 @@ class Engines:
     specs: Sequence[str]
     cache: bool | str
 
-    def run(
+    def plan(
         self,
         read: Read,
         systems: Sequence[str] | None,
         source: str | None,
         references: Sequence[str] | None = None,
         nbest: int | None = None,
-    ) -> "Corpus":
-        """The input, with a further system for each engine."""
+    ) -> "Planned":
+        """The input, which will have a further system for each engine."""
+        from combo.engines.planned import Planned
+
         if not self.specs:
-            return read(systems or (), source, references)
+            return Planned(read(systems or (), source, references))
         from combo.engines.files import read_as_written
         from combo.engines.naming import make_engines, name_engines
-        from combo.engines.running import with_engines
 
         engines = make_engines(name_engines(self.specs), nbest)
         corpus = read_as_written(systems or (), source, references or (), read.options)
-        return with_engines(corpus, engines, self.cache, read.options.undo)
+        return Planned(corpus, engines, self.cache, read.options.undo)
+
+    def run(
+        self, read: Read, systems: Sequence[str] | None, source: str | None, nbest: int | None = None
+    ) -> "Corpus":
+        return self.plan(read, systems, source, nbest=nbest).run()
 
 
 def _option(flag: str, metavar: str, help: str) -> Any:

@@ -75,10 +75,10 @@ def tune(
     check_destination(output)
     if report and Path(report).resolve().is_relative_to(Path(output).resolve()):
         raise ComboError(f"the folder {output} can hold nothing but the model. Put the report beside it.")
-    corpus, options = engines.run(read, systems, source, references), read.options
+    planned, options = engines.plan(read, systems, source, references), read.options
     model = tune(
-        corpus,
-        scores=scores and read_system_scores(scores, corpus.systems, options.encoding, options.first),
+        planned,
+        scores=scores and read_system_scores(scores, planned.systems, options.encoding, options.first),
         method=method,
         metric=metric,
         tuner=tuner,

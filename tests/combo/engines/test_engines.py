@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,6 +46,36 @@ def test_engines_vote_beside_files_and_one_may_fail(combo_cli, write):
     assert "warning: two: 1 translated, 0 from the cache, 1 failed" in done.err
     dead = combo_cli("combine", "file.txt", "-s", source, "--engine", "command:run=false")
     assert dead.lines == ["a big dog barks", "the sun is up"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("combine -m absent", "absent"),
+        ("combine -m {frozen}", "tuned on other systems"),
+        ("combine -m {frozen} --method mbr", "--method cannot be used"),
+        ("combine --method best", "method named 'best'"),
+        ("combine -f lenght", "feature named 'lenght'"),
+        ("combine --selector mbr:scale=-1", "scale"),
+        ("combine --lm absent", "absent"),
+        ("combine --weights absent", "absent"),
+        ("combine --system-weight other=2", "system named 'other'"),
+        ("combine --report report.txt", ".html"),
+        ("tune -o m", "needs references"),
+        ("tune -o m --scores absent", "absent"),
+        ("tune -o m -r in.txt --method best", "method named 'best'"),
+        ("tune -o m -r in.txt --metric blue", "metric named 'blue'"),
+        ("tune -o m -r in.txt --tuner best", "tuner named 'best'"),
+        ("tune -o m -r in.txt -f lenght", "feature named 'lenght'"),
+    ],
+)
+def test_a_mistake_is_caught_before_an_engine_runs(combo_cli, write, program, tmp_path, options, message):
+    frozen = Path(__file__).parents[1] / "frozen/select/model"
+    given = ["-s", write("in.txt", list("abcdef")), "--engine", program("print(*lines, sep='\\n')")]
+    assert (
+        message in combo_cli(*(each.format(frozen=frozen) for each in options.split()), *given, status=1).err
+    )
+    assert not (tmp_path / "runs.log").exists()
 
 
 def test_engines_run_side_by_side(server):
