@@ -5,17 +5,17 @@ from functools import lru_cache
 
 import numpy as np
 import torch
-from transformers import AutoModelForCausalLM, AutoTokenizer
+from transformers import AutoModelForCausalLM
 
 from combo.arrays import Vector
 from combo.errors import ComboError
-from combo.neural.runtime import batches, load, padded, running, window_of
+from combo.neural.runtime import batches, load, load_tokenizer, padded, running, window_of
 
 
 class CausalModel:
     def __init__(self, name: str) -> None:
-        self._tokenizer = tokenizer = load(AutoTokenizer.from_pretrained, name)
         self._network = load(AutoModelForCausalLM.from_pretrained, name, dtype=torch.float32).eval()
+        self._tokenizer = tokenizer = load_tokenizer(name, self._network)
         self._start = tokenizer.eos_token_id if tokenizer.bos_token_id is None else tokenizer.bos_token_id
         masked = getattr(self._network.config, "is_decoder", True) is False and hasattr(
             self._network.base_model, "encoder"

@@ -9,7 +9,7 @@ from sentence_transformers import SentenceTransformer
 
 from combo.arrays import Indices, Matrix, Vector
 from combo.errors import ComboError
-from combo.neural.runtime import batches, load, padded, running, window_of
+from combo.neural.runtime import batches, check_tokenizer, load, padded, running, window_of
 
 
 class Vectors(NamedTuple):
@@ -23,7 +23,7 @@ class Vectors(NamedTuple):
 
 class Embedder:
     def __init__(self, name: str) -> None:
-        self._network = load(SentenceTransformer, name, device="cpu").float().eval()
+        self._network = load(_open_network, name, device="cpu").float().eval()
         self._encoder: Any = getattr(self._network[0], "auto_model", None)
         self._tokenizer = self._network.tokenizer
         if self._encoder is None or not getattr(self._tokenizer, "is_fast", False):
@@ -69,6 +69,13 @@ class Embedder:
                     for each in (given["sentence_embedding"], states.hidden_states[layer])
                 )
             yield from zip(batch, zip(*vectors, strict=True), strict=True)
+
+
+def _open_network(name: str, **options: Any) -> Any:
+    network = SentenceTransformer(name, **options)
+    if encoder := getattr(network[0], "auto_model", None):
+        check_tokenizer(network.tokenizer, encoder)
+    return network
 
 
 @lru_cache(maxsize=2)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import torch
-from transformers import AutoModel, AutoTokenizer
+from transformers import AutoModel
 
 from combo.arrays import Vector
 from combo.errors import ComboError
@@ -16,6 +16,7 @@ from combo.neural.runtime import (
     batches,
     device,
     load,
+    load_tokenizer,
     on_all_cores,
     padded,
     precision,
@@ -117,7 +118,7 @@ def _open(name: str, **options: Any) -> tuple[Any, Any]:
     )
     if encoder.config.is_encoder_decoder:
         raise ComboError(f"{name} has a decoder too. Choose an encoder, such as FacebookAI/xlm-roberta-base.")
-    return load(AutoTokenizer.from_pretrained, name), encoder
+    return load_tokenizer(name, encoder), encoder
 
 
 def _shuffled_batches(rows: Sequence[Sequence[int]], random: np.random.Generator) -> list[list[int]]:

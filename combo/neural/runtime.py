@@ -121,6 +121,20 @@ def load(loader: Any, name: str, **options: Any) -> Any:
             raise ComboError(f"cannot load the network {name}: {_first_line(error)} {remedy}") from error
 
 
+def load_tokenizer(name: str, network: Any, **options: Any) -> Any:
+    def loader(name: str, **options: Any) -> Any:
+        return check_tokenizer(transformers.AutoTokenizer.from_pretrained(name, **options), network)
+
+    return load(loader, name, **options)
+
+
+def check_tokenizer(tokenizer: Any, network: Any) -> Any:
+    """Where only the weights are on disk, the library makes up a tokeniser that knows no word."""
+    if 2 * len(tokenizer) < network.get_input_embeddings().num_embeddings:
+        raise FileNotFoundError("its tokeniser's files are missing")
+    return tokenizer
+
+
 def window_of(tokenizer: Any, config: Any) -> int:
     """The most tokens that a network is given at once."""
     positions = getattr(config, "max_position_embeddings", None) or _LONGEST_WINDOW

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import torch
-from transformers import AutoModelForSeq2SeqLM, AutoTokenizer
+from transformers import AutoModelForSeq2SeqLM
 
 from combo.engines.protocol import Reply
 from combo.engines.scores import best_first, scored
 from combo.errors import ComboError
 from combo.hypothesis import Hypothesis
-from combo.neural.runtime import device, load, padded, quietly, threads, window_of
+from combo.neural.runtime import device, load, load_tokenizer, padded, quietly, threads, window_of
 from combo.parallel import worker_count
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Search:
         self._options, name = options, os.path.expanduser(options.model)  # noqa: PTH111 (may be a hub's name)
         self._network = load(AutoModelForSeq2SeqLM.from_pretrained, name).to(device()).eval()
         language = {"src_lang": options.source_language} if options.source_language else {}
-        self._tokenizer = load(self._open_tokenizer, name, **language)
+        self._tokenizer = load_tokenizer(name, self._network, **language)
         self._window = window_of(self._tokenizer, self._network.config)
         self._ends = torch.tensor(self._network.generation_config.eos_token_id).flatten().tolist()
         self._settings: dict[str, Any] = {"do_sample": options.sample, "num_return_sequences": options.n}
@@ -58,13 +58,6 @@ class Search:
             raise ComboError(f"the model failed: {str(error)[:300]}") from error
         too_long = ComboError(f"the source is longer than the model's {self._window:,} tokens. Split it.")
         return [next(replies) if len(row) <= self._window else too_long for row in rows]
-
-    def _open_tokenizer(self, name: str, **options: Any) -> Any:
-        """Where only the weights are on disk, the library makes up a tokeniser that knows no word."""
-        tokenizer = AutoTokenizer.from_pretrained(name, **options)
-        if 2 * len(tokenizer) < self._network.get_input_embeddings().num_embeddings:
-            raise FileNotFoundError("its tokeniser's files are missing")
-        return tokenizer
 
     def _translate(self, rows: Sequence[Sequence[int]]) -> Iterator[Reply]:
         # A model that loops is stopped well short of its limit.

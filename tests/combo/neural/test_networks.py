@@ -105,6 +105,19 @@ def test_networks_that_cannot_serve(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.parametrize("use", ["embedding_mbr:path={}", "neural_lm:path={}", "encoder:model={}"])
+def test_weights_without_their_tokeniser_are_refused(tmp_path, use):
+    from transformers import AutoModel, BertConfig, GPT2Config
+
+    sizes = {"vocab_size": 100, "hidden_size": 8, "num_hidden_layers": 1, "num_attention_heads": 1}
+    AutoModel.from_config((GPT2Config if "lm" in use else BertConfig)(**sizes)).save_pretrained(tmp_path)
+    texts, spec = [f"Line {number}" for number in range(25)], use.format(tmp_path)
+    with pytest.raises(combo.ComboError, match=r"cannot load the network .*tokeni[sz]er"):
+        if use.startswith("encoder"):
+            combo.train_estimator(texts, texts, range(25), regressors=spec)
+        feature_values(spec, TEXTS)
+
+
 def test_an_encoder_learns_what_no_feature_sees(tmp_path):
     def judged(animals, tools):
         frames = ["I saw the {}.", "Where is my {}?", "That {} is old.", "We need a {}.", "His {} is here."]
