@@ -19,13 +19,14 @@ from combo.plugin import samples
 from combo.plugin.protocols import Learning, columns_of, prepared
 from combo.plugin.registry import installed
 from combo.plugin.spec import OPTION_TYPES, options_of
+from combo.qe.batch import Batch
 from combo.segment import Segment
 
 __all__ = ["check_aligner", "check_decoder", "check_engine", "check_feature", "check_selector", "check_tuner"]
 
 
 def check_feature(feature: Any) -> None:
-    """A finite number for each hypothesis and column."""
+    """A finite number for each hypothesis and column, and whatever else it offers a quality estimator."""
     feature = _plugin("feature", feature)
     columns = _columns(feature)
     _require(len(columns) > 0, "it has no columns")
@@ -33,7 +34,13 @@ def check_feature(feature: Any) -> None:
     def call(plugin: Any, segment: Segment) -> object:
         return _numbers(plugin(segment), len(segment), len(columns))
 
-    _check_on_segments(feature, call)
+    if hasattr(feature, "learn"):
+        _require(hasattr(feature, "restore"), "it has `learn`, but no `restore`")
+        feature = feature.restore(_storable(feature.learn(samples.batch()), "learn"))
+    if not hasattr(feature, "known"):  # Otherwise it reads what only an estimator's rows have.
+        _check_on_segments(feature, call)
+    if any(hasattr(feature, member) for member in ("batched", "known", "words", "word_columns")):
+        _check_on_rows(_travelled(prepared(feature, [each for _, each in samples.segments()])), len(columns))
 
 
 def check_decoder(decoder: Any) -> None:
@@ -123,10 +130,7 @@ def _check_on_segments(plugin: Any, call: Callable[[Any, Segment], object]) -> N
     sample = [segment for _, segment in samples.segments()]
     versions = [prepared(plugin, sample)]
     if isinstance(plugin, Learning):
-        state = dict(plugin.fit(sample))
-        plain = all(isinstance(array, np.ndarray) and not array.dtype.hasobject for array in state.values())
-        _require(plain, "`fit` must return numpy arrays that hold no objects, so that a model can store them")
-        versions.append(plugin.restore(state))
+        versions.append(plugin.restore(_storable(plugin.fit(sample), "fit")))
     for version in versions:
         forwards = {name: _attempt(call, version, name, segment) for name, segment in samples.segments()}
         other = _travelled(version)
@@ -135,7 +139,39 @@ def _check_on_segments(plugin: Any, call: Callable[[Any, Segment], object]) -> N
             _require(same, f"on {name}: the result changes from run to run, or with the segments before it")
 
 
-def _attempt(call: Callable[[Any, Segment], object], plugin: Any, name: str, segment: Segment) -> object:
+def _check_on_rows(feature: Any, width: int) -> None:
+    """What a row gets must not depend on the others in its batch."""
+    _require(
+        hasattr(feature, "words") == hasattr(feature, "word_columns"), "`words` goes with `word_columns`"
+    )
+    calls: dict[str, Callable[[Any, Any], Any]] = {}
+    if getattr(feature, "batched", False):
+        calls["a batch"] = lambda plugin, batch: _numbers(plugin(batch), len(batch), width)
+    if hasattr(feature, "known"):
+        calls["`known`"] = lambda plugin, batch: _numbers(plugin.known(batch), len(batch))
+    if hasattr(feature, "words"):
+        calls["`words`"] = lambda plugin, batch: _numbers(
+            plugin.words(batch), int(batch.lengths.sum()), len(plugin.word_columns)
+        )
+    for name, call in calls.items():
+        together = _attempt(call, feature, name, samples.batch())
+        alone = [
+            values for row in samples.batch().rows for values in _attempt(call, feature, name, Batch([row]))
+        ]
+        same = np.allclose(together, alone, rtol=1e-3, atol=1e-3)
+        _require(same, f"on {name}: a row's result changes with the other rows")
+
+
+def _storable(state: Any, method: str) -> dict[str, Any]:
+    state = dict(state)
+    plain = all(isinstance(array, np.ndarray) and not array.dtype.hasobject for array in state.values())
+    _require(
+        plain, f"`{method}` must return numpy arrays that hold no objects, so that a model can store them"
+    )
+    return state
+
+
+def _attempt(call: Callable[[Any, Segment], object], plugin: Any, name: str, segment: Segment) -> Any:
     def shared() -> object:
         return segment.hypotheses, segment.source, segment.texts, segment.tokens, segment.lengths.tolist()
 

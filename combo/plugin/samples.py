@@ -5,10 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from combo.formats.trees import Dependencies, Node, Tree
 from combo.hypothesis import Hypothesis
 from combo.job import Job
 from combo.metrics import Bleu
 from combo.pool import Pool
+from combo.qe.batch import Batch
 from combo.segment import Segment
 
 JOB = Job(("a", "b", "c"), (1 / 3,) * 3, has_source=True, engine_features={"a": ("lm",)})
@@ -53,6 +55,18 @@ def segments() -> Iterator[tuple[str, Segment]]:
         segment = Segment(hypotheses, source, (reference,), index)
         segment.job = JOB
         yield name, segment
+
+
+def batch() -> Batch:
+    """The same hypotheses as a quality estimator's rows. All have a label, and some a post-edit or parses."""
+    rows = [row for _, segment in segments() for row in Batch.of(segment).rows]
+    for place, row in enumerate(rows):
+        row.label, words = float(place % 5), tuple(row.segment.source_tokens)
+        if words and row.index % 2 == 0:
+            row.post_edit = row.segment.references[0]
+            row.tree = Tree(words, (Node("S", 0, len(words), -1),))
+            row.parse = Dependencies(words, tuple(range(-1, len(words) - 1)))
+    return Batch(rows)
 
 
 def pool() -> Pool:

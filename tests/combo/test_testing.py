@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,9 +16,7 @@ SELF_CONTAINED = [
     for kind in KINDS
     for name in installed().entries[kind]
     if all(option.default is not REQUIRED for option in options_of(installed().find(kind, name)).values())
-    # These have tests of their own: on small networks, or inside the quality estimator that they learn from.
-    and not hasattr(installed().find(kind, name), "learn")
-    and name != "clauses"
+    # These have tests of their own, on small networks.
     and "neural extra" not in installed().find(kind, name).__doc__
 ]
 CALLS = itertools.count()
@@ -66,6 +65,45 @@ def test_faults_are_caught(kind, fault):
         getattr(testing, f"check_{kind}")(Broken(kind, fault))
 
 
+@dataclass
+class Batched:
+    """Has one fault that shows only on an estimator's rows."""
+
+    fault: str
+    columns = word_columns = ("a",)
+    batched = True
+
+    def __call__(self, batch):
+        return batch.lengths[:, None] - batch.lengths.mean() * (self.fault == "other rows")
+
+    def known(self, batch):
+        return True if self.fault == "`known`" else batch.lengths > 0
+
+    def words(self, batch):
+        return np.zeros((len(batch) if self.fault == "`words`" else int(batch.lengths.sum()), 1))
+
+
+@pytest.mark.parametrize("fault", ["other rows", "`known`", "`words`"])
+def test_faults_on_rows_are_caught(fault):
+    testing.check_feature(Batched("none"))
+    with pytest.raises(AssertionError, match=fault):
+        testing.check_feature(Batched(fault))
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "adequacy:model={}/words,stems=true",
+        "cohesion:model={}/words,stems=true",
+        "source_lm:path={}/source.arpa",
+        "target_lm:path={}/target.arpa",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::combo.ComboWarning")
+def test_features_on_an_estimators_models_pass(spec):
+    assert testing.check_feature(spec.format(Path(__file__).parent / "qe/frozen/model")) is None
+
+
 @pytest.mark.parametrize(
     ("members", "fault"),
     [
@@ -76,6 +114,8 @@ def test_faults_are_caught(kind, fault):
         ({"__doc__": None}, "no docstring"),
         ({"__annotations__": {"sizes": tuple}, "sizes": ()}, "option sizes"),
         ({"fit": lambda self, segments: {"a": {}}, "restore": lambda self, state: self}, "numpy arrays"),
+        ({"learn": lambda self, batch: {}}, "no `restore`"),
+        ({"learn": lambda self, batch: {"a": [1]}, "restore": lambda self, state: self}, "`learn` must"),
     ],
 )
 def test_faults_of_form_are_caught(members, fault):
