@@ -87,6 +87,7 @@ function factsOf(report, segments) {
     scores: report.scores,
     compared: report.scores?.order.length > 1,
     tuning: report.tuning,
+    judged: report.scores?.metrics[0].name === "score",
     weights: report.weights,
   };
 }

@@ -178,6 +178,27 @@ def test_tuning_shows_the_cross_validated_figures(view, path):
     }
 
 
+def test_tuning_to_human_scores(view, combo_cli, write):
+    systems, _ = noisy_engines(40)
+    scores = {
+        name: [-(len(line) % 7) - 0.5 * n for line in own] for n, (name, own) in enumerate(systems.items())
+    }
+    for name, lines in systems.items():
+        write(f"engines/{name}.txt", lines)
+        write(f"scores/{name}.txt", list(map(str, scores[name])))
+    combo_cli("tune", "engines", "--scores", "scores", "-j", 1, "-o", "model", "--report", "report.html")
+    report, tuned = view(), combo.load("model").report
+    shown = {
+        name: float(row[0].partition("±")[0].replace("−", "-"))
+        for name, row in report.table("#scores").items()
+    }
+    expected = {name: fmean(own) for name, own in scores.items()} | {"Combined": tuned.score}
+    assert shown == pytest.approx(expected, abs=0.006)
+    assert "judges" in report.texts("#scores p")[0]
+    assert "reference" not in report.page.inner_text("main")
+    assert len(report.export()) == 40
+
+
 def test_quality_estimates(view, combo_cli, examples):
     given = ["-s", examples / "qe/test/source.txt", "-t", examples / "qe/test/mt.txt", "-j", 1]
     labels = ["--post-edits", examples / "qe/test/post-edits.txt"]
