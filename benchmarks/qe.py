@@ -1,6 +1,7 @@
 """Quality estimation on WMT12 and MLQE, and the speed of `combo qe predict`"""
 
 import csv
+import gzip
 import json
 import tempfile
 from collections.abc import Sequence
@@ -116,17 +117,40 @@ def speed(folder: Path) -> None:
     print()
 
 
+def english_model(folder: Path) -> Path:
+    """From the Hansards and the news, without the sentences that the task took from that news."""
+
+    def letters(line: str) -> str:
+        return "".join(filter(str.isalnum, line.lower()))
+
+    task = {
+        letters(line) for part in ("train", "test") for line in lines(QE / f"wmt12-en-es/{part}/source.eng")
+    }
+    text, model = folder / "english.txt", folder / "english.arpa"
+    with text.open("w", encoding="utf-8") as out:
+        for name in ("align/hansards/train.en.gz", "lm/news.en.gz"):
+            with gzip.open(DATA / name, "rt", encoding="utf-8") as file:
+                out.writelines(line for line in file if letters(line) not in task)
+    measure(COMBO, "lm", "train", text, "--order", 3, "--lowercase", "-j", 1, "-o", model)
+    return model
+
+
 def effort(folder: Path) -> None:
-    def options(part: str, columns: bool) -> Options:
+    def options(part: str, columns: bool = False) -> Options:
         own = QE / "wmt12-en-es" / part
         given: Options = ["-s", own / "source.eng", "-t", own / "target_system.spa"]
         given += ["--scores", own / "target_system.effort"]
         return [*given, "--columns", own / "baseline17.tsv"] if columns else given
 
-    results = {
-        name: trained_and_tested(folder / "effort", options("train", columns), options("test", columns))
-        for name, columns in (("WMT12", False), ("WMT12 with its 17 baseline features", True))
+    cases = {
+        "WMT12": (options("train"), options("test")),
+        "WMT12 with --source-lm": (
+            [*options("train"), "--source-lm", english_model(folder)],
+            options("test"),
+        ),
+        "WMT12 with its 17 baseline features": (options("train", True), options("test", True)),
     }
+    results = {name: trained_and_tested(folder / "effort", *own) for name, own in cases.items()}
     show(results, "mae", "rmse", "pearson", "delta_avg", "coverage")
     for name, own in results.items():
         target(f"MAE on {name} is at most 0.66", f"{own['mae']:.3f}", own["mae"] <= 0.66)
@@ -160,7 +184,16 @@ def edits(folder: Path) -> None:
             "length_pearson": pearson(new, np.array(hters[1])),
             "length_mcc": matthews(new.repeat(lengths[1]) >= cut, bad[1]),
         }
-    show(results, "pearson", "length_pearson", "word_mcc", "length_mcc", "coverage_before", "coverage")
+    show(
+        results,
+        "pearson",
+        "length_pearson",
+        "word_mcc",
+        "length_mcc",
+        "gap_mcc",
+        "coverage_before",
+        "coverage",
+    )
     check_coverage(results)
 
 

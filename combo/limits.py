@@ -36,5 +36,10 @@ MAX_ORACLE_CELLS = 100_000_000
 
 MAX_DRAWN_EDGES = 5_000
 
+MAX_TREE_DEPTH = 1_000
+
+MAX_LABELLED_SEGMENTS = 200_000
+"""To train or calibrate a quality estimator, which holds them in memory."""
+
 MAX_ALIGNED_TOKENS = 2_000
 """One side of a sentence pair, for a word aligner. A longer pair is left without links, not refused."""

@@ -137,7 +137,9 @@ def predict(
     format: Annotated[
         str | None,
         _option(
-            "--format", "FORMAT", "text: the score. tsv, jsonl: with interval and reasons. tags: OK or BAD."
+            "--format",
+            "FORMAT",
+            "text: the score. tsv, jsonl: with interval and reasons. tags, gap-tags: OK or BAD.",
         ),
     ] = None,
     threshold: Annotated[
@@ -242,11 +244,11 @@ def calibrate(
     from combo.store import check_destination
 
     check_destination(output)
-    estimator, data = (
-        Estimator.load(model),
-        read_dataset(inputs, label=scores, post_edit=post_edits, tags=tags),
-    )
-    calibrating.calibrate(data, estimator, jobs).save(output)
+    estimator = Estimator.load(model)
+    data = read_dataset(inputs, label=scores, post_edit=post_edits, tags=tags)
+    calibrated, before = calibrating.calibrate(data, estimator, jobs)
+    calibrated.save(output)
+    typer.echo(f"The 90% intervals held {before:.0%} of these labels, and are now fitted to them.")
 
 
 app.command("filter")(filter_bitext)

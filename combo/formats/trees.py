@@ -9,8 +9,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from combo.formats.lines import Lines
-
-MAX_TREE_DEPTH = 1_000
+from combo.limits import MAX_TREE_DEPTH
 
 # The first branch is a bracket as a word, which some parsers leave unescaped: (PUNCT ().
 _PIECE = re.compile(r"\(([^ \t()]+)[ \t]+([()])\)|\([ \t]*([^ \t()]*)|(\))|([^ \t()]+)")

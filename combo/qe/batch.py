@@ -37,6 +37,8 @@ class Row:
     post_edit: str | None = None
     tags: Sequence[bool] | None = None
     """For each word between spaces, whether it is BAD."""
+    gaps: Sequence[bool] | None = None
+    """For the gap before each of those words, and after the last, whether something is missing there."""
     _edited: list[str] | None = None
 
     @property

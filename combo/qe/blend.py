@@ -63,10 +63,13 @@ class Blend:
 
     def interval(self, features: Matrix, estimates: Vector, level: float) -> Matrix:
         """[row, low or high]: with equal tails, by the held-out errors (Vovk 2015)."""
+        return estimates[:, None] + self.spreads(features, estimates)[:, None] * self.ends(level)
+
+    def ends(self, level: float) -> Vector:
+        """Of an interval about 0, in units of `spreads`."""
         errors = self.spread["errors"]
         beyond = max(int((len(errors) + 1) * (1 - level) / 2 + 1e-9), 1)
-        ends = np.array([min(errors[beyond - 1], 0), max(errors[-beyond], 0)])
-        return estimates[:, None] + self.spreads(features, estimates)[:, None] * ends
+        return np.array([min(errors[beyond - 1], 0), max(errors[-beyond], 0)])
 
     def spreads(self, features: Matrix, estimates: Vector) -> Vector:
         """The size of each row's expected error."""

@@ -13,19 +13,26 @@ from combo.qe.batch import Batch, Row, chunks
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
 from combo.qe.extractor import Extractor
+from combo.qe.predicting import DEFAULT_LEVEL
 from combo.qe.training import LEAST_SOURCES, labelled_rows, scale_of
 
 
-def calibrate(data: Dataset, model: Estimator, jobs: int | None = 1) -> Estimator:
-    """The same estimates, with intervals as wide as the errors on `data`, which training must not have seen."""
+def calibrate(data: Dataset, model: Estimator, jobs: int | None = 1) -> tuple[Estimator, float]:
+    """The same estimates, with intervals as wide as the errors on `data`, which training must not have seen.
+
+    With it, the share of these labels that the intervals held before, at the default level.
+    """
     job = data.job()
     rows = labelled_rows(data, job, scale_of(data, model.scale.kind))
     if len(rows) < LEAST_SOURCES:
         raise ComboError(
             f"only {len(rows)} segments have a label. Give at least {LEAST_SOURCES}; 500 is better."
         )
-    errors = map_ordered(partial(_errors, model, model.prepared(job, rows)), chunks(rows), jobs)
-    return replace(model, blend=model.blend.calibrated(np.concatenate(list(track(errors, "batches")))))
+    parts = map_ordered(partial(_errors, model, model.prepared(job, rows)), chunks(rows), jobs)
+    errors, (low, high) = np.concatenate(list(track(parts, "batches"))), model.blend.ends(DEFAULT_LEVEL)
+    return replace(model, blend=model.blend.calibrated(errors)), float(
+        np.mean((low <= errors) & (errors <= high))
+    )
 
 
 def _errors(model: Estimator, extractor: Extractor, rows: list[Row]) -> Vector:

@@ -55,7 +55,7 @@ class Dataset:
                 segment.hypotheses[place].token_scores = tuple(scores)
             row = Row(segment, place, segment.index, **known)
             if row.tags:
-                row.tags = _word_tags(row)
+                row.tags, row.gaps = _words_and_gaps(row)
             if row.subwords and (scores := row.hypothesis.token_scores):
                 _check_subwords(row, len(row.subwords.split()), len(scores))
             yield row
@@ -76,15 +76,14 @@ def _as_rivals(ranking: list[Row]) -> list[Row]:
     return ranking
 
 
-def _word_tags(row: Row) -> list[bool]:
-    """Without the tags of the gaps, where the words' stand between those."""
+def _words_and_gaps(row: Row) -> tuple[list[bool], list[bool] | None]:
     tags, words = list(row.tags or ()), len(row.hypothesis.text.split())
     if len(tags) not in (words, 2 * words + 1):
         raise ComboError(
             f"segment {row.index + 1:,} has {words:,} words between spaces, but {len(tags):,} tags. Give a tag for "
             f"each word, or {2 * words + 1:,} for gaps and words in turn, and the translations as they were tagged."
         )
-    return tags if len(tags) == words else tags[1::2]
+    return (tags, None) if len(tags) == words else (tags[1::2], tags[::2])
 
 
 def _check_subwords(row: Row, pieces: int, scores: int) -> None:

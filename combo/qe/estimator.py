@@ -63,6 +63,7 @@ class Estimator:
     labels: Labels
     blend: Blend
     tagger: Tagger | None = None
+    gap_tagger: Tagger | None = None
 
     @property
     def scale(self) -> Scale:
@@ -144,8 +145,6 @@ class Estimator:
                 {**self._write(draft, f"regressor{number}", spec, state), "weight": weight}
                 for number, (spec, weight, state) in enumerate(self.blend.members, 1)
             ]
-            if self.tagger:
-                draft.add_arrays("tagger.npz", self.tagger.forest._asdict())
             draft.manifest.update(
                 training=asdict(self.summary),
                 labels=self.labels._asdict(),
@@ -153,7 +152,8 @@ class Estimator:
                 user_columns=self.user_columns,
                 features=features,
                 regressors=regressors,
-                tagger=self.tagger and {"threshold": self.tagger.threshold, "spaced": self.tagger.spaced},
+                tagger=_write_tagger(draft, "tagger", self.tagger),
+                gap_tagger=_write_tagger(draft, "gap_tagger", self.gap_tagger),
                 columns=self.columns,
             )
 
@@ -189,7 +189,8 @@ class Estimator:
                 Scaler(**stored.arrays("scaler.npz")),
                 Labels(**{key: float(value) for key, value in saved["labels"].items()}),
                 Blend(members, stored.arrays("spread.npz")),
-                saved["tagger"] and Tagger(Forest(**stored.arrays("tagger.npz")), **saved["tagger"]),
+                _tagger(stored, "tagger"),
+                _tagger(stored, "gap_tagger"),
             )
             # An array that is missing or misshapen shows here, where it is reported as damage.
             features = estimator.scaler(np.zeros((1, len(estimator.columns))))
@@ -197,6 +198,18 @@ class Estimator:
                 features, estimator.blend.predict(Examples(features, [""], [""]))[0], 0.9
             )
             return estimator
+
+
+def _write_tagger(draft: Draft, name: str, tagger: Tagger | None) -> dict[str, Any] | None:
+    if tagger is None:
+        return None
+    draft.add_arrays(f"{name}.npz", tagger.forest._asdict())
+    return {"threshold": tagger.threshold, "spaced": tagger.spaced}
+
+
+def _tagger(stored: Stored, name: str) -> Tagger | None:
+    saved = stored.manifest.get(name)
+    return Tagger(Forest(**stored.arrays(f"{name}.npz")), **saved) if saved else None
 
 
 def _spec(stored: Stored, saved: Mapping[str, Any]) -> Spec:

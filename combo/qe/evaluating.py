@@ -10,6 +10,7 @@ from combo.qe import measures
 from combo.qe.batch import Batch, Row
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
+from combo.qe.gaps import Omission, bad_gaps, gap_starts, spaced_gaps
 from combo.qe.labels import bad_tokens, labelled, spaced_words
 from combo.qe.measures import Skipping
 from combo.qe.predicting import DEFAULT_LEVEL, Estimate, predict
@@ -18,6 +19,7 @@ from combo.qe.training import scale_of
 from combo.tables import format_table
 
 DEFAULT_PRECISION = 0.9
+_COVERAGE_SLACK = 0.03
 _TITLES = {
     "mae": "MAE",
     "rmse": "RMSE",
@@ -29,6 +31,7 @@ _TITLES = {
     "interval_width": "mean width of an interval",
     "word_mcc": "words: Matthews correlation",
     "word_f1_bad": "words: F1 of BAD",
+    "gap_mcc": "gaps: Matthews correlation",
 }
 
 
@@ -82,12 +85,14 @@ def evaluate(
         )
     rows = labelled(data.rows(job, scale.kind == "rank"), scale, given)
     tagged = bool({"post_edit", "tags"} & set(data.extras))
-    found, words = [], np.zeros(4, int)
+    found, words, gaps = [], np.zeros(4, int), np.zeros(4, int)
     for row, estimate in zip(rows, predict(data, model, level, tagged, jobs, job), strict=True):
         if row.label is not None:
             found.append((row.label, row.segment.index, estimate.score, *(estimate.interval or (0, 0))))
         if model and model.tagger and estimate.words is not None:
             words += _word_counts(row, estimate, model.tagger.spaced)
+        if estimate.omissions is not None:
+            gaps += _gap_counts(row, estimate.omissions)
     if not found:
         raise ComboError("no segment has a label, so there is nothing to measure.")
     labels, rankings, scores, lows, highs = np.array(found).T
@@ -107,16 +112,36 @@ def evaluate(
     if comparable:
         inside = (lows - 1e-9 <= labels) & (labels <= highs + 1e-9)
         results |= {"coverage": inside.mean(), "interval_width": (highs - lows).mean()}
+        _check_coverage(float(inside.mean()), level, len(labels))
     if words.any():
         results |= {
             "word_mcc": matthews_of(words),
             "word_f1_bad": 2 * words[3] / max(words[1:] @ [1, 1, 2], 1),
         }
+    if gaps.any():
+        results["gap_mcc"] = matthews_of(gaps)
     quality = float(np.median(labels)) if quality is None else quality
     count, threshold = measures.skippable(merits, truths >= scale.sign * quality, precision)
     skipping = Skipping(quality, precision, count, None if threshold is None else sign * threshold)
     plain = {name: None if value is None else float(value) for name, value in results.items()}
     return Evaluation(len(labels), plain, skipping, sign > 0)
+
+
+def _check_coverage(share: float, level: float, size: int) -> None:
+    if abs(share - level) > max(_COVERAGE_SLACK, 3 * np.sqrt(level * (1 - level) / size)):
+        warn(
+            f"the intervals hold {share:.0%} of these labels, not {level:.0%}, so this text or its judges differ from "
+            "those of training. `combo qe calibrate` fits the intervals to them."
+        )
+
+
+def _gap_counts(row: Row, omissions: tuple[Omission, ...]) -> np.ndarray:
+    if row.gaps:
+        actual, predicted = np.array(row.gaps), np.array(spaced_gaps(row.hypothesis.text, omissions))
+        return np.bincount(2 * actual + predicted, minlength=4)
+    actual, known = bad_gaps(Batch([row]))
+    predicted = np.isin(gap_starts(row), [each.start for each in omissions])
+    return np.bincount((2 * actual + predicted)[known], minlength=4)
 
 
 def _word_counts(row: Row, estimate: Estimate, spaced: bool) -> np.ndarray:

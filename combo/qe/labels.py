@@ -102,9 +102,14 @@ def _marks(row: Row) -> Indices:
         return np.array(row.tags, int)[spaced_words(row.hypothesis.text, row.tokens)]
     if row.post_edit is None:
         return np.full(len(row.tokens), -1)
-    pair = Numbered.of([row.tokens, row.edited]).mapped(fold)
-    partners = ter_links(pair)[1, : len(row.tokens)]
-    return 1 * ((partners < 0) | (pair.symbols[partners] != pair.symbols[: len(partners)]))
+    return 1 * ~partners_in_post_edit(row)[1]
+
+
+def partners_in_post_edit(row: Row) -> tuple[Indices, Mask]:
+    """For each token, the place of the one that TER keeps or puts for it, or -1; and whether it is kept."""
+    pair, size = Numbered.of([row.tokens, row.edited]).mapped(fold), len(row.tokens)
+    partners = ter_links(pair)[1, :size]
+    return np.maximum(partners - size, -1), (partners >= 0) & (pair.symbols[partners] == pair.symbols[:size])
 
 
 def token_starts(text: str, tokens: Sequence[str]) -> list[int]:

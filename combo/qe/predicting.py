@@ -1,6 +1,6 @@
 """Estimating the quality of a stream of translations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -16,6 +16,7 @@ from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
 from combo.qe.extractor import Extractor
 from combo.qe.families import EVIDENCE, evidence_in
+from combo.qe.gaps import Omission, omissions
 from combo.qe.tagger import Word, tagger_inputs
 from combo.qe.untrained import CONFIDENCE, untrained_extractor, untrained_scores
 
@@ -39,6 +40,8 @@ class Estimate:
     """The features that moved the score most, and by how much."""
     words: tuple[Word, ...] | None = None
     """Each word's `text`, `start`, `tag` and `chance` of being BAD, if the model learned to tag."""
+    omissions: tuple[Omission, ...] | None = None
+    """The `start` and `chance` of each place where something seems to be missing, if the model learned gaps."""
 
 
 def predict(
@@ -94,16 +97,19 @@ class _Trained:
         # Times are learned as logarithms, so an effect on one grows with it.
         units = model.labels.spread * (scores[:, None] + 1 if model.scale.kind == "time" else 1)
         words: list[tuple[Word, ...] | None] = [None] * len(rows)
+        missing: Sequence[tuple[Omission, ...] | None] = [None] * len(rows)
         if self.words and model.tagger:
-            inputs = tagger_inputs(self.extractor.words(batch), batch.spellings.lengths, estimates)
+            described = self.extractor.words(batch)
+            inputs = tagger_inputs(described, batch.spellings.lengths, estimates)
             chances = np.split(model.tagger.chances(inputs), batch.spellings.offsets[1:-1])
             words = list(map(model.tagger.words, rows, chances))
-        found = zip(
-            scores.tolist(), intervals.tolist(), _drivers(effects * units, model.columns), words, strict=True
-        )
+            if model.gap_tagger:
+                missing = omissions(model.gap_tagger, described, batch, estimates)
+        drivers = _drivers(effects * units, model.columns)
+        found = zip(scores.tolist(), intervals.tolist(), drivers, words, missing, strict=True)
         return [
-            Estimate(row.index, row.source, row.hypothesis.text, score, (low, high), drivers, tagged)
-            for row, (score, (low, high), drivers, tagged) in zip(rows, found, strict=True)
+            Estimate(row.index, row.source, row.hypothesis.text, score, (low, high), moved, tags, gaps)
+            for row, (score, (low, high), moved, tags, gaps) in zip(rows, found, strict=True)
         ]
 
 

@@ -26,6 +26,7 @@ class Summary:
     word_mcc: float | None
     advice: dict[str, str]
     """What each option that was not used would add."""
+    gap_mcc: float | None = None
 
     def __str__(self) -> str:
         rows = [
@@ -38,7 +39,8 @@ class Summary:
             format_table([["cross-validated", "MAE", "Pearson", "weight"], *rows, guess]),
         ]
         if self.word_mcc is not None:
-            parts.append(f"Word tags: Matthews correlation {self.word_mcc:.3f} on held-out segments.")
+            gaps = "" if self.gap_mcc is None else f", and {self.gap_mcc:.3f} for omissions"
+            parts.append(f"Word tags: Matthews correlation {self.word_mcc:.3f} on held-out segments{gaps}.")
         if self.advice:
             parts.append(format_table([["more input", "would add"], *self.advice.items()], text_columns=2))
         return "\n\n".join(parts)

@@ -12,7 +12,8 @@ from combo.qe.forest import Forest
 from combo.qe.labels import spaced_words, token_starts
 
 MOST_TOKENS = 500_000
-_UNKNOWN = -1e6
+_THRESHOLDS = 500
+UNKNOWN = -1e6
 """Stands for a missing value, where a tree can split it off."""
 
 
@@ -41,8 +42,11 @@ class Tagger:
         """With its Matthews correlation on the tokens of the first fold, when that is held out."""
         held = folds == folds.min()
         chances = sigmoid(_boost(inputs[~held], bad[~held], seed).apply(inputs[held], explain=False)[0])
-        thresholds = np.quantile(chances, np.linspace(0.3, 0.99, 70))
-        merit, threshold = max((matthews(chances >= each, bad[held]), float(each)) for each in thresholds)
+        # Halfway between two chances, so that a threshold still holds for the model that has seen every fold.
+        levels = np.unique(chances)
+        cuts = (levels[1:] + levels[:-1]) / 2
+        tried = np.append(cuts[:: 1 + len(cuts) // _THRESHOLDS], 1.0)
+        merit, threshold = max((matthews(chances >= each, bad[held]), float(each)) for each in tried)
         return cls(_boost(inputs, bad, seed), threshold, spaced), merit
 
     def chances(self, inputs: Matrix) -> Vector:
@@ -62,9 +66,9 @@ class Tagger:
 
 def tagger_inputs(words: Matrix, lengths: Indices, estimates: Vector) -> Matrix:
     """`words` has the features of each token, and `estimates` that of each sentence."""
-    own, offsets = np.nan_to_num(words, nan=_UNKNOWN).astype(np.float32), np.append(0, lengths.cumsum())
+    own, offsets = np.nan_to_num(words, nan=UNKNOWN).astype(np.float32), np.append(0, lengths.cumsum())
     sentence = np.repeat(np.column_stack([estimates, lengths]).astype(np.float32), lengths, axis=0)
-    return np.hstack([own, *(shifted(own, offsets, step, _UNKNOWN) for step in (-1, 1)), sentence])
+    return np.hstack([own, *(shifted(own, offsets, step, UNKNOWN) for step in (-1, 1)), sentence])
 
 
 def spaced_tags(text: str, words: tuple[Word, ...]) -> list[bool]:

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
+from combo.arrays import Indices, Mask, Matrix, Vector
 from combo.errors import ComboError, warn
 from combo.job import Job
+from combo.limits import MAX_LABELLED_SEGMENTS
 from combo.parallel import map_ordered
 from combo.plugin.registry import installed
 from combo.progress import track
@@ -20,6 +21,7 @@ from combo.qe.crossfit import FOLDS, Crossfit, assign_folds
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator, Labels
 from combo.qe.families import advice, evidence_in, has_word_labels
+from combo.qe.gaps import bad_gaps, gap_inputs
 from combo.qe.labels import Scale, bad_tokens, labelled
 from combo.qe.measures import pearson
 from combo.qe.regressors import AUTO, Examples, regressor
@@ -27,8 +29,12 @@ from combo.qe.summary import Summary
 from combo.qe.tagger import Tagger, tagger_inputs
 
 LEAST_SOURCES = 20
-MOST_SEGMENTS = 200_000
+
 _FEW_SEGMENTS = 200
+
+_Tagging = tuple[Tagger | None, float | None]
+"""With its held-out Matthews correlation."""
+_UNTAGGED: _Tagging = None, None
 
 
 def train(
@@ -70,10 +76,11 @@ def train(
         blend, held_out, weights = fit_blend(
             specs, examples, (learned - labels.mean) / labels.spread, folds, seed, jobs
         )
-        tagger, word_mcc = None, None
+        (tagger, word_mcc), (gap_tagger, gap_mcc) = _UNTAGGED, _UNTAGGED
         if has_word_labels(rows):
             estimates = np.where(np.isnan(held_out[:, -1]), np.nanmean(held_out, axis=1), held_out[:, -1])
-            tagger, word_mcc = _fit_tagger(rows, [part[2] for part in parts], estimates, folds, seed)
+            fitted = _fit_taggers(Batch(rows), [part[2] for part in parts], estimates, folds, seed)
+            (tagger, word_mcc), (gap_tagger, gap_mcc) = fitted
         guesses = scale.shown((labels.mean + labels.spread * held_out).clip(labels.least, labels.greatest))
         titles = [*(spec.name for spec in specs), *["blend"] * (len(specs) > 1)]
         summary = Summary(
@@ -84,9 +91,12 @@ def train(
             float(np.abs(shown - np.median(shown)).mean()),
             word_mcc,
             dict(advice(rows, list(models))),
+            gap_mcc,
         )
         known = (evidence_in(rows), user_columns, columns)
-        estimator = Estimator(summary, tuple(plans), folder, *known, scaler, labels, blend, tagger)
+        estimator = Estimator(
+            summary, tuple(plans), folder, *known, scaler, labels, blend, tagger, gap_tagger
+        )
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
@@ -111,10 +121,10 @@ def scale_of(data: Dataset, kind: str | None) -> Scale:
 
 
 def labelled_rows(data: Dataset, job: Job, scale: Scale) -> list[Row]:
-    if len(data) > MOST_SEGMENTS:
+    if len(data) > MAX_LABELLED_SEGMENTS:
         raise ComboError(
-            f"{len(data):,} segments are more than the limit of {MOST_SEGMENTS:,} for training. "
-            f"Take a sample, or pass --first {MOST_SEGMENTS}."
+            f"{len(data):,} segments are more than the limit of {MAX_LABELLED_SEGMENTS:,} for training. "
+            f"Take a sample, or pass --first {MAX_LABELLED_SEGMENTS}."
         )
     rows = labelled(data.rows(job, scale.kind == "rank"), scale, "label" in data.extras)
     kept = [row for row in track(rows, "reading", len(data)) if row.label is not None]
@@ -154,17 +164,28 @@ def _in_order(parts: Sequence[Matrix], folds: Indices) -> Matrix:
     return np.vstack(parts)[np.argsort(np.argsort(folds, kind="stable"))]
 
 
-def _fit_tagger(
-    rows: Sequence[Row], parts: Sequence[Matrix], estimates: Vector, folds: Indices, seed: int
-) -> tuple[Tagger | None, float | None]:
-    batch = Batch(rows)
-    lengths, (bad, known) = batch.spellings.lengths, bad_tokens(batch)
-    folds = np.repeat(folds, lengths)
-    if any(len(set(folds[known & (bad == mark)].tolist())) < 2 for mark in (False, True)):
+def _fit_taggers(
+    batch: Batch, parts: Sequence[Matrix], estimates: Vector, folds: Indices, seed: int
+) -> tuple[_Tagging, _Tagging]:
+    """For words, and for gaps."""
+
+    def fit(inputs: Matrix, bad: Mask, known: Mask, sizes: Indices, spaced: bool) -> _Tagging:
+        own = np.repeat(folds, sizes)
+        if any(len(set(own[known & (bad == mark)].tolist())) < 2 for mark in (False, True)):
+            return _UNTAGGED
+        return Tagger.fit(inputs[known], bad[known], own[known], spaced, seed)
+
+    lengths, rows = batch.spellings.lengths, batch.rows
+    words = _in_order(parts, np.repeat(folds, lengths))
+    tagging = fit(
+        tagger_inputs(words, lengths, estimates), *bad_tokens(batch), lengths, any(row.tags for row in rows)
+    )
+    if tagging[0] is None:
         warn("too few segments have both OK and BAD words, so the estimator will not tag words.")
-        return None, None
-    inputs = tagger_inputs(_in_order(parts, folds), lengths, estimates)
-    return Tagger.fit(inputs[known], bad[known], folds[known], any(row.tags for row in rows), seed)
+        return _UNTAGGED, _UNTAGGED
+    return tagging, fit(
+        gap_inputs(words, batch, estimates), *bad_gaps(batch), lengths + 1, any(row.gaps for row in rows)
+    )
 
 
 def _merits(

@@ -3,15 +3,17 @@
 import heapq
 import json
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any, TextIO
 
 from combo.errors import ComboError
 from combo.formats import RowWriter
 from combo.qe.estimator import Estimator
+from combo.qe.gaps import spaced_gaps
 from combo.qe.predicting import Estimate
 from combo.qe.tagger import spaced_tags
 
-FORMATS = ("text", "tsv", "jsonl", "tags")
+FORMATS = ("text", "tsv", "jsonl", "tags", "gap-tags")
 _DIGITS = 4
 
 
@@ -27,6 +29,10 @@ def write_estimates(
     sign, tagged = model.scale.sign if model else 1, bool(model and model.tagger)
     if format == "tags" and not tagged:
         raise ComboError("word tags need a model (-m) that was trained with --post-edits or --tags.")
+    if format == "gap-tags" and not (model and model.gap_tagger):
+        raise ComboError(
+            "gap tags need a model (-m) that learned omissions, from --post-edits or from --tags for gaps and words."
+        )
     if worst is not None:
         estimates = heapq.nsmallest(worst, estimates, lambda estimate: sign * estimate.score)
     table = RowWriter(out)
@@ -35,8 +41,11 @@ def write_estimates(
         review = None if threshold is None else sign * score < sign * threshold
         if format == "text":
             out.write(f"{score:.{_DIGITS}f}" + {None: "", True: "\treview", False: "\tskip"}[review] + "\n")
-        elif format == "tags":
+        elif format in ("tags", "gap-tags"):
             tags = spaced_tags(estimate.text, estimate.words or ())
+            if format == "gap-tags":
+                *gaps, last = spaced_gaps(estimate.text, estimate.omissions or ())
+                tags = [*chain.from_iterable(zip(gaps, tags, strict=True)), last]
             out.write(" ".join("BAD" if bad else "OK" for bad in tags) + "\n")
         elif format == "jsonl":
             out.write(json.dumps(_record(estimate, review), ensure_ascii=False) + "\n")
@@ -48,7 +57,6 @@ def write_estimates(
 
 
 def _record(estimate: Estimate, review: bool | None) -> dict[str, Any]:
-    words = estimate.words
     record = {
         "line": estimate.index + 1,
         "estimate": round(estimate.score, _DIGITS),
@@ -57,11 +65,16 @@ def _record(estimate: Estimate, review: bool | None) -> dict[str, Any]:
         "source": estimate.source,
         "translation": estimate.text,
         "drivers": {name: round(effect, _DIGITS) for name, effect in estimate.drivers.items()},
-        "words": None
-        if words is None
-        else [{**w._asdict(), "chance": round(w.chance, _DIGITS)} for w in words],
+        "words": _listed(estimate.words),
+        "omissions": _listed(estimate.omissions),
     }
     return {key: value for key, value in record.items() if value is not None}
+
+
+def _listed(marks: Iterable[Any] | None) -> list[dict[str, Any]] | None:
+    if marks is None:
+        return None
+    return [{**each._asdict(), "chance": round(each.chance, _DIGITS)} for each in marks]
 
 
 def _cells(record: dict[str, Any]) -> dict[str, Any]:
@@ -75,6 +88,8 @@ def _cells(record: dict[str, Any]) -> dict[str, Any]:
             cells[key] = ", ".join(f"{name} {effect:+.3g}" for name, effect in value.items())
         elif key == "words":
             cells["bad_words"] = " ".join(word["text"] for word in value if word["tag"] == "BAD")
+        elif key == "omissions":
+            cells[key] = len(value)
         else:
             cells[key] = value
     return cells

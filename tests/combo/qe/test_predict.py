@@ -65,6 +65,19 @@ def test_evaluate_measures_what_predict_prints(combo_cli, frozen, unseen, exampl
     assert f"{len(skipped)} segments" in combo_cli("qe", "evaluate", "-m", frozen, *unseen, *options).out
 
 
+def test_intervals_that_miss_are_pointed_out(combo_cli, frozen, unseen, write, examples):
+    def evaluate(labels):
+        return combo_cli("qe", "evaluate", "-m", frozen, *unseen, "--scores", labels)
+
+    assert "calibrate" not in evaluate(examples / "qe/test/scores.txt").err
+    scores = numbers(combo_cli("qe", "predict", "-m", frozen, *unseen).lines)
+    shifted = write("shifted", list(scores - np.tile([0, 500], 20)))
+    assert "hold 50% of these labels, not 90%" in evaluate(shifted).err
+    assert (
+        "held 50%" in combo_cli("qe", "calibrate", "-m", frozen, *unseen, "--scores", shifted, "-o", "m").out
+    )
+
+
 def test_calibration_moves_the_intervals_and_not_the_scores(combo_cli, frozen, unseen, write):
     scores = numbers(combo_cli("qe", "predict", "-m", frozen, *unseen).lines)
     harsher = ["--scores", write("harsh", list(scores - np.linspace(0, 2, 40)))]
