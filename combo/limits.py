@@ -11,6 +11,11 @@ MAX_SYSTEMS = 1_000
 MAX_RECORD_CHARACTERS = 20_000_000
 """One line of an n-best list, a table or a JSONL file, which holds more than a translation."""
 
+MAX_TMX_LANGUAGES = 1_000
+
+MAX_TMX_DEPTH = 100
+"""Elements inside one another."""
+
 MAX_LM_ORDER = 6
 """What kenlm loads."""
 
@@ -43,3 +48,17 @@ MAX_LABELLED_SEGMENTS = 200_000
 
 MAX_ALIGNED_TOKENS = 2_000
 """One side of a sentence pair, for a word aligner. A longer pair is left without links, not refused."""
+
+MAX_DISTORTION = 100
+"""The longest jump of the phrase-based search, in words. It stands in for Moses's lack of a limit."""
+
+MAX_POP_LIMIT = 1_000_000
+"""The phrases that the phrase-based search scores for each source word."""
+
+MAX_RULE_WORDS = 50
+"""One side of a phrase pair from which grammar rules are made."""
+
+MAX_RULE_SYMBOLS = 10
+"""The source words and gaps of an extracted rule that has gaps."""
+
+MAX_RULE_GAPS = 7
