@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -65,7 +65,12 @@ def _tokenizer(name: str) -> Callable[[str], str]:
     if name not in TOKENIZERS:
         raise unknown("BLEU tokeniser", name, TOKENIZERS)
     try:
-        return BLEU(tokenize=name).tokenizer
+        tokenizer = BLEU(tokenize=name).tokenizer
     except RuntimeError as error:
         remedy = f"Run: pip install 'sacrebleu[{name[:2]}]'"
         raise ComboError(f"the BLEU tokeniser {name} is not installed. {remedy}") from error
+    if name != "13a":
+        return tokenizer
+    # Its rules never look across a space, and words repeat far more than sentences do.
+    word = lru_cache(maxsize=1 << 14)(tokenizer)
+    return lambda text: " ".join(map(word, text.split(" ")))

@@ -31,6 +31,13 @@ def test_corpus_scores_equal_sacrebleus(ours, peer, rows, count):
     assert ours.signature(count) == str(peer.get_signature())
 
 
+@given(st.lists(st.sampled_from([*"a1.,- \n\t&", "&quot;", "<skipped>"]), max_size=12).map("".join))
+def test_bleu_splits_punctuation_as_sacrebleu_does(text):
+    reference = sacrebleu.BLEU().tokenizer(text.rstrip())
+    length, _, matches, *_ = Bleu().statistics([text], [text])[0]
+    assert length == matches == len(reference.split())
+
+
 def test_significance_and_intervals_equal_sacrebleus():
     systems, references = noisy_engines(60, (0.2, 0.23))
     result = combo.evaluate(systems, references, baseline="e0", metrics="bleu")
