@@ -18,6 +18,7 @@ from combo.segment import Segment
 from combo.similarity import similarity
 from combo.text.normalize import is_blank
 from combo.translation import Translation
+from combo.tuning.human import JUDGEMENT
 
 MOST_ALTERNATIVES = 10
 """Hypotheses shown from n-best lists, besides each system's first."""
@@ -75,6 +76,7 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
             candidates[text] = {"text": marked(text, segment.tokens[row], differs.tolist()), "writers": []}
             candidates[text].update({"score": scores[row]} if scores else {})
             candidates[text].update({} if segment.usable[row] else {"failed": True})
+            candidates[text].update(_judgement(segment, text))
         candidates[text]["writers"].append([int(segment.system_ids[row]), segment.hypotheses[row].rank])
 
     spliced, confidence = result.system not in (None, *systems), round(100 * result.confidence, 1)
@@ -87,6 +89,7 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
         result=_by_origin(result.text, segment.tokens[last], origins, disputed.tolist()),
         spliced=spliced or None,
         score=scores.get(last),
+        **_judgement(segment, result.text),
     )
     written = ~segment.blank[firsts]
     tallies = {
@@ -121,6 +124,13 @@ def _sentence_scores(segment: Segment, rows: Sequence[int]) -> dict[int, float]:
         return {}
     statistics = Chrf().statistics([segment.texts[row] for row in rows], segment.references)
     return dict(zip(rows, Chrf().sentence_score(statistics).round(1).tolist(), strict=True))
+
+
+def _judgement(segment: Segment, text: str) -> dict[str, float]:
+    """In tuning to human scores, the mean of those that the text got."""
+    same = (each.features for each in segment.hypotheses if each.text == text)
+    scores = [features[JUDGEMENT] for features in same if JUDGEMENT in features]
+    return {"judged": float(f"{np.mean(scores):.4g}")} if scores else {}
 
 
 def _shares(origins: Sequence[int], systems: int) -> Vector:

@@ -96,19 +96,20 @@ class SegmentList {
   }
 
   /** A labelled text. `plain` settles its direction. */
-  line(label, plain, content, { score, kind = "", lang = this.report.language } = {}) {
+  line(label, plain, content, { score, judged, kind = "", lang = this.report.language } = {}) {
     const text = plain.trim()
       ? html("div", { class: "words", dir: direction(plain), lang: lang ?? "" }, content)
       : html("div", { class: "words empty" }, "(empty)");
-    const figure = score != null && html("small", {}, `chrF ${score.toFixed(0)}`);
+    const figures = [score != null && `chrF ${score.toFixed(0)}`, judged != null && `judged ${judged}`].filter(Boolean);
+    const figure = figures.length > 0 && html("small", {}, figures.join(" · "));
     return html("div", { class: `line ${kind}` }, html("div", { class: "who" }, label), text, figure);
   }
 
-  candidate({ text, writers, score, failed }) {
+  candidate({ text, writers, score, judged, failed }) {
     const { engines } = this;
     const who = writers.map(([place, rank]) => html("div", {}, engines.label(place), rank > 0 && ` no. ${rank + 1}`));
     const note = failed && text.join("").trim() && html("em", {}, "failed, so it had no vote");
-    return this.line([who, note || null], text.join(""), marked(text, "differs"), { score });
+    return this.line([who, note || null], text.join(""), marked(text, "differs"), { score, judged });
   }
 
   row(segment) {
@@ -140,7 +141,7 @@ class SegmentList {
         {},
         segment.source != null && this.line("Source", segment.source, segment.source, { kind: "given", lang: null }),
         segment.references?.map((text) => this.line("Reference", text, text, { kind: "given" })),
-        this.line(origins.length ? writer : "Translation", resultOf(segment), segment.result?.map(stretch), { score: segment.score, kind: "result" }),
+        this.line(origins.length ? writer : "Translation", resultOf(segment), segment.result?.map(stretch), { score: segment.score, judged: segment.judged, kind: "result" }),
         rival && this.candidate({ ...rival, writers: [[this.rival, 0]] }),
         reasons && this.line("Based on", reasons, reasons, { kind: "reasons", lang: "en" }),
         facts.candidates && this.details(segment),
@@ -188,6 +189,7 @@ class SegmentList {
       ["engine", (segment) => originsOf(segment).map(this.engines.name).join(" + ") || null],
       ...references,
       ["chrF", (segment) => segment.score],
+      ["judged", (segment) => segment.judged],
       [this.engines.name(this.rival), (segment) => this.rivalOf(segment)?.text.join("")],
     ];
   }

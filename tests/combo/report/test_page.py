@@ -196,7 +196,14 @@ def test_tuning_to_human_scores(view, combo_cli, write):
     assert shown == pytest.approx(expected, abs=0.006)
     assert "judges" in report.texts("#scores p")[0]
     assert "reference" not in report.page.inner_text("main")
-    assert len(report.export()) == 40
+    rows = report.export()
+    assert len(rows) == 40
+    for row in rows:
+        place = int(row["segment"]) - 1
+        same = [scores[name][place] for name, lines in systems.items() if lines[place] == row["translation"]]
+        assert float(row["judged"]) == pytest.approx(fmean(same), abs=1e-3)
+    assert report.texts("article .result small")[0] == f"judged {rows[0]['judged']}"
+    assert "What the judges preferred in tuning" in report.table("#weights")
 
 
 def test_quality_estimates(view, combo_cli, examples):
