@@ -55,6 +55,8 @@ class Translator:
         """As tokens."""
         try:
             return self.search(source, weights, n)
+        except ComboError:
+            raise
         except ValueError as error:
             raise ComboError(f"{error}. Restore the model from a copy, or train it again.") from error
 

@@ -176,7 +176,7 @@ class Beam {
     kept_.clear();
     for (const Candidate& candidate : candidates_)
       if (candidate.rank >= floor) kept_.push_back(&candidate);
-    if (kept_.empty() && !candidates_.empty()) kept_.push_back(&candidates_[0]);
+    if (kept_.empty() && !candidates_.empty()) kept_.push_back(&candidates_[0]);  // only rounding can do this
     if (kept_.size() > model_.stack_size) {
       std::nth_element(kept_.begin(), kept_.begin() + model_.stack_size, kept_.end(),
                        [](Kept a, Kept b) { return std::tie(b->rank, a) < std::tie(a->rank, b); });

@@ -6,21 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
-from combo.smt.engine import Statistical
-from combo.smt.model import EngineModel
-
 from combo.errors import ComboError
 from combo.formats.lines import Lines
 from combo.limits import MAX_DISTORTION, MAX_POP_LIMIT
 from combo.plugin.spec import at_least
+from combo.smt.engine import Statistical
+from combo.smt.model import EngineModel
 from combo.smt.protocols import Search
 from combo_plugins.decoders.phrase.design import Design, Pruning
 from combo_plugins.decoders.phrase.moses_ini import SECTION
 from combo_plugins.decoders.phrase.search import PhraseSearch
 from combo_plugins.decoders.phrase.trained import trained_design
 
-_POP_LIMIT = 150
-_POPS_PER_PLACE = 3
+_POP_LIMIT = 100
+_POPS_PER_PLACE = 2
 
 
 @dataclass(frozen=True)

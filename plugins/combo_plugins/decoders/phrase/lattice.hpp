@@ -69,10 +69,10 @@ class SearchLattice {
     const Context& before = beam_.partials[step.from].context;
     const Phrase& phrase = *step.option->phrase;
     const int32_t way = before.orientation(step.stretch->start, step.stretch->end);
-    for (const Phrase::Feature& feature : phrase.features)
+    for (const PhraseFeature& feature : phrase.features)
       if (feature.turn == kTurns || feature.turn == way) values.push_back({feature.id, feature.value});
     if (before.phrase)
-      for (const Phrase::Feature& feature : before.phrase->features)
+      for (const PhraseFeature& feature : before.phrase->features)
         if (feature.turn == kOrientations + way) values.push_back({feature.id, feature.value});
     values.push_back({model_.distortion.id, model_.distortion.value * step.distortion});
     for (const Path* path = step.option->path; path; path = path->before)
@@ -94,7 +94,7 @@ class SearchLattice {
     };
     const Context& before = beam_.partials[step.from].context;
     seams(model_, before, before.after(*step.stretch, *step.option), *step.option, ends_sentence, add);
-    const std::vector<int32_t>& words = step.option->phrase->words;
+    const Span<int32_t> words = step.option->phrase->words;
     for (size_t i = 1; i < words.size(); ++i)
       add(model_.target_bigrams, phrases_.word(words[i - 1]).group, phrases_.word(words[i]).group);
     for (const Path* path = step.option->path; path->before; path = path->before)

@@ -17,7 +17,10 @@ _COUNTERS = ("WordPenalty", "PhrasePenalty", "Distortion", "UnknownWordPenalty")
 _TABLES = ("PhraseDictionaryMemory", "PhraseDictionaryBinary")
 _INSTEAD = {
     ("PhraseDictionary", "ProbingPT", "Mmsapt"): "Give its text table, as PhraseDictionaryMemory.",
-    ("SRILM", "IRSTLM"): "Write KENLM, or type 8, which reads ARPA files too but scores unknown words otherwise.",
+    (
+        "SRILM",
+        "IRSTLM",
+    ): "Write KENLM, or type 8, which reads ARPA files too but scores unknown words otherwise.",
 }
 
 
@@ -55,7 +58,9 @@ class Features:
         }
         for feature in ini.features:
             if feature.kind not in readers:
-                raise feature.at.refusal(*(way for kinds, way in _INSTEAD.items() if feature.kind.startswith(kinds)))
+                raise feature.at.refusal(
+                    *(way for kinds, way in _INSTEAD.items() if feature.kind.startswith(kinds))
+                )
         for feature in ini.features:
             for key in ("factor", "input-factor", "output-factor"):
                 if (factor := feature.take(key, "0")).text != "0":
@@ -121,7 +126,7 @@ class Features:
         if len(chances) != kind.columns or min(chances) < 0:
             raise given.error(f"default-scores needs {kind.columns} probabilities, with commas between them.")
         otherwise = [math.log(chance) if chance else LOG_ZERO for chance in chances]
-        turns = kind.turns(self._names(feature, kind.features), range(kind.columns), otherwise)
+        turns = kind.turns(self._names(feature, kind.columns), range(kind.columns), otherwise)
         self._reorderings.append(_Turns(self._ini.file(feature.take("path")), kind, turns))
 
     def _model(self, feature: Feature) -> None:

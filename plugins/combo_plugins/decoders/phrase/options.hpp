@@ -82,8 +82,7 @@ class Options {
       for (size_t table = 0; table < symbols.size(); ++table) walk(table, symbols[table], start);
       for (const Arc* arc : input.leaving[start])
         if (!is_known(arc - input.arcs.data(), symbols))
-          add(paths_.emplace_back(extended(nullptr, arc, 0)), copies_.emplace_back(1, phrases.copy(arc->word)),
-              hold(arc->word));
+          add(paths_.emplace_back(extended(nullptr, arc, 0)), phrases.copy(arc->word), hold(arc->word));
       for (auto& [key, options] : found_) {
         const auto better = [](const Option& a, const Option& b) { return a.estimate > b.estimate; };
         if (!std::is_sorted(options.begin(), options.end(), better)) std::stable_sort(options.begin(), options.end(), better);
@@ -145,8 +144,9 @@ class Options {
     }
   }
 
-  void add(const Path& path, const std::vector<Phrase>& phrases, Hold hold) {
+  void add(const Path& path, Span<Phrase> phrases, Hold hold) {
     std::vector<Option>& options = found_[{path.arc->end, hold}];
+    if (options.empty()) options.reserve(phrases.size());
     for (const Phrase& phrase : phrases) options.push_back({&phrase, &path, phrase.estimate + path.score});
   }
 
@@ -155,7 +155,6 @@ class Options {
   const Input& input_;
   std::vector<std::vector<Stretch>> from_;
   std::deque<Path> paths_;
-  std::deque<std::vector<Phrase>> copies_;
   std::map<std::pair<int32_t, Hold>, std::vector<Option>> found_;  // from one start, by end
   std::vector<const Path*> level_;
   std::vector<Path> longer_;

@@ -3,32 +3,9 @@
 
 #include <cstring>
 
-#include "plugins/combo_plugins/decoders/phrase/model.hpp"
+#include "plugins/combo_plugins/decoders/phrase/phrase.hpp"
 
 namespace combo::phrase {
-
-struct Phrase {
-  // A word for one language model, as scored with nothing before the phrase. A search that reaches `state`
-  // from its own context has forgotten that context, and so knows the rest.
-  struct LmWord {
-    uint32_t word, state;
-    float rest;  // log10, of the words after this one
-  };
-  struct Feature {
-    int32_t id, turn;  // kTurns if it always applies
-    double value;
-  };
-
-  double score, estimate;  // without the language models; with them, out of context
-  std::array<double, kTurns> turns;
-  uint64_t onward;  // equal for phrases that score the next phrase's orientation alike
-  Bigrams::Class first_class, last_class;
-  bool copied;
-  std::vector<LmWord> lm_words;  // model by model
-  std::vector<int32_t> words;
-  std::vector<Feature> features;
-  std::vector<std::pair<int32_t, int32_t>> links;
-};
 
 class Phrases {
  public:
@@ -42,7 +19,7 @@ class Phrases {
   const Word& word(int32_t id) const { return words_[id]; }
   size_t words() const { return words_.size(); }
 
-  void forget_scores() { lists_.clear(), kept_ = 0; }
+  void forget_scores() { lists_.clear(), arena_ = {}, kept_ = 0; }
 
   // Between sentences, so that memory stays bounded.
   void tidy() {
@@ -52,7 +29,7 @@ class Phrases {
   }
 
   // Best first. `node` is where the words of `source` lead in the table.
-  const std::vector<Phrase>& translations(size_t index, uint32_t node, const std::vector<std::string_view>& source) {
+  Span<Phrase> translations(size_t index, uint32_t node, const std::vector<std::string_view>& source) {
     const uint64_t key = uint64_t{index} << 32 | node;
     if (const auto known = lists_.find(key); known != lists_.end()) return known->second;
     const Table& table = model_.tables[index];
@@ -64,34 +41,35 @@ class Phrases {
     }
     const size_t size = std::min(table.limit, ranked_.size());
     std::partial_sort(ranked_.begin(), ranked_.begin() + size, ranked_.end());
-    std::vector<Phrase> list;
-    list.reserve(size);
+    list_.clear();
     for (size_t i = 0; i < size; ++i) {
       const Rule& rule = rules_[ranked_[i].second];
       read(scratch_, index, rule);
-      for (const auto& link : rule.links)
-        if (link.source < source.size() && link.target < rule.target.size())
-          scratch_.links.emplace_back(link.source, link.target);
+      for (const RuleLink& link : rule.links) {
+        if (link.source >= source.size()) throw Damaged();
+        scratch_.links.push_back(link);
+      }
       for (const Reordering& each : table.reorderings)
         add_turns(scratch_, each, each.table ? look_up(each, source, scratch_) : rule.values);
-      list.push_back(scratch_);
+      list_.push_back(scratch_.kept(arena_));
     }
     kept_ += size;
-    return lists_[key] = std::move(list);
+    return lists_[key] = arena_.keep(list_);
   }
 
   // The translation of a word that no table has.
-  Phrase copy(std::string_view spelling) {
-    Phrase phrase;
-    clear(phrase);
+  Span<Phrase> copy(std::string_view spelling) {
+    Draft& phrase = scratch_;
+    phrase.clear();
     if (!model_.drop_unknown || spelling.find_first_of("0123456789") != std::string_view::npos)
-      phrase.words.push_back(number(spelling)), phrase.links.emplace_back(0, 0);
+      phrase.words.push_back(number(spelling)), phrase.links.push_back({0, 0});
     add(phrase, model_.unknown);
     phrase.copied = true;
     phrase.score -= model_.copy_penalty;
     score_words(phrase);
     for (const Reordering& each : model_.copy_reorderings) add_turns(phrase, each, nullptr);
-    return phrase;
+    list_.assign(1, phrase.kept(arena_)), ++kept_;
+    return arena_.keep(list_);
   }
 
  private:
@@ -110,7 +88,7 @@ class Phrases {
     const std::string text(spelling);
     if (const auto known = numbers_.find(text); known != numbers_.end()) return known->second;
     const Word word{text, model_.target_bigrams.of(spelling)};
-    in_lms_.resize(words_.size() * model_.lms.size());
+    in_lms_.resize(words_.size() * model_.lms.size());  // in case an error broke off the word before
     for (LanguageModel& each : model_.lms) {
       const uint32_t id = each.lm.word(text);
       in_lms_.push_back({id, each.unknown.empty() || each.lm.knows(id)});
@@ -129,23 +107,18 @@ class Phrases {
     return known[symbol] = id;
   }
 
-  static void clear(Phrase& phrase) {
-    phrase.lm_words.clear(), phrase.words.clear(), phrase.features.clear(), phrase.links.clear();
-    phrase.score = 0, phrase.turns = {}, phrase.onward = 0, phrase.copied = false;
-  }
-
   static double checked(float value) {
     if (!std::isfinite(value)) throw Damaged();
     return value;
   }
 
-  void add(Phrase& phrase, const FeatureValue& feature) {
-    phrase.features.push_back({feature.id, kTurns, feature.value});
+  void add(Draft& phrase, const FeatureValue& feature) {
+    phrase.features.push_back({feature.id, kTurns, static_cast<float>(feature.value)});
     phrase.score += model_.weighed(feature);
   }
 
-  void read(Phrase& phrase, size_t index, const Rule& rule) {
-    clear(phrase);
+  void read(Draft& phrase, size_t index, const Rule& rule) {
+    phrase.clear();
     const std::vector<int32_t>& features = model_.tables[index].features;
     for (size_t column = 0; column < features.size(); ++column)
       if (features[column] >= 0) add(phrase, {features[column], checked(rule.values[column])});
@@ -153,14 +126,13 @@ class Phrases {
     score_words(phrase);
   }
 
-  void score_words(Phrase& phrase) {
+  void score_words(Draft& phrase) {
     const std::vector<int32_t>& words = phrase.words;
     add(phrase, model_.phrase);
     add(phrase, {model_.word.id, model_.word.value * words.size()});
     for (size_t i = 1; i < words.size(); ++i)
       phrase.score += model_.target_bigrams.weight(words_[words[i - 1]].group, words_[words[i]].group);
-    phrase.first_class = words.empty() ? Bigrams::kEdge : words_[words.front()].group;
-    phrase.last_class = words.empty() ? Bigrams::kEdge : words_[words.back()].group;
+    if (!words.empty()) phrase.first_class = words_[words.front()].group, phrase.last_class = words_[words.back()].group;
     double fluency = 0;
     for (size_t m = 0; m < model_.lms.size(); ++m) {
       LanguageModel& each = model_.lms[m];
@@ -181,7 +153,7 @@ class Phrases {
   }
 
   // The phrase pair's row in a reordering table, or null.
-  const float* look_up(const Reordering& reordering, const std::vector<std::string_view>& source, const Phrase& phrase) {
+  const float* look_up(const Reordering& reordering, const std::vector<std::string_view>& source, const Draft& phrase) {
     const RuleTable& table = *reordering.table;
     uint32_t node = table.root();
     for (std::string_view word : source) {
@@ -196,7 +168,7 @@ class Phrases {
     return nullptr;
   }
 
-  void add_turns(Phrase& phrase, const Reordering& reordering, const float* row) {
+  void add_turns(Draft& phrase, const Reordering& reordering, const float* row) {
     for (int32_t turn = 0; turn < kTurns; ++turn) {
       const auto [feature, column, otherwise] = reordering.turns[turn];
       const float value = row && column >= 0 ? row[column] : otherwise;
@@ -214,9 +186,11 @@ class Phrases {
   std::vector<InLm> in_lms_;  // word by word, model by model
   std::unordered_map<std::string, int32_t> numbers_;
   std::vector<std::unordered_map<uint32_t, int32_t>> by_symbol_;
-  std::unordered_map<uint64_t, std::vector<Phrase>> lists_;
+  Arena arena_;
+  std::unordered_map<uint64_t, Span<Phrase>> lists_;
   size_t kept_ = 0;
-  Phrase scratch_;
+  Draft scratch_;
+  std::vector<Phrase> list_;
   std::vector<Rule> rules_;
   std::vector<std::pair<double, size_t>> ranked_;
   std::vector<uint32_t> symbols_;

@@ -10,7 +10,7 @@ _SCORES = {"msd": (0, 1, 2, 2), "mslr": (0, 1, 2, 3), "monotonicity": (0, 1, 1, 
 """Which of a direction's scores stands for monotone, swap, a jump left and a jump right."""
 _DIRECTIONS = {"backward": (0,), "unidirectional": (0,), "forward": (1,), "bidirectional": (0, 1)}
 # Word-based and phrase-based models differ only in how they were counted.
-_PARTS = {*_SCORES, *_DIRECTIONS, "wbe", "phrase", "f", "fe", "allff", "collapseff"}
+_PARTS = {*_SCORES, *_DIRECTIONS, "wbe", "phrase", "f", "fe", "allff"}
 
 
 @dataclass(frozen=True)
@@ -18,8 +18,6 @@ class ReorderingType:
     scores: tuple[int, ...]
     directions: tuple[int, ...]
     by_target: bool
-    collapsed: bool
-    """With one feature for each direction, not one for each score."""
 
     @classmethod
     def named(cls, name: str) -> "ReorderingType":
@@ -31,24 +29,19 @@ class ReorderingType:
                 f"the reordering type {name} is not supported. Use a wbe or phrase model of one of the types "
                 f"{', '.join(_SCORES)}, such as wbe-msd-bidirectional-fe."
             )
-        return cls(scores[0], directions[0], "f" not in parts, "collapseff" in parts)
+        return cls(scores[0], directions[0], "f" not in parts)
 
     @property
     def columns(self) -> int:
         return len(self.directions) * len(set(self.scores))
 
-    @property
-    def features(self) -> int:
-        return len(self.directions) if self.collapsed else self.columns
-
     def turns(
         self, features: Sequence[str], columns: Sequence[int], otherwise: Sequence[float]
     ) -> list[Turn]:
-        """`columns` and `otherwise` have an item for each of the model's columns."""
+        """Each argument has an item for each of the model's columns."""
         turns = [Turn()] * 8
         for place, direction in enumerate(self.directions):
             for orientation, score in enumerate(self.scores):
                 at = place * len(set(self.scores)) + score
-                feature = features[place if self.collapsed else at]
-                turns[4 * direction + orientation] = Turn(feature, columns[at], otherwise[at])
+                turns[4 * direction + orientation] = Turn(features[at], columns[at], otherwise[at])
         return turns

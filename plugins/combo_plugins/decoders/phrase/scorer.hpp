@@ -22,18 +22,18 @@ struct Context {
 
   Context after(const Stretch& stretch, const Option& option) const {
     const Phrase& next = *option.phrase;
-    return {&next, stretch.start, stretch.end, next.words.empty() ? target_class : next.last_class, option.path->arc->group};
+    return {&next, stretch.start, stretch.end, next.words.size() ? next.last_class : target_class, option.path->arc->group};
   }
 };
 
 // A phrase to be scored by language model `m`, after a context.
 struct Query {
-  const Phrase::LmWord *word, *end;
+  const LmWord *word, *end;
   uint32_t state;
   double log10 = 0;
 
   Query(const Phrase& phrase, size_t m, uint32_t context)
-      : word(phrase.lm_words.data() + m * phrase.words.size()), end(word + phrase.words.size()), state(context) {}
+      : word(phrase.lm_words.begin() + m * phrase.words.size()), end(word + phrase.words.size()), state(context) {}
 };
 
 // Takes the queries a word at a time, side by side: most of a query's time is spent waiting for memory.
@@ -42,7 +42,7 @@ inline void answer(SearchLm& lm, Query* queries, size_t count, bool ends_sentenc
     more = false;
     for (Query* query = queries; query != queries + count; ++query) {
       if (!first && query->word != query->end) {
-        const Phrase::LmWord& word = *query->word++;
+        const LmWord& word = *query->word++;
         const auto step = lm.step(query->state, word.word);
         query->log10 += step.score;
         if ((query->state = step.next) == word.state)
@@ -60,7 +60,7 @@ template <class Visit>
 void seams(const Model& model, const Context& before, const Context& after, const Option& option, bool ends_sentence,
            Visit visit) {
   if (const Bigrams& target = model.target_bigrams; target.used()) {
-    if (!option.phrase->words.empty()) visit(target, before.target_class, option.phrase->first_class);
+    if (option.phrase->words.size()) visit(target, before.target_class, option.phrase->first_class);
     if (ends_sentence) visit(target, after.target_class, Bigrams::kEdge);
   }
   if (const Bigrams& path = model.path_bigrams; path.used()) {
