@@ -64,11 +64,25 @@ class Text:
         return reached <= end - runs[-1][0]
 
 
+class Vocabularies:
+    """In place of a Text, where words have no one order: the words of each lattice."""
+
+    def __init__(self, lattices: Iterable[Collection[str]]) -> None:
+        self._having: dict[str, set[int]] = {}
+        for number, words in enumerate(lattices):
+            for word in words:
+                self._having.setdefault(word, set()).add(number)
+
+    def matches(self, source: Sequence[str]) -> bool:
+        having = [self._having.get(symbol, set()) for symbol in source if symbol[0] != GAP]
+        return not having or bool(set.intersection(*having))
+
+
 @dataclass(frozen=True)
 class Filter:
-    """Only `text` and `rare_labels` remove phrases, so that no word loses its translation."""
+    """Only `text` and `rare_labels` remove phrases, so no word of the text loses a translation."""
 
-    text: Text | None = None
+    text: Text | Vocabularies | None = None
     patterns: Collection[str] = ()
     """If any, the only ones that rules with gaps may have."""
     dropped_patterns: Collection[str] = ()

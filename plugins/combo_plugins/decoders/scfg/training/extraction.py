@@ -1,9 +1,11 @@
 """What the methods share: from the labelled pieces of each sentence pair to a scored table."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ from combo.smt.source import Example
 from combo_plugins.decoders.scfg.training._subtraction import Extractor, span_pairs
 
 RULES = "rules.table"
+_SAMPLE, _UNKNOWN_LABELS = 2_000, 3
 
 PHRASE, PARENT, GAP = 1, 2, 4
 """A piece may be a rule as it stands, have gaps cut out of it, and be cut out of another."""
@@ -34,6 +37,19 @@ Pieces = Callable[[Example], Sequence[Piece]]
 
 def phrase_pairs(example: Example, longest: int, tight: bool = False) -> list[Spans]:
     return span_pairs(len(example.source), len(example.target), example.links, longest, tight)
+
+
+def unknown_labels(corpus: Aligned, pieces: Pieces) -> list[str]:
+    """The commonest labels of the words that come only once in the first pairs."""
+    examples = list(islice(corpus, _SAMPLE))
+    words = Counter(word for example in examples for word in example.source)
+    labels = Counter(
+        label
+        for example in examples
+        for start, end, _, _, label, roles, *_ in pieces(example)
+        if end - start == 1 and roles & GAP and words[example.source[start]] == 1
+    )
+    return [label for label, _ in labels.most_common(_UNKNOWN_LABELS)]
 
 
 @dataclass(frozen=True)

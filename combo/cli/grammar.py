@@ -1,0 +1,200 @@
+"""`combo grammar`."""
+
+import sys
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from combo.cli.align import First, Joined, Source, Target, read_pairs
+from combo.cli.inputs import Encoding, Output
+from combo.cli.options import Jobs
+from combo.cli.train import tuned
+from combo.errors import ComboError
+
+if TYPE_CHECKING:
+    from combo.grammar.rewriting import Destination
+
+app = typer.Typer(help="Describe, filter, coarsen and convert synchronous grammars.", no_args_is_help=True)
+
+
+def _option(flag: str, metavar: str, help: str, **limits: Any) -> Any:
+    return typer.Option(*flag.split(), metavar=metavar, help=help, **limits)
+
+
+Input = Annotated[
+    str, typer.Argument(metavar="GRAMMAR", help="A model of hiero, samt or tree; or a text grammar.")
+]
+Notation = Annotated[
+    str | None, _option("--notation", "NAME", "A text grammar's: joshua, cdec or xfer. Default: detected.")
+]
+To = Annotated[str | None, _option("--to", "NAME", "Write text for joshua or cdec. Default: what was read.")]
+Changed = Annotated[
+    str | None, _option("-o --output", "OUT", "The new model's folder, or a text file. Default: standard output.")
+]
+Counted = Annotated[str | None, _option("--count", "FEATURE", "The feature that holds a text grammar's counts.")]
+
+
+def _destination(
+    path: str,
+    notation: str | None,
+    output: str | None,
+    to: str | None,
+    encoding: str | None,
+    jobs: int | None,
+    tuning: Mapping[str, Any],
+) -> "Destination":
+    from combo.api.training import development
+    from combo.grammar.files import open_grammar
+    from combo.grammar.rewriting import Destination
+    from combo.smt.options import Tuning
+
+    options = dict(tuning)
+    texts = ("dev_source", "dev_target", "dev_trees", "more_references", "pseudo_references")
+    source, target, trees, more, pseudo = map(options.pop, texts)
+    dev = development(source, target, trees, more, pseudo, encoding)
+    return Destination(open_grammar(path, notation, encoding), output, to, dev, Tuning(**options), jobs)
+
+
+@app.command()
+def stats(
+    grammar: Input,
+    top: Annotated[int, _option("--top", "N", "How many labels and patterns to list.", min=0)] = 10,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with all of them.")] = False,
+    output: Output = None,
+    notation: Notation = None,
+    encoding: Encoding = None,
+) -> None:
+    """Count a grammar's rules by kind, gaps, label and pattern.
+
+    Example: combo grammar stats de-en
+    """
+    import json
+
+    from combo.formats.output import open_output
+    from combo.grammar.files import open_grammar
+    from combo.grammar.summary import Summary
+
+    summary = Summary.of(open_grammar(grammar, notation, encoding))
+    with open_output(output) as stream:
+        print(json.dumps(summary.as_json(), ensure_ascii=False) if as_json else summary.describe(top), file=stream)
+
+
+@app.command()
+@tuned
+def coarsen(
+    grammar: Input,
+    labels: Annotated[int, _option("--labels", "N", "The most labels to leave.", min=1)],
+    output: Changed = None,
+    keep: Annotated[list[str] | None, _option("--keep", "LABEL", "One not to merge. Repeatable.")] = None,
+    count: Counted = None,
+    to: To = None,
+    notation: Notation = None,
+    encoding: Encoding = None,
+    jobs: Jobs = None,
+    *,
+    tuning: Mapping[str, Any],
+) -> None:
+    """Merge the labels that behave alike, and the rules that then become the same.
+
+    Example: combo grammar coarsen de-en --labels 50 --dev-source dev.de --dev-target dev.en -o de-en-50
+    """
+    from combo.grammar import rewriting
+
+    destination = _destination(grammar, notation, output, to, encoding, jobs, tuning)
+    print(rewriting.coarsen(destination, labels, keep or (), count), file=sys.stderr)
+
+
+@app.command("filter")
+@tuned
+def filter_rules(
+    grammar: Input,
+    output: Changed = None,
+    text: Annotated[
+        list[str] | None, _option("--text", "FILE", "Keep what can apply to this source text. Repeatable.")
+    ] = None,
+    min_count: Annotated[float, _option("--min-count", "N", "For rules with gaps.", min=0)] = 0,
+    top: Annotated[int | None, _option("--top", "N", "Keep the most frequent rules with gaps.", min=0)] = None,
+    top_lexicalised: Annotated[
+        int | None, _option("--top-lexicalised", "N", "The same, of those with words.", min=0)
+    ] = None,
+    top_abstract: Annotated[int | None, _option("--top-abstract", "N", "And of those with none.", min=0)] = None,
+    pattern: Annotated[
+        list[str] | None,
+        _option("--pattern", "PATTERN", "Keep only such rules with gaps: 'X1 w -> w X1', or swaps. Repeatable."),
+    ] = None,
+    drop_pattern: Annotated[list[str] | None, _option("--drop-pattern", "PATTERN", "Repeatable.")] = None,
+    rare_labels: Annotated[
+        float, _option("--rare-labels", "SHARE", "Drop each right-hand side's rarest labels.", min=0, max=1)
+    ] = 0,
+    count: Counted = None,
+    to: To = None,
+    notation: Notation = None,
+    encoding: Encoding = None,
+    jobs: Jobs = None,
+    *,
+    tuning: Mapping[str, Any],
+) -> None:
+    """Keep the rules that fit a text, are frequent, or have certain patterns.
+
+    Example: combo grammar filter de-en --text test.de --top 10000 -o de-en-small
+    """
+    from combo.formats.lines import Lines
+    from combo.grammar import rewriting
+    from combo.grammar.filtering import Filter
+    from combo.grammar.shapes import parse_patterns
+
+    patterns = parse_patterns(pattern or ()), parse_patterns(drop_pattern or ())
+    wanted = Filter(None, *patterns, min_count, rare_labels, top, top_lexicalised, top_abstract)
+    if wanted == Filter(None, set(), set()) and not text:
+        raise ComboError("say what to keep, as with --text FILE, --min-count N, --top N or --pattern PATTERN.")
+    texts = [Lines(path, encoding) for path in text or ()]
+    destination = _destination(grammar, notation, output, to, encoding, jobs, tuning)
+    print(rewriting.filter_rules(destination, wanted, texts, count), file=sys.stderr)
+
+
+@app.command()
+def convert(
+    grammar: Input,
+    to: Annotated[str, _option("--to", "NAME", "joshua or cdec.")],
+    output: Output = None,
+    notation: Notation = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write a grammar as text for Joshua or cdec.
+
+    Example: combo grammar convert de-en --to joshua -o grammar.gz
+    """
+    from combo.grammar.files import open_grammar
+    from combo.grammar.rewriting import Destination
+
+    destination = Destination(open_grammar(grammar, notation, encoding), output, to)
+    print(destination.write(lambda part: part.rules), file=sys.stderr)
+
+
+@app.command()
+def select(
+    known: Annotated[str, _option("--known", "FILE", "The source side of the training text that you have.")],
+    source: Source = None,
+    target: Target = None,
+    joined: Joined = None,
+    output: Output = None,
+    output_source: Annotated[str | None, _option("--output-source", "FILE", "For the chosen sources.")] = None,
+    output_target: Annotated[str | None, _option("--output-target", "FILE", "For the chosen targets.")] = None,
+    enough: Annotated[int, _option("--enough", "N", "A word seen so often is not rare.", min=1)] = 20,
+    max_tokens: Annotated[int, _option("--max-tokens", "N", "The longest source to choose.", min=1)] = 50,
+    tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
+    encoding: Encoding = None,
+    first: First = None,
+) -> None:
+    """Choose further training pairs for the rare source words that they have.
+
+    Example: combo grammar select --known train.de -s crawl.de -t crawl.en -o chosen.txt
+    """
+    from combo.formats.lines import Lines
+    from combo.grammar.selection import judged
+    from combo.qe.filter_output import write_verdicts
+
+    pairs = read_pairs(source, target, joined, encoding, first)
+    verdicts = judged(Lines(known, encoding), pairs, tokenized, enough, max_tokens)
+    print(write_verdicts(verdicts, output, output_source, output_target, None).partition(" --dropped")[0], file=sys.stderr)
