@@ -15,6 +15,7 @@ from combo.cli.combine import RERANK_HELP, combine
 from combo.cli.convert import convert
 from combo.cli.evaluate import evaluate
 from combo.cli.features import features
+from combo.cli.grammar import app as grammar
 from combo.cli.inputs import Command, supplying
 from combo.cli.lattice import app as lattice
 from combo.cli.lm import lm
@@ -97,6 +98,7 @@ app.command(epilog="Example: combo convert engines.csv --to jsonl -o engines.jso
 app.add_typer(lm, name="lm", epilog="Example: combo lm train news.en -o news.arpa")
 app.add_typer(lattice, name="lattice", epilog="Example: combo lattice best speech.plf")
 app.add_typer(align, name="align", epilog="Example: combo align train -s train.de -t train.en -o aligner")
+app.add_typer(grammar, name="grammar", epilog="Example: combo grammar stats de-en")
 app.add_typer(qe, name="qe", epilog="Example: combo qe predict -m estimator -s source.txt -t mt.txt")
 
 _offer_quiet(app)  # after the last command

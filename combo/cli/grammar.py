@@ -181,6 +181,7 @@ def select(
     output: Output = None,
     output_source: Annotated[str | None, _option("--output-source", "FILE", "For the chosen sources.")] = None,
     output_target: Annotated[str | None, _option("--output-target", "FILE", "For the chosen targets.")] = None,
+    dropped: Annotated[str | None, _option("--dropped", "FILE", "A TSV of the other pairs, with reasons.")] = None,
     enough: Annotated[int, _option("--enough", "N", "A word seen so often is not rare.", min=1)] = 20,
     max_tokens: Annotated[int, _option("--max-tokens", "N", "The longest source to choose.", min=1)] = 50,
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
@@ -197,4 +198,4 @@ def select(
 
     pairs = read_pairs(source, target, joined, encoding, first)
     verdicts = judged(Lines(known, encoding), pairs, tokenized, enough, max_tokens)
-    print(write_verdicts(verdicts, output, output_source, output_target, None).partition(" --dropped")[0], file=sys.stderr)
+    print(write_verdicts(verdicts, output, output_source, output_target, dropped), file=sys.stderr)

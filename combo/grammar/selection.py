@@ -1,23 +1,31 @@
 """Choosing training data for the words that it adds (Hanneman and Lavie 2011)."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+
+from combo.lm.tokenizer import Tokenizer
+from combo.progress import track
+from combo.qe.filter import Verdict
+from combo.qe.filter_rules import Fault
 
 
-def with_rare_words(
-    known: Iterable[str],
-    candidates: Iterable[tuple[str, str]],
-    split: Callable[[str], Sequence[str]],
-    enough: int = 20,
-    longest: int = 50,
-) -> Iterator[tuple[str, str]]:
-    """The pairs whose source has at most `longest` tokens, one of them seen fewer than `enough` times.
+def judged(
+    known: Iterable[str], pairs: Iterable[tuple[str, str]], tokenized: bool, enough: int, longest: int
+) -> Iterator[Verdict]:
+    """A pair is chosen if its source has at most `longest` tokens, one of them seen fewer than `enough` times.
 
     What has been seen is the `known` source text and the pairs chosen so far.
     """
-    counts = Counter(token for line in known for token in split(line))
-    for source, target in candidates:
-        tokens = split(source)
-        if len(tokens) <= longest and target.strip() and any(counts[token] < enough for token in tokens):
+    split = Tokenizer(tokenize=not tokenized, lowercase=not tokenized).split
+    counts = Counter(token for line in track(known, "counting words") for token in split(line))
+    for line, (source, target) in enumerate(track(pairs, "choosing pairs"), 1):
+        tokens, fault = split(source), None
+        if not (tokens and target.strip()):
+            fault = Fault("empty", "a side has no words")
+        elif len(tokens) > longest:
+            fault = Fault("long", f"{len(tokens):,} tokens")
+        elif all(counts[token] >= enough for token in tokens):
+            fault = Fault("common words", f"each has been seen {enough:,} times or more")
+        else:
             counts.update(tokens)
-            yield source, target
+        yield Verdict(line, source, target, fault)

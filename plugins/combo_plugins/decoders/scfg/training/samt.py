@@ -15,7 +15,7 @@ from combo.rules.counting import Statistics
 from combo.smt.aligned import Aligned
 from combo.smt.source import Example
 from combo.store import Draft
-from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Piece
+from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Piece, unknown_labels
 from combo_plugins.decoders.scfg.training.hiero import UNLABELLED, Hierarchical
 from combo_plugins.decoders.scfg.training.labels import span_labels
 
@@ -49,7 +49,9 @@ class Samt(Hierarchical):
         names = collapse(pairs, self.labels, joint=False)[1] if self.labels else {}
         if parsed:
             save_label_pairs(draft.folder, pairs, names)
-        return self.settings(self.build(corpus, partial(self._pieces, names), draft.folder / RULES))
+        pieces = partial(self._pieces, names)
+        table = self.build(corpus, pieces, draft.folder / RULES)
+        return self.settings(table, unknown_labels=unknown_labels(corpus, pieces))
 
     def features(self, rules: Statistics) -> dict[str, Vector]:
         return super().features(rules) | label_features(rules) | plain_features(rules)

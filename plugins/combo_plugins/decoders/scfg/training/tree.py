@@ -37,6 +37,7 @@ from combo_plugins.decoders.scfg.training.extraction import (
     Extraction,
     Piece,
     phrase_pairs,
+    unknown_labels,
 )
 from combo_plugins.decoders.scfg.training.nodes import Constituent, align_nodes
 
@@ -82,9 +83,10 @@ class TreeToTree(Extraction):
         for counts in corpus.count(self._label_pairs, "counting labels") if self.labels else ():
             pairs.update(counts)
         names = collapse(pairs, self.labels, joint=True)
-        table = self.build(corpus, partial(self._pieces, names), draft.folder / RULES)
+        pieces = partial(self._pieces, names)
+        table, copied = self.build(corpus, pieces, draft.folder / RULES), unknown_labels(corpus, pieces)
         if not self.transfer:
-            return self.settings(table)
+            return self.settings(table, unknown_labels=copied)
         lexicon, grammar = draft.folder / "lexicon.table", draft.folder / "transfer.table"
         write_rules(lexicon, table.columns, (rule for rule in table if not rank(rule)), corpus.scratch)
         column = table.columns.index(FREQUENCY)
@@ -92,7 +94,7 @@ class TreeToTree(Extraction):
         write_rules(grammar, table.columns, chosen, corpus.scratch)
         del table
         (draft.folder / RULES).unlink()
-        return self.settings(RuleTable(lexicon), RuleTable(grammar), transfer=True)
+        return self.settings(RuleTable(lexicon), RuleTable(grammar), unknown_labels=copied, transfer=True)
 
     def extractor(self, weight: float) -> Extractor:
         return Extractor(self.gaps, self.symbols, self.symbols, True, not self.composed, PLAIN, weight)
