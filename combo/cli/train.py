@@ -95,6 +95,13 @@ def train(
     symmetrize: Annotated[
         str, _option("--symmetrize", "METHOD", "How an aligner's two directions are joined.")
     ] = Training.symmetrize,
+    split_compounds: Annotated[
+        bool, typer.Option("--split-compounds", help="Also read the source's compounds as their parts.")
+    ] = False,
+    reorder: Annotated[
+        str | None,
+        _option("--reorder", "LABELS", "Learn rules that reorder the source, over tags or classes."),
+    ] = None,
     order: Annotated[int, _option("--order", "N", "Of the language model.")] = Training.order,
     classes: Annotated[int, _option("--classes", "N", "Of the class model; 0 for none.")] = Training.classes,
     class_order: Annotated[int, _option("--class-order", "N", "Of the class model.")] = Training.class_order,
@@ -134,6 +141,8 @@ def train(
         aligners=aligner,
         alignments=alignments,
         symmetrize=symmetrize,
+        split_compounds=split_compounds,
+        reorder=reorder,
         order=order,
         classes=classes,
         class_order=class_order,

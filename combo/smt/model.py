@@ -6,27 +6,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from combo.formats.binary import AnyPath
 from combo.lm.search import SearchModel
+from combo.smt.expanding import Expander, read_expanders
 from combo.smt.fluency import opener
-from combo.smt.source import Source
 from combo.smt.text import RawText, TokenizedText
 from combo.store import Draft, Stored, read_model, write_model
 
 KIND = "engine"
 LATTICE_SCORE = "lattice"
 """The feature that holds the score of a lattice that the user gave."""
-
-
-class Expander(Protocol):
-    """Adds other readings of a sentence to its lattice."""
-
-    @property
-    def names(self) -> tuple[str, ...]: ...
-
-    def lattice(self, source: Source) -> Source: ...
 
 
 @dataclass(frozen=True)
@@ -57,7 +48,7 @@ class EngineModel:
             dict(manifest["settings"]),
             {name: float(weight) for name, weight in manifest.get("weights", {}).items()},
             (TokenizedText if manifest["tokenized"] else RawText).read(stored),
-            (),
+            read_expanders(stored),
             {entry["name"]: opener(stored, entry) for entry in manifest["language_models"]},
         )
 
@@ -78,7 +69,8 @@ class EngineModel:
     @property
     def wants_trees(self) -> bool:
         """Whether parses of its input count in the search."""
-        return bool(self.settings.get("constraints")) and not self.takes_lattices
+        wanted = self.settings.get("constraints") or self.stored.manifest.get("reorder") == "tags"
+        return bool(wanted) and not self.takes_lattices
 
     @contextmanager
     def copied(self, path: AnyPath, without: Sequence[str] = ()) -> Iterator[Draft]:

@@ -16,6 +16,8 @@ class Training:
     aligners: Sequence[str] = ()
     alignments: Sequence[Path] = ()
     symmetrize: str = "grow-diag-final-and"
+    split_compounds: bool = False
+    reorder: str | None = None
     order: int = 4
     classes: int = 200
     class_order: int = 6
@@ -29,6 +31,12 @@ class Training:
         if self.alignments and not self.tokenized:
             raise ComboError(
                 "--alignments count tokens, so they need text that is tokenised. Add --tokenized."
+            )
+        if self.reorder not in (None, "tags", "classes"):
+            raise ComboError(f"--reorder takes tags or classes, not '{self.reorder}'.")
+        if self.reorder == "tags" and self.source_trees is None:
+            raise ComboError(
+                "--reorder tags reads the tags in --source-trees. Give those, or use --reorder classes."
             )
         if not 1 <= self.max_length <= 1_000 or self.classes < 0:
             raise ComboError("--max-length must be from 1 to 1,000, and --classes at least 0.")

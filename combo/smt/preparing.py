@@ -17,6 +17,7 @@ from combo.lm.tokenizer import BEGIN, END, UNKNOWN
 from combo.parallel import map_ordered
 from combo.progress import stage, track
 from combo.smt.aligned import Shards
+from combo.smt.compounds import Compounds
 from combo.smt.options import Training
 from combo.smt.source import Example
 from combo.smt.text import RawText, TokenizedText
@@ -118,23 +119,30 @@ def _clean(
     return examples, faults
 
 
-def aligned(cleaned: Cleaned, options: Training, size: int, name: str) -> Iterator[Example]:
-    """The usable examples with their links: once for each file of links, and once for each aligner."""
+def aligned(
+    cleaned: Cleaned, options: Training, size: int, name: str, compounds: Compounds | None = None
+) -> Iterator[Example]:
+    """The usable examples with their links: once for each file of links, and once for each aligner.
+
+    An aligner links the parts of compounds. Given links are shared out among them.
+    """
+
+    def split(examples: Iterator[Example]) -> Iterator[Example]:
+        return map(compounds.split, examples) if compounds else examples
+
+    def pairs() -> Iterator[tuple[Sequence[str], Sequence[str]]]:
+        return ((example.source, example.target) for example in split(cleaned.usable()))
+
     for path in options.alignments:
-        yield from _with_given_links(cleaned, Lines(path, options.encoding), options, size, name)
+        yield from split(_with_given_links(cleaned, Lines(path, options.encoding), options, size, name))
     for spec in options.all_aligners:
-        pairs = partial(_pairs, cleaned)
         with stage("aligning"):
             lowercase = not options.tokenized
             model = aligning.train(pairs(), spec, tokenized=True, lowercase=lowercase, jobs=options.jobs)
         linked = model.align(pairs(), options.symmetrize, options.jobs)
-        for links, example in zip(linked, cleaned.usable(), strict=True):
+        for links, example in zip(linked, split(cleaned.usable()), strict=True):
             yield example._replace(links=sorted(links))
         del model, linked
-
-
-def _pairs(cleaned: Cleaned) -> Iterator[tuple[Sequence[str], Sequence[str]]]:
-    return ((example.source, example.target) for example in cleaned.usable())
 
 
 def _with_given_links(

@@ -22,6 +22,7 @@ from combo.progress import stage
 from combo.smt import fluency
 from combo.smt.aligned import Aligned
 from combo.smt.engine import method_named
+from combo.smt.expanding import learn_compounds, with_reordered
 from combo.smt.model import KIND
 from combo.smt.options import Training, Tuning
 from combo.smt.passages import Passage, Passages, matched, padded
@@ -63,8 +64,12 @@ def train_engine(
             kept = (row for row in rows if not step or row[0] % step)
             cleaned = clean(kept, text, name, options.max_length, scratch, options.jobs)
             copies = len(options.alignments) + len(options.all_aligners)
-            corpus = Aligned(aligned(cleaned, options, len(pairs), name), scratch, options.jobs, copies)
+            compounds = learn_compounds(cleaned.usable(), draft) if options.split_compounds else None
+            examples = aligned(cleaned, options, len(pairs), name, compounds)
+            corpus = Aligned(examples, scratch, options.jobs, copies)
             models = _language_models(cleaned, corpus, draft, options)
+            if options.reorder:
+                corpus = with_reordered(corpus, options.reorder, draft)
             stated = {
                 key: value.name if isinstance(value, Path) else value for key, value in spec.options.items()
             }
@@ -83,6 +88,10 @@ def _check(options: Training, name: str, method: Method) -> None:
     for side in getattr(method, "trees", ()):
         if getattr(options, f"{side}_trees") is None:
             raise ComboError(f"{name} needs a parse of each {side} sentence. Give them with --{side}-trees.")
+    if options.reorder and name != "phrase":
+        raise ComboError(
+            f"--reorder is for phrase-based engines; {name} reorders by its own rules. Leave it out."
+        )
     for aligner in options.all_aligners:
         trainable(Spec.parse(aligner))
     check_method(options.symmetrize)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from combo.errors import ComboError
 from combo.hypothesis import Hypothesis
+from combo.smt.expanding import Expander
 from combo.smt.lattice_input import source_of
-from combo.smt.model import LATTICE_SCORE, Expander
+from combo.smt.model import LATTICE_SCORE
 from combo.smt.passages import Passage
 from combo.smt.protocols import Search
 from combo.smt.source import Source

@@ -1,0 +1,54 @@
+"""A model's own lattices: learning them in training, and reading them back."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Protocol
+
+from combo.errors import warn
+from combo.smt.aligned import Aligned
+from combo.smt.compounds import Compounds
+from combo.smt.reordering import Reordering
+from combo.smt.source import Example, Source
+from combo.store import Draft, Stored
+
+_CLASSES = 50
+
+
+class Expander(Protocol):
+    """Adds other readings of a sentence to its lattice."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    def lattice(self, source: Source) -> Source: ...
+
+
+def read_expanders(stored: Stored) -> list[Expander]:
+    """In the order to apply them."""
+    kinds: dict[str, type[Reordering | Compounds]] = {"reorder": Reordering, "compounds": Compounds}
+    return [kind.read(stored) for key, kind in kinds.items() if key in stored.manifest]
+
+
+def learn_compounds(examples: Iterable[Example], draft: Draft) -> Compounds:
+    compounds = Compounds.learn(example.source for example in examples)
+    compounds.save(draft)
+    return compounds
+
+
+def with_reordered(corpus: Aligned, labels: str, draft: Draft) -> Aligned:
+    """Learn rules over tags or classes. The corpus gives way to one that also has its pairs as they reorder them."""
+    reordering = Reordering.learn(corpus, corpus.classes("source", _CLASSES) if labels == "classes" else None)
+    if next(iter(reordering.rules), None) is None:
+        warn(
+            "no reordering is frequent enough to be a rule, so --reorder changes nothing. It needs more text."
+        )
+    reordering.save(draft)
+    draft.manifest["reorder"] = labels
+
+    def reordered() -> Iterator[Example]:
+        return (moved for example in corpus if (moved := reordering.reordered(example)) is not example)
+
+    both = Aligned(chain(corpus, reordered()), corpus.scratch, corpus.jobs, corpus.copies)
+    both.classes = corpus.classes
+    corpus.close()
+    return both
