@@ -41,8 +41,19 @@ MAX_ORACLE_CELLS = 100_000_000
 
 MAX_DRAWN_EDGES = 5_000
 
+MAX_TREE_DEPTH = 1_000
+
+MAX_LABELLED_SEGMENTS = 200_000
+"""To train or calibrate a quality estimator, which holds them in memory."""
+
 MAX_ALIGNED_TOKENS = 2_000
 """One side of a sentence pair, for a word aligner. A longer pair is left without links, not refused."""
+
+MAX_CHART_STEPS = 20_000_000
+"""The matched rule prefixes and the edges of one segment's chart."""
+
+MAX_GRAMMAR_FEATURES = 500
+"""The names in one text grammar. Each becomes a column of its table."""
 
 MAX_DISTORTION = 100
 """The longest jump of the phrase-based search, in words. It stands in for Moses's lack of a limit."""
