@@ -17,6 +17,7 @@ from combo.rules.xfer import XferGrammar
 from combo.smt.model import KIND, EngineModel
 from combo.store import MANIFEST, read_model
 
+_UNNAMED = re.compile(r"^(tm_pt_|PhraseModel_)(?=\d+$)")
 _CDEC = re.compile(r"\|\|\|.*\|\|\|.*( \[\d+\] | (EgivenF|CountEF|PhraseModel_|MaxLex)\S*=)")
 
 
@@ -71,6 +72,9 @@ def open_grammar(path: AnyPath, notation: str | None = None, encoding: str | Non
 def write_text(grammar: Grammar, change: Change, path: AnyPath | None, dialect: str) -> None:
     """All parts as one file. A rule has 0 for the features of other parts."""
     columns = list(dict.fromkeys(name for part in grammar.parts for name in part.columns))
+    # Features that had no names get none, in either dialect.
+    names = [_UNNAMED.sub("tm_pt_" if dialect == "joshua" else "PhraseModel_", name) for name in columns]
+    names = names if all(map(_UNNAMED.match, columns)) else columns
 
     def rules() -> Iterator[Rule]:
         for part in grammar.parts:
@@ -82,4 +86,4 @@ def write_text(grammar: Grammar, change: Change, path: AnyPath | None, dialect: 
                 yield rule._replace(values=[values.get(name, 0.0) for name in columns])
 
     with open_output(path) as stream:
-        write_grammar(rules(), columns, dialect, stream)
+        write_grammar(rules(), names, dialect, stream)
