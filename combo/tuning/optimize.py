@@ -17,7 +17,7 @@ _CONTENDERS = 8
 """Spreads are measured among this many of each list's best, since the choice is made among those."""
 _LEAST_SPREAD = 0.3
 """Of a column's spread over whole lists. It may hardly differ among the best, and still must not run wild."""
-_SPARSE_VALUE = 0.3
+_SPARSE_VALUE = 1.0
 """What a tuner sees where a sparse feature is 1. Scaled by its own spread, a rare one would run wild."""
 
 
