@@ -82,6 +82,11 @@ class Phrase(Statistical):
         )
         return search, search.defaults
 
+    def export(self, model: EngineModel, folder: Path) -> None:
+        from combo_plugins.decoders.phrase.moses_export import export
+
+        export(model, folder)
+
     def _design(self, design: Design) -> Design:
         if self.table_limit is not None:
             design = replace(

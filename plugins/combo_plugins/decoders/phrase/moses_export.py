@@ -1,0 +1,83 @@
+"""A trained model as Moses has it: text tables, ARPA files and a moses.ini."""
+
+import math
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from combo.align.links import format_links
+from combo.errors import listing, warn
+from combo.formats import open_output
+from combo.progress import track
+from combo.rules.table import RuleTable
+from combo.smt.model import EngineModel
+from combo_plugins.decoders.phrase.training import COUNTS
+
+_RESERVED = re.compile(r"\||(?<!\S)\[\S*\](?!\S)")
+"""Moses reads these as factors and nonterminals."""
+_TABLE_LIMIT = 20
+
+
+def export(model: EngineModel, folder: Path) -> None:
+    (entry,), weights = model.settings["tables"], model.weights
+    _write_tables(RuleTable(model.file(entry["file"])), entry, folder)
+    factors = "input-factor=0 output-factor=0"
+    features: list[tuple[str, str, Sequence[float]]] = [
+        ("UnknownWordPenalty", "", [1.0]),
+        ("WordPenalty", "", [-weights["words"]]),
+        ("PhrasePenalty", "", [weights["phrases"]]),
+        ("Distortion", "", [weights["distortion"]]),
+        (
+            "PhraseDictionaryMemory",
+            f"{factors} path=phrase-table.gz table-limit={_TABLE_LIMIT} num-features={len(entry['features'])}",
+            [weights[name] for name in entry["features"]],
+        ),
+    ]
+    if reordering := entry["reordering"]:
+        columns = reordering["columns"]
+        options = f"{factors} path=reordering-table.gz type={reordering['type']}-allff num-features={len(columns)}"
+        features.append(("LexicalReordering", options, [weights[name] for name in columns]))
+    own, *others = model.stored.manifest["language_models"]
+    shutil.copyfile(model.file(own["arpa"]), folder / "lm.arpa")
+    features.append(("KENLM", "factor=0 path=lm.arpa", [weights[own["name"]]]))
+    sections = {
+        "input-factors": ["0"],
+        "mapping": ["0 T 0"],
+        "distortion-limit": [str(model.settings["distortion_limit"])],
+        "feature": [f"{kind} {options}".strip() for kind, options, _ in features],
+        "weight": [f"{kind}0= {' '.join(map(str, values))}" for kind, _, values in features],
+    }
+    with open_output(folder / "moses.ini") as out:
+        out.write("\n".join(f"[{name}]\n" + "\n".join(lines) + "\n" for name, lines in sections.items()))
+    lost = [*(each["name"] for each in others), *model.input_names, *model.settings["sparse"]]
+    if lost:
+        warn(f"the Moses model goes without the features {listing(lost)}. Tune it again with Moses's tools.")
+    if not model.stored.manifest["tokenized"]:
+        warn("the Moses model needs its input tokenised and truecased, and writes its output so.")
+
+
+def _write_tables(table: RuleTable, entry: Mapping[str, Any], folder: Path) -> None:
+    turns = entry["reordering"]["columns"] if entry["reordering"] else ()
+    scores, moves, counts = ([*map(table.columns.index, names)] for names in (entry["features"], turns, COUNTS))
+    skipped = 0
+    with ExitStack() as stack:
+        phrases = stack.enter_context(open_output(folder / "phrase-table.gz"))
+        reordering = stack.enter_context(open_output(folder / "reordering-table.gz")) if turns else None
+        for _, source, target, links, values in track(table, "writing phrases", len(table)):
+            sides = " ".join(source), " ".join(target)
+            if any(map(_RESERVED.search, sides)):
+                skipped += 1
+                continue
+            pair, seen = " ||| ".join(sides), " ".join([f"{values[place]:.8g}" for place in counts])
+            phrases.write(f"{pair} ||| {_exponentials(values, scores)} ||| {format_links(links)} ||| {seen} ||| |||\n")
+            if reordering:
+                reordering.write(f"{pair} ||| {_exponentials(values, moves)}\n")
+    if skipped:
+        warn(f"{skipped:,} phrase pairs hold | or a word in square brackets, which Moses reserves, and are left out.")
+
+
+def _exponentials(values: Sequence[float], places: Sequence[int]) -> str:
+    return " ".join([f"{math.exp(values[place]):.6g}" for place in places])
