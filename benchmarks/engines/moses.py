@@ -50,7 +50,10 @@ def aligned() -> Peer | None:
     if not all(map(os.environ.get, ("MOSES", "FAST_ALIGN", "LMPLZ"))):
         print("Set MOSES, FAST_ALIGN and LMPLZ to measure Moses in the same run.\n")
         return None
-    peer, aligner = Peer(Path(os.environ["MOSES"]).resolve(), work() / "moses", []), Path(os.environ["FAST_ALIGN"])
+    peer, aligner = (
+        Peer(Path(os.environ["MOSES"]).resolve(), work() / "moses", []),
+        Path(os.environ["FAST_ALIGN"]),
+    )
     peer.folder.mkdir(exist_ok=True)
     sides = [gzip.decompress((FOLDER / f"train.{side}.gz").read_bytes()) for side in ("de", "en")]
     pairs = b"".join(b"%s ||| %s\n" % pair for pair in zip(*map(bytes.splitlines, sides), strict=True))

@@ -55,7 +55,10 @@ def test_the_reported_score_is_sacrebleus(model, corpus):
     source, target = (side[300:340] for side in corpus)
     metric = sacrebleu.BLEU()
     expected, tuning = metric.corpus_score(texts(source, model=model), [target]), manifest(model)["tuning"]
-    assert (tuning["score"], tuning["signature"]) == (pytest.approx(expected.score), str(metric.get_signature()))
+    assert (tuning["score"], tuning["signature"]) == (
+        pytest.approx(expected.score),
+        str(metric.get_signature()),
+    )
 
 
 def test_lists_are_distinct_and_their_scores_add_up(model, corpus, combo_cli, write):
@@ -63,7 +66,10 @@ def test_lists_are_distinct_and_their_scores_add_up(model, corpus, combo_cli, wr
     weights = manifest(model)["weights"]
     for segment in combo.read("lists"):
         assert len(set(segment.texts)) == len(segment) > 5
-        totals = [sum(weights.get(name, 0) * value for name, value in h.features.items()) for h in segment.hypotheses]
+        totals = [
+            sum(weights.get(name, 0) * value for name, value in h.features.items())
+            for h in segment.hypotheses
+        ]
         assert totals == pytest.approx([each.score for each in segment.hypotheses], abs=1e-2)
         assert all(each.alignment for each in segment.hypotheses)
 
@@ -79,7 +85,9 @@ def test_a_model_is_an_engine_like_any_other(model, corpus, combo_cli, write):
     write("in.de", corpus[0][340:350]), write("blank.txt", ["."] * 10)
     own = combo_cli("translate", "-m", model, "in.de").lines
     arguments = ["-s", "in.de", "--engine", f"smt=phrase:model={model}", write("other.txt", own), "blank.txt"]
-    rows = [json.loads(line) for line in combo_cli("combine", *arguments, "--nbest", 3, "--format", "jsonl").lines]
+    rows = [
+        json.loads(line) for line in combo_cli("combine", *arguments, "--nbest", 3, "--format", "jsonl").lines
+    ]
     assert [row["text"] for row in rows] == own
     assert "smt" in json.dumps(rows[0])
 
@@ -89,7 +97,15 @@ def test_workers_and_memory_change_nothing(corpus, tmp_path, monkeypatch):
     for name, jobs, memory in (("one", 1, "1G"), ("two", 2, "200M")):
         if jobs == 2:
             monkeypatch.setattr("combo.lm.spill._OVERHEAD", 100 << 20)  # so that everything goes to disk
-        combo.train("phrase:sparse=true", *corpus, output=tmp_path / name, jobs=jobs, memory=memory, classes=5, rounds=2)
+        combo.train(
+            "phrase:sparse=true",
+            *corpus,
+            output=tmp_path / name,
+            jobs=jobs,
+            memory=memory,
+            classes=5,
+            rounds=2,
+        )
     assert manifest(tmp_path / "one")["pairs"] == 380
     for file in (tmp_path / "one").iterdir():
         assert file.read_bytes() == (tmp_path / "two" / file.name).read_bytes(), file.name
@@ -101,7 +117,9 @@ def ambiguous(count, seed):
     return [" ".join(rng.choices("adefg", k=2) + ["b"] + rng.choices("adefg", k=2)) for _ in range(count)]
 
 
-@pytest.mark.parametrize("tuner, metric", [("risk", "bleu"), ("mira", "meteor"), ("pro", "chrf"), ("mert", "ter")])
+@pytest.mark.parametrize(
+    "tuner, metric", [("risk", "bleu"), ("mira", "meteor"), ("pro", "chrf"), ("mert", "ter")]
+)
 def test_tuning_follows_the_references(tmp_path, tuner, metric):
     source, dev = ambiguous(120, 1), ambiguous(40, 2)
     target = [line.upper().replace("B", "B" if i % 3 else "C") for i, line in enumerate(source)]
@@ -111,7 +129,9 @@ def test_tuning_follows_the_references(tmp_path, tuner, metric):
     combo.train("phrase:longest=1,sparse=true", source, target, output=tmp_path / "m", tokenized=True,
                 alignments=links, order=2, **QUICK)  # fmt: skip
     assert not set(texts(dev, model=tmp_path / "m")) >= set(wanted)
-    combo.retune(tmp_path / "m", dev, wanted, output=tmp_path / "m", tuner=tuner, metric=metric, rounds=4, nbest=30)
+    combo.retune(
+        tmp_path / "m", dev, wanted, output=tmp_path / "m", tuner=tuner, metric=metric, rounds=4, nbest=30
+    )
     assert sum(map(str.__eq__, texts(dev, model=tmp_path / "m"), wanted)) >= 36
     assert (len(manifest(tmp_path / "m")["weights"]) > 25) == (tuner != "mert")
 
@@ -127,7 +147,9 @@ def test_pseudo_references_count_in_tuning_but_not_in_the_score(model, corpus, t
 def test_faulty_pairs_are_counted_and_left_out(combo_cli, write, corpus):
     source = [*corpus[0][:50], "", "<unk> da", "ja " * 150, "ja", "Der\x1fHund"]
     target = [*corpus[1][:50], "yes", "there", "yes " * 150, "yes " * 20, "The dog"]
-    err = combo_cli("train", "phrase", "--tokenized", "-s", write("s", source), "-t", write("t", target), "-o", "m").err
+    err = combo_cli(
+        "train", "phrase", "--tokenized", "-s", write("s", source), "-t", write("t", target), "-o", "m"
+    ).err
     for notice in ("empty side in 1 pair (line 51)", "(line 52): left out, as", "100 tokens on a side in 1 pair (line 53)",
                    "9 times as long as the other in 1 pair (line 54)", "too few pairs", "51 pairs, and not tuned"):  # fmt: skip
         assert notice in err
@@ -137,8 +159,18 @@ def test_own_alignments_are_pooled(tmp_path, write):
     from combo.rules.table import RuleTable
 
     files = [write("one", ["", "0-0 1-1"]), write("two", ["", "0-1 1-0"])]
-    combo.train("phrase:longest=1", ["", "a b"], ["z", "x y"], output=tmp_path / "m", tokenized=True, alignments=files, **QUICK)
-    assert {(*rule.source, *rule.target) for rule in RuleTable(tmp_path / "m/phrases.table")} == set(product("ab", "xy"))
+    combo.train(
+        "phrase:longest=1",
+        ["", "a b"],
+        ["z", "x y"],
+        output=tmp_path / "m",
+        tokenized=True,
+        alignments=files,
+        **QUICK,
+    )
+    assert {(*rule.source, *rule.target) for rule in RuleTable(tmp_path / "m/phrases.table")} == set(
+        product("ab", "xy")
+    )
 
 
 def test_a_further_language_model_is_followed_when_the_model_moves(combo_cli, write, corpus, tmp_path):
@@ -166,7 +198,9 @@ def test_a_translation_memory_trains(combo_cli, write, corpus):
 def test_an_exported_model_translates_alike(combo_cli, write, corpus):
     combo.train("phrase", corpus[0][:150], corpus[1][:150], output="m", tokenized=True, **QUICK)
     assert combo_cli("export", "-m", "m", "-o", "moses").err == ""
-    ours, theirs = (combo.translate(corpus[0][:20], model=path).popitem()[1] for path in ("m", "moses/moses.ini"))
+    ours, theirs = (
+        combo.translate(corpus[0][:20], model=path).popitem()[1] for path in ("m", "moses/moses.ini")
+    )
     assert [each[0].text for each in ours] == [each[0].text for each in theirs]
     assert [each[0].score for each in ours] == pytest.approx([each[0].score for each in theirs], abs=1e-3)
     assert "left alone" in combo_cli("export", "-m", "m", "-o", "moses", status=1).err
@@ -185,11 +219,17 @@ def test_removing_empty_arcs_keeps_each_string_and_its_best_score():
         spans = [(i, i + 1) for i in range(4)] + [sorted(rng.sample(range(5), 2)) for _ in range(4)]
         arcs = [(*span, rng.choices("abc", k=rng.choice([0, 0, 1, 1, 2]))) for span in spans]
         graph = Hypergraph.lattice(arcs, np.array([[rng.random()] for _ in arcs]), ["x"], 4)
-        source = source_of(Drawn(graph.arcs(), ("x",), graph.features.tolist(), graph.features[:, 0].tolist()), str.split, None)
+        source = source_of(
+            Drawn(graph.arcs(), ("x",), graph.features.tolist(), graph.features[:, 0].tolist()),
+            str.split,
+            None,
+        )
         assert all(arc.start < arc.end and source.words[arc.position] == arc.word for arc in source.arcs)
         plain = [(arc.start, arc.end, [arc.word]) for arc in source.arcs]
         after = Hypergraph.lattice(plain, np.array([arc.scores for arc in source.arcs]), ["x"])
-        before, found = ({d.text: d.score for d in each.derivations(np.ones(1)) if d.text} for each in (graph, after))
+        before, found = (
+            {d.text: d.score for d in each.derivations(np.ones(1)) if d.text} for each in (graph, after)
+        )
         assert found == pytest.approx(before)
 
 

@@ -115,14 +115,14 @@ class Writer {
   std::unordered_map<uint64_t, nb::object> made_links_;
 };
 
-class Decoder {
+class PhraseDecoder {
  public:
-  Decoder(nb::object design, nb::handle pruning, nb::object hypothesis)
+  PhraseDecoder(nb::object design, nb::handle pruning, nb::object hypothesis)
       : design_(std::move(design)), hypothesis_(std::move(hypothesis)), model_(load_model(design_, pruning, names_)),
         phrases_(model_) {
     for (nb::handle name : design_.attr("shown")) blank_[name] = 0.0;
   }
-  Decoder(const Decoder&) = delete;
+  PhraseDecoder(const PhraseDecoder&) = delete;
 
   const std::vector<nb::object>& names() const { return names_.all; }
 
@@ -199,10 +199,10 @@ class Decoder {
 NB_MODULE(_phrase, m) {
   nb::module_::import_("combo.graph._graph");  // which binds Hypergraph
   nb::exception<Damaged>(m, "Damaged", PyExc_ValueError);
-  nb::class_<Decoder>(m, "Decoder")
+  nb::class_<PhraseDecoder>(m, "Decoder")
       .def(nb::init<nb::object, nb::handle, nb::object>())
-      .def_prop_ro("names", &Decoder::names)
-      .def("set_weights", &Decoder::set_weights)
-      .def("nbest", &Decoder::nbest)
-      .def("graph", &Decoder::graph);
+      .def_prop_ro("names", &PhraseDecoder::names)
+      .def("set_weights", &PhraseDecoder::set_weights)
+      .def("nbest", &PhraseDecoder::nbest)
+      .def("graph", &PhraseDecoder::graph);
 }

@@ -38,7 +38,9 @@ def export(model: EngineModel, folder: Path) -> None:
     ]
     if reordering := entry["reordering"]:
         columns = reordering["columns"]
-        options = f"{factors} path=reordering-table.gz type={reordering['type']}-allff num-features={len(columns)}"
+        options = (
+            f"{factors} path=reordering-table.gz type={reordering['type']}-allff num-features={len(columns)}"
+        )
         features.append(("LexicalReordering", options, [weights[name] for name in columns]))
     own, *others = model.stored.manifest["language_models"]
     shutil.copyfile(model.file(own["arpa"]), folder / "lm.arpa")
@@ -61,7 +63,9 @@ def export(model: EngineModel, folder: Path) -> None:
 
 def _write_tables(table: RuleTable, entry: Mapping[str, Any], folder: Path) -> None:
     turns = entry["reordering"]["columns"] if entry["reordering"] else ()
-    scores, moves, counts = ([*map(table.columns.index, names)] for names in (entry["features"], turns, COUNTS))
+    scores, moves, counts = (
+        [*map(table.columns.index, names)] for names in (entry["features"], turns, COUNTS)
+    )
     skipped = 0
     with ExitStack() as stack:
         phrases = stack.enter_context(open_output(folder / "phrase-table.gz"))
@@ -72,11 +76,15 @@ def _write_tables(table: RuleTable, entry: Mapping[str, Any], folder: Path) -> N
                 skipped += 1
                 continue
             pair, seen = " ||| ".join(sides), " ".join([f"{values[place]:.8g}" for place in counts])
-            phrases.write(f"{pair} ||| {_exponentials(values, scores)} ||| {format_links(links)} ||| {seen} ||| |||\n")
+            phrases.write(
+                f"{pair} ||| {_exponentials(values, scores)} ||| {format_links(links)} ||| {seen} ||| |||\n"
+            )
             if reordering:
                 reordering.write(f"{pair} ||| {_exponentials(values, moves)}\n")
     if skipped:
-        warn(f"{skipped:,} phrase pairs hold | or a word in square brackets, which Moses reserves, and are left out.")
+        warn(
+            f"{skipped:,} phrase pairs hold | or a word in square brackets, which Moses reserves, and are left out."
+        )
 
 
 def _exponentials(values: Sequence[float], places: Sequence[int]) -> str:

@@ -83,7 +83,10 @@ def test_the_pairs_are_those_of_the_definition(scored):
 
 
 def test_extraction_and_orientations_are_those_of_moses(moses, scored):
-    model, truth = moses / "models/extract.phrase-based-weighted", moses / "tests/extract.phrase-based-weighted/truth"
+    model, truth = (
+        moses / "models/extract.phrase-based-weighted",
+        moses / "tests/extract.phrase-based-weighted/truth",
+    )
     found = scored(extracted(bitext(model), list(map(float, lines(model / "weights")))))
     counts, turns, links = Counter(), defaultdict(Counter), defaultdict(list)
     for (source, target, linked, weight), (_, _, turn, _) in zip(
@@ -103,7 +106,8 @@ def test_extraction_and_orientations_are_those_of_moses(moses, scored):
 def test_parallel_extraction_case(moses, scored):
     case = moses / "tests/misc.extract-parallel"
     expected = Counter((source, target) for source, target, _ in fields(case / "truth/results.txt"))
-    assert {pair: each["count"] for pair, each in scored(extracted(bitext(case))).items()} == expected
+    ours = Counter({pair: each["count"] for pair, each in scored(extracted(bitext(case))).items()})
+    assert ours + Counter({pair[::-1]: count for pair, count in ours.items()}) == expected  # both directions
 
 
 def test_word_probabilities_are_those_of_moses(moses):
@@ -122,7 +126,11 @@ def test_word_probabilities_are_those_of_moses(moses):
     "case, extract, lex",
     [
         ("score.phrase-based", "score.phrase-based/extract.sorted", "score.phrase-based/lex.f2e"),
-        ("score.phrase-based-with-alignment", "score.phrase-based/extract.sorted", "score.phrase-based/lex.f2e"),
+        (
+            "score.phrase-based-with-alignment",
+            "score.phrase-based/extract.sorted",
+            "score.phrase-based/lex.f2e",
+        ),
         ("score.phrase-based-inv", "score.phrase-based/extract.inv.sorted", "score.phrase-based/lex.e2f"),
         ("score.phrase-based-weighted", "score.weighted/extract", "score.weighted/lex"),
     ],
@@ -161,7 +169,9 @@ def test_reordering_case(moses, scored):
 def test_good_turing_smoothing_is_that_of_moses(data):
     """Its table for Multi30k shows the counts, and the discount of each. The counts of counts follow from those."""
     discounts = {}
-    for line in gzip.decompress((data / "interop/moses-de-en/phrase-table.gz").read_bytes()).splitlines()[:9000]:
+    for line in gzip.decompress((data / "interop/moses-de-en/phrase-table.gz").read_bytes()).splitlines()[
+        :9000
+    ]:
         _, _, scores, _, seen, *_ = line.split(b"|||")
         _, source, count = map(float, seen.split())
         discounts[int(count)] = float(scores.split()[2]) * source / count
@@ -170,7 +180,9 @@ def test_good_turing_smoothing_is_that_of_moses(data):
         seen.append(seen[k] * discounts[k] * k / (k + 1))
     counts = np.arange(1.0, 13)
     statistics = Statistics(*[counts] * 20, np.array([*seen, 0]))
-    assert statistics.good_turing(counts) / counts == pytest.approx([discounts[k] for k in range(1, 13)], rel=1e-4)
+    assert statistics.good_turing(counts) / counts == pytest.approx(
+        [discounts[k] for k in range(1, 13)], rel=1e-4
+    )
 
 
 def test_consolidation_case(moses):
