@@ -49,16 +49,24 @@ def _variants(engines: dict[str, Engine]) -> Iterator[tuple[str, Engine]]:
     yield "tree, filtered to 10,000 rules with gaps", changed("tree-top", "filter", "tree", "--top", 10_000)
     yield "tree, filtered to swaps", changed("tree-swaps", "filter", "tree", "--pattern", "swaps")
     text = FOLDER / "test2016.de"
-    yield "hiero, filtered to the test set", made("hiero-text", "grammar", "filter", engines["hiero"].model, "--text", text)
+    yield (
+        "hiero, filtered to the test set",
+        made("hiero-text", "grammar", "filter", engines["hiero"].model, "--text", text),
+    )
     for title, name, options in (
         ("without virtual nodes", "tree-real", "virtual=1"),
         ("syntax-first phrases", "tree-first", "phrases=syntax-first"),
         ("as Stat-XFER", "tree-transfer", "transfer=true"),
     ):
         yield f"tree, {title}", engine(name, f"tree:{options}", *trees("de", "en"))
+    again = ["retune", "-m", engines["hiero"].model, *tuning_text(), "--tuner", "mira", "--rounds", 3]
+    yield "hiero, tuned again by MIRA", made("hiero-mira", *again)
     tuning = [*trees("de"), "--dev-trees", FOLDER / "val.de.trees.gz", "--tuner", "mira"]
-    parses = ("--trees", FOLDER / "test2016.de.trees.gz")
-    yield "hiero, soft constraints", engine("hiero-soft", "hiero:constraints=true", *tuning, decoding=parses)
+    parses = ("--source-trees", FOLDER / "test2016.de.trees.gz")
+    yield (
+        "hiero, soft constraints, by MIRA",
+        engine("hiero-soft", "hiero:constraints=true", *tuning, decoding=parses),
+    )
 
 
 def _row(title: str, each: Engine) -> list[str]:

@@ -30,9 +30,12 @@ Notation = Annotated[
 ]
 To = Annotated[str | None, _option("--to", "NAME", "Write text for joshua or cdec. Default: what was read.")]
 Changed = Annotated[
-    str | None, _option("-o --output", "OUT", "The new model's folder, or a text file. Default: standard output.")
+    str | None,
+    _option("-o --output", "OUT", "The new model's folder, or a text file. Default: standard output."),
 ]
-Counted = Annotated[str | None, _option("--count", "FEATURE", "The feature that holds a text grammar's counts.")]
+Counted = Annotated[
+    str | None, _option("--count", "FEATURE", "The feature that holds a text grammar's counts.")
+]
 
 
 def _destination(
@@ -77,7 +80,10 @@ def stats(
 
     summary = Summary.of(open_grammar(grammar, notation, encoding))
     with open_output(output) as stream:
-        print(json.dumps(summary.as_json(), ensure_ascii=False) if as_json else summary.describe(top), file=stream)
+        print(
+            json.dumps(summary.as_json(), ensure_ascii=False) if as_json else summary.describe(top),
+            file=stream,
+        )
 
 
 @app.command()
@@ -114,14 +120,20 @@ def filter_rules(
         list[str] | None, _option("--text", "FILE", "Keep what can apply to this source text. Repeatable.")
     ] = None,
     min_count: Annotated[float, _option("--min-count", "N", "For rules with gaps.", min=0)] = 0,
-    top: Annotated[int | None, _option("--top", "N", "Keep the most frequent rules with gaps.", min=0)] = None,
+    top: Annotated[
+        int | None, _option("--top", "N", "Keep the most frequent rules with gaps.", min=0)
+    ] = None,
     top_lexicalised: Annotated[
         int | None, _option("--top-lexicalised", "N", "The same, of those with words.", min=0)
     ] = None,
-    top_abstract: Annotated[int | None, _option("--top-abstract", "N", "And of those with none.", min=0)] = None,
+    top_abstract: Annotated[
+        int | None, _option("--top-abstract", "N", "And of those with none.", min=0)
+    ] = None,
     pattern: Annotated[
         list[str] | None,
-        _option("--pattern", "PATTERN", "Keep only such rules with gaps: 'X1 w -> w X1', or swaps. Repeatable."),
+        _option(
+            "--pattern", "PATTERN", "Keep only such rules with gaps: 'X1 w -> w X1', or swaps. Repeatable."
+        ),
     ] = None,
     drop_pattern: Annotated[list[str] | None, _option("--drop-pattern", "PATTERN", "Repeatable.")] = None,
     rare_labels: Annotated[
@@ -147,7 +159,9 @@ def filter_rules(
     patterns = parse_patterns(pattern or ()), parse_patterns(drop_pattern or ())
     wanted = Filter(None, *patterns, min_count, rare_labels, top, top_lexicalised, top_abstract)
     if wanted == Filter(None, set(), set()) and not text:
-        raise ComboError("say what to keep, as with --text FILE, --min-count N, --top N or --pattern PATTERN.")
+        raise ComboError(
+            "say what to keep, as with --text FILE, --min-count N, --top N or --pattern PATTERN."
+        )
     texts = [Lines(path, encoding) for path in text or ()]
     destination = _destination(grammar, notation, output, to, encoding, jobs, tuning)
     print(rewriting.filter_rules(destination, wanted, texts, count), file=sys.stderr)
@@ -179,9 +193,15 @@ def select(
     target: Target = None,
     joined: Joined = None,
     output: Output = None,
-    output_source: Annotated[str | None, _option("--output-source", "FILE", "For the chosen sources.")] = None,
-    output_target: Annotated[str | None, _option("--output-target", "FILE", "For the chosen targets.")] = None,
-    dropped: Annotated[str | None, _option("--dropped", "FILE", "A TSV of the other pairs, with reasons.")] = None,
+    output_source: Annotated[
+        str | None, _option("--output-source", "FILE", "For the chosen sources.")
+    ] = None,
+    output_target: Annotated[
+        str | None, _option("--output-target", "FILE", "For the chosen targets.")
+    ] = None,
+    dropped: Annotated[
+        str | None, _option("--dropped", "FILE", "A TSV of the other pairs, with reasons.")
+    ] = None,
     enough: Annotated[int, _option("--enough", "N", "A word seen so often is not rare.", min=1)] = 20,
     max_tokens: Annotated[int, _option("--max-tokens", "N", "The longest source to choose.", min=1)] = 50,
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,

@@ -27,7 +27,9 @@ def stored_label_pairs(grammar: Grammar) -> LabelPairs | None:
         return {(str(source), str(target)): float(count) for source, target, count in rows}
 
 
-def coarser_labels(grammar: Grammar, labels: int, keep: Collection[str], counted: str | None) -> dict[str, str]:
+def coarser_labels(
+    grammar: Grammar, labels: int, keep: Collection[str], counted: str | None
+) -> dict[str, str]:
     """A new name for each left-hand side that may be merged, leaving at most `labels` of them.
 
     The evidence is the other half of labels such as NP::NP; else the source's labels that training left in the
@@ -51,12 +53,16 @@ def coarser_labels(grammar: Grammar, labels: int, keep: Collection[str], counted
         sources, targets = collapse(pairs, labels, joint=True)
         return {JOINT.join(pair): f"{sources[pair[0]]}{JOINT}{targets[pair[1]]}" for pair in pairs}
     used = {label for _, label in edges} - kept
-    evidence = {pair: count for pair, count in (stored_label_pairs(grammar) or edges).items() if pair[1] in used}
+    evidence = {
+        pair: count for pair, count in (stored_label_pairs(grammar) or edges).items() if pair[1] in used
+    }
     evidence |= {("", label): 1.0 for label in sorted(used - {label for _, label in evidence})}
     return collapse(evidence, labels, joint=False)[1]
 
 
-def relabelled(part: Part, names: Mapping[str, str], counted: str | None, path: Path, scratch: Scratch) -> RuleTable:
+def relabelled(
+    part: Part, names: Mapping[str, str], counted: str | None, path: Path, scratch: Scratch
+) -> RuleTable:
     """Rules that become the same are merged.
 
     Their counts add up, and Combo's features of labels are estimated anew. Any other feature takes its mean,
@@ -88,7 +94,9 @@ def _runs(
     while block := list(islice(stream, BLOCK)):
         for rule in block:
             lhs, weight = names.get(rule.lhs, rule.lhs), count(rule)
-            source, target = ([gaps.get(symbol, symbol) for symbol in side] for side in (rule.source, rule.target))
+            source, target = (
+                [gaps.get(symbol, symbol) for symbol in side] for side in (rule.source, rule.target)
+            )
             # A unary rule between two merged labels would rewrite its label as itself.
             if source != [GAP + lhs]:
                 counts.add(lhs, source, target, rule.links, weight, [weight * value for value in rule.values])

@@ -59,7 +59,9 @@ def open_grammar(path: AnyPath, notation: str | None = None, encoding: str | Non
             if "tables" not in model.settings:
                 raise ComboError(f"{path} has no grammar. Give a model of hiero, samt or tree.")
             tables = [RuleTable(model.file(entry["file"])) for entry in model.settings["tables"]]
-        return Grammar(str(path), [Part(each.path.name, each.columns, _Tracked(each)) for each in tables], model)
+        return Grammar(
+            str(path), [Part(each.path.name, each.columns, _Tracked(each)) for each in tables], model
+        )
     lines = Lines(path, encoding)
     if notation == "xfer" or (notation is None and ".xfer" in Path(path).suffixes[-2:]):
         transfer = XferGrammar(lines)

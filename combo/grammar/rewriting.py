@@ -45,7 +45,9 @@ class Destination:
             if self.dev:
                 raise ComboError("only a model can be tuned, not a text grammar. Leave out --dev-source.")
         elif self.path in (None, "-"):
-            raise ComboError("name the new model's folder with -o, or ask for text with --to joshua or --to cdec.")
+            raise ComboError(
+                "name the new model's folder with -o, or ask for text with --to joshua or --to cdec."
+            )
         else:
             check_destination(self.path)
             check_tuning(self.tuning)
@@ -71,11 +73,17 @@ class Destination:
             if amend:
                 amend(draft)
             tuned = tune_draft(draft, self.dev, self.tuning, self.jobs).tuning
-        outcome = "Tuned again: {metric} {score:.2f} on {source}.".format(**tuned) if tuned else "Its weights are as before."
+        outcome = (
+            "Tuned again: {metric} {score:.2f} on {source}.".format(**tuned)
+            if tuned
+            else "Its weights are as before."
+        )
         return f"Wrote a model of {written:,} rules. {outcome}"
 
 
-def coarsen(destination: Destination, labels: int, keep: Collection[str] = (), counted: str | None = None) -> str:
+def coarsen(
+    destination: Destination, labels: int, keep: Collection[str] = (), counted: str | None = None
+) -> str:
     grammar = destination.grammar
     if not any(frequency(part.columns, counted) for part in grammar.parts):
         warn(f"{grammar.name} {_NO_COUNTS}, so each rule counts once. Name one with --count.")
@@ -89,7 +97,9 @@ def coarsen(destination: Destination, labels: int, keep: Collection[str] = (), c
     return f"Merged {len(names):,} labels into {len(set(names.values())):,}. {report}"
 
 
-def _rename_labels(draft: Draft, names: Mapping[str, str], evidence: Mapping[tuple[str, str], float] | None) -> None:
+def _rename_labels(
+    draft: Draft, names: Mapping[str, str], evidence: Mapping[tuple[str, str], float] | None
+) -> None:
     settings = draft.manifest["settings"]
     labels = dict.fromkeys(names.get(label, label) for label in settings.get("unknown_labels", ()))
     draft.manifest["settings"] = {**settings, "unknown_labels": list(labels)}
@@ -97,7 +107,9 @@ def _rename_labels(draft: Draft, names: Mapping[str, str], evidence: Mapping[tup
         save_label_pairs(draft.folder, evidence, names)
 
 
-def filter_rules(destination: Destination, wanted: Filter, texts: Iterable[Lines] = (), counted: str | None = None) -> str:
+def filter_rules(
+    destination: Destination, wanted: Filter, texts: Iterable[Lines] = (), counted: str | None = None
+) -> str:
     """With `texts`, the rules that apply to them or to the text to tune on."""
     grammar = destination.grammar
     counts = {part.name: frequency(part.columns, counted) for part in grammar.parts}
@@ -137,5 +149,8 @@ def _as_read_by(grammar: Grammar, lines: Iterable[str]) -> Text | Vocabularies:
 @contextmanager
 def _table_file() -> Iterator[tuple[Callable[[], Path], Scratch]]:
     """A source of names for temporary tables."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, Scratch(DEFAULT_MEMORY) as scratch:
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        Scratch(DEFAULT_MEMORY) as scratch,
+    ):
         yield lambda: Path(tempfile.mkdtemp(dir=folder), "table"), scratch

@@ -50,10 +50,17 @@ class Summary:
             "pattern": self.patterns.most_common(top),
         }
         tables = [
-            format_table([[title, "rules", "share"], *([name, f"{n:,}", f"{n / total:.1%}"] for name, n in rows)])
+            format_table(
+                [[title, "rules", "share"], *([name, f"{n:,}", f"{n / total:.1%}"] for name, n in rows)]
+            )
             for title, rows in sections.items()
             if rows and total
         ]
-        counts = {"rule": total, "label": len(self.labels), "pattern": len(self.patterns), "feature": len(self.features)}
+        counts = {
+            "rule": total,
+            "label": len(self.labels),
+            "pattern": len(self.patterns),
+            "feature": len(self.features),
+        }
         head = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
         return "\n\n".join([head, *tables])

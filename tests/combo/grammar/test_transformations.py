@@ -116,14 +116,22 @@ def test_coarsening_merges_rules_and_their_features(combo_cli, grammar):
 
 
 def test_coarsening_keeps_the_goal_and_makes_no_cycle(combo_cli, write):
-    rules = ["[GOAL] ||| <s> ||| <s> ||| 0", "[A] ||| a ||| x ||| 1", "[A] ||| b ||| y ||| 1", "[B] ||| a ||| x ||| 3"]
-    out = combo_cli("grammar", "coarsen", write("g", [*rules, "[A] ||| [B,1] ||| [B,1] ||| 1"]), "--labels", 1)
+    rules = [
+        "[GOAL] ||| <s> ||| <s> ||| 0",
+        "[A] ||| a ||| x ||| 1",
+        "[A] ||| b ||| y ||| 1",
+        "[B] ||| a ||| x ||| 3",
+    ]
+    out = combo_cli(
+        "grammar", "coarsen", write("g", [*rules, "[A] ||| [B,1] ||| [B,1] ||| 1"]), "--labels", 1
+    )
     assert sorted(out.lines) == ["[A] ||| a ||| x ||| 2", rules[2], rules[0]]
     assert "each rule counts once" in out.err
 
 
 @pytest.mark.parametrize(
-    ("feature", "value"), [("CountEF", lambda n: math.log10(1 + n)), ("RarityPenalty", lambda n: math.exp(1 - n))]
+    ("feature", "value"),
+    [("CountEF", lambda n: math.log10(1 + n)), ("RarityPenalty", lambda n: math.exp(1 - n))],
 )
 def test_the_counts_of_other_extractors_are_found(combo_cli, write, feature, value):
     rules = [f"[X] ||| w{n} [X,1] ||| [X,1] ||| {feature}={value(n):.6f}" for n in (1, 2, 3)]
@@ -153,7 +161,10 @@ def test_a_grammar_goes_from_joshua_to_cdec_and_back(combo_cli, write):
         (["filter", "--top", 1, "--count", "m"], "no feature of the grammar named 'm'"),
         (["filter", "--pattern", "X2 w -> X1"], "cannot read the pattern"),
         (["convert", "--to", "moses"], "no notation to write named 'moses'"),
-        (["coarsen", "--labels", 2, "--dev-source", "grammar", "--dev-target", "grammar"], "only a model can be tuned"),
+        (
+            ["coarsen", "--labels", 2, "--dev-source", "grammar", "--dev-target", "grammar"],
+            "only a model can be tuned",
+        ),
     ],
 )
 def test_mistakes_are_named(combo_cli, grammar, arguments, message):
@@ -163,5 +174,7 @@ def test_mistakes_are_named(combo_cli, grammar, arguments, message):
 def test_pairs_are_chosen_while_their_words_are_rare(combo_cli, write):
     known = write("known", ["a b", "A b c"])
     pairs = ["b a ||| 1", "c a ||| 2", "c ||| 3", "d d d d ||| 4", "d ||| ", "d ||| 6", "D ||| 7", "d ||| 8"]
-    out = combo_cli("grammar", "select", "--known", known, "-i", write("more", pairs), "--enough", 2, "--max-tokens", 3)
+    out = combo_cli(
+        "grammar", "select", "--known", known, "-i", write("more", pairs), "--enough", 2, "--max-tokens", 3
+    )
     assert out.lines == ["c a ||| 2", "d ||| 6", "D ||| 7"]

@@ -40,7 +40,9 @@ def right(combo_cli, write, unseen):
     """How many of the unseen sentences a model translates as the reference does."""
     source = write("dev.de", unseen[0])
     write("dev.en", unseen[1])
-    return lambda model: sum(map(str.__eq__, combo_cli("translate", "-m", model, source, "-j", 1).lines, unseen[1]))
+    return lambda model: sum(
+        map(str.__eq__, combo_cli("translate", "-m", model, source, "-j", 1).lines, unseen[1])
+    )
 
 
 @pytest.mark.parametrize("method", ["hiero", "samt", "tree"])
@@ -65,7 +67,9 @@ def test_a_coarsened_model_keeps_its_counts_and_translates(combo_cli, trained, r
 def test_filtering_by_text_changes_no_translation_of_it(combo_cli, trained, write, unseen):
     text = write("text", unseen[0][:3])
     combo_cli("grammar", "filter", trained("samt"), "--text", text, "-o", "small")
-    lists = [combo_cli("translate", "-m", m, text, "--nbest", 3, "-j", 1).out for m in (trained("samt"), "small")]
+    lists = [
+        combo_cli("translate", "-m", m, text, "--nbest", 3, "-j", 1).out for m in (trained("samt"), "small")
+    ]
     assert lists[0] == lists[1]
     assert len(RuleTable(Path("small/rules.table"))) < len(RuleTable(trained("samt") / "rules.table")) / 2
 
@@ -75,7 +79,9 @@ def test_a_model_is_written_as_text_only_when_asked(combo_cli, trained):
     assert "-o" in combo_cli("grammar", "filter", model, "--top", 3, status=1).err
     for dialect in ("joshua", "cdec"):
         combo_cli("grammar", "convert", model, "--to", dialect, "-o", dialect)
-    first, *others = (json.loads(combo_cli("grammar", "stats", each, "--json").out) for each in (model, "joshua", "cdec"))
+    first, *others = (
+        json.loads(combo_cli("grammar", "stats", each, "--json").out) for each in (model, "joshua", "cdec")
+    )
     assert others == [first, first] and first["rules"] - first["kinds"]["phrase"] == 7
 
 

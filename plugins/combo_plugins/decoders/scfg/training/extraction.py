@@ -58,7 +58,7 @@ class Extraction(ABC):
     span: int = 10
     gaps: int = 2
     symbols: int = 5
-    min_count: int = 1
+    min_count: int = 2
     per_source: int = 30
     max_span: int = 15
 

@@ -30,7 +30,6 @@ class Samt(Hierarchical):
     labels: merge the labels down to so many, or with 0 keep all. The source's trees, if given, guide this.
     """
 
-    min_count: int = 2
     per_source: int = 100
     labels: int = 0
 

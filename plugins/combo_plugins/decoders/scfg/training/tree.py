@@ -57,7 +57,6 @@ class TreeToTree(Extraction):
 
     span: int = 15
     gaps: int = 3
-    min_count: int = 2
     per_source: int = 100
     virtual: int = 3
     multiple: bool = True
