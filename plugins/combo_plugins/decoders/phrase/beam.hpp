@@ -127,7 +127,8 @@ class Beam {
     const Option& option = stretch.options[cell.option];
     const Phrase& phrase = *option.phrase;
     const Context context = from.context.after(stretch, option);
-    double score = phrase.score + option.path->score + model_.jump_score(cube.distortion) + from.context.turn(stretch, phrase);
+    double score = phrase.score + option.path->score + model_.jump_score(cube.distortion);
+    score += from.context.turn(stretch, phrase);
     seams(model_, from.context, context, option, whole,
           [&](const Bigrams& bigrams, Bigrams::Class a, Bigrams::Class b) { score += bigrams.weight(a, b); });
 

@@ -43,7 +43,9 @@ class Bigrams {
   static uint64_t pair(Class first, Class second) { return uint64_t{first} << 32 | second; }
   std::string name(uint64_t pair) const { return prefix_ + labels_[pair >> 32] + ':' + labels_[pair & UINT32_MAX]; }
 
-  double weight(Class first, Class second) const { return slots_.empty() ? 0 : slots_[find(pair(first, second))].weight; }
+  double weight(Class first, Class second) const {
+    return slots_.empty() ? 0 : slots_[find(pair(first, second))].weight;
+  }
 
   void set_weights(const std::vector<std::pair<std::string, double>>& weights) {
     std::vector<Slot> own;

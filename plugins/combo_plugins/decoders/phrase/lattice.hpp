@@ -42,7 +42,8 @@ class SearchLattice {
       nodes[partial] = graph.add_node();
       for (int32_t at = partials[partial].steps; at >= 0; at = beam_.steps[at].other) {
         const Step& step = beam_.steps[at];
-        const Span<FeatureValue> values = with_features ? features(at, partial + 1 == partials.size()) : Span<FeatureValue>{};
+        const bool whole = partial + 1 == partials.size();
+        const Span<FeatureValue> values = with_features ? features(at, whole) : Span<FeatureValue>{};
         graph.add_arc(nodes[step.from], nodes[partial], step.option->phrase->words, values);
         graph.origins.back() = at;
       }

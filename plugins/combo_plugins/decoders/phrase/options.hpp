@@ -85,7 +85,8 @@ class Options {
           add(paths_.emplace_back(extended(nullptr, arc, 0)), phrases.copy(arc->word), hold(arc->word));
       for (auto& [key, options] : found_) {
         const auto better = [](const Option& a, const Option& b) { return a.estimate > b.estimate; };
-        if (!std::is_sorted(options.begin(), options.end(), better)) std::stable_sort(options.begin(), options.end(), better);
+        if (!std::is_sorted(options.begin(), options.end(), better))
+          std::stable_sort(options.begin(), options.end(), better);
         from_[start].push_back({start, key.first, key.second, std::move(options)});
       }
       found_.clear();

@@ -102,7 +102,8 @@ class Phrases {
     const auto found = known.find(symbol);
     if (found != known.end()) return found->second;
     const std::string_view spelling = model_.tables[table].rules.spelling(symbol);
-    if (!nb::steal(PyUnicode_DecodeUTF8(spelling.data(), spelling.size(), nullptr)).is_valid()) throw nb::python_error();
+    if (!nb::steal(PyUnicode_DecodeUTF8(spelling.data(), spelling.size(), nullptr)).is_valid())
+      throw nb::python_error();
     const int32_t id = number(spelling);
     return known[symbol] = id;
   }
@@ -132,7 +133,8 @@ class Phrases {
     add(phrase, {model_.word.id, model_.word.value * words.size()});
     for (size_t i = 1; i < words.size(); ++i)
       phrase.score += model_.target_bigrams.weight(words_[words[i - 1]].group, words_[words[i]].group);
-    if (!words.empty()) phrase.first_class = words_[words.front()].group, phrase.last_class = words_[words.back()].group;
+    if (!words.empty())
+      phrase.first_class = words_[words.front()].group, phrase.last_class = words_[words.back()].group;
     double fluency = 0;
     for (size_t m = 0; m < model_.lms.size(); ++m) {
       LanguageModel& each = model_.lms[m];

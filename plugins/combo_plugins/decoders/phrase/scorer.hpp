@@ -22,7 +22,8 @@ struct Context {
 
   Context after(const Stretch& stretch, const Option& option) const {
     const Phrase& next = *option.phrase;
-    return {&next, stretch.start, stretch.end, next.words.size() ? next.last_class : target_class, option.path->arc->group};
+    const Bigrams::Class last = next.words.size() ? next.last_class : target_class;
+    return {&next, stretch.start, stretch.end, last, option.path->arc->group};
   }
 };
 
