@@ -16,7 +16,7 @@ from combo.hypothesis import Hypothesis
 
 FORMAT_VERSION = 1
 FILE_NAME = "replies.sqlite"
-_KEPT = ("text", "score", "features", "token_scores", "alignment", "record")
+_KEPT = ("text", "score", "features", "token_scores", "alignment", "record", "derivation")
 _LOCK_SECONDS = 60
 
 

@@ -175,6 +175,8 @@ def _hypothesis(value: Any, system: str, key: str) -> Hypothesis:
         )
     if (links := value.get("alignment")) is not None:
         hypothesis.alignment = tuple(map(_link, _list(links, "alignment")))
+    if isinstance(tree := value.get("derivation"), str):
+        hypothesis.derivation = tree
     if isinstance(line := value.get("nbest_line"), str) and START.match(line) and "\n" not in line:
         hypothesis.record = line
         if (fields := original_fields(hypothesis)) and fields.features != hypothesis.features:

@@ -35,6 +35,7 @@ def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
         "features": {name: _number(value) for name, value in hypothesis.features.items()} or None,
         "token_scores": hypothesis.token_scores and list(map(_number, hypothesis.token_scores)),
         "alignment": hypothesis.alignment,
+        "derivation": hypothesis.derivation,
         "nbest_line": hypothesis.record if fields and fields.has_more else None,
     }
     return _known(row)

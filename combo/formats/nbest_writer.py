@@ -70,6 +70,8 @@ def _add_extras(fields: Fields, hypothesis: Hypothesis, dialect: str | None) -> 
     extras = fields.before if dialect == "marian" else fields.after
     if hypothesis.alignment:
         extras.append(format_links(hypothesis.alignment))
+    if hypothesis.derivation:
+        extras.append(hypothesis.derivation.replace(BAR, "&#124;" * 3))
     if hypothesis.token_scores:
         extras.append(" ".join([WORD_SCORES, *map(format_number, hypothesis.token_scores)]))
 

@@ -13,9 +13,9 @@ from combo.graph.hypergraph import Hypergraph
 from combo.graph.sausage import depths
 from combo.limits import MAX_DRAWN_EDGES
 
-_ACCENT = "#2f81d6"
+ACCENT = "#2f81d6"
 """Legible on white and on black."""
-_ROW, _BEND, _LETTER, _MARGIN = 26, 24, 7.9, 24
+_ROW, _BEND, LETTER, _MARGIN = 26, 24, 7.9, 24
 _UNPRINTABLE = regex.compile(r"[\p{Cc}\p{Cs}\ufffe\uffff]")
 # In a page, the picture takes the page's colours. On its own, it follows the reader's light or dark setting.
 _STYLE = (
@@ -32,9 +32,8 @@ def dot(graph: Hypergraph, weights: Vector) -> str:
         f"  {graph.nodes - 1} [shape=doublecircle];",
     ]
     for (start, end, _), (word, posterior, best) in zip(graph.arcs(), _labels(graph, weights), strict=True):
-        label = word.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
-        style = f', color="{_ACCENT}", fontcolor="{_ACCENT}", penwidth=2' * best
-        lines.append(f'  {start} -> {end} [label="{label} {posterior:.2f}"{style}];')
+        style = f', color="{ACCENT}", fontcolor="{ACCENT}", penwidth=2' * best
+        lines.append(f'  {start} -> {end} [label="{dot_text(word)} {posterior:.2f}"{style}];')
     return "\n".join([*lines, "}", ""])
 
 
@@ -44,7 +43,7 @@ def svg(graph: Hypergraph, weights: Vector, title: str = "Lattice") -> str:
     heights, lanes = _layout(arcs, depth, [posterior for _, posterior, _ in labels])
     widths = [0.0] * depth[-1]
     for (start, _, _), (word, _, _) in zip(arcs, labels, strict=True):
-        widths[depth[start]] = max(widths[depth[start]], (cell_len(word) + 5) * _LETTER)
+        widths[depth[start]] = max(widths[depth[start]], (cell_len(word) + 5) * LETTER)
     xs = [float(_MARGIN)]
     for width in widths:
         xs.append(xs[-1] + width + 2 * _BEND)
@@ -58,7 +57,7 @@ def svg(graph: Hypergraph, weights: Vector, title: str = "Lattice") -> str:
             x, y = xs[column + 1] - _BEND, level
             path += f"H{x:.0f}"
         path += _curve(x, y, xs[depth[end]], heights[end])
-        colour = _ACCENT if best else "currentColor"
+        colour = ACCENT if best else "currentColor"
         shapes.append(
             f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{1 + 1.5 * posterior:.1f}" '
             f'stroke-opacity="{1 if best else 0.3 + 0.5 * posterior:.2f}"/>'
@@ -68,12 +67,22 @@ def svg(graph: Hypergraph, weights: Vector, title: str = "Lattice") -> str:
     shapes += [f'<circle cx="{xs[d]:.0f}" cy="{y:.0f}" r="4"/>' for d, y in zip(depth, heights, strict=True)]
     levels = [*heights, *(level for lane in lanes for level in lane)]
     top, width, height = min(levels) - _MARGIN, xs[-1] + _MARGIN, max(levels) - min(levels) + 2 * _MARGIN
+    return svg_element(shapes, title, (0, top, width, height))
+
+
+def svg_element(shapes: list[str], title: str, box: tuple[float, float, float, float]) -> str:
+    left, top, width, height = box
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" class="lattice" role="img" width="{width:.0f}" '
-        f'height="{height:.0f}" viewBox="0 {top:.0f} {width:.0f} {height:.0f}" fill="currentColor" '
-        f'font-family="ui-monospace,monospace" font-size="13">\n<title>{escape(_printable(title))}</title>'
+        f'height="{height:.0f}" viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" fill="currentColor" '
+        f'font-family="ui-monospace,monospace" font-size="13">\n<title>{escape(printable(title))}</title>'
         f"<style>{_STYLE}</style>\n" + "\n".join(shapes) + "\n</svg>\n"
     )
+
+
+def dot_text(text: str) -> str:
+    """For use between quotes."""
+    return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
 
 
 def _labels(graph: Hypergraph, weights: Vector) -> list[tuple[str, float, bool]]:
@@ -84,12 +93,12 @@ def _labels(graph: Hypergraph, weights: Vector) -> list[tuple[str, float, bool]]
         )
     best, posteriors = set(graph.best(weights).edges), graph.posteriors(weights).tolist()
     return [
-        (_printable(" ".join(words)) or "ε", posteriors[edge], edge in best)
+        (printable(" ".join(words)) or "ε", posteriors[edge], edge in best)
         for edge, (_, _, words) in enumerate(graph.arcs())
     ]
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", text)
 
 

@@ -7,6 +7,7 @@ from combo.errors import ComboError, listing, warn
 from combo.graph import Hypergraph
 from combo.hypothesis import Hypothesis
 from combo.smt.derivation import Applied, brackets
+from combo.smt.model import LATTICE_SCORE
 from combo.smt.source import Arc, Source
 from combo_plugins.decoders.scfg._chart import Decoder
 from combo_plugins.decoders.scfg.design import Design, Limits, constraint_features
@@ -43,12 +44,10 @@ class ChartSearch:
             for rank, (text, score, features, links, _) in enumerate(found)
         ]
         if self._derivations:
-            last = max((arc.end for arc in source.arcs), default=0)
-            shift = self._design.goal is not None
+            starts, ends = self._places(source)
             for hypothesis, (*_, rules) in zip(hypotheses, found, strict=True):
                 hypothesis.derivation = brackets(
-                    Applied(label, max(start - shift, 0), min(end - shift, last), target)
-                    for label, start, end, target in rules
+                    Applied(label, starts[start], ends[end], target) for label, start, end, target in rules
                 )
         return hypotheses
 
@@ -97,6 +96,20 @@ class ChartSearch:
             for label, start, end, _ in source.tree.nodes
             if (features := self._constraints.get(label)) and start in starts and end - 1 in ends
         ]
+
+    def _places(self, source: Source) -> tuple[list[int], list[int]]:
+        """For each node, where a span from it starts and one to it ends: in words, or a user's lattice's nodes."""
+        nodes = list(range(max((arc.end for arc in source.arcs), default=0) + 1))
+        if self._design.goal is not None:
+            nodes = [0, *nodes, nodes[-1]]
+        if self._design.goal is not None or LATTICE_SCORE in source.names:
+            return nodes, nodes
+        starts, ends = nodes, nodes.copy()
+        for arc in sorted(source.arcs, key=lambda arc: -arc.position):
+            starts[arc.start] = arc.position
+        for arc in sorted(source.arcs, key=lambda arc: arc.position):
+            ends[arc.end] = arc.position + 1
+        return starts, ends
 
     def _no_parse(self, source: Source) -> ComboError:
         text, goal = " ".join(source.words)[:60], self._design.goal

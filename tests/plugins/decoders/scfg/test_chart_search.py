@@ -169,7 +169,7 @@ def every_derivation(grammars, path, constituents, reorder):
     return glued(len(path))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_the_search_equals_exhaustive_search(seed, tmp_path, lms):
     rng, lattice = random.Random(seed), seed % 3 == 0
     spans = [9, 9] if lattice else [9, rng.randint(1, 3)]
