@@ -43,7 +43,7 @@ class Assembly {
       }
     }
     // There is one such search for each word, against one for each span in the chart, so it can afford more.
-    return done_.emplace_back(best(first, 2 * model_.pops, 2 * beam));
+    return done_.emplace_back(best(first, 4 * model_.pops, 2 * beam));
   }
 
   Range done() const { return done_.back(); }

@@ -76,7 +76,7 @@ class Boundaries {
   }
 
  private:
-  static constexpr int kJoinBits = 16;
+  static constexpr int kJoinBits = 13;  // a sentence repeats its own joins, and this many stay near the processor
   struct Prefix {
     uint32_t shorter, word;
     int32_t length;

@@ -35,9 +35,9 @@ class Fluency(NamedTuple):
 
 
 class Limits(NamedTuple):
-    pops: int = 100
+    pops: int = 50
     rules: int = 50
-    beam: float = 10.0
+    beam: float = 8.0
     steps: int = MAX_CHART_STEPS
 
 

@@ -91,7 +91,7 @@ def _limits(config: Config) -> Limits:
 
     It has no beam, and its 0 is no limit.
     """
-    usual = Limits(beam=0)
+    usual = Limits(pops=100, beam=0)
     pops, rules = (
         max(setting.whole() or 10**9, least) if (setting := config.last(key)) else least
         for key, least in (("pop-limit", usual.pops), ("num-translation-options", usual.rules))

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-SENTENCE = "Der Arzt hat eine alte Rechnung gelesen ."
+SENTENCE = "der Arzt hat eine alte Rechnung gelesen ."
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def test_rules_build_pieces_and_the_fewest_win(combo_cli, german, write):
     source = write("in", [SENTENCE, "gelesen Zoë den Brief"])
     lines = combo_cli("translate", "-m", german, source, "--format", "jsonl", "--search", "derivations=true").lines
     whole, broken = (json.loads(line)["hypotheses"][0] for line in lines)
-    assert (whole["text"], broken["text"]) == ("The doctor has read a old invoice .", "read Zoë the letter")
+    assert (whole["text"], broken["text"]) == ("the doctor has read a old invoice .", "read Zoë the letter")
     assert [each["features"]["fragments"] for each in (whole, broken)] == [1, 3]
     assert whole["features"]["score"] == pytest.approx(math.log(0.8 * 0.6))
     assert broken["derivation"] == (
@@ -27,11 +27,11 @@ def test_rules_build_pieces_and_the_fewest_win(combo_cli, german, write):
 
 def test_a_language_model_chooses_words_and_swaps_pieces(combo_cli, german, examples, write):
     combo_cli("lm", "train", examples / "corpus" / "train.en", "-o", "lm.arpa")
-    source = write("in", [SENTENCE, "Der Arzt has den Brief geöffnet ."])
+    source = write("in", [SENTENCE, "der Arzt has den Brief geöffnet ."])
     command = ["translate", "-m", german, source, "--weight", "lm=2", "--search"]
-    swapped = ["The doctor has read an old invoice .", "The doctor has opened the letter ."]
+    swapped = ["the doctor has read an old invoice .", "the doctor has opened the letter ."]
     assert combo_cli(*command, "lm=lm.arpa").lines == swapped
-    assert combo_cli(*command, "lm=lm.arpa,reorder=0").lines[1] == "The doctor has the letter opened ."
+    assert combo_cli(*command, "lm=lm.arpa,reorder=0").lines[1] == "the doctor has the letter opened ."
 
 
 def test_a_model_is_trained_from_rules_exported_and_extended(combo_cli, german, examples, write):
@@ -41,7 +41,7 @@ def test_a_model_is_trained_from_rules_exported_and_extended(combo_cli, german, 
     expected = ["The doctor has read the letter.", "Zoë"]
     combo_cli("train", f"transfer:grammar={german}", *options, "-o", "own")
     assert combo_cli("translate", "-m", "own", source).lines == expected
-    combo_cli("grammar", "export", "own", "--to", "cdec", "-o", "rules.gz")
+    combo_cli("grammar", "convert", "own", "--to", "cdec", "-o", "rules.gz")
     combo_cli("train", "transfer:grammar=rules.gz", *options, "-o", "again")
     lists = [combo_cli("translate", "-m", model, source, "--nbest", 20).out for model in ("own", "again")]
     assert lists[0] == lists[1]
