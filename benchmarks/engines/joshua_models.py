@@ -51,8 +51,12 @@ def run() -> None:
                 gains = [each["score"] - score for each, score in zip(found, recorded, strict=True)]
                 better, worse = (sum(sign * gain > ROUNDING for gain in gains) for sign in (1, -1))
                 counts = (better, len(gains) - better - worse, worse)
-                rows.append((name, search or "default", *counts, f"{usage.cpu_seconds:.1f}", f"{importing:.1f}"))
+                rows.append(
+                    (name, search or "default", *counts, f"{usage.cpu_seconds:.1f}", f"{importing:.1f}")
+                )
                 shares.setdefault(name, 1 - worse / len(gains))
     table(("model", "search", "better", "the same", "worse", "CPU s", "first import, CPU s"), rows)
     for name, share in shares.items():
-        target(f"{name}: a score at least as good as Joshua's on 95% of sentences", f"{share:.0%}", share >= 0.95)
+        target(
+            f"{name}: a score at least as good as Joshua's on 95% of sentences", f"{share:.0%}", share >= 0.95
+        )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from combo.cli.align import First, Joined, Source, Target, read_pairs
+from combo.cli.grammar_draw import draw
 from combo.cli.inputs import Encoding, Output
 from combo.cli.options import Jobs
 from combo.cli.train import tuned
@@ -219,3 +220,6 @@ def select(
     pairs = read_pairs(source, target, joined, encoding, first)
     verdicts = judged(Lines(known, encoding), pairs, tokenized, enough, max_tokens)
     print(write_verdicts(verdicts, output, output_source, output_target, dropped), file=sys.stderr)
+
+
+app.command()(draw)

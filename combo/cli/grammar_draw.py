@@ -13,7 +13,9 @@ def draw(
     text: Annotated[str, typer.Argument(metavar="SENTENCE", help="The sentence to translate.")],
     model: Annotated[
         str,
-        typer.Option("-m", "--model", metavar="MODEL", help="A grammar's folder, a joshua.config or a .xfer file."),
+        typer.Option(
+            "-m", "--model", metavar="MODEL", help="A grammar's folder, a joshua.config or a .xfer file."
+        ),
     ],
     rank: Annotated[
         int, typer.Option("--rank", metavar="N", min=1, max=10_000, help="Draw the Nth best translation.")
@@ -37,7 +39,9 @@ def draw(
     from combo.smt.engine import engine_for
     from combo.smt.passages import Passage
 
-    format = output_format(format, output, "dot" if (output or "").endswith(".dot") else "svg", ("svg", "dot", "brackets"))
+    format = output_format(
+        format, output, "dot" if (output or "").endswith(".dot") else "svg", ("svg", "dot", "brackets")
+    )
     if "derivations" not in options_of(type(engine_for(model))):
         raise ComboError(f"{model} has no grammar, and so makes no trees. Give a hiero, samt or tree model.")
     options = {**Spec.parse(f"--search:{search}").options, "derivations": True}

@@ -122,7 +122,7 @@ def _entry(tokens: list[str]) -> _Entry:
 
 
 def _until(tokens: Iterator[str], last: str) -> list[str]:
-    taken = []
+    taken: list[str] = []
     for token in tokens:
         if token == last:
             return taken
@@ -131,7 +131,7 @@ def _until(tokens: Iterator[str], last: str) -> list[str]:
 
 
 def _side(tokens: list[str]) -> list[str]:
-    side = []
+    side: list[str] = []
     for token in tokens:
         if token[0] == '"':
             side += filter(None, re.split("[ \t]", re.sub(r"\\(.)", r"\1", token[1:-1])))

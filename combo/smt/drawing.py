@@ -62,13 +62,21 @@ def svg(derivation: str, source: Sequence[str] = (), links: Iterable[tuple[int, 
 
 def dot(derivation: str, source: Sequence[str] = (), links: Iterable[tuple[int, int]] = ()) -> str:
     nodes, words = _nodes(derivation)
-    lines = ["digraph derivation {", "  ordering=out;", "  node [shape=plaintext];", "  edge [arrowhead=none];"]
+    lines = [
+        "digraph derivation {",
+        "  ordering=out;",
+        "  node [shape=plaintext];",
+        "  edge [arrowhead=none];",
+    ]
     for place, node in enumerate(nodes):
         colour = f', fontcolor="{ACCENT}"' * bool(node.span)
         lines.append(f'  n{place} [label="{dot_text(f"{node.text} {node.span}".strip())}"{colour}];')
         lines += [f"  n{place} -> n{child};" for child in node.children]
     lines += [f'  s{place} [label="{dot_text(printable(word))}"];' for place, word in enumerate(source)]
-    for rank, row in (("same", [f"n{word}" for word in words]), ("sink", [f"s{i}" for i in range(len(source))])):
+    for rank, row in (
+        ("same", [f"n{word}" for word in words]),
+        ("sink", [f"s{i}" for i in range(len(source))]),
+    ):
         if row:
             lines.append(f"  {{rank={rank}; edge [style=invis]; {' -> '.join(row)};}}")
     lines += [f'  n{words[j]} -> s{i} [style=dashed, color="{ACCENT}", constraint=false];' for i, j in links]

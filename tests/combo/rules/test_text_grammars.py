@@ -100,7 +100,13 @@ def test_transfer_rules(write):
     number, noun, adjective = GAP + "CARD::NUM", GAP + "N::N", GAP + "ADJ::ADJ"
     assert grammar.columns == ("score", "back")
     assert list(grammar) == [
-        Rule("PP::ADVP", ["il", "y", "a", number, "ans"], [number, "years", "ago"], [(3, 0)], [math.log(0.5), 0]),
+        Rule(
+            "PP::ADVP",
+            ["il", "y", "a", number, "ans"],
+            [number, "years", "ago"],
+            [(3, 0)],
+            [math.log(0.5), 0],
+        ),
         Rule("N::N", ['";'], ["a", ")"], [(0, 0), (0, 1)], [0, math.log(0.25)]),
         Rule("NP::NP", [noun, adjective], [adjective, noun], [(0, 1), (1, 0)], [0, 0]),
     ]

@@ -7,7 +7,11 @@ from combo.smt.derivation import Applied, brackets, read_brackets
 from combo.smt.drawing import dot, svg
 
 AWKWARD = ["<script>", '"&\\', ":-)", "\x07"]
-RULES = [Applied("A(1)", 1, 2, AWKWARD[1:3]), Applied("B", 2, 3, []), Applied("S", 0, 3, [AWKWARD[0], None, None, AWKWARD[3]])]
+RULES = [
+    Applied("A(1)", 1, 2, AWKWARD[1:3]),
+    Applied("B", 2, 3, []),
+    Applied("S", 0, 3, [AWKWARD[0], None, None, AWKWARD[3]]),
+]
 
 
 def test_brackets_are_read_back():

@@ -1,21 +1,16 @@
 """Text grammars as rule tables, which are made once and kept in the user's cache."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from combo.engines.cache import cache_file, digest
 from combo.errors import ComboError, unknown
 from combo.formats.lines import Lines
-from combo.formats.output import temporary_name
-from combo.lm.opening import version_of
-from combo.lm.spill import DEFAULT_MEMORY, Scratch
+from combo.rules.cache import file_key, kept
 from combo.rules.joshua import DIALECTS, TextGrammar
-from combo.rules.table import Rule, RuleTable, write_rules
+from combo.rules.table import Rule, RuleTable
 from combo.rules.xfer import XferGrammar
 
 NOTATIONS = (*DIALECTS, "xfer")
-_VERSION = 1
 
 
 def read_grammar(path: Path, notation: str | None, owner: str = "pt") -> TextGrammar | XferGrammar:
@@ -45,33 +40,4 @@ def cached_table(path: Path, notation: str | None, owner: str = "pt") -> RuleTab
         grammar = read_grammar(path, notation, owner)
         return grammar.columns, grammar
 
-    return kept((str(path.resolve()), version_of(path), notation, owner), read)
-
-
-def kept(key: object, read: Callable[[], tuple[Sequence[str], Iterable[Rule]]]) -> RuleTable:
-    """The table under a key. `read` gives its columns and rules, if they are needed."""
-    target = _folder() / f"{digest(_VERSION, key).hex()[:32]}.table"
-    with suppress(OSError, ComboError):  # Absent or damaged, it is made again.
-        return RuleTable(target)
-    temporary = temporary_name(target)
-    try:
-        with Scratch(DEFAULT_MEMORY) as scratch:
-            write_rules(temporary, *read(), scratch)
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)
-    return RuleTable(target)
-
-
-def _folder() -> Path:
-    replies = cache_file(True)
-    assert replies
-    folder = replies.with_name("tables")
-    try:
-        folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise ComboError(
-            f"cannot keep compiled tables in {folder}: {error.strerror}. Name another folder in COMBO_CACHE."
-        ) from None
-    return folder
+    return kept((file_key(path), notation, owner), read)

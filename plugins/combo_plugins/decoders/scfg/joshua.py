@@ -11,9 +11,10 @@ from typing import Any
 from combo.errors import ComboError
 from combo.formats.lines import Lines
 from combo.lm.search import open_for_search
+from combo.rules.cache import kept
 from combo.rules.table import GAP, Rule, RuleTable
 from combo_plugins.decoders.scfg.design import FROM_THE_START, Design, Fluency, Grammar, Limits
-from combo_plugins.decoders.scfg.importing import cached_table, kept
+from combo_plugins.decoders.scfg.importing import cached_table
 from combo_plugins.decoders.scfg.joshua_config import Config, Setting
 from combo_plugins.decoders.scfg.search import ChartSearch
 

@@ -13,13 +13,13 @@ import pytest
 
 from combo.errors import ComboError, ComboWarning
 from combo.formats.trees import nested
-from combo.lm.opening import open_lm
 from combo.lm.clustering import train_classes
 from combo.lm.kneser_ney import train
 from combo.lm.mixture import Mixture
-from combo.lm.tokenizer import TOKENIZED
+from combo.lm.opening import open_lm
 from combo.lm.search import SearchModel, open_for_search
 from combo.lm.spill import DEFAULT_MEMORY, Scratch
+from combo.lm.tokenizer import TOKENIZED
 from combo.rules.table import GAP, Rule, RuleTable, write_rules
 from combo.smt.derivation import read_brackets
 from combo.smt.source import Arc, Source

@@ -40,7 +40,9 @@ def test_scores_are_at_least_as_good_as_joshuas(combo_cli, data, name):
 def config(examples, tmp_path, write):
     """Makes the example's configuration with more lines."""
     shutil.copy(examples / "grammars" / "grammar", tmp_path)
-    return lambda *lines: write("joshua.config", [(examples / "grammars" / "joshua.config").read_text(), *lines])
+    return lambda *lines: write(
+        "joshua.config", [(examples / "grammars" / "joshua.config").read_text(), *lines]
+    )
 
 
 def test_features_have_joshuas_signs_and_units(combo_cli, config, write):
@@ -59,7 +61,9 @@ def test_features_have_joshuas_signs_and_units(combo_cli, config, write):
 def test_a_lattice_is_scored_by_source_path(combo_cli, config, write):
     lattice = write("in.plf", ["((('hat',-1,1),('gelesen',-3,1),),)"])
     for weight, text, score in ((1, "has", -1), (-1, "read", -3)):
-        ((best,),) = translated(combo_cli, config("feature-function = SourcePath", f"SourcePath {weight}"), lattice)
+        ((best,),) = translated(
+            combo_cli, config("feature-function = SourcePath", f"SourcePath {weight}"), lattice
+        )
         assert (best["text"], best["features"]["SourcePath"]) == (text, score)
 
 

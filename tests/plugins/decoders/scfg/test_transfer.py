@@ -15,7 +15,9 @@ def german(examples):
 
 def test_rules_build_pieces_and_the_fewest_win(combo_cli, german, write):
     source = write("in", [SENTENCE, "gelesen Zoë den Brief"])
-    lines = combo_cli("translate", "-m", german, source, "--format", "jsonl", "--search", "derivations=true").lines
+    lines = combo_cli(
+        "translate", "-m", german, source, "--format", "jsonl", "--search", "derivations=true"
+    ).lines
     whole, broken = (json.loads(line)["hypotheses"][0] for line in lines)
     assert (whole["text"], broken["text"]) == ("the doctor has read a old invoice .", "read Zoë the letter")
     assert [each["features"]["fragments"] for each in (whole, broken)] == [1, 3]
@@ -62,4 +64,6 @@ def test_the_derivation_is_drawn(combo_cli, german):
     "option, message", [("pops=0", "at least 1"), ("beam=-1", "at least 0"), ("rules=9999999999", "at most")]
 )
 def test_bad_options(combo_cli, german, write, option, message):
-    assert message in combo_cli("translate", "-m", german, write("in", ["a"]), "--search", option, status=1).err
+    assert (
+        message in combo_cli("translate", "-m", german, write("in", ["a"]), "--search", option, status=1).err
+    )
