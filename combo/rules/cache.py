@@ -1,4 +1,4 @@
-"""Tables that are compiled from text once, and kept in the user's cache."""
+"""Tables that are made from other toolkits' text files once, and kept in the user's cache folder."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -11,6 +11,8 @@ from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.rules.table import Rule, RuleTable, write_rules
 
 _VERSION = 1
+_ENDS = 1 << 16
+"""So many bytes at each end of a file go into its key, beside its size and time."""
 
 
 def kept(key: object, read: Callable[[], tuple[Sequence[str], Iterable[Rule]]]) -> RuleTable:
@@ -26,6 +28,18 @@ def kept(key: object, read: Callable[[], tuple[Sequence[str], Iterable[Rule]]]) 
     finally:
         temporary.unlink(missing_ok=True)
     return RuleTable(target)
+
+
+def file_key(path: Path) -> object:
+    """Changes when the file does."""
+    try:
+        status = path.stat()
+        with path.open("rb") as file:
+            head = file.read(_ENDS)
+            file.seek(max(status.st_size - _ENDS, 0))
+            return status.st_size, status.st_mtime_ns, (head + file.read()).hex()
+    except OSError as error:
+        raise ComboError(f"cannot read {path}: {error.strerror}.") from None
 
 
 def _folder() -> Path:

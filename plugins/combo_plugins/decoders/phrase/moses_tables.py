@@ -1,7 +1,6 @@
 """Moses's text tables, compiled once and kept in the cache folder."""
 
 import math
-import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -9,9 +8,8 @@ from pathlib import Path
 from combo.errors import ComboError, warn
 from combo.formats.lattices.lattice import LOG_ZERO, split
 from combo.formats.lines import Lines
-from combo.lm.opening import version_of
 from combo.progress import track
-from combo.rules.cache import kept
+from combo.rules.cache import file_key, kept
 from combo.rules.table import Rule, RuleTable
 
 _LONGEST = 250
@@ -22,8 +20,8 @@ _LINK = re.compile(r"([0-9]{1,3})-([0-9]{1,3})")
 
 def imported(path: Path, columns: int, has_targets: bool = True) -> RuleTable:
     """With the natural logs of its scores."""
-    key = ("moses", str(path.resolve()), version_of(path), columns, has_targets)
-    return kept(key, lambda: (list(map(str, range(columns))), _rules(path, columns, has_targets)))
+    names = list(map(str, range(columns)))
+    return kept((file_key(path), columns, has_targets), lambda: (names, _rules(path, columns, has_targets)))
 
 
 def _rules(path: Path, columns: int, has_targets: bool) -> Iterator[Rule]:

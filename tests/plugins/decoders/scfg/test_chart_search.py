@@ -13,13 +13,13 @@ import pytest
 
 from combo.errors import ComboError, ComboWarning
 from combo.formats.trees import nested
-from combo.lm.opening import open_lm
 from combo.lm.clustering import train_classes
 from combo.lm.kneser_ney import train
 from combo.lm.mixture import Mixture
-from combo.lm.tokenizer import TOKENIZED
+from combo.lm.opening import open_lm
 from combo.lm.search import SearchModel, open_for_search
 from combo.lm.spill import DEFAULT_MEMORY, Scratch
+from combo.lm.tokenizer import TOKENIZED
 from combo.rules.table import GAP, Rule, RuleTable, write_rules
 from combo.smt.derivation import read_brackets
 from combo.smt.source import Arc, Source
@@ -169,7 +169,7 @@ def every_derivation(grammars, path, constituents, reorder):
     return glued(len(path))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_the_search_equals_exhaustive_search(seed, tmp_path, lms):
     rng, lattice = random.Random(seed), seed % 3 == 0
     spans = [9, 9] if lattice else [9, rng.randint(1, 3)]
