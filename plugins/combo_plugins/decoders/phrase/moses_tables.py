@@ -1,6 +1,7 @@
 """Moses's text tables, compiled once and kept in the cache folder."""
 
 import math
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
