@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +21,8 @@ _SCALES: dict[str, tuple[Callable[[float], float], Callable[[Vector], Vector]]] 
 }
 
 
-class Frequency(NamedTuple):
+@dataclass(frozen=True)
+class Frequency:
     name: str
     column: int
     to_count: Callable[[float], float]
