@@ -21,6 +21,10 @@ _MOST_PARTS = 4
 _SPLITS = 3
 _SHORT_PART_COUNT = 10
 """Many words hold three letters by chance, so a part that short must be this frequent."""
+_FREQUENT = 20
+"""Training has seen enough of a word this frequent to translate it whole."""
+_GRAMMATICAL = 0.002
+"""Three letters that are more than this share of the text are an ending by chance, as in lächeln-der."""
 _JOINTS = (
     *((letters, "") for letters in ("", "s", "es", "n", "en", "e", "er")),
     *(("", letters) for letters in ("e", "en", "n")),
@@ -48,6 +52,7 @@ class Compounds:
         self._counts = counts
         self._closed = closed
         self._usual = {word.lower(): word for word in counts}
+        self._most_last = max(_GRAMMATICAL * sum(counts.values()), 10 * _SHORT_PART_COUNT)
         self.splits = lru_cache(maxsize=1 << 16)(self._splits)
         """A word's best splits, best first."""
 
@@ -139,7 +144,7 @@ class Compounds:
         return split.score - log(self._count(word) + 1)
 
     def _splits(self, word: str) -> list[Split]:
-        if not 2 * _SHORTEST_PART <= len(word) <= _LONGEST_WORD:
+        if not 2 * _SHORTEST_PART <= len(word) <= _LONGEST_WORD or self._count(word) >= _FREQUENT:
             return []
         if "-" in word:
             return self._at_hyphens(word)
@@ -171,7 +176,8 @@ class Compounds:
     def _readings(self, letters: str, most: int) -> Iterator[tuple[tuple[str, ...], int]]:
         """Each way to make the letters of known words, and how many of those were changed."""
         for part, changed in self._forms(letters, _ENDINGS) if most < _MOST_PARTS else ():
-            yield (part,), changed
+            if len(part) > _SHORTEST_PART or self._counts[part] <= self._most_last:
+                yield (part,), changed
         for cut in range(_SHORTEST_PART, len(letters) - _SHORTEST_PART + 1) if most > 1 else ():
             if firsts := list(self._forms(letters[:cut], _JOINTS)):
                 for rest, changes in self._readings(letters[cut:], most - 1):

@@ -1,9 +1,10 @@
-"""What a translation must keep: placeholders, URLs and the digits of numbers."""
+"""What a translation must keep: placeholders, URLs, the digits of numbers, and both ends of a quotation."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from combo.smt.raw.pieces import LITERAL, NUMBER, shape_of
+from combo.smt.raw.quotes import PAIRS
 
 Links = Sequence[tuple[int, int]]
 
@@ -14,11 +15,15 @@ def restored(source: Sequence[str], words: Sequence[str], links: Links) -> tuple
     for origin, place in sorted(links):
         origins[place].append(origin)
     words = _numbers_kept(source, words, origins)
-    missing = [origin for origin, word in enumerate(source) if shape_of(word) == LITERAL]
+    kept = {word for word in (*source, *words) if shape_of(word) == LITERAL}
+    for pair in map(set, PAIRS.values()):
+        if sum(word in pair for word in words) % 2 > sum(word in pair for word in source) % 2:
+            kept |= pair
+    missing = [origin for origin, word in enumerate(source) if word in kept]
     wrong = []
     linked_first = sorted(range(len(words)), key=lambda at: words[at] not in (source[i] for i in origins[at]))
     for place in linked_first:
-        if shape_of(word := words[place]) == LITERAL:
+        if (word := words[place]) in kept:
             if same := [origin for origin in missing if source[origin] == word]:
                 origins[place] = [next((origin for origin in same if origin in origins[place]), same[0])]
                 missing.remove(origins[place][0])

@@ -26,6 +26,8 @@ class Original:
         self.tags = find_tags(text, self.pieces)
         self.case = case_of([piece.word for piece in self.pieces if piece.shape != LITERAL])
         self.starts = {cause: place for place, cause in starts_of(self.pieces).items()}
+        if self.case == "lower" and self.pieces[self.starts.get(-1, 0)].shape != WORD:
+            self.case = None  # "4 dogs" has no place for a capital.
         self._first = set(self.starts.values())
         self.stressed = {
             place
@@ -80,7 +82,8 @@ class Original:
 
 
 def write(original: Original, words: Sequence[str], links: Links, language: Language) -> tuple[str, Links]:
-    words, links = restored(original.words, quotes.paired(words), links)
+    words, links = restored(original.words, words, links)
+    words = quotes.paired(words)
     origins: list[list[int]] = [[] for _ in words]
     for origin, place in links:
         origins[place].append(origin)

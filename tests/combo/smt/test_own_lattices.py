@@ -1,0 +1,47 @@
+"""Engines that are trained to make lattices of their input. The sentences were written for the project."""
+
+import pytest
+
+pytestmark = pytest.mark.filterwarnings("ignore::combo.errors.ComboWarning")
+
+QUICK = ("--rounds", 0, "--classes", 0, "-j", 1, "-o", "m")
+
+
+@pytest.fixture
+def corpus(examples):
+    return "-s", examples / "corpus" / "train.de", "-t", examples / "corpus" / "train.en"
+
+
+def test_an_unknown_compound_is_translated_by_its_parts(combo_cli, corpus, write):
+    source = write("in.de", ["<p>Die Frau liest die <b>Stadtzeitung</b>.</p>", "<br/>"])
+    combo_cli("train", "phrase", *corpus, *QUICK)
+    whole = combo_cli("translate", "-m", "m", source).lines
+    assert whole == ["<p>The woman reads the <b>Stadtzeitung</b>.</p>", "<br/>"]
+    combo_cli("train", "phrase", *corpus, "--split-compounds", *QUICK)
+    split = combo_cli("translate", "-m", "m", source).lines
+    assert split == ["<p>The woman reads the <b>city newspaper</b>.</p>", "<br/>"]
+
+
+@pytest.mark.parametrize("labels", ["tags", "classes"])
+def test_rules_reorder_for_a_search_that_cannot(combo_cli, corpus, examples, labels):
+    trees = ("--source-trees", examples / "corpus" / "train.de.trees")
+    references = corpus[3].read_text("utf-8").splitlines()
+
+    def right(*options):
+        combo_cli("train", "phrase:longest=2,distortion_limit=0", *corpus, *trees, *options, *QUICK)
+        found = combo_cli("translate", "-m", "m", corpus[1], *trees, "-j", 1).lines
+        return sum(map(str.__eq__, found, references))
+
+    assert right("--reorder", labels, "--split-compounds") > right() + 10
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["phrase", "--reorder", "words"], "takes tags or classes"),
+        (["phrase", "--reorder", "tags"], "--source-trees"),
+        (["hiero", "--reorder", "classes"], "for phrase-based engines"),
+    ],
+)
+def test_refusals(combo_cli, corpus, arguments, message):
+    assert message in combo_cli("train", *arguments, *corpus, *QUICK, status=1).err
