@@ -152,7 +152,12 @@ def _capitals(
         signs = (original.capital_after(origin) for origin in (origins[cause] if cause >= 0 else [-1]))
         capital = next((sign for sign in signs if sign is not None), None)
         if capital is None:
-            capital = (cause < 0 or words[cause] in STOPS) and language.capitals and original.case != "lower"
+            speech = cause > 0 and words[cause - 1] in ":：" and words[cause] in quotes.OPENING
+            capital = (
+                (cause < 0 or words[cause] in STOPS or speech)
+                and language.capitals
+                and original.case != "lower"
+            )
         if capital:
             yield place
 

@@ -79,10 +79,7 @@ def test_training_text_comes_back_from_its_words(language):
     text = learned("de", language)
     for line in TEXTS[language]:
         words = text.target_words(line)
-        # Only the source can tell whether a quotation is a sentence.
-        assert text.write(words, [], "Satz")[0] == line.replace("„Der", "„der").replace(
-            '"The', '"the'
-        ).replace("\xa0Le", "\xa0le")
+        assert text.write(words, [], "Satz")[0] == line
         assert copied(learned(language, language), line)[0] == line
 
 
@@ -141,6 +138,7 @@ def test_the_target_has_its_own_habits():
     assert written(learned("fr", "en"), "«\xa0Anna\xa0»\u202f?", "“|0 Anna|1 ”|2 ?|3") == '"Anna"?'
     assert written(learned("en", "fr"), '"Anna"?', "“|0 Anna|1 ”|2 ?|3") == "«\xa0Anna\xa0»\u202f?"
     assert written(learned("zh", "en"), "有3只NBA狗", "there are 3|1 NBA|3 dogs") == "There are 3 NBA dogs"
+    assert written(learned("zh", "en"), "说：“好”", "says : “|2 good ”") == 'Says: "Good"'
     assert written(learned("en", "zh"), "See New York", "看 New|1 York|2 吧 。") == "看New York吧。"
 
 

@@ -57,6 +57,8 @@ def export(model: EngineModel, folder: Path) -> None:
     lost = [*(each["name"] for each in others), *model.input_names, *model.settings["sparse"]]
     if lost:
         warn(f"the Moses model goes without the features {listing(lost)}. Tune it again with Moses's tools.")
+    if "compounds" in model.stored.manifest:
+        warn("the Moses model has rare compounds only as their parts, and will not split its input.")
     if not model.stored.manifest["tokenized"]:
         warn("the Moses model needs its input tokenised and truecased, and writes its output so.")
 
