@@ -26,6 +26,8 @@ class Original:
         self.tags = find_tags(text, self.pieces)
         self.case = case_of([piece.word for piece in self.pieces if piece.shape != LITERAL])
         self.starts = {cause: place for place, cause in starts_of(self.pieces).items()}
+        if self.case == "lower" and self.pieces[self.starts.get(-1, 0)].shape != WORD:
+            self.case = None  # "4 dogs" has no place for a capital.
         self._first = set(self.starts.values())
         self.stressed = {
             place
@@ -80,7 +82,8 @@ class Original:
 
 
 def write(original: Original, words: Sequence[str], links: Links, language: Language) -> tuple[str, Links]:
-    words, links = restored(original.words, quotes.paired(words), links)
+    words, links = restored(original.words, words, links)
+    words = quotes.paired(words)
     origins: list[list[int]] = [[] for _ in words]
     for origin, place in links:
         origins[place].append(origin)
@@ -149,7 +152,12 @@ def _capitals(
         signs = (original.capital_after(origin) for origin in (origins[cause] if cause >= 0 else [-1]))
         capital = next((sign for sign in signs if sign is not None), None)
         if capital is None:
-            capital = (cause < 0 or words[cause] in STOPS) and language.capitals and original.case != "lower"
+            speech = cause > 0 and words[cause - 1] in ":：" and words[cause] in quotes.OPENING
+            capital = (
+                (cause < 0 or words[cause] in STOPS or speech)
+                and language.capitals
+                and original.case != "lower"
+            )
         if capital:
             yield place
 
