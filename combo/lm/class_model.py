@@ -27,6 +27,8 @@ def read_members(stored: Stored) -> list[Member]:
     members = [Member(word, label, int(seen)) for word, label, seen in (x.split("\t") for x in lines)]
     if min(member.occurrences for member in members) < 1:
         raise ValueError(f"{MEMBERS_FILE} has a count below 1")
+    if all(member.word != UNKNOWN for member in members):
+        raise ValueError(f"{MEMBERS_FILE} is cut short")
     return members
 
 

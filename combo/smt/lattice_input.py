@@ -42,7 +42,7 @@ def source_of(lattice: Drawn, split: Callable[[str], Sequence[str]], total: str 
         for start, end, place, way in spoken
         if end in silent[goal]
     ]
-    return _numbered(_useful(spoken, goal), pieces, names)
+    return _numbered(_useful(spoken, goal), pieces, [labels for _, _, labels in lattice.arcs], names)
 
 
 def _joined(one: _Way, other: _Way) -> _Way:
@@ -63,13 +63,18 @@ def _useful(arcs: list[tuple[int, int, int, _Way]], goal: int) -> list[tuple[int
 
 
 def _numbered(
-    arcs: list[tuple[int, int, int, _Way]], pieces: list[list[str]], names: tuple[str, ...]
+    arcs: list[tuple[int, int, int, _Way]],
+    pieces: list[list[str]],
+    labels: list[Sequence[str]],
+    names: tuple[str, ...],
 ) -> Source:
     words: list[str] = []
     firsts = []
-    for own in pieces:
+    written: list[str] = []
+    for own, given in zip(pieces, labels, strict=True):
         firsts.append(len(words))
         words += own
+        written += given if len(given) == len(own) else own
     steps = []
     for number, (start, end, place, (_, scores)) in enumerate(arcs, 1):
         nodes = [(start, 0, 0), *((start, number, i) for i in range(1, len(pieces[place]))), (end, 0, 0)]
@@ -81,4 +86,4 @@ def _numbered(
     made = (
         Arc(ids[start], ids[end], words[position], position, scores) for start, end, position, scores in steps
     )
-    return Source(words if steps else [], sorted(made, key=lambda arc: arc.start), names)
+    return Source(written if steps else [], sorted(made, key=lambda arc: arc.start), names)

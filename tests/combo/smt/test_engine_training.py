@@ -111,29 +111,35 @@ def test_workers_and_memory_change_nothing(corpus, tmp_path, monkeypatch):
         assert file.read_bytes() == (tmp_path / "two" / file.name).read_bytes(), file.name
 
 
-def ambiguous(count, seed):
-    """In training `b` is more often B; to be tuned on, it is always C. No dense feature can learn the next word's."""
-    rng = random.Random(seed)
-    return [" ".join(rng.choices("adefg", k=2) + ["b"] + rng.choices("adefg", k=2)) for _ in range(count)]
+def tuned_on_choices(folder, method, choose_training, choose_dev, **options):
+    """`b` is B or C, as the functions say. Returns how many of 25 sentences are right, before and after tuning."""
+    source = [f"{left} b {right} z" for left, right in product("adefg", repeat=2)]
+    target = [line.upper().replace("B", choose_training(turn)) for turn in range(6) for line in source]
+    wanted = [line.upper().replace("B", choose_dev(line)) for line in source]
+    (folder / "links").write_text("0-0 1-1 2-2 3-3\n" * len(target))
+    model = folder / "m"
+    combo.train(
+        method, source * 6, target, output=model, tokenized=True, alignments=folder / "links", **QUICK
+    )
+    before = sum(map(str.__eq__, texts(source, model=model), wanted))
+    combo.retune(model, source, wanted, output=model, rounds=4, nbest=10, **options)
+    return before, sum(map(str.__eq__, texts(source, model=model), wanted))
 
 
 @pytest.mark.parametrize(
-    "tuner, metric", [("risk", "bleu"), ("mira", "meteor"), ("pro", "chrf"), ("mert", "ter")]
+    "tuner, metric", [("risk", "bleu"), ("mira", "meteor"), ("pro", "chrf"), ("mert:restarts=0", "ter")]
 )
 def test_tuning_follows_the_references(tmp_path, tuner, metric):
-    source, dev = ambiguous(120, 1), ambiguous(40, 2)
-    target = [line.upper().replace("B", "B" if i % 3 else "C") for i, line in enumerate(source)]
-    wanted = [line.upper().replace("B", "C") for line in dev]
-    links = tmp_path / "links"
-    links.write_text("0-0 1-1 2-2 3-3 4-4\n" * 120)
-    combo.train("phrase:longest=1,sparse=true", source, target, output=tmp_path / "m", tokenized=True,
-                alignments=links, order=2, **QUICK)  # fmt: skip
-    assert not set(texts(dev, model=tmp_path / "m")) >= set(wanted)
-    combo.retune(
-        tmp_path / "m", dev, wanted, output=tmp_path / "m", tuner=tuner, metric=metric, rounds=4, nbest=30
-    )
-    assert sum(map(str.__eq__, texts(dev, model=tmp_path / "m"), wanted)) >= 36
-    assert (len(manifest(tmp_path / "m")["weights"]) > 25) == (tuner != "mert")
+    choices = (lambda turn: "BBC"[turn % 3], lambda line: "C")
+    assert tuned_on_choices(tmp_path, "phrase:longest=1", *choices, tuner=tuner, metric=metric) == (0, 25)
+
+
+@pytest.mark.parametrize("tuner", ["risk", "mira", "pro"])
+def test_sparse_features_learn_what_dense_ones_cannot(tmp_path, tuner):
+    """B and C are equally likely everywhere, and the references choose by the word before."""
+    choices = (lambda turn: "BC"[turn % 2], lambda line: "BC"[line[0] in "ad"])
+    assert tuned_on_choices(tmp_path, "phrase:longest=1", *choices, tuner=tuner)[1] <= 15
+    assert tuned_on_choices(tmp_path, "phrase:longest=1,sparse=true", *choices, tuner=tuner)[1] == 25
 
 
 def test_pseudo_references_count_in_tuning_but_not_in_the_score(model, corpus, tmp_path):
@@ -210,7 +216,7 @@ def test_lattices_are_translated(model, corpus, combo_cli, write):
     words = corpus[0][0].rstrip(".").split()
     slots = [f"(('{word}',-0.1,1),('Xyzzy',-0.05,1),)," for word in words]
     write("in.plf", ["(" + "".join(slots) + "(('*EPS*',-9,1),('.',0,1),),)", "()"])
-    assert combo_cli("translate", "-m", model, "in.plf").lines == [corpus[1][0], ""]
+    assert combo_cli("translate", "-m", model, "in.plf").lines == [*texts(corpus[0][:1], model=model), ""]
 
 
 def test_removing_empty_arcs_keeps_each_string_and_its_best_score():
