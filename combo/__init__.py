@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from combo.qe.predicting import Estimate
     from combo.segment import Segment
     from combo.translation import Translation
+    from combo.workers.connecting import cluster
 
 __all__ = [
     "ComboError",
@@ -38,6 +39,7 @@ __all__ = [
     "Register",
     "Segment",
     "Translation",
+    "cluster",
     "combine",
     "estimate",
     "evaluate",
@@ -74,6 +76,7 @@ _HOMES = {
     "qe.predicting": ("Estimate",),
     "segment": ("Segment",),
     "translation": ("Translation",),
+    "workers.connecting": ("cluster",),
 }
 
 

@@ -1,6 +1,6 @@
 """The input of a job: segments that can be streamed more than once, and what is known of them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from combo.segment import Segment
@@ -29,3 +29,8 @@ class Corpus:
 
     def __len__(self) -> int:
         return self.size
+
+    def packed(self, hypotheses: int) -> Iterator[Iterable[Segment]] | None:
+        """Batches of about so many hypotheses, if the reader has a form that is cheaper to send than segments."""
+        packed = getattr(self.segments, "packed", None)
+        return packed(hypotheses) if packed else None

@@ -1,31 +1,30 @@
-"""Running one task over a stream of items on several cores, with results in order.
+"""Running one task over a stream of items on several cores or machines, with results in order.
 
-Each worker has a pipe of its own. The standard library's pools share one, and can hang when a worker is
-killed while writing to it.
+A task must pickle, and its result must depend on the item alone: a lost worker's items are run again.
 """
 
 import os
-import pickle
-import signal
-import sys
-import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing
+from contextvars import ContextVar
+from dataclasses import dataclass
 from itertools import chain, islice
-from multiprocessing import get_context
-from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
+from combo.corpus import Corpus
 from combo.errors import ComboError
 from combo.progress import track
 from combo.segment import Segment
+from combo.workers import local
+from combo.workers.protocol import chosen, results
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 BATCH_HYPOTHESES = 1000
-_AHEAD = 4
-"""Results that may wait for an earlier one, for each worker."""
+
+_batch: ContextVar[Sequence[Segment]] = ContextVar("batch", default=())
+"""The segments that `map_segments` has yet to finish in this process, the one in hand last."""
 
 
 def worker_count(jobs: int | None) -> int:
@@ -41,100 +40,62 @@ def map_segments(
     task: Callable[[Segment], R], segments: Iterable[Segment], jobs: int | None, label: str, total: int
 ) -> Iterator[R]:
     """task(segment) for each, in batches, with progress."""
-    results = map_ordered(_Each(task), _batches(segments), jobs)
-    return track(chain.from_iterable(results), label, total)
+    packed = segments.packed(BATCH_HYPOTHESES) if isinstance(segments, Corpus) else None
+    batches = packed or _batches(segments)
+    return track(chain.from_iterable(map_ordered(_Each(task), batches, jobs)), label, total)
 
 
 def map_ordered(task: Callable[[T], R], items: Iterable[T], jobs: int | None) -> Iterator[R]:
-    """The task goes to each worker once. Only a few items are held at a time."""
-    items = iter(items)
-    head = list(islice(items, worker_count(jobs)))
-    count, items = len(head), chain(iter(head), items)
-    del head
-    if count <= 1:
-        yield from map(task, items)
-        return
-    # Forked workers start at once and share loaded models; elsewhere forking is not safe.
-    context: Any = get_context("fork" if sys.platform == "linux" else "spawn")
-    pipes: list[Connection] = []
-    workers = []
-    try:
-        for _ in range(count):
-            ours, theirs = context.Pipe()
-            pipes.append(ours)
-            inherited = pipes if sys.platform == "linux" else []
-            worker = context.Process(target=_serve, args=(task, theirs, inherited), daemon=True)
-            worker.start()
-            workers.append(worker)
-            theirs.close()
-        yield from _dispatch(pipes, map(pickle.dumps, items))
-    finally:
-        for worker in workers:
-            worker.kill()
-            worker.join()
-        for pipe in pipes:
-            pipe.close()
+    """The task goes to each worker once, and only a few items are held at a time. A cluster overrides `jobs`."""
+    count, workers = worker_count(jobs), chosen.get()
+    if workers is None:
+        count, items = _counted(items, count)
+        if count <= 1:
+            yield from map(task, items)
+            return
+        workers = local.Forked(count) if local.FORKS else local.Spawned(count)
+    with closing(workers.replies(task, items)) as replies:
+        yield from results(replies)
 
 
-def _dispatch(pipes: Sequence[Connection], messages: Iterator[bytes]) -> Iterator[Any]:
-    idle = list(pipes)
-    busy: dict[Any, int] = {}
-    done: dict[int, bytes] = {}
-    sent = returned = 0
-    waiting = next(messages, None)
-    while waiting is not None or returned < sent:
-        if waiting is not None and idle and sent - returned < _AHEAD * len(pipes):
-            pipe = idle.pop()
-            _talk(pipe.send_bytes, waiting)
-            busy[pipe], sent = sent, sent + 1
-            waiting = next(messages, None)
-        elif returned in done:
-            failed, result = pickle.loads(done.pop(returned))
-            if failed:
-                raise result
-            returned += 1
-            yield result
-        else:
-            for ready in wait(list(busy)):
-                assert not isinstance(ready, int)
-                done[busy.pop(ready)] = _talk(ready.recv_bytes)  # type: ignore[union-attr]
-                idle.append(ready)  # type: ignore[arg-type]
+def together(compute: Callable[[Sequence[Segment]], Sequence[R]], segment: Segment) -> R:
+    """compute([segment])[0], for work whose cost is in the call: the rest of the batch is done with it."""
+    batch = _batch.get()
+    if compute not in segment.cached(_ahead):
+        group = batch if batch and batch[-1] is segment else [segment]
+        for each, result in zip(group, compute(group), strict=True):
+            each.cached(_ahead)[compute] = result
+    return segment.cached(_ahead)[compute]
 
 
-def _talk(action: Callable[..., R], *arguments: bytes) -> R:
-    try:
-        return action(*arguments)
-    except (EOFError, OSError):
-        raise ComboError(
-            "a worker process died, most likely for lack of memory. Try again with fewer workers (-j 1)."
-        ) from None
+def _ahead(_: Segment) -> dict[Any, Any]:
+    return {}
 
 
-def _serve(task: Callable[[Any], Any], pipe: Connection, inherited: Sequence[Connection]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and ends its workers
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    for other in inherited:  # or this worker would never learn that the parent is gone
-        other.close()
-    with suppress(EOFError, OSError):
-        while True:
-            item = pipe.recv()
-            try:
-                reply = pickle.dumps((False, task(item)))
-            except (ComboError, MemoryError, OSError) as error:
-                reply = pickle.dumps((True, error))
-            except Exception:
-                reply = pickle.dumps((True, RuntimeError(f"in a worker:\n{traceback.format_exc()}")))
-            pipe.send_bytes(reply)
+def _counted(items: Iterable[T], most: int) -> tuple[int, Iterable[T]]:
+    if isinstance(items, Sequence):
+        return min(len(items), most), items
+    rest = iter(items)
+    head = list(islice(rest, most))
+    return len(head), chain(iter(head), rest)
 
 
+@dataclass(frozen=True)
 class _Each:
-    def __init__(self, task: Callable[[Segment], Any]) -> None:
-        self.task = task
+    task: Callable[[Segment], Any]
 
-    def __call__(self, batch: list[Segment]) -> list[Any]:
+    def __call__(self, batch: Iterable[Segment]) -> list[Any]:
         # Each segment is let go as soon as it is done, and its tables with it.
-        batch.reverse()
-        return [self.task(batch.pop()) for _ in range(len(batch))]
+        left, done = batch if isinstance(batch, list) else list(batch), []
+        left.reverse()
+        before = _batch.set(left)
+        try:
+            while left:
+                done.append(self.task(left[-1]))
+                left.pop()
+        finally:
+            _batch.reset(before)
+        return done
 
 
 def _batches(segments: Iterable[Segment]) -> Iterator[list[Segment]]:

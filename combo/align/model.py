@@ -26,6 +26,7 @@ from combo.plugin.registry import installed
 from combo.plugin.spec import Spec
 from combo.progress import track
 from combo.store import MANIFEST, read_model, write_model
+from combo.workers.parcel import travels_as_path
 
 KIND = "alignment"
 LEAST_SCORE = float(np.log(1e-9))
@@ -208,7 +209,7 @@ def _read(folder: Path, _version: tuple[int, ...]) -> WordModel:
         )
         # A table that is missing or misshapen shows here, where it is reported as damage.
         model.force(model.encode([(words[:1], words[:1])]))
-        return model
+        return travels_as_path(model, load, folder)
 
 
 def _unaccented(word: str) -> str:

@@ -1,5 +1,6 @@
 """The list of commands. Their modules import the heavy libraries only when a command runs."""
 
+import inspect
 import os
 import sys
 from collections.abc import Iterator
@@ -25,6 +26,12 @@ from combo.cli.translate import translate
 from combo.cli.tune import tune
 
 Quiet = Annotated[bool, typer.Option("-q", "--quiet", help="Print only results and errors.")]
+Cluster = Annotated[
+    str | None,
+    typer.Option(
+        "--cluster", metavar="ADDRESS", help="Work on this Dask scheduler's workers, in place of -j."
+    ),
+]
 
 app = typer.Typer(
     help="Make one better translation out of the output of several engines.",
@@ -64,12 +71,32 @@ def _with_quiet(command: Command) -> Command:
     return quietly
 
 
-def _offer_quiet(group: typer.Typer) -> None:
+def _address(cluster: Cluster = None) -> str | None:
+    return cluster
+
+
+def _with_cluster(command: Command) -> Command:
+    if "jobs" not in inspect.signature(command).parameters:
+        return command
+
+    @supplying("address", _address)
+    @wraps(command)
+    def on_cluster(*, address: str | None, **arguments: Any) -> None:
+        from combo.workers.connecting import cluster
+
+        with cluster(address):
+            command(**arguments)
+
+    return on_cluster
+
+
+def _offer_options(group: typer.Typer) -> None:
+    """--quiet for every command, and --cluster for every one that has -j."""
     for command in group.registered_commands:
-        command.callback = command.callback and _with_quiet(command.callback)
+        command.callback = command.callback and _with_quiet(_with_cluster(command.callback))
     for inner in group.registered_groups:
         if inner.typer_instance:
-            _offer_quiet(inner.typer_instance)
+            _offer_options(inner.typer_instance)
 
 
 @app.callback()
@@ -99,4 +126,4 @@ app.add_typer(lattice, name="lattice", epilog="Example: combo lattice best speec
 app.add_typer(align, name="align", epilog="Example: combo align train -s train.de -t train.en -o aligner")
 app.add_typer(qe, name="qe", epilog="Example: combo qe predict -m estimator -s source.txt -t mt.txt")
 
-_offer_quiet(app)  # after the last command
+_offer_options(app)  # after the last command

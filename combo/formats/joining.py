@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from combo.errors import ComboError
 from combo.formats.lines import Lines
@@ -10,6 +10,26 @@ from combo.formats.nbest_fields import ListId
 from combo.formats.part import Part
 from combo.hypothesis import Hypothesis
 from combo.segment import Segment
+
+_PACKED_HYPOTHESES = 200
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Lines of plain text that become segments only where they are used, which spares a cluster's client."""
+
+    systems: tuple[str, ...]
+    has_source: bool
+    start: int
+    columns: Sequence[str]
+    """Each system's, each reference's and any source's lines, joined by NUL, which no text file holds."""
+
+    def __iter__(self) -> Iterator[Segment]:
+        systems, end = self.systems, len(self.columns) - self.has_source
+        rows = zip(*(column.split("\0") for column in self.columns), strict=True)
+        for index, row in enumerate(rows, self.start):
+            source = row[end] if self.has_source else None
+            yield Segment(list(map(Hypothesis, row, systems)), source, row[len(systems) : end], index)
 
 
 @dataclass(frozen=True)
@@ -27,27 +47,33 @@ class Join:
         return tuple(sorted(name for names in self.names for name in names.values()))
 
     def __call__(self) -> Iterator[Segment]:
-        plain = [part.lines for part in self.parts if part.lines is not None]
+        packed = self.packed(_PACKED_HYPOTHESES)
+        return chain.from_iterable(packed) if packed else self._checked()
+
+    def packed(self, hypotheses: int) -> Iterator[Rows] | None:
+        """For plain text, what `_any` gives, in batches and several times as fast."""
+        files = [part.lines for part in self.parts if part.lines is not None]
+        return self._plain(files, hypotheses) if len(files) == len(self.parts) else None
+
+    def _plain(self, files: Sequence[Lines], hypotheses: int) -> Iterator[Rows]:
+        systems, sources = self.systems, [] if self.source is None else [self.source]
+        places = {name: place for place, names in enumerate(self.names) for name in names.values()}
+        order = [*map(places.__getitem__, systems), *self.references, *sources]
+        columns, step = [iter(files[place]) for place in order], -(-hypotheses // (len(systems) + 3))
+        for start in range(0, self.size, step):
+            size = min(step, self.size - start)
+            lines = [list(islice(column, size)) for column in columns]
+            if (found := min(map(len, lines))) < size:
+                raise _changed(start + found)
+            yield Rows(systems, bool(sources), start, ["\0".join(column) for column in lines])
+
+    def _checked(self) -> Iterator[Segment]:
         count = 0
-        for segment in islice(
-            self._plain(plain) if len(plain) == len(self.parts) else self._any(), self.size
-        ):
+        for segment in islice(self._any(), self.size):
             count += 1
             yield segment
         if count < self.size:
-            raise ComboError(f"an input file changed while it was read: it now ends after segment {count:,}.")
-
-    def _plain(self, files: Sequence[Lines]) -> Iterator[Segment]:
-        """What `_any` gives for plain text, several times as fast."""
-        systems = self.systems
-        places = {name: place for place, names in enumerate(self.names) for name in names.values()}
-        order = [*map(places.__getitem__, systems), *self.references]
-        end = len(order)
-        if self.source is not None:
-            order.append(self.source)
-        for index, row in enumerate(zip(*(files[place] for place in order), strict=False)):
-            source = None if self.source is None else row[end]
-            yield Segment(list(map(Hypothesis, row, systems)), source, row[len(systems) : end], index)
+            raise _changed(count)
 
     def _any(self) -> Iterator[Segment]:
         systems = self.systems
@@ -74,6 +100,10 @@ class Join:
                 else label.id
             )
             yield Segment(hypotheses, source, tuple(references), index, id, label.document)
+
+
+def _changed(count: int) -> ComboError:
+    return ComboError(f"an input file changed while it was read: it now ends after segment {count:,}.")
 
 
 def _label_priority(segment: Segment) -> tuple[bool, bool, bool]:

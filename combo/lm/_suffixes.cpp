@@ -64,6 +64,17 @@ class SuffixArray {
     return found;
   }
 
+  Out<uint32_t> found(const In<uint32_t>& symbols, const In<int64_t>& offsets, size_t longest) const {
+    require_offsets(offsets, symbols.size());
+    std::vector<uint32_t> rows;
+    for (size_t s = 0; s + 1 < offsets.size(); ++s)
+      each_match(symbols.data() + offsets(s), offsets(s + 1) - offsets(s), longest, [&](auto... match) {
+        rows.insert(rows.end(), {static_cast<uint32_t>(s), static_cast<uint32_t>(match)...});
+      });
+    const size_t size = rows.size() / 4;
+    return to_numpy(std::move(rows), {size, 4});
+  }
+
   // visit(start, length, count) for the n-grams of a sentence that are in the text, each start's shortest first.
   template <class Visit>
   void each_match(const uint32_t* words, size_t size, size_t longest, Visit visit) const {
@@ -137,15 +148,10 @@ double cohesion(const Counts& counts, double words) {
   return sum;
 }
 
-Out<double> likelihoods(const std::vector<const SuffixArray*>& shards, const In<uint32_t>& symbols,
-                        const In<int64_t>& offsets, size_t order, size_t longest) {
-  require_offsets(offsets, symbols.size());
+// matches(s, add) calls add(start, length, count) for what each shard holds of sentence s.
+template <class Matches>
+Out<double> summed(const In<int64_t>& offsets, double words, size_t order, Matches matches) {
   require(order >= 1, "the order must be at least 1");
-  double words = 0;
-  for (const SuffixArray* shard : shards) {
-    require(shard != nullptr, "a shard is missing");
-    words += shard->words();
-  }
   std::vector<double> rows;
   Counts counts;
   for (size_t s = 0; s + 1 < offsets.size(); ++s) {
@@ -153,15 +159,42 @@ Out<double> likelihoods(const std::vector<const SuffixArray*>& shards, const In<
     counts.resize(offsets(s + 1) - offsets(s));
     for (std::vector<double>& from : counts) from.clear();
     double matched = 0;
-    for (const SuffixArray* shard : shards) {
-      shard->each_match(symbols.data() + offsets(s), counts.size(), longest, [&](size_t i, size_t n, size_t count) {
-        if (n > counts[i].size()) counts[i].push_back(0), ++matched;
-        counts[i][n - 1] += count;
-      });
-    }
+    matches(s, [&](size_t i, size_t n, size_t count) {
+      require(i < counts.size() && n >= 1 && n <= counts[i].size() + 1 && i + n <= counts.size(),
+              "a match lies outside its sentence, or comes before a shorter one");
+      if (n > counts[i].size()) counts[i].push_back(0), ++matched;
+      counts[i][n - 1] += count;
+    });
     rows.insert(rows.end(), {matched, mean_probability(counts, words, order), cohesion(counts, words)});
   }
   return to_numpy(std::move(rows), {offsets.size() - 1, 3});
+}
+
+Out<double> likelihoods(const std::vector<const SuffixArray*>& shards, const In<uint32_t>& symbols,
+                        const In<int64_t>& offsets, size_t order, size_t longest) {
+  require_offsets(offsets, symbols.size());
+  double words = 0;
+  for (const SuffixArray* shard : shards) {
+    require(shard != nullptr, "a shard is missing");
+    words += shard->words();
+  }
+  return summed(offsets, words, order, [&](size_t s, auto add) {
+    for (const SuffixArray* shard : shards)
+      shard->each_match(symbols.data() + offsets(s), offsets(s + 1) - offsets(s), longest, add);
+  });
+}
+
+Out<double> likelihoods_of(const std::vector<In<uint32_t, 2>>& found, double words, size_t first,
+                           const In<int64_t>& offsets, size_t order) {
+  require(offsets.size() > 0, "there must be at least one offset");
+  require_offsets(offsets, offsets(offsets.size() - 1));
+  for (const auto& rows : found) require(rows.shape(1) == 4, "a match is four numbers");
+  std::vector<size_t> next(found.size());
+  return summed(offsets, words, order, [&](size_t s, auto add) {
+    for (size_t k = 0; k < found.size(); ++k)
+      for (size_t& at = next[k]; at < found[k].shape(0) && found[k](at, 0) == first + s; ++at)
+        add(found[k](at, 1), found[k](at, 2), found[k](at, 3));
+  });
 }
 
 }  // namespace
@@ -171,6 +204,9 @@ NB_MODULE(_suffixes, m) {
   nb::class_<SuffixArray>(m, "SuffixArray")
       .def(nb::init<In<uint32_t>, In<uint32_t>, In<int64_t>>(), "text"_a, "suffixes"_a, "starts"_a)
       .def("count", &SuffixArray::count, "ngram"_a)
+      .def("words", &SuffixArray::words)
+      .def("found", &SuffixArray::found, "symbols"_a, "offsets"_a, "longest"_a)
       .def("matches", &SuffixArray::matches, "symbols"_a, "offsets"_a, "longest"_a);
   m.def("likelihoods", &likelihoods, "shards"_a, "symbols"_a, "offsets"_a, "order"_a, "longest"_a);
+  m.def("likelihoods_of", &likelihoods_of, "found"_a, "words"_a, "first"_a, "offsets"_a, "order"_a);
 }

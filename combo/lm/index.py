@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
-from itertools import accumulate, chain, repeat
+from functools import lru_cache, partial
+from itertools import accumulate, chain, pairwise, repeat
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +12,12 @@ from combo.arrays import Indices, Matrix
 from combo.errors import ComboError
 from combo.formats.binary import AnyPath
 from combo.limits import MAX_MATCH_WORDS
-from combo.lm._suffixes import SuffixArray, likelihoods
+from combo.lm import _suffixes
+from combo.lm._suffixes import SuffixArray
 from combo.lm.opening import version_of
 from combo.lm.tokenizer import Tokenizer, overridden
 from combo.store import Stored, read_model
+from combo.workers import peers
 
 INDEX = "lm index"
 VOCABULARY_FILE = "vocabulary.txt"
@@ -30,15 +32,13 @@ def array_file(shard: int, array: str) -> str:
 class Index:
     """Only the vocabulary is loaded; the shards are mapped, and shared between processes."""
 
-    def __init__(self, stored: Stored) -> None:
-        self._folder = stored.folder
+    def __init__(self, stored: Stored, lazy: bool = False) -> None:
+        """A cluster's worker is `lazy`: it maps only the shards that it is asked about."""
+        self._stored, self._size = stored, len(stored.manifest["shards"])
         self.tokenizer = Tokenizer.parse(stored.manifest["tokenizer"])
         words = stored.file(VOCABULARY_FILE).read_text(encoding="utf-8").removesuffix("\n").split("\n")
         self._numbers = {word: number for number, word in enumerate(words, 1)}
-        self._shards = [
-            SuffixArray(*(_mapped(stored, shard, array) for array in ARRAYS))
-            for shard in range(len(stored.manifest["shards"]))
-        ]
+        self._mapped = {shard: _shard(stored, shard) for shard in range(self._size) if not lazy}
 
     def __contains__(self, word: str) -> bool:
         return word in self._numbers
@@ -60,7 +60,40 @@ class Index:
             if 0 < shards < len(chosen):
                 chosen = sorted(chosen, key=lambda shard: -shard.matches(symbols, offsets, MAX_MATCH_WORDS))
                 chosen = chosen[:shards]
-            return likelihoods(chosen, symbols, offsets, order, MAX_MATCH_WORDS)
+            return _suffixes.likelihoods(chosen, symbols, offsets, order, MAX_MATCH_WORDS)
+
+    def scores_from(
+        self, workers: peers.Peers, lists: Sequence[Sequence[Sequence[str]]], order: int = 5, shards: int = 0
+    ) -> list[Matrix]:
+        """`scores` for each list. Each shard stays on one worker, and their counts are summed here (equation 10)."""
+        symbols, offsets = self._numbered(list(chain(*lists)))
+        answers = workers.ask(partial(_found, self._stored.folder, symbols, offsets), self._size)
+        bounds = list(accumulate(map(len, lists), initial=0))
+        parts = [np.split(rows, np.searchsorted(rows[:, 0], bounds[1:-1])) for _, rows in answers]
+        scores = []
+        for (start, stop), *found in zip(pairwise(bounds), *parts, strict=True):
+            chosen = sorted(range(self._size), key=[-len(rows) for rows in found].__getitem__)[
+                : shards or None
+            ]
+            words, own = sum(answers[k][0] for k in chosen), offsets[start : stop + 1] - offsets[start]
+            with self._searching():
+                scores.append(_suffixes.likelihoods_of([found[k] for k in chosen], words, start, own, order))
+        return scores
+
+    def found(self, shard: int, symbols: Indices, offsets: Indices) -> tuple[int, Indices]:
+        """A shard's number of words, and what it holds of these sentences."""
+        with self._searching():
+            array = self._shard(shard)
+            return array.words(), array.found(symbols, offsets, MAX_MATCH_WORDS)
+
+    @property
+    def _shards(self) -> list[SuffixArray]:
+        return list(map(self._shard, range(self._size)))
+
+    def _shard(self, shard: int) -> SuffixArray:
+        if shard not in self._mapped:
+            self._mapped[shard] = _shard(self._stored, shard)
+        return self._mapped[shard]
 
     def _numbered(self, sentences: Sequence[Sequence[str]]) -> tuple[Indices, Indices]:
         offsets = np.fromiter(accumulate(map(len, sentences), initial=0), np.int64)
@@ -72,21 +105,34 @@ class Index:
         try:
             yield
         except ValueError as error:
-            raise ComboError(f"the index {self._folder} is damaged ({error}). Make it again.") from None
+            folder = self._stored.folder
+            raise ComboError(f"the index {folder} is damaged ({error}). Make it again.") from None
 
 
 def open_index(
     path: AnyPath, tokenize: bool | None = None, lowercase: bool | None = None, escape: bool | None = None
 ) -> Index:
     """The options override the index's own tokenizer. Each process opens an index once, however often it asks."""
-    index = _open(Path(path), version_of(Path(path)) if Path(path).exists() else ())
+    index = _current(Path(path), lazy=peers.current.get() is not None)
     return overridden(index, tokenize=tokenize, lowercase=lowercase, escape=escape)
 
 
+def _current(path: Path, lazy: bool) -> Index:
+    return _open(path, version_of(path) if path.exists() else (), lazy)
+
+
 @lru_cache(maxsize=16)
-def _open(path: Path, _version: tuple[int, ...]) -> Index:
+def _open(path: Path, _version: tuple[int, ...], lazy: bool) -> Index:
     with read_model(path, INDEX) as stored:
-        return Index(stored)
+        return Index(stored, lazy)
+
+
+def _found(path: Path, symbols: Indices, offsets: Indices, shard: int) -> tuple[int, Indices]:
+    return _current(path, lazy=True).found(shard, symbols, offsets)
+
+
+def _shard(stored: Stored, shard: int) -> SuffixArray:
+    return SuffixArray(*(_mapped(stored, shard, array) for array in ARRAYS))
 
 
 def _mapped(stored: Stored, shard: int, name: str) -> Indices:

@@ -26,6 +26,7 @@ from combo.recipe import Plan
 from combo.store import Draft, Stored, read_model, write_model
 from combo.survey import take_sample
 from combo.text.normalize import is_blank
+from combo.workers.parcel import travels_as_path
 
 KIND = "quality estimation"
 
@@ -197,7 +198,7 @@ class Estimator:
             estimator.blend.interval(
                 features, estimator.blend.predict(Examples(features, [""], [""]))[0], 0.9
             )
-            return estimator
+            return travels_as_path(estimator, cls.load, stored.folder)
 
 
 def _write_tagger(draft: Draft, name: str, tagger: Tagger | None) -> dict[str, Any] | None:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any, Generic, TypeVar
+from uuid import UUID, uuid4
 
 from combo.errors import ComboError, unknown, warn
 from combo.formats.bitext import Tally
@@ -32,8 +33,9 @@ class Decoding:
     weights: Mapping[str, float] = field(default_factory=dict)
     """In place of the model's."""
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "translator"}
+    def __reduce__(self) -> tuple[Any, ...]:
+        options = {option.name: getattr(self, option.name) for option in fields(self)}
+        return _arrived, (vars(self).setdefault("_token", uuid4()), options)
 
     @cached_property
     def translator(self) -> Translator:
@@ -82,6 +84,19 @@ class Decoding:
         if misfits.count:
             warn(f"{passages.name}: the parse failed or has other words in {misfits}: translated without it.")
         return decoding
+
+
+_opened: dict[UUID, Decoding] = {}
+
+
+def _arrived(token: UUID, options: Mapping[str, Any]) -> Decoding:
+    """A worker keeps the last model open, since each round of tuning is a new task with the same one."""
+    if token not in _opened:
+        _opened.clear()
+        decoding = Decoding(**options)
+        _ = decoding.translator
+        _opened[token] = decoding
+    return _opened[token]
 
 
 @dataclass(frozen=True)

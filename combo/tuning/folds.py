@@ -57,7 +57,8 @@ class CrossFit:
         # The whole set goes first, and in this process, so that the workers inherit its cached tables.
         whole = learn(-1)
         pipelines = []
-        for part in track(map_ordered(learn, range(FOLDS), jobs if any(learns) else 1), "learning", FOLDS):
+        parts = map_ordered(learn, range(FOLDS), jobs) if any(learns) else [whole] * FOLDS
+        for part in track(parts, "learning", FOLDS):
             steps = (
                 step if plan.state is None else step.restored(plan.state)
                 for step, plan in zip(ready.steps, part.plans, strict=True)

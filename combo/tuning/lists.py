@@ -11,6 +11,7 @@ import numpy as np
 from combo.arrays import Indices, Matrix, Vector
 from combo.metrics import Metric
 from combo.parallel import map_ordered
+from combo.pipeline import Pipeline
 from combo.progress import track
 from combo.segment import Segment
 from combo.tuning.folds import CrossFit
@@ -96,17 +97,19 @@ def collect(
         replace(pipeline, weights=dict(zip(pipeline.columns, vector.tolist(), strict=True)))
         for pipeline, vector in zip(fit.pipelines, weights, strict=True)
     ]
-    size = len(fit.segments)
-    batches = (range(start, min(start + _BATCH, size)) for start in range(0, size, _BATCH))
-    task = partial(_describe, replace(fit, pipelines=pipelines), metric)
-    return list(track(chain.from_iterable(map_ordered(task, batches, jobs)), label, size))
+    placed = list(zip(fit.folds.tolist(), fit.segments, strict=True))
+    batches = [placed[start : start + _BATCH] for start in range(0, len(placed), _BATCH)]
+    described = map_ordered(partial(_describe, pipelines, metric), batches, jobs)
+    return list(track(chain.from_iterable(described), label, len(placed)))
 
 
-def _describe(fit: CrossFit, metric: Metric, batch: range) -> list[Candidates]:
+def _describe(
+    pipelines: Sequence[Pipeline], metric: Metric, batch: Sequence[tuple[int, Segment]]
+) -> list[Candidates]:
     lists = []
-    for place in batch:
-        pipeline = fit.pipelines[fit.folds[place]]
-        segment = pipeline.decode(fit.segments[place])
+    for fold, screened in batch:
+        pipeline = pipelines[fold]
+        segment = pipeline.decode(screened)
         statistics = metric.statistics(segment.texts, segment.references)
         rows = np.flatnonzero(segment.usable) if segment.usable.any() else np.arange(1)
         features = pipeline.features(segment)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar, cast
 
-from combo.arrays import Vector
+from combo.arrays import Indices, Vector
 from combo.metrics import Metric
 from combo.parallel import map_ordered
 from combo.plugin.protocols import Tuner
@@ -61,11 +61,11 @@ def run_loop(fit: CrossFit, settings: Settings) -> Outcome:
     start = fit.pipelines[0].weight_vector
     lists, _ = grow_lists(
         lambda weights, label: collect(fit, [weights] * FOLDS, metric, jobs, label),
-        lambda lists, _: _optimize_without(fit, lists, start, settings, -1),
+        lambda lists, _: _optimize_without(fit.folds, lists, start, settings, -1),
         start,
         settings.rounds if decodes else 1,
     )
-    task = partial(_optimize_without, fit, lists, start, settings)
+    task = partial(_optimize_without, fit.folds, lists, start, settings)
     final, *by_fold = track(map_ordered(task, range(-1, FOLDS), jobs), "optimising", FOLDS + 1)
     held_out = collect(fit, by_fold, metric, jobs, "cross-validating") if decodes else lists
     return Outcome(
@@ -76,7 +76,7 @@ def run_loop(fit: CrossFit, settings: Settings) -> Outcome:
 
 
 def _optimize_without(
-    fit: CrossFit, lists: Sequence[Candidates], start: Vector, settings: Settings, held_out: int
+    folds: Indices, lists: Sequence[Candidates], start: Vector, settings: Settings, held_out: int
 ) -> Vector:
-    kept = [each for each, fold in zip(lists, fit.folds, strict=True) if fold != held_out]
+    kept = [each for each, fold in zip(lists, folds, strict=True) if fold != held_out]
     return optimize(kept, settings.metric, settings.tuner, start, [settings.seed, held_out + 1])

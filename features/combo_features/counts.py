@@ -9,8 +9,10 @@ from combo.errors import ComboError
 from combo.limits import MAX_MATCH_WORDS
 from combo.lm.index import Index, open_index
 from combo.lm.mismatch import check_fit
+from combo.parallel import together
 from combo.plugin.spec import at_least
 from combo.segment import Segment
+from combo.workers import peers
 
 
 @dataclass(frozen=True)
@@ -48,5 +50,14 @@ class Counts:
         return self
 
     def __call__(self, segment: Segment) -> Matrix:
+        if peers.current.get():
+            return together(self._from_peers, segment)
         index = self.index()
         return index.scores(index.tokenizer.of_segment(segment), self.order, self.shards)
+
+    def _from_peers(self, segments: Sequence[Segment]) -> list[Matrix]:
+        index, workers = self.index(), peers.current.get()
+        assert workers is not None
+        return index.scores_from(
+            workers, list(map(index.tokenizer.of_segment, segments)), self.order, self.shards
+        )
