@@ -42,7 +42,8 @@ class SearchLattice {
       nodes[partial] = graph.add_node();
       for (int32_t at = partials[partial].steps; at >= 0; at = beam_.steps[at].other) {
         const Step& step = beam_.steps[at];
-        const Span<FeatureValue> values = with_features ? features(at, partial + 1 == partials.size()) : Span<FeatureValue>{};
+        const bool whole = partial + 1 == partials.size();
+        const Span<FeatureValue> values = with_features ? features(at, whole) : Span<FeatureValue>{};
         graph.add_arc(nodes[step.from], nodes[partial], step.option->phrase->words, values);
         graph.origins.back() = at;
       }
@@ -69,17 +70,18 @@ class SearchLattice {
     const Context& before = beam_.partials[step.from].context;
     const Phrase& phrase = *step.option->phrase;
     const int32_t way = before.orientation(step.stretch->start, step.stretch->end);
-    for (const Phrase::Feature& feature : phrase.features)
+    for (const PhraseFeature& feature : phrase.features)
       if (feature.turn == kTurns || feature.turn == way) values.push_back({feature.id, feature.value});
     if (before.phrase)
-      for (const Phrase::Feature& feature : before.phrase->features)
+      for (const PhraseFeature& feature : before.phrase->features)
         if (feature.turn == kOrientations + way) values.push_back({feature.id, feature.value});
     values.push_back({model_.distortion.id, model_.distortion.value * step.distortion});
     for (const Path* path = step.option->path; path; path = path->before)
       values.insert(values.end(), path->arc->features.begin(), path->arc->features.end());
     for (size_t m = 0; m < model_.lms.size(); ++m) {
-      uint32_t state = beam_.states[step.from * model_.lms.size() + m];
-      values.push_back({model_.lms[m].feature, kLn10 * fluency(model_, m, phrase, state, ends_sentence)});
+      Query query(phrase, m, beam_.states[step.from * model_.lms.size() + m]);
+      answer(model_.lms[m].lm, &query, 1, ends_sentence);
+      values.push_back({model_.lms[m].feature, kLn10 * query.log10});
     }
   }
 
@@ -93,7 +95,7 @@ class SearchLattice {
     };
     const Context& before = beam_.partials[step.from].context;
     seams(model_, before, before.after(*step.stretch, *step.option), *step.option, ends_sentence, add);
-    const std::vector<int32_t>& words = step.option->phrase->words;
+    const Span<int32_t> words = step.option->phrase->words;
     for (size_t i = 1; i < words.size(); ++i)
       add(model_.target_bigrams, phrases_.word(words[i - 1]).group, phrases_.word(words[i]).group);
     for (const Path* path = step.option->path; path->before; path = path->before)

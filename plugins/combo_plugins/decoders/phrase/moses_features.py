@@ -1,14 +1,12 @@
 """The feature functions of a moses.ini: checked first, and loaded after."""
 
 import math
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from combo.errors import ComboError
 from combo.formats.lattices.lattice import LOG_ZERO
-from combo.lm.kenlm_file import read_blocks
 from combo.lm.search import open_for_search
 from combo_plugins.decoders.phrase.design import Counted, Fluency, Reordering, Table, Turn
 from combo_plugins.decoders.phrase.moses_ini import Feature, Ini, Value
@@ -17,10 +15,13 @@ from combo_plugins.decoders.phrase.reordering import ReorderingType
 
 _COUNTERS = ("WordPenalty", "PhrasePenalty", "Distortion", "UnknownWordPenalty")
 _TABLES = ("PhraseDictionaryMemory", "PhraseDictionaryBinary")
-_MODELS = ("KENLM", "SRILM", "IRSTLM")
-_NGRAM_COUNT = re.compile(rb"^ngram\s+(\d+)\s*=\s*(\d+)", re.MULTILINE)
-_IRSTLM_WORDS = 10**7
-"""IRSTLM shares the probability of <unk> among this many words, less those that it knows."""
+_INSTEAD = {
+    ("PhraseDictionary", "ProbingPT", "Mmsapt"): "Give its text table, as PhraseDictionaryMemory.",
+    (
+        "SRILM",
+        "IRSTLM",
+    ): "Write KENLM, or type 8, which reads ARPA files too but scores unknown words otherwise.",
+}
 
 
 class _Phrases(NamedTuple):
@@ -51,15 +52,15 @@ class Features:
         readers = {
             **dict.fromkeys(_COUNTERS, self._counter),
             **dict.fromkeys(_TABLES, self._table),
-            **dict.fromkeys(_MODELS, self._model),
+            "KENLM": self._model,
             "LexicalReordering": self._reordering,
             "InputFeature": self._input,
         }
         for feature in ini.features:
             if feature.kind not in readers:
-                is_table = feature.kind.startswith(("PhraseDictionary", "ProbingPT", "Mmsapt"))
-                text = "Give the text table that it was made from, as PhraseDictionaryMemory."
-                raise feature.at.refusal(text) if is_table else feature.at.refusal()
+                raise feature.at.refusal(
+                    *(way for kinds, way in _INSTEAD.items() if feature.kind.startswith(kinds))
+                )
         for feature in ini.features:
             for key in ("factor", "input-factor", "output-factor"):
                 if (factor := feature.take(key, "0")).text != "0":
@@ -125,26 +126,14 @@ class Features:
         if len(chances) != kind.columns or min(chances) < 0:
             raise given.error(f"default-scores needs {kind.columns} probabilities, with commas between them.")
         otherwise = [math.log(chance) if chance else LOG_ZERO for chance in chances]
-        turns = kind.turns(self._names(feature, kind.features), range(kind.columns), otherwise)
+        turns = kind.turns(self._names(feature, kind.columns), range(kind.columns), otherwise)
         self._reorderings.append(_Turns(self._ini.file(feature.take("path")), kind, turns))
 
     def _model(self, feature: Feature) -> None:
         name, *oov = self._names(feature, 1 + feature.take("oov-feature", "0").truth())
-        unknown = [Counted(each, 1) for each in oov]
-        path, order = self._ini.file(feature.take("path")), feature.take("order", "99")
-        if feature.kind == "KENLM":
-            # These say how the file comes into memory. The order is the file's own, as in Moses.
-            order.whole(), feature.take("lazyken", "0").truth(), feature.take("load", "")
-        else:
-            counts = {int(n): int(count) for n, count in _NGRAM_COUNT.findall(next(read_blocks(path), b""))}
-            if 1 not in counts:
-                raise feature.at.error(f"{path} is not an ARPA file. Convert it with {feature.kind}'s tools.")
-            if order.whole() < max(counts):
-                raise order.refusal(f"{path.name} has order {max(counts)}, and cannot be cut down.")
-            if feature.kind == "IRSTLM":
-                words = feature.take("dub", str(_IRSTLM_WORDS)).whole(counts[1] + 1)
-                unknown.append(Counted(name, -math.log(words - counts[1])))
-        self._models.append((name, path, unknown))
+        # The order is the file's own, as in Moses, and the others say only how the file comes into memory.
+        feature.take("order", "0").whole(), feature.take("lazyken", "0").truth(), feature.take("load", "")
+        self._models.append((name, self._ini.file(feature.take("path")), [Counted(each, 1) for each in oov]))
 
     def _input(self, feature: Feature) -> None:
         if self.inputs:
