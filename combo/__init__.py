@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from combo.api.evaluating import evaluate
     from combo.api.featuring import features
     from combo.api.reading import read
+    from combo.api.running import run
     from combo.api.training import retune, train
     from combo.api.translating import translate
     from combo.api.tuning import load, tune
@@ -47,6 +48,7 @@ __all__ = [
     "read",
     "rerank",
     "retune",
+    "run",
     "stream",
     "train",
     "train_estimator",
@@ -60,6 +62,7 @@ _HOMES = {
     "api.evaluating": ("evaluate",),
     "api.featuring": ("features",),
     "api.reading": ("read",),
+    "api.running": ("run",),
     "api.training": ("retune", "train"),
     "api.translating": ("translate",),
     "api.tuning": ("load", "tune"),

@@ -68,3 +68,5 @@ MAX_RULE_SYMBOLS = 10
 """The source words and gaps of an extracted rule that has gaps."""
 
 MAX_RULE_GAPS = 7
+
+MAX_PIPELINE_LINES = 5_000

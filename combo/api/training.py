@@ -58,7 +58,7 @@ def train(
     training = Training(**{**given, "aligners": several(given.get("aligners", ()))})
     settings = Tuning(**{name: value for name, value in options.items() if name in _TUNING})
     check_destination(output)
-    pairs = _pairs(source, target, source_language, settings.language, training)
+    pairs = read_pairs(source, target, source_language, settings.language, training)
     dev = development(
         dev_source, dev_target, dev_trees, more_references, pseudo_references, training.encoding
     )
@@ -124,7 +124,7 @@ def _lines(text: Text, sources: Passages, encoding: str | None) -> list[str]:
     return lines[: len(sources)]
 
 
-def _pairs(
+def read_pairs(
     source: Text, target: Text | None, source_language: str | None, language: str | None, options: Training
 ) -> Pairs:
     if isinstance(source, str | os.PathLike) and (target is None or isinstance(target, str | os.PathLike)):

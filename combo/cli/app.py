@@ -21,6 +21,7 @@ from combo.cli.lattice import app as lattice
 from combo.cli.lm import lm
 from combo.cli.plugins import plugins
 from combo.cli.qe import app as qe
+from combo.cli.run import run
 from combo.cli.train import export, retune, train
 from combo.cli.translate import translate
 from combo.cli.tune import tune
@@ -91,6 +92,7 @@ app.command()(translate)
 app.command()(train)
 app.command()(retune)
 app.command()(export)
+app.command()(run)
 app.command()(evaluate)
 app.command()(features)
 app.command()(plugins)

@@ -33,8 +33,8 @@ def make_engines(given: Mapping[str, Any], nbest: int | None = None) -> dict[str
         raise ComboError('name each engine: {"smt": "command:run=..."}, or --engine smt=command:run=...')
     engines = {}
     for name, engine in given.items():
-        if isinstance(engine, str):
-            spec = parse_spec(engine)
+        if isinstance(engine, str | Spec):
+            spec = parse_spec(engine) if isinstance(engine, str) else engine
             plugin = installed().find("decoder", spec.name)
             if not hasattr(plugin, "translate"):
                 raise ComboError(f"{spec.name} does not translate from the source. Give it with --decoder.")

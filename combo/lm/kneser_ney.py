@@ -45,6 +45,15 @@ class Summary:
     """The orders whose discounts could not be estimated."""
 
 
+def check_options(order: int, prune: Sequence[int]) -> None:
+    check_order(order)
+    if len(prune) > order or any(low > high for low, high in pairwise([0, *prune])):
+        raise ComboError(
+            f"--prune takes up to {order} counts, one for each order, that start at 0 or more and never fall, "
+            "such as 0,0,1."
+        )
+
+
 def train(
     text: Text,
     output: AnyPath | None,
@@ -58,12 +67,7 @@ def train(
 
     An n-gram seen at most prune[n - 1] times is left out; the last threshold serves the higher orders too.
     """
-    check_order(order)
-    if len(prune) > order or any(low > high for low, high in pairwise([0, *prune])):
-        raise ComboError(
-            f"--prune takes up to {order} counts, one for each order, that start at 0 or more and never fall, "
-            "such as 0,0,1."
-        )
+    check_options(order, prune)
     with Scratch(memory) as scratch, open_output(output) as out:
         counts = count(text, CountShard(order, tokenizer), scratch, jobs)
         counts.faults.report()

@@ -14,6 +14,7 @@ from combo.job import Job
 from combo.limits import MAX_LABELLED_SEGMENTS
 from combo.parallel import map_ordered
 from combo.plugin.registry import installed
+from combo.plugin.spec import Spec
 from combo.progress import track
 from combo.qe.batch import Batch, Row
 from combo.qe.blend import Scaler, fit_blend
@@ -47,10 +48,7 @@ def train(
     jobs: int | None = 1,
 ) -> Estimator:
     """`models` may give a `source_lm`, a `target_lm` and a `word_model`. The rest are built from the data."""
-    if not 0 <= seed < 2**31:
-        raise ComboError(f"--seed must be from 0 to {2**31 - 1:,}, not {seed}.")
-    names = [name for each in regressors or ["auto"] for name in (AUTO if each == "auto" else [each])]
-    specs = [regressor(name)[0] for name in dict.fromkeys(names)]
+    specs = regressor_specs(regressors, seed)
     added = [installed().resolve("feature", spec) for spec in features]
     scale, job, models = scale_of(data, kind), data.job(), models or {}
     rows = _training_rows(data, job, scale)
@@ -106,6 +104,13 @@ def train(
             "the estimator does no better than chance. Check that the labels are in the translations' order."
         )
     return estimator
+
+
+def regressor_specs(regressors: Sequence[str], seed: int) -> list[Spec]:
+    if not 0 <= seed < 2**31:
+        raise ComboError(f"--seed must be from 0 to {2**31 - 1:,}, not {seed}.")
+    names = [name for each in regressors or ["auto"] for name in (AUTO if each == "auto" else [each])]
+    return [regressor(name)[0] for name in dict.fromkeys(names)]
 
 
 def scale_of(data: Dataset, kind: str | None) -> Scale:

@@ -90,7 +90,10 @@ class Statistical:
 
 def engine_for(path: AnyPath, options: Mapping[str, Any] | None = None) -> Statistical:
     """The decoder that runs a model's folder, a moses.ini or a joshua.config."""
-    path = Path(path)
+    return decoder_named(decoder_of(Path(path)), Path(path), options)
+
+
+def decoder_of(path: Path) -> str:
     if path.is_file() and not _is_ours(path):
         name = next((name for name, plugin in _statistical() if plugin.recognizes(path)), None)
         if name is None:
@@ -100,7 +103,7 @@ def engine_for(path: AnyPath, options: Mapping[str, Any] | None = None) -> Stati
     else:
         with read_model(path, KIND) as stored:
             name = str(stored.manifest["decoder"])
-    return decoder_named(name, path, options)
+    return name
 
 
 def decoder_named(name: str, path: Path, options: Mapping[str, Any] | None = None) -> Statistical:

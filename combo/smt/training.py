@@ -49,7 +49,7 @@ def train_engine(
 ) -> Trained:
     """With no `dev`, some pairs are kept out of training to tune on."""
     decoder, spec, extract = method_named(method)
-    _check(options, spec.name, extract)
+    check_training(options, spec.name, extract)
     check_tuning(tuning)
     name, step = getattr(pairs, "name", "the text"), 0
     rows = _Rows(pairs, options, name)
@@ -84,7 +84,7 @@ def train_engine(
         return tune_draft(draft, dev, tuning, options.jobs)
 
 
-def _check(options: Training, name: str, method: Method) -> None:
+def check_training(options: Training, name: str, method: Method) -> None:
     for side in getattr(method, "trees", ()):
         if getattr(options, f"{side}_trees") is None:
             raise ComboError(f"{name} needs a parse of each {side} sentence. Give them with --{side}-trees.")

@@ -1,0 +1,49 @@
+"""SHA-256 of files and folders, remembered for as long as a file is untouched."""
+
+import hashlib
+import json
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+from combo.errors import ComboError
+from combo.store import checksum
+
+_SETTLED_NANOSECONDS = 3 * 10**9
+"""Some disks keep time in steps of two seconds, so a newer file could change again and show the same time."""
+
+
+def digest_of(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+class Digests:
+    def __init__(self, known: dict[str, Any]) -> None:
+        self.known = known
+        """For a file's real path: its size, times and inode, and its digest."""
+
+    def __call__(self, path: Path) -> str:
+        """Names count inside a folder. Hidden files do not."""
+        try:
+            return self._of(path)
+        except OSError as error:
+            raise ComboError(f"cannot read {error.filename or path}: {error.strerror}.") from None
+
+    def _of(self, path: Path, around: tuple[str, ...] = ()) -> str:
+        name = os.path.realpath(path)
+        if not path.is_dir():
+            return self._of_file(name)
+        inside = () if name in around else [each for each in path.iterdir() if each.is_file() or each.is_dir()]
+        return digest_of({each.name: self._of(each, (*around, name)) for each in inside if each.name[0] != "."})
+
+    def _of_file(self, name: str) -> str:
+        status = Path(name).stat()
+        marks = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+        if (known := self.known.get(name)) and known[:-1] == marks:
+            return str(known[-1])
+        settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NANOSECONDS
+        digest = checksum(Path(name))
+        if settled:
+            self.known[name] = [*marks, digest]
+        return digest
