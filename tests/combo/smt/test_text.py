@@ -79,10 +79,7 @@ def test_training_text_comes_back_from_its_words(language):
     text = learned("de", language)
     for line in TEXTS[language]:
         words = text.target_words(line)
-        # Only the source can tell whether a quotation is a sentence.
-        assert text.write(words, [], "Satz")[0] == line.replace("„Der", "„der").replace(
-            '"The', '"the'
-        ).replace("\xa0Le", "\xa0le")
+        assert text.write(words, [], "Satz")[0] == line
         assert copied(learned(language, language), line)[0] == line
 
 
@@ -95,11 +92,14 @@ def test_training_text_comes_back_from_its_words(language):
         ("Er ist NICHT hier", "it is not|2 here|3", "It is NOT here"),
         ("PDF", "a PDF|0 file", "A PDF file"),
         ("2 Hunde", "two|0 dogs", "Two dogs"),
+        ("2 laufen", "two|0 run", "Two run"),
         ("Zwei Hunde", "2 dogs", "2 dogs"),
         ("Das iPhone", "iPhone|1", "iPhone"),
         ("„Der Hund“", "“ the dog ”", '"The dog"'),
         ("Er sagt „Der Hund“", "he says “|2 the dog ”", 'He says "The dog"'),
         ("Ein „guter“ Hund", "a ”|3 good “|1 dog", 'A "good" dog'),
+        ("Ein „guter“ Hund", "a|0 good|2 ”|3 dog|4", 'A "good" dog'),
+        ("Ein Hund", "a “ dog", "A dog"),
         ("Dr. Xaver läuft", "Dr.|0 runs", "Dr. runs"),
         ("Mit Tu\u0308ll &amp; C++", "with Tüll|1 &|2 C|3 +|4 +|5", "With Tu\u0308ll &amp; C++"),
         ("Der Berlin hund ;)", "the Berlin|1 Hund|2 ;)|3", "The Berlin hund ;)"),
@@ -138,6 +138,7 @@ def test_the_target_has_its_own_habits():
     assert written(learned("fr", "en"), "«\xa0Anna\xa0»\u202f?", "“|0 Anna|1 ”|2 ?|3") == '"Anna"?'
     assert written(learned("en", "fr"), '"Anna"?', "“|0 Anna|1 ”|2 ?|3") == "«\xa0Anna\xa0»\u202f?"
     assert written(learned("zh", "en"), "有3只NBA狗", "there are 3|1 NBA|3 dogs") == "There are 3 NBA dogs"
+    assert written(learned("zh", "en"), "说：“好”", "says : “|2 good ”") == 'Says: "Good"'
     assert written(learned("en", "zh"), "See New York", "看 New|1 York|2 吧 。") == "看New York吧。"
 
 
