@@ -45,7 +45,11 @@ class Loopback:
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--scheduler-file", str(self._file)]
         with (self._folder / "log").open("ab") as log:
             return subprocess.Popen(
-                [*command, *_LOOPBACK, *options], cwd=self._folder, env=self._environment, stdout=log, stderr=log
+                [*command, *_LOOPBACK, *options],
+                cwd=self._folder,
+                env=self._environment,
+                stdout=log,
+                stderr=log,
             )
 
     def _joined(self) -> int:

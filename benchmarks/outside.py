@@ -30,7 +30,9 @@ def chat_server(answers: Mapping[str, str]) -> Iterator[str]:
             message = {"content": answers[request["messages"][-1]["content"]]}
             self.send_response(200)
             self.end_headers()
-            self.wfile.write(json.dumps({"choices": [{"message": message, "finish_reason": "stop"}]}).encode())
+            self.wfile.write(
+                json.dumps({"choices": [{"message": message, "finish_reason": "stop"}]}).encode()
+            )
 
         def log_message(self, format: str, *_: object) -> None:
             pass
@@ -52,7 +54,9 @@ def run() -> None:
     """With COMBO_CACHE set, the engines' replies are kept there, and a run that was stopped goes on."""
     if not available():
         return print('skipped: this needs the neural extra. pip install ".[neural]"')
-    source, reference = ((RAW / f"val.{each}").read_text("utf-8").splitlines()[:SEGMENTS] for each in ("en", "de"))
+    source, reference = (
+        (RAW / f"val.{each}").read_text("utf-8").splitlines()[:SEGMENTS] for each in ("en", "de")
+    )
     with tempfile.TemporaryDirectory() as folder:
         options = "--first", SEGMENTS, "--cache", os.environ.get("COMBO_CACHE", folder)
 
@@ -76,7 +80,11 @@ def run() -> None:
             "t5-small, `--method select` over those": output("combine -j 1 -s", samples),
         }
     rows = (
-        [name, *(f"{metric(own, [reference]).score:.1f}" for metric in (corpus_bleu, corpus_chrf)), own.count("")]
+        [
+            name,
+            *(f"{metric(own, [reference]).score:.1f}" for metric in (corpus_bleu, corpus_chrf)),
+            own.count(""),
+        ]
         for name, own in outputs.items()
     )
     table(["output", "BLEU", "chrF", "empty lines"], rows)

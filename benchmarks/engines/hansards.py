@@ -3,7 +3,7 @@
 import statistics
 
 from benchmarks.common import COMBO, DATA, measure, table, target
-from benchmarks.engines.multi30k import engine, once, rule_files, work
+from benchmarks.engines.multi30k import Argument, engine, once, rule_files, work
 
 HANSARDS = DATA / "align" / "hansards"
 _MEGABYTES = 1024
@@ -11,8 +11,20 @@ _MEGABYTES = 1024
 
 def run() -> None:
     model = work() / "hansards"
-    text = ["-s", HANSARDS / "train.fr.gz", "-t", HANSARDS / "train.en.gz", "--tokenized"]
-    usage = once("hansards.train", COMBO, "train", "phrase", *text, "--rounds", 2, "--memory", f"{_MEGABYTES}M", "-o", model)
+    text: list[Argument] = ["-s", HANSARDS / "train.fr.gz", "-t", HANSARDS / "train.en.gz", "--tokenized"]
+    usage = once(
+        "hansards.train",
+        COMBO,
+        "train",
+        "phrase",
+        *text,
+        "--rounds",
+        2,
+        "--memory",
+        f"{_MEGABYTES}M",
+        "-o",
+        model,
+    )
     figure = f"{usage.megabytes:.0f} MB, in {usage.seconds:.0f} s ({usage.cpu_seconds:.0f} of CPU)"
     target(f"trains inside --memory {_MEGABYTES}M", figure, usage.megabytes <= _MEGABYTES)
     line = work() / "one-line.txt"
@@ -21,6 +33,9 @@ def run() -> None:
     for name, folder in (("Multi30k", engine("phrase", "phrase").model), ("Hansards", model)):
         seconds = statistics.median(measure(COMBO, "translate", "-m", folder, line).seconds for _ in range(5))
         rows.append((name, sum(file.stat().st_size for file in rule_files(folder)) / 2**20, seconds))
-    table(["model", "phrase table, MB", "to translate one line, s"], ([name, f"{size:.0f}", f"{seconds:.2f}"] for name, size, seconds in rows))
+    table(
+        ["model", "phrase table, MB", "to translate one line, s"],
+        ([name, f"{size:.0f}", f"{seconds:.2f}"] for name, size, seconds in rows),
+    )
     growth = rows[1][2] / rows[0][2]
     target("start-up does not grow with the table", f"{growth:.2f} times as long", growth < 1.3)

@@ -28,11 +28,11 @@ class Peer(NamedTuple):
 
     def train_model(self, name: str, *options: Argument) -> Usage:
         """From the links to a moses.ini, in the folder `name`."""
-        common = f"-first-step 4 -corpus train -f de -e en -alignment links -alignment-file train -cores {CORES} -parallel"
+        common = "-first-step 4 -corpus train -f de -e en -alignment links -alignment-file train -parallel"
         script, model = self.home / "scripts/training/train-model.perl", self.folder / name
         return self.shell(
             name, "perl", script, *common.split(), "-root-dir", model, "-lm", f"0:4:{self.folder}/lm.arpa:8",
-            "-score-options", "--GoodTuring", *options,
+            "-cores", CORES, "-score-options", "--GoodTuring", *options,
         )  # fmt: skip
 
     def tune(self, name: str, *flags: str) -> Usage:

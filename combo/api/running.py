@@ -3,10 +3,10 @@
 import os
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 
-from combo.errors import ComboError, unknown
+from combo.errors import unknown
 from combo.formats.binary import AnyPath
 from combo.parallel import worker_count
 from combo.workflow.cache import Cache
@@ -50,7 +50,9 @@ def run(
             check_results(folder)
             runner = Runner(tasks, folder, cache := Cache(folder), redo)
             foreseen = runner.foresee()
-            if pending := {task.place for task, each in zip(tasks, foreseen, strict=True) if each.state != "cached"}:
+            if pending := {
+                task.place for task, each in zip(tasks, foreseen, strict=True) if each.state != "cached"
+            }:
                 run_checks(plan.checks.values())
             if dry_run:
                 return Run(folder, foreseen)

@@ -47,7 +47,9 @@ def run(
         for file in (file for task in done.tasks if task.kind == "evaluate" for file in task.files):
             if file.suffix == ".txt":
                 print(f"{_short(file)}\n{file.read_text('utf-8')}", file=out)
-    print(f"{done.tally()} The results are in {_short(done.folder)}, a folder for each step.", file=sys.stderr)
+    print(
+        f"{done.tally()} The results are in {_short(done.folder)}, a folder for each step.", file=sys.stderr
+    )
 
 
 def _short(path: Path) -> str:

@@ -55,7 +55,7 @@ class Spawned:
     count: int
 
     def replies(self, task: Task, items: Iterable[Any]) -> Generator[bytes, None, None]:
-        parcel, workers = pickle.dumps(_Parcel(pack(task))), []
+        parcel, workers = pickle.dumps(_Parcel(pack(task))), list[_Worker]()
         try:
             while len(workers) < self.count:
                 worker = _resting.pop() if _resting else _start("spawn", None, None)

@@ -38,7 +38,7 @@ class Peers:
             for home, own in places.items()
             if home != self.worker.address and home not in _gone
         }
-        answers = {}
+        answers: dict[int, R] = {}
         for home, own in sorted(places.items(), key=lambda each: each[0] in asked):
             answer = asked[home].result() if home in asked else None
             found = list(map(question, own)) if answer is None else pickle.loads(answer)

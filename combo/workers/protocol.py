@@ -47,7 +47,7 @@ def results(replies: Iterable[bytes]) -> Iterator[Any]:
         for note in notes:
             if note not in told:
                 told.add(note)
-                warnings.warn(*note, stacklevel=2)
+                warnings.warn(note[0], note[1], stacklevel=2)
         if error is not None:
             raise error
         yield result

@@ -34,7 +34,9 @@ class Cache:
             if (version := index["format"]) <= FORMAT_VERSION and not _is_sound(index):
                 raise ValueError("an entry has the wrong shape")
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-            raise ComboError(f"{path} is damaged ({error}). Delete it, and every step will run again.") from None
+            raise ComboError(
+                f"{path} is damaged ({error}). Delete it, and every step will run again."
+            ) from None
         if version > FORMAT_VERSION:
             raise ComboError(
                 f"the cache {self.folder} has format version {version}, and this Combo reads up to "

@@ -34,8 +34,12 @@ class Digests:
         name = os.path.realpath(path)
         if not path.is_dir():
             return self._of_file(name)
-        inside = () if name in around else [each for each in path.iterdir() if each.is_file() or each.is_dir()]
-        return digest_of({each.name: self._of(each, (*around, name)) for each in inside if each.name[0] != "."})
+        inside = (
+            () if name in around else [each for each in path.iterdir() if each.is_file() or each.is_dir()]
+        )
+        return digest_of(
+            {each.name: self._of(each, (*around, name)) for each in inside if each.name[0] != "."}
+        )
 
     def _of_file(self, name: str) -> str:
         status = Path(name).stat()

@@ -12,7 +12,19 @@ from combo.errors import unknown
 from combo.plugin.registry import installed
 from combo.plugin.spec import Spec
 from combo.workflow.document import Place
-from combo.workflow.tasks import LISTS, MODEL, TEXT, File, Input, Made, Plugin, Task, inputs_of, realized, task_name
+from combo.workflow.tasks import (
+    LISTS,
+    MODEL,
+    TEXT,
+    File,
+    Input,
+    Made,
+    Plugin,
+    Task,
+    inputs_of,
+    realized,
+    task_name,
+)
 
 TRAIN, TUNE = "train", "tune"
 """The sets that steps learn from unless they name others."""
@@ -117,7 +129,9 @@ class Planner:
 
     def data(self, place: Place, name: str, learning: bool = False) -> Data:
         if name not in self.sets:
-            remedy = f" Add [data.{name}], or name another with the key '{place.name}'." * (not place.is_given)
+            remedy = f" Add [data.{name}], or name another with the key '{place.name}'." * (
+                not place.is_given
+            )
             raise place.error(f"{unknown('set', name, self.sets)}{remedy}")
         self._learned |= {name} if learning else set()
         return self.sets[name]
@@ -159,7 +173,9 @@ class Planner:
             return replace(self.file(place, given), pointed_at=True)
         step = self.step(place, given, kind, what)
         if (task := self.learned(step)) is None:
-            raise place.error(f"[{'.'.join(step.place.keys)}] makes no model. Name a step that trains or tunes.")
+            raise place.error(
+                f"[{'.'.join(step.place.keys)}] makes no model. Name a step that trains or tunes."
+            )
         return Made(task, step.model_file)
 
     def plugin(self, place: Place, kind: str, given: str | Spec) -> Plugin:

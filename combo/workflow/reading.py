@@ -52,7 +52,9 @@ def read_plan(document: Document, language: str | None) -> Planner:
         _try_all(partial(plan.learned, step) for step in steps.values())
         _try_all(partial(_apply, plan, step) for step in steps.values())
     except RecursionError:
-        raise ComboError(f"{document.file.name}: too long a chain of steps. Put each below those it uses.") from None
+        raise ComboError(
+            f"{document.file.name}: too long a chain of steps. Put each below those it uses."
+        ) from None
     if not any(plan.tasks.values()):
         raise ComboError(
             f"{document.file.name} has nothing to do. Add a set such as [data.test], and a step such as "
@@ -83,7 +85,9 @@ def _tables(document: Document) -> Iterator[tuple[Place, Any]]:
         if kind not in KINDS:
             raise place.error(str(unknown("kind of step", kind, KINDS)))
         if not (isinstance(tables, dict) and tables and all(type(each) is dict for each in tables.values())):
-            raise place.error(f"each {kind} needs a name, in one pair of brackets above its keys: [{kind}.NAME].")
+            raise place.error(
+                f"each {kind} needs a name, in one pair of brackets above its keys: [{kind}.NAME]."
+            )
         yield from ((place / name, table) for name, table in tables.items())
 
 

@@ -1,6 +1,5 @@
 """Deciding which tasks must run, and running them."""
 
-import json
 import os
 import sys
 import time
@@ -71,7 +70,9 @@ class Runner:
     def _judge(self, task: Task) -> _Verdict:
         with task.place.blamed():
             inputs = inputs_of(task.arguments)
-            awaited = dict.fromkeys(each.task.name for each in inputs if not (isinstance(each, File) or self._has(each)))
+            awaited = dict.fromkeys(
+                each.task.name for each in inputs if not (isinstance(each, File) or self._has(each))
+            )
             key = "" if awaited else self._key(task)
             if {task.name, task.place.name} & set(self.redo):
                 return _Verdict("will run", "asked for with --redo", key)
@@ -89,7 +90,9 @@ class Runner:
 
     def _key(self, task: Task) -> str:
         action = task.action.__name__
-        return digest_of([FORMAT_VERSION, release("combo-mt"), action, described(task.arguments, self._content)])
+        return digest_of(
+            [FORMAT_VERSION, release("combo-mt"), action, described(task.arguments, self._content)]
+        )
 
     def _facts(self, task: Task) -> dict[str, str]:
         """What the key is made of, under the names that a user knows. Settings are hashed, as one may be secret."""

@@ -48,7 +48,9 @@ def _converted(value: Any, hint: Any) -> Any:
         return tuple(_converted(item, inner[0]) for item in (value if isinstance(value, list) else [value]))
     elif origin is Mapping and isinstance(value, dict):
         return {key: _converted(item, inner[1]) for key, item in value.items()}
-    elif type(value) in (int, float) and not (math.isfinite(value) if type(value) is float else abs(value) < 2**63):
+    elif type(value) in (int, float) and not (
+        math.isfinite(value) if type(value) is float else abs(value) < 2**63
+    ):
         raise TypeError
     elif hint is float and type(value) is int:
         return float(value)

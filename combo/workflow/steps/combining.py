@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from combo.errors import ComboError, unknown
 from combo.hypothesis import Hypothesis
-from combo.plugin.spec import Spec
 from combo.workflow.planner import TUNE, Data, Planner, System
 from combo.workflow.steps import sets
 from combo.workflow.steps.models import Lm
-from combo.workflow.tasks import MODEL, PAGE, SUMMARY, Bench, Input, Made, Task
+from combo.workflow.tasks import MODEL, PAGE, SUMMARY, Bench, Made, Task
 
 if TYPE_CHECKING:
     from combo.translation import Translation
@@ -52,7 +51,9 @@ class Combine(System):
         if not self.systems:
             raise (place / "systems").error('systems is empty. Name some, as in systems = ["a", "b"].')
         if self.model is not None:
-            self.refuse((*_SHARED, *_TUNED, *_UNTUNED, "tune_on"), "cannot go with a model, which settles that.")
+            self.refuse(
+                (*_SHARED, *_TUNED, *_UNTUNED, "tune_on"), "cannot go with a model, which settles that."
+            )
             return None
         if self.tune_on is False or (self.tune_on is None and TUNE not in plan.sets):
             self.refuse(_TUNED, 'is for tuning, and this step is not tuned. Name a set with tune_on = "SET".')
@@ -85,7 +86,9 @@ class Combine(System):
             arguments["model"] = Made(tuning, MODEL)
         else:
             arguments |= self._recipe(plan, self.method, tuned=False)
-            arguments["selector"] = self.selector and plan.plugin(place / "selector", "selector", self.selector)
+            arguments["selector"] = self.selector and plan.plugin(
+                place / "selector", "selector", self.selector
+            )
             arguments["weights"] = self.weights
             if isinstance(self.weights, str):
                 arguments["weights"] = plan.file(place / "weights", self.weights)
@@ -147,7 +150,9 @@ def _check_decoders(names: Sequence[str]) -> None:
 
     for name in names:
         if "__call__" not in dir(installed().find("decoder", name)):
-            raise ComboError(f"{name} translates from the source. Make it a [translate.NAME] step, among systems.")
+            raise ComboError(
+                f"{name} translates from the source. Make it a [translate.NAME] step, among systems."
+            )
 
 
 def _check_model(path: Path) -> None:

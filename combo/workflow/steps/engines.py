@@ -39,7 +39,9 @@ class _Decoding(System):
 
     def decoding(self, plan: Planner, data: Data, decoder: Plugin, trees: File | None) -> Task:
         text = {"source": sets.source_of(plan, data), "trees": trees, "encoding": data.encoding}
-        return Task(self.place, data.name, _decode, {"search": decoder, **text, **self.values("nbest", "weights")})
+        return Task(
+            self.place, data.name, _decode, {"search": decoder, **text, **self.values("nbest", "weights")}
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +118,9 @@ class Translate(_Decoding):
 
     def learn(self, plan: Planner) -> None:
         if (self.engine is None) == (self.model is None):
-            raise self.place.error('give either engine = "SPEC", such as "command:run=...", or model = "FOLDER".')
+            raise self.place.error(
+                'give either engine = "SPEC", such as "command:run=...", or model = "FOLDER".'
+            )
 
     def apply(self, plan: Planner, data: Data) -> Task:
         if self.model is None:
@@ -140,7 +144,9 @@ class Translate(_Decoding):
         with place.blamed():
             spec = parse_spec(str(self.engine))
             if any(isinstance(value, str) and value.startswith("@") for value in spec.options.values()):
-                raise ComboError('an engine takes no step\'s model. Write model = "@NAME" in place of engine.')
+                raise ComboError(
+                    'an engine takes no step\'s model. Write model = "@NAME" in place of engine.'
+                )
             plugin = plan.plugin(place, "decoder", spec)
             (engine,) = make_engines({"": str(self.engine)}, self.nbest).values()
         files = [*inputs_of(plugin), *map(File, engine.files() if hasattr(engine, "files") else ())]
@@ -160,7 +166,9 @@ def _named_in(config: Path) -> list[File]:
     if not config.is_file() or config.stat().st_size > _CONFIG_BYTES:
         return []
     words = dict.fromkeys(re.findall(r"[^\s=\0]*\w[^\s=\0]*", os.fsdecode(config.read_bytes())))
-    paths = (folder / f"{word}{end}" for word in words for folder in (config.parent, Path()) for end in ("", ".gz"))
+    paths = (
+        folder / f"{word}{end}" for word in words for folder in (config.parent, Path()) for end in ("", ".gz")
+    )
     return [File(path) for path in dict.fromkeys(paths) if os.path.isfile(path)]  # noqa: PTH113 (long names)
 
 
@@ -210,7 +218,9 @@ def _decode(
     sets.write_lists(bench.folder, lists, nbest)
 
 
-def _call(bench: Bench, engine: Spec, name: str, source: Path, encoding: str | None, nbest: int | None) -> None:
+def _call(
+    bench: Bench, engine: Spec, name: str, source: Path, encoding: str | None, nbest: int | None
+) -> None:
     from combo.engines.running import with_engines
 
     corpus = with_engines(sets.read_systems({}, source, (), encoding), make_engines({name: engine}, nbest))

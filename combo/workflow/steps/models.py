@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from combo.plugin.spec import Spec
 from combo.workflow.planner import TRAIN, Planner, Step
 from combo.workflow.steps import sets
 from combo.workflow.tasks import MODEL, Bench, Task
@@ -86,7 +85,9 @@ def _bitext(source: Path, target: Path | None, encoding: str | None) -> Any:
     return Bitext(source, target, encoding)
 
 
-def _train_aligner(bench: Bench, source: Path, target: Path | None, encoding: str | None, **options: Any) -> None:
+def _train_aligner(
+    bench: Bench, source: Path, target: Path | None, encoding: str | None, **options: Any
+) -> None:
     from combo.align.training import train
 
     train(_bitext(source, target, encoding), jobs=bench.jobs, **options).save(bench.folder / MODEL)

@@ -24,7 +24,9 @@ class _Judging(Step):
     def targets(self, plan: Planner) -> Sequence[Data]:
         chosen = [plan.data(self.place / "data", name) for name in self.data] or self.usual(plan)
         if not chosen:
-            raise self.place.error('there is no test set for it. Add [data.test], or name a set with data = "SET".')
+            raise self.place.error(
+                'there is no test set for it. Add [data.test], or name a set with data = "SET".'
+            )
         return chosen
 
     def usual(self, plan: Planner) -> list[Data]:
@@ -88,9 +90,14 @@ class Qe(Step):
     seed: int = 0
 
     def learn(self, plan: Planner) -> Task:
-        place, given = self.place, {key: value for key in _LABELS if (value := getattr(self, key)) is not None}
+        place, given = (
+            self.place,
+            {key: value for key in _LABELS if (value := getattr(self, key)) is not None},
+        )
         if (self.system is None) == (self.table is None):
-            raise place.error('give either system = "NAME", whose translations are labelled, or table = "FILE".')
+            raise place.error(
+                'give either system = "NAME", whose translations are labelled, or table = "FILE".'
+            )
         if self.table is not None:
             self.refuse(("data", "others"), "cannot go with a table, which holds the text.")
             text: dict[str, Any] = {"table": plan.file(place / "table", self.table)}
@@ -108,7 +115,11 @@ class Qe(Step):
             raise (place / "kind").error(f'labels of the kind {self.kind} need scores = "FILE".')
         plan.check(place, _dataset, text, labels)
         plan.check(place, _check_learner, self.regressors, self.kind, self.seed)
-        kinds = {"lm": (Lm, "language model"), "source_lm": (Lm, "language model"), "word_model": (Align, "aligner")}
+        kinds = {
+            "lm": (Lm, "language model"),
+            "source_lm": (Lm, "language model"),
+            "word_model": (Align, "aligner"),
+        }
         models = {
             key: plan.model(place / key, value, *kind)
             for key, kind in kinds.items()
@@ -146,7 +157,12 @@ class Estimate(_Judging):
 def _judged(plan: Planner, step: Qe | Estimate, data: Data) -> dict[str, Any]:
     (target,) = plan.outputs(step.place / "system", [str(step.system)], data, lists=False).values()
     others = plan.outputs(step.place / "others", step.others, data, lists=False)
-    return {"source": sets.source_of(plan, data), "target": target, "others": others, "encoding": data.encoding}
+    return {
+        "source": sets.source_of(plan, data),
+        "target": target,
+        "others": others,
+        "encoding": data.encoding,
+    }
 
 
 def _evaluate(
@@ -175,7 +191,9 @@ def _dataset(text: Mapping[str, Any], labels: Mapping[str, Any] | None = None) -
     inputs = Inputs(**files, others=others, options=options)
     if labels is None:
         return read_dataset(inputs)
-    return read_dataset(inputs, **{own: str(labels[key]) if key in labels else None for key, own in _LABELS.items()})
+    return read_dataset(
+        inputs, **{own: str(labels[key]) if key in labels else None for key, own in _LABELS.items()}
+    )
 
 
 def _check_learner(regressors: Sequence[str], kind: str | None, seed: int) -> None:
@@ -187,7 +205,11 @@ def _check_learner(regressors: Sequence[str], kind: str | None, seed: int) -> No
 
 
 def _train_estimator(
-    bench: Bench, text: Mapping[str, Any], labels: Mapping[str, Any], models: Mapping[str, Path], **options: Any
+    bench: Bench,
+    text: Mapping[str, Any],
+    labels: Mapping[str, Any],
+    models: Mapping[str, Path],
+    **options: Any,
 ) -> None:
     from combo.qe.training import train
 

@@ -35,10 +35,14 @@ class Files(System):
         place = self.place / "path"
         given = self.path.replace(SET, data.name) if isinstance(self.path, str) else self.path.get(data.name)
         if given is None:
-            raise place.error(f'a step needs its translation of {data.name}. Add {data.name} = "FILE" to path.')
+            raise place.error(
+                f'a step needs its translation of {data.name}. Add {data.name} = "FILE" to path.'
+            )
         file = plan.file(place, given)
         if self._sets_of.setdefault(given, data.name) != data.name:
-            raise place.error(f"one file cannot translate several sets. Put {SET} in the path for a set's name.")
+            raise place.error(
+                f"one file cannot translate several sets. Put {SET} in the path for a set's name."
+            )
         plan.check(place, read_systems, {self.place.name: file}, source_of(plan, data), (), data.encoding)
         return file
 
@@ -65,7 +69,9 @@ def source_of(plan: Planner, data: Data) -> File:
 
 def targets_of(plan: Planner, data: Data, needed_by: Place | None = None) -> list[File]:
     if needed_by and not data.target:
-        raise needed_by.error(f'the set {data.name} has no translation. Add target = "FILE" to [data.{data.name}].')
+        raise needed_by.error(
+            f'the set {data.name} has no translation. Add target = "FILE" to [data.{data.name}].'
+        )
     return [plan.file(data.place / "target", path) for path in data.target]
 
 

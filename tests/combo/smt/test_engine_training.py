@@ -156,8 +156,14 @@ def test_faulty_pairs_are_counted_and_left_out(combo_cli, write, corpus):
     err = combo_cli(
         "train", "phrase", "--tokenized", "-s", write("s", source), "-t", write("t", target), "-o", "m"
     ).err
-    for notice in ("empty side in 1 pair (line 51)", "(line 52): left out, as", "100 tokens on a side in 1 pair (line 53)",
-                   "9 times as long as the other in 1 pair (line 54)", "too few pairs", "51 pairs, and not tuned"):  # fmt: skip
+    for notice in (
+        "empty side in 1 pair (line 51)",
+        "(line 52): left out, as",
+        "100 tokens on a side in 1 pair (line 53)",
+        "9 times as long as the other in 1 pair (line 54)",
+        "too few pairs",
+        "51 pairs, and not tuned",
+    ):
         assert notice in err
 
 

@@ -52,7 +52,9 @@ TEST = "test/engines -s test/source.txt"
 TUNE = "tune/engines -s tune/source.txt -r tune/reference.txt"
 BITEXT = "-s corpus/train.de -t corpus/train.en"
 QE = "-s qe/test/source.txt -t qe/test/mt.txt --token-scores qe/test/token-scores.txt"
-ENGINE = f"{BITEXT} --first 150 --classes 0 --dev-source tune/source.txt --dev-target tune/reference.txt --nbest 5"
+ENGINE = (
+    f"{BITEXT} --first 150 --classes 0 --dev-source tune/source.txt --dev-target tune/reference.txt --nbest 5"
+)
 WORK = {
     "combining": [
         f"combine {TEST} --format jsonl --report report.html",
@@ -96,7 +98,9 @@ SMALL = {
 
 
 @pytest.mark.parametrize("kind", WORK)
-def test_every_kind_of_workers_gives_the_same_bytes(kind, dask_cluster, combo_cli, examples, tmp_path, monkeypatch):
+def test_every_kind_of_workers_gives_the_same_bytes(
+    kind, dask_cluster, combo_cli, examples, tmp_path, monkeypatch
+):
     for name, size in SMALL.items():
         monkeypatch.setattr(name, size)
     if kind == "alignment":  # Elsewhere a worker may itself cut these shards, and would not see the change.
@@ -118,7 +122,9 @@ def test_every_kind_of_workers_gives_the_same_bytes(kind, dask_cluster, combo_cl
         monkeypatch.chdir(folder)
         used.clear()
         found = {command: combo_cli(*command.split(), *options) for command in WORK[kind]}
-        made = (path for path in Path().rglob("*") if not (examples / path.parts[0]).exists() and path.is_file())
+        made = (
+            path for path in Path().rglob("*") if not (examples / path.parts[0]).exists() and path.is_file()
+        )
         return {**found, **{path: path.read_bytes() for path in made}}
 
     alone = run("alone", "-j", 1)
@@ -243,7 +249,9 @@ def under_way(folder, *arguments):
 
 
 @linux
-def test_shards_stay_apart_and_a_killed_client_or_worker_changes_nothing(dask_cluster, combo_cli, write, tmp_path):
+def test_shards_stay_apart_and_a_killed_client_or_worker_changes_nothing(
+    dask_cluster, combo_cli, write, tmp_path
+):
     systems, references = noisy_engines(1500)
     for name, texts in systems.items():
         write(f"engines/{name}", texts)
