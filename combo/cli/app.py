@@ -22,7 +22,7 @@ from combo.cli.lattice import app as lattice
 from combo.cli.lm import lm
 from combo.cli.plugins import plugins
 from combo.cli.qe import app as qe
-from combo.cli.run import run
+from combo.cli.pipeline import run
 from combo.cli.train import export, retune, train
 from combo.cli.translate import translate
 from combo.cli.tune import tune

@@ -96,8 +96,8 @@ def train(
         str, _option("--symmetrize", "METHOD", "How an aligner's two directions are joined.")
     ] = Training.symmetrize,
     split_compounds: Annotated[
-        bool, typer.Option("--split-compounds", help="Also read the source's compounds as their parts.")
-    ] = False,
+        bool, typer.Option(help="Also read the source's compounds as their parts.")
+    ] = True,
     reorder: Annotated[
         str | None,
         _option("--reorder", "LABELS", "Learn rules that reorder the source, over tags or classes."),

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from combo.arrays import Matrix
 from combo.progress import track
@@ -123,6 +122,8 @@ def _by_count(pairs: LabelPairs, side: int) -> list[str]:
 
 def _distances(rows: Matrix, others: Matrix) -> Matrix:
     rows, others = (each / np.maximum(each.sum(axis=1, keepdims=True), 1e-300) for each in (rows, others))
+    from scipy.spatial.distance import cdist  # Slow to import, and most grammars are not coarsened.
+
     return cdist(rows, others, "cityblock")
 
 

@@ -16,7 +16,7 @@ class Training:
     aligners: Sequence[str] = ()
     alignments: Sequence[Path] = ()
     symmetrize: str = "grow-diag-final-and"
-    split_compounds: bool = False
+    split_compounds: bool = True
     reorder: str | None = None
     order: int = 4
     classes: int = 200

@@ -205,12 +205,12 @@ class Planner:
                 options[key] = self.model(place, str(written))
             elif isinstance(value, str) and os.path.exists(value):  # noqa: PTH110
                 reads.append(self.file(place, value))
-        return Plugin(spec.name, options, release(installed().entries[kind][owner].package), reads)
+        return Plugin(spec.name, options, _release(installed().entries[kind][owner].package), reads)
 
 
 @cache
-def release(package: str) -> str:
+def _release(package: str) -> str:
     try:
-        return f"{package} {version(package)}"
+        return package if package == "combo-mt" else f"{package} {version(package)}"
     except PackageNotFoundError:
         return package

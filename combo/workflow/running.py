@@ -10,10 +10,9 @@ from typing import NamedTuple
 from combo import progress
 from combo.errors import ComboError, listing
 from combo.workflow import results
-from combo.workflow.cache import FORMAT_VERSION, Cache
+from combo.workflow.cache import Cache
 from combo.workflow.digests import digest_of
 from combo.workflow.outcome import Outcome, State
-from combo.workflow.planner import release
 from combo.workflow.tasks import Bench, File, Input, Task, Unfinished, described, inputs_of, realized
 
 _REASONS_SHOWN = 3
@@ -89,16 +88,12 @@ class Runner:
         return _Verdict("may run", f"if changed: {listing(awaited, _REASONS_SHOWN)}")
 
     def _key(self, task: Task) -> str:
-        action = task.action.__name__
-        return digest_of(
-            [FORMAT_VERSION, release("combo-mt"), action, described(task.arguments, self._content)]
-        )
+        """Combo's own version is no part of it: an upgrade must not undo days of work."""
+        return digest_of([task.action.__name__, described(task.arguments, self._content)])
 
     def _facts(self, task: Task) -> dict[str, str]:
         """What the key is made of, under the names that a user knows. Settings are hashed, as one may be secret."""
-        facts = {"Combo's version": release("combo-mt")}
-        for name, value in task.arguments.items():
-            facts[name] = digest_of(described(value, lambda _: 0))[:16]
+        facts = {name: digest_of(described(value, lambda _: 0))[:16] for name, value in task.arguments.items()}
         for each in filter(self._has, inputs_of(task.arguments)):
             name = str(each.path) if isinstance(each, File) else f"@{each.task.name}"
             facts[name] = self._content(each)

@@ -62,7 +62,7 @@ class Plugin:
     name: str
     options: Mapping[str, Any]
     release: str
-    """Its package and version."""
+    """Its package, and unless that is Combo, the version."""
     reads: list[File] = field(default_factory=list)
     """Files that it finds by other means than a path among its options."""
 

@@ -16,7 +16,7 @@ def corpus(examples):
 
 def test_an_unknown_compound_is_translated_by_its_parts(combo_cli, corpus, write):
     source = write("in.de", ["<p>Die Frau liest am Abend die <b>Stadtzeitung</b>.</p>", "<br/>"])
-    for options, expected in (((), {"Stadtzeitung"}), (["--split-compounds"], {"city", "newspaper"})):
+    for options, expected in ((["--no-split-compounds"], {"Stadtzeitung"}), ((), {"city", "newspaper"})):
         combo_cli("train", "phrase", *corpus, *options, *QUICK)
         sentence, tag = combo_cli("translate", "-m", "m", source).lines
         assert expected <= set(re.fullmatch(r"<p>The .*<b>(.*)</b>.*\.</p>", sentence)[1].split())
@@ -33,7 +33,7 @@ def test_rules_reorder_for_a_search_that_cannot(combo_cli, corpus, examples, lab
         found = combo_cli("translate", "-m", "m", corpus[1], *trees, "-j", 1, "--first", 100).lines
         return sum(map(str.__eq__, found, references))
 
-    assert right("--reorder", labels, "--split-compounds") > right()
+    assert right("--reorder", labels) > right()
 
 
 @pytest.mark.parametrize(

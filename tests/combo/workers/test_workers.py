@@ -78,7 +78,7 @@ WORK = {
         f"qe filter {BITEXT} --dropped dropped.tsv",
     ],
     "estimation": [
-        "qe train -i qe/train.tsv --first 60 --regressor ridge -o estimator",
+        "qe train -i qe/train.tsv --first 60 --regressor linear -o estimator",
         f"qe predict -m estimator {QE} --format jsonl",
     ],
     "engines": [

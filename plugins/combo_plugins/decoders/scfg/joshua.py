@@ -18,7 +18,8 @@ from combo_plugins.decoders.scfg.importing import cached_table
 from combo_plugins.decoders.scfg.joshua_config import Config, Setting
 from combo_plugins.decoders.scfg.search import ChartSearch
 
-_GRAMMAR_LINE = re.compile(r"\s*tm\s*=", re.IGNORECASE)
+_GRAMMAR_LINE = re.compile(r"\s*tm\s*=\s*[a-z]", re.IGNORECASE)
+"""A moses.ini may have a weight named TM, but that is a number."""
 _NO_EFFECT = (
     *(
         "top-n",
