@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := combo plugins features
 NATIVE := CMakeLists.txt $(shell find $(PACKAGES) -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: setup demo test lint bench bench-engines clean
+.PHONY: setup demo test lint fuzz sanitize bench bench-engines clean
 
 setup: .venv/.built
 
@@ -33,6 +33,25 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+FUZZ ?= 500
+fuzz: setup
+	COMBO_FUZZ=$(FUZZ) $(BIN)/pytest -n auto -q tests/test_fuzzing.py
+
+# The native modules, built with AddressSanitizer and UBSan in an environment of their own. Needs GCC on Linux.
+# Python itself frees little at exit, so leaks are not looked for.
+SANITIZED := build/sanitize/venv/bin
+NATIVE_TESTS := tests/test_fuzzing.py tests/plugins/aligners tests/plugins/tuners \
+  $(addprefix tests/plugins/decoders/,phrase scfg test_exhaustive.py test_splicing.py) \
+  $(addprefix tests/combo/,align graph lm matching metrics ngrams rules smt/test_frozen_engines.py)
+sanitize:
+	test -x $(SANITIZED)/python || $(PYTHON) -m venv build/sanitize/venv
+	$(SANITIZED)/pip install --quiet -Cbuild-dir=build/sanitize/native -Ccmake.define.COMBO_SANITIZE=ON \
+	  -Ccmake.build-type=RelWithDebInfo -Cinstall.strip=false --editable '.[dev]'
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	  ASAN_OPTIONS=detect_leaks=0:log_path=$(CURDIR)/build/sanitize/report \
+	  UBSAN_OPTIONS=print_stacktrace=1:log_path=$(CURDIR)/build/sanitize/report \
+	  COMBO_FUZZ=30 $(SANITIZED)/pytest -n auto -q $(NATIVE_TESTS)
 
 bench: setup
 	$(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/dev --editable '.[bench]'

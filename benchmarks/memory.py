@@ -1,6 +1,8 @@
 """`combo combine` on six systems, at ten times the size"""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -19,8 +21,15 @@ def run() -> None:
 
 
 def at_size(size: int, *options: str) -> Usage:
+    with systems(size) as folder:
+        return measure(COMBO, "combine", folder, *options, "-o", folder / ".out")
+
+
+@contextmanager
+def systems(size: int) -> Iterator[Path]:
+    """A folder with six engines' outputs, repeated to so many lines."""
     with tempfile.TemporaryDirectory() as folder:
         for path in (DATA / "combine/wmt12-cs-en/test/systems").iterdir():
             with path.open("rb") as lines, (Path(folder) / path.name).open("wb") as out:
                 out.writelines(islice(cycle(lines), size))
-        return measure(COMBO, "combine", folder, *options, "-o", Path(folder) / ".out")
+        yield Path(folder)

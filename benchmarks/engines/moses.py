@@ -1,4 +1,4 @@
-"""Moses's own pipeline on Multi30k, as the peer of the phrase-based engine.
+"""Moses's own pipeline on Multi30k, as the peer of the phrase-based and Hiero engines.
 
 MOSES names a built Moses (its folder, with bin/ and scripts/), and FAST_ALIGN and LMPLZ those programs.
 """
@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from benchmarks.common import Usage
 from benchmarks.engines.multi30k import FOLDER, Argument, once, work
+from combo.parallel import worker_count
 
-CORES = os.cpu_count() or 1
+CORES = worker_count(None)
 
 
 class Peer(NamedTuple):
@@ -35,14 +36,31 @@ class Peer(NamedTuple):
             "-cores", CORES, "-score-options", "--GoodTuring", *options,
         )  # fmt: skip
 
-    def tune(self, name: str, *flags: str) -> Usage:
+    def tune(self, name: str, search: str, *filtering: str) -> Usage:
         """Eight rounds of batch MIRA on val."""
         return self.shell(
             f"{name}.tune", "perl", self.home / "scripts/training/mert-moses.pl", FOLDER / "val.de", FOLDER / "val.en",
             self.home / "bin/moses", self.folder / name / "model/moses.ini", "--mertdir", self.home / "bin",
             "--working-dir", self.folder / name / "tuning", "--batch-mira", "--maximum-iterations", 8,
-            "--decoder-flags", " ".join([f"-threads {CORES} -v 0", *flags]), redirection="> tuning.log",
+            "--decoder-flags", f"-threads {CORES} -v 0 {search}", "--filtercmd", " ".join([self._filter, *filtering]),
+            redirection="> tuning.log",
         )  # fmt: skip
+
+    def filtered(self, name: str, *filtering: str) -> Path:
+        """The tuned moses.ini, with its tables cut down to the test set."""
+        text = FOLDER / "test2016.de"
+        self.shell(
+            f"{name}.filter", self._filter, f"{name}/test", f"{name}/tuning/moses.ini", text, *filtering
+        )
+        return self.folder / name / "test/moses.ini"
+
+    def decoding(self, ini: Path, search: str) -> list[Argument]:
+        flags = f"-v 0 -threads {CORES} {search}".split()
+        return [self.home / "bin/moses", "-f", ini, "-i", FOLDER / "test2016.de", *flags]
+
+    @property
+    def _filter(self) -> str:
+        return str(self.home / "scripts/training/filter-model-given-input.pl")
 
 
 def aligned() -> Peer | None:

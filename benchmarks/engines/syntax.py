@@ -25,11 +25,8 @@ def grammars() -> dict[str, Engine]:
 
 
 def run() -> None:
-    phrase, engines = engine("phrase", "phrase"), grammars()
+    engines = grammars()
     hiero = engines["hiero"]
-    target("Hiero's test2016 BLEU is at least 40.2", f"{hiero.bleu:.2f}", hiero.bleu >= 40.2)
-    times = hiero.decoding.cpu_seconds / phrase.decoding.cpu_seconds
-    target("Hiero decodes in at most five times the phrase engine's time", f"{times:.1f} times", times <= 5)
     for name, margin in (("samt", 1.0), ("tree", 2.0)):
         gap, minutes = engines[name].bleu - hiero.bleu, engines[name].training.seconds / 60
         target(f"{name} is within {margin} BLEU of Hiero", f"{gap:+.2f}", gap >= -margin)

@@ -20,9 +20,9 @@ from combo.cli.grammar import app as grammar
 from combo.cli.inputs import Command, supplying
 from combo.cli.lattice import app as lattice
 from combo.cli.lm import lm
+from combo.cli.pipeline import run
 from combo.cli.plugins import plugins
 from combo.cli.qe import app as qe
-from combo.cli.pipeline import run
 from combo.cli.train import export, retune, train
 from combo.cli.translate import translate
 from combo.cli.tune import tune

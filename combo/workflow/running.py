@@ -93,7 +93,9 @@ class Runner:
 
     def _facts(self, task: Task) -> dict[str, str]:
         """What the key is made of, under the names that a user knows. Settings are hashed, as one may be secret."""
-        facts = {name: digest_of(described(value, lambda _: 0))[:16] for name, value in task.arguments.items()}
+        facts = {
+            name: digest_of(described(value, lambda _: 0))[:16] for name, value in task.arguments.items()
+        }
         for each in filter(self._has, inputs_of(task.arguments)):
             name = str(each.path) if isinstance(each, File) else f"@{each.task.name}"
             facts[name] = self._content(each)

@@ -152,7 +152,10 @@ def test_a_killed_run_resumes(folder, write):
         process.kill()
     Path("hold").unlink()
     assert ran() == ["loud/test", "scores/test"]
-    assert Path("p-results/loud/test.txt").read_text("utf-8") == Path("test/source.txt").read_text("utf-8").upper()
+    assert (
+        Path("p-results/loud/test.txt").read_text("utf-8")
+        == Path("test/source.txt").read_text("utf-8").upper()
+    )
     edit("upper.py", "upper()", "lower()")
     assert ran() == ["loud/test", "scores/test"]
 
@@ -161,13 +164,33 @@ def test_a_killed_run_resumes(folder, write):
     ("old", "new", "message"),
     [
         ('method = "select"', "method = select", "line 10: not valid TOML"),
-        ('method = "select"', 'methd = "select"', "line 10: in [combine.best], there is no key named 'methd'"),
+        (
+            'method = "select"',
+            'methd = "select"',
+            "line 10: in [combine.best], there is no key named 'methd'",
+        ),
         ('"select"', '"selct"', "line 10: in [combine.best], there is no method named 'selct'"),
-        ('method = "select"', 'rounds = "two"', 'line 10: in [combine.best], rounds must be a whole number, not "two"'),
-        ('method = "select"', 'features = ["lm:path=absent"]', "line 10: in [combine.best], there is no file 'absent'"),
+        (
+            'method = "select"',
+            'rounds = "two"',
+            'line 10: in [combine.best], rounds must be a whole number, not "two"',
+        ),
+        (
+            'method = "select"',
+            'features = ["lm:path=absent"]',
+            "line 10: in [combine.best], there is no file 'absent'",
+        ),
         ('method = "select"', 'features = "length:size=1"', "line 10: in [combine.best], "),
-        ('method = "select"', "weights = { length = 1 }", "line 10: in [combine.best], weights is settled by tuning"),
-        ('systems = "engines"', 'systems = "engine"', "line 9: in [combine.best], there is no system named 'engine'"),
+        (
+            'method = "select"',
+            "weights = { length = 1 }",
+            "line 10: in [combine.best], weights is settled by tuning",
+        ),
+        (
+            'systems = "engines"',
+            'systems = "engine"',
+            "line 9: in [combine.best], there is no system named 'engine'",
+        ),
         ('systems = "engines"', 'systems = "best"', "the step needs its own result"),
         ('systems = "engines"', "", "line 8: in [combine.best], the key 'systems' is missing"),
         ("[evaluate.scores]", "[evalute.scores]", "line 12: there is no kind of step named 'evalute'"),
@@ -176,7 +199,11 @@ def test_a_killed_run_resumes(folder, write):
         ("[evaluate.scores]", "[evaluate.Best]", "the name is taken by [combine.best]"),
         ("[evaluate.scores]", '[evaluate.scores]\nbaseline = "omega"', "line 13: in [evaluate.scores], "),
         ("[evaluate.scores]", '[train.smt]\nmethod = "phrase"', "Add [data.train]"),
-        ("[evaluate.scores]", '[translate.x]\nengine = "command:run=./absent"', "line 12: in [translate.x], "),
+        (
+            "[evaluate.scores]",
+            '[translate.x]\nengine = "command:run=./absent"',
+            "line 12: in [translate.x], ",
+        ),
         ("test/reference.txt", "tune/reference.txt", "has 20"),
         ("{set}/engines", "tune/engines", "one file cannot translate several sets"),
     ],

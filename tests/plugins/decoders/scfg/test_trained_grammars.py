@@ -1,15 +1,13 @@
-"""Whole models: trained on examples/corpus, changed by `combo grammar`, and frozen."""
+"""Whole models: trained on examples/corpus, and changed by `combo grammar`."""
 
 import json
 import math
-from pathlib import Path
 
 import pytest
 
 from combo.api.training import train
 from combo.rules.table import RuleTable
 
-FROZEN = Path(__file__).parent / "frozen"
 PAIRS = 100
 
 
@@ -92,9 +90,3 @@ def test_bad_trees_are_reported_by_line_and_their_words_are_learned(combo_cli, w
     out = combo_cli("train", "samt", "-s", source, "-t", target, "--target-trees", trees, *options, "-o", "m")
     assert "(lines 2, 3)" in out.err
     assert combo_cli("translate", "-m", "m", source).lines == ["u v", "w x", "y z"]
-
-
-@pytest.mark.parametrize("method", ["hiero", "samt", "tree"])
-def test_frozen_models_translate_as_they_did(combo_cli, method):
-    out = combo_cli("translate", "-m", FROZEN / method, FROZEN / "source.txt", "-j", 1)
-    assert out.out == (FROZEN / f"{method}.txt").read_text("utf-8")

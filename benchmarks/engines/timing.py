@@ -1,0 +1,28 @@
+"""Timing decoders on the test set."""
+
+from collections.abc import Iterable, Sequence
+from statistics import median
+from typing import NamedTuple
+
+from benchmarks.common import measure, table
+from benchmarks.engines.multi30k import Argument, bleu
+
+
+class Timing(NamedTuple):
+    decoder: str
+    model: str
+    pop_limit: int
+    bleu: float
+    seconds: float
+    cpu_seconds: float
+
+
+def timed(decoder: str, model: str, pop_limit: int, command: Sequence[Argument], runs: int = 3) -> Timing:
+    """The median of the runs, with start-up."""
+    seconds, cpu_seconds, _, texts = zip(*(measure(*command) for _ in range(runs)), strict=True)
+    return Timing(decoder, model, pop_limit, bleu(texts[0]), median(seconds), median(cpu_seconds))
+
+
+def show_timings(timings: Iterable[Timing]) -> None:
+    rows = ([*each[:3], *(f"{figure:.2f}" for figure in each[3:])] for each in timings)
+    table(["decoder", "model", "pop limit", "BLEU", "s", "CPU s"], rows)

@@ -1,0 +1,119 @@
+"""Damages a good file of each kind that Combo parses. The command must succeed or refuse, and never crash.
+
+COMBO_FUZZ is the number of damaged files for each kind, and COMBO_FUZZ_SEED chooses them. The file that failed is
+left in the test's folder.
+"""
+
+import os
+import random
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from combo.cli import run
+
+ROOT = Path(__file__).parent.parent
+TRIES, SEED = int(os.environ.get("COMBO_FUZZ", 6)), os.environ.get("COMBO_FUZZ_SEED", "0")
+
+WRITTEN = {
+    "in.de": "Der Arzt hat den <b>Brief</b> gelesen.\nmaison bleue\n",
+    "in.en": "The doctor has read the letter.\nblue house\n",
+    "links": "0-0 1-1 2?2\n0-1 1-0\n",
+    "in.csv": 'id;source;a;b\n1;Haus;"a ""big""\nhouse";home\n2;Tür;door;gate\n',
+    "in.jsonl": '{"id": 1, "source": "x", "hypotheses": [{"system": "a", "text": "y z", "features": {"f": 1}}]}\n',
+    "in.sgm": '<tstset setid="s"><doc docid="d" sysid="a"><seg id="1">a &amp; b</seg></doc></tstset>\n',
+    "in.fairseq": "S-0\tHaus\nH-0\t-0.5\thouse\nD-0\t-0.5\thouse\nP-0\t-0.4 -0.1\n",
+    "in.tmx": '<tmx><header srclang="de"/><body><tu><tuv xml:lang="de"><seg>ein <ph>&lt;b&gt;</ph>Haus</seg></tuv>'
+    '<tuv xml:lang="en"><seg>a house</seg></tuv></tu></body></tmx>\n',
+    "in.trees": "(S (NP (D Der) (N Arzt)) (V hat) (NP (D den) (N Brief)) (V gelesen) (P .))\n(NP (N maison) (A bleue))\n",
+    "in.conllu": "1\tDer\t_\tDET\t_\t_\t0\troot\t_\t_\n\n"
+    "1\tmaison\t_\tNOUN\t_\t_\t0\troot\t_\t_\n2\tbleue\t_\tADJ\t_\t_\t1\tamod\t_\t_\n\n",
+    "in.cn": "maison 0.5 mai 0.5\nbleue 0.2 *EPS* 0.8\n\n",
+    "in.fst": "0 1 a a 0.5\n1 2 b b\n0 2 c c 2\n2\n",
+    "p.toml": '[data.test]\nsource = "in.de"\ntarget = ["in.en"]\n[files.a]\npath = "in.en"\n'
+    '[combine.b]\nsystems = ["a"]\nweights = { x = 1 }\nfeatures = "mbr:utility=chrf"\n[evaluate.c]\n',
+}
+COPIED = {
+    **{name: f"examples/{name}" for name in ("nbest", "lattices", "moses", "grammars")},
+    **{name: f"tests/combo/{name}/frozen" for name in ("smt", "lm", "align")},
+    "select": "tests/combo/frozen/select/model",
+    "systems.tsv": "tests/combo/frozen.tsv",
+}
+TRAIN = "--classes 0 --rounds 0 --order 2 -o out -j 1"
+CASES = {
+    **{f"in.{end}": "convert {} --to jsonl" for end in ("csv", "jsonl", "sgm", "fairseq")},
+    **dict.fromkeys(("in.cn", "in.fst", "lattices/door.slf", "lattices/door.kaldi"), "lattice nbest {} -n 3"),
+    **dict.fromkeys(("in.trees", "in.conllu"), f"train samt -s in.en -t in.de --target-trees {{}} {TRAIN}"),
+    **{
+        f"nbest/{name}": "rerank nbest/list.nbest --weights nbest/weights.ini -j 1"
+        for name in ("list.nbest", "weights.ini")
+    },
+    **{
+        f"moses/{name}": "translate -m moses/moses.ini moses/source.txt -j 1"
+        for name in ("moses.ini", "phrase-table", "lm.arpa")
+    },
+    **{
+        f"grammars/{name}": "translate -m grammars/joshua.config in.de -j 1"
+        for name in ("joshua.config", "grammar")
+    },
+    **{
+        f"smt/{name}": f"translate -m smt/{name.split('/')[0]} smt/source.txt --nbest 2 -j 1"
+        for name in (
+            *("phrase/phrases.table", "phrase/lm.table", "phrase/classes.table", "phrase/model.json"),
+            *("phrase/reordering-rules.json", "phrase/target-text.json", "phrase/compounds.tsv"),
+            *("tree/rules.table", "tree/model.json"),
+        )
+    },
+    "lattices/speech.plf": "translate -m smt/hiero {} -j 1",
+    "grammars/german.xfer": "translate -m {} in.de -j 1",
+    "in.de": "translate -m smt/phrase {} -j 1",
+    "in.tmx": f"train phrase -s {{}} {TRAIN}",
+    "links": "align symmetrize {0} {0}",
+    "lm/index/0.suffixes.npy": "features lm/text.txt -f counts:path=lm/index -j 1",
+    "align/hmm/model.json": "align apply -m align/hmm -s in.de -t in.en -j 1",
+    "select/model.json": "combine systems.tsv -m select -j 1",
+    "p.toml": "run {} --dry-run",
+}
+ODD = [
+    *b'-1 0 1e999 nan 4294967296 99999999999999999999 0.5 null true [] {} "" ||| ( ) [ ] < > & # = , ; :: \\ " \''.split(),
+    *(b"", b" ", b"\t", b"\n", b"\r", b"\0", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", "²\u2028é中".encode()),
+]
+
+
+def damaged(content, chance):
+    """With a few of its pieces replaced. A binary file mostly keeps its size, since that is checked first."""
+    if b"\0" in content and chance.random() < 0.9:
+        changed = bytearray(content)
+        for _ in range(chance.choice((1, 3, 30))):
+            place = chance.randrange(chance.choice((128, len(content))))
+            changed[place] = chance.choice((0, 1, 127, 255, chance.randrange(256)))
+        return bytes(changed)
+    pieces = re.findall(rb'"\w*"|[\w.-]+|.', content, re.DOTALL)
+    for _ in range(chance.randint(1, 3)):
+        start = chance.randrange(len(pieces) + 1)
+        other = chance.randrange(len(pieces) + 1)
+        new = (
+            [chance.choice(ODD)]
+            if chance.random() < 0.6
+            else pieces[other : other + chance.choice((1, 1, 8))]
+        )
+        pieces[start : start + chance.choice((0, 1, 1, 1, 1, 4, len(pieces)))] = new
+    return b"".join(pieces)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_damaged_file_is_read_or_refused(name, combo_cli, write, capfd):
+    for file, text in WRITTEN.items():
+        write(file, text)
+    for copy, original in COPIED.items():
+        (shutil.copytree if (ROOT / original).is_dir() else shutil.copy)(ROOT / original, copy)
+    command, file, chance = CASES[name].format(name).split(), Path(name), random.Random(SEED + name)
+    combo_cli(*command)
+    content = file.read_bytes()
+    for _ in range(TRIES):
+        file.unlink()  # A table may still be mapped.
+        file.write_bytes(damaged(content, chance))
+        status, errors = run(command), capfd.readouterr().err
+        assert status == 0 or (status == 1 and "error: " in errors and "out of memory" not in errors)
