@@ -111,8 +111,8 @@ def speed(folder: Path) -> None:
         ([f"{size:,}", jobs, *(f"{n:.1f}" for n in usage[:3])] for (size, jobs), usage in usages.items()),
     )
     small, large = usages[10_000, 2], usages[100_000, 2]
-    rate, growth = 100_000 / large.cpu_seconds, large.megabytes / small.megabytes
-    target("at least 2,000 segments a second of CPU time", f"{rate:,.0f}", rate >= 2000)
+    rate, growth = 100_000 / max(large.seconds, large.cpu_seconds), large.megabytes / small.megabytes
+    target("at least 2,000 segments a second, by the clock and of CPU time", f"{rate:,.0f}", rate >= 2000)
     target("memory stays the same, within 10%", f"{growth:.3f} times", growth <= 1.1)
     print()
 
@@ -142,12 +142,11 @@ def effort(folder: Path) -> None:
         given += ["--scores", own / "target_system.effort"]
         return [*given, "--columns", own / "baseline17.tsv"] if columns else given
 
+    edited = QE / "wmt12-en-es/train/target_postedited.spa"
+    more: Options = ["--source-lm", english_model(folder), "--post-edits", edited]
     cases = {
         "WMT12": (options("train"), options("test")),
-        "WMT12 with --source-lm": (
-            [*options("train"), "--source-lm", english_model(folder)],
-            options("test"),
-        ),
+        "WMT12 with --source-lm and --post-edits": ([*options("train"), *more], options("test")),
         "WMT12 with its 17 baseline features": (options("train", True), options("test", True)),
     }
     results = {name: trained_and_tested(folder / "effort", *own) for name, own in cases.items()}

@@ -111,7 +111,7 @@ def make_steps(specs: Sequence[tuple[str, Spec]], job: Job) -> list[Step]:
         steps.append(replace(step, copy=max((uses[column] for column in step.columns), default=1)))
         if kind == "decoder" and steps[-1].system in job.systems:
             raise ComboError(
-                f"a system and a decoder are both named '{spec.name}'. Rename it with name=file."
+                f"a system and a decoder are both named '{steps[-1].system}'. Rename it with name=file."
             )
     return steps
 

@@ -131,6 +131,11 @@ class Segment:
         odds = np.exp(scores - tops[systems])
         return odds / np.maximum(np.bincount(systems, odds)[systems], 1e-300)
 
+    @property
+    def typical_length(self) -> float:
+        """In tokens: the mean by the systems' votes, whatever their scores."""
+        return float(self.votes(scale=0) @ self.lengths)
+
     def votes(self, scale: float = 1.0) -> Vector:
         """The shares, weighted by their systems' votes. They add up to 1, unless there is no voter."""
         votes = self.shares(scale) * np.array(self.job.votes)[self.system_ids]

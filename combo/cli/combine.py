@@ -11,6 +11,7 @@ from combo.cli.options import (
     Jobs,
     Language,
     LanguageModels,
+    Nbest,
     SystemWeights,
     output_format,
     parse_system_weights,
@@ -50,9 +51,7 @@ def combine(
     ] = None,
     lm: LanguageModels = None,
     feature: Features = None,
-    nbest: Annotated[
-        int | None, typer.Option("--nbest", metavar="N", min=1, help="Write the N best of each segment.")
-    ] = None,
+    nbest: Nbest = None,
     format: Annotated[
         str | None,
         typer.Option(

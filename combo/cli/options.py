@@ -46,6 +46,9 @@ Tokenize = Annotated[
         help="BLEU's tokeniser: 13a, zh, char, intl or none. Default: by script.",
     ),
 ]
+Nbest = Annotated[
+    int | None, typer.Option("--nbest", metavar="N", min=1, help="Write the N best of each segment.")
+]
 Jobs = Annotated[
     int | None,
     typer.Option("-j", "--jobs", metavar="N", help="Workers. Default: all cores. Never changes a result."),

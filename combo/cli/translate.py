@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from combo.cli.inputs import Engines, Output, Read, reading, translating
-from combo.cli.options import Jobs, output_format, parse_weights
+from combo.cli.options import Jobs, Nbest, output_format, parse_weights
 from combo.errors import ComboError
 
 
@@ -27,9 +27,7 @@ def translate(
             help="A folder from combo train, a moses.ini or a joshua.config.",
         ),
     ] = None,
-    nbest: Annotated[
-        int | None, typer.Option("--nbest", metavar="N", min=1, help="Write the N best of each segment.")
-    ] = None,
+    nbest: Nbest = None,
     format: Annotated[
         str | None,
         typer.Option(

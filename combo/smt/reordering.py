@@ -115,7 +115,8 @@ class Reordering:
         for rule in rules:
             if sorted(rule.order) != list(range(len(rule.labels))) or not 0 < rule.probability <= 1:
                 raise ValueError(f"{_FILE} has a faulty rule for {' '.join(rule.labels)}")
-        return cls(rules, None if saved["classes"] is None else dict(saved["classes"]))
+        classes = saved["classes"]
+        return cls(rules, None if classes is None else {word: str(label) for word, label in classes.items()})
 
 
 def _labels(words: Sequence[str], tree: Tree | None, classes: Mapping[str, str] | None) -> tuple[str, ...]:

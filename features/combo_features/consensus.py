@@ -43,4 +43,4 @@ class Expectation:
     def __call__(self, segment: Segment) -> Matrix:
         matches = segment.cached(spelled_ngrams).sums(self.belief.chances(segment))
         gain = (matches / self.belief.rates).mean(axis=1) - WORD_COST * segment.lengths
-        return np.column_stack([gain, segment.lengths]) / (segment.votes(scale=0) @ segment.lengths + 1)
+        return np.column_stack([gain, segment.lengths]) / (segment.typical_length + 1)

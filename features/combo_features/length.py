@@ -16,6 +16,6 @@ class Length:
 
     def __call__(self, segment: Segment) -> Matrix:
         lengths = segment.lengths
-        mean = segment.votes(scale=0) @ lengths
+        mean = segment.typical_length
         ratio = lengths / segment.source_length if segment.source_length else 0 * lengths
         return np.column_stack([lengths, ratio, lengths - mean, np.abs(lengths - mean) / max(mean, 1)])

@@ -106,9 +106,7 @@ class Splicer(ABC):
         made = scorer.features(inputs.spellings.symbols[positions], offsets, paths[count:])
         pivot = own[inputs.rows[np.argmax(own[inputs.rows] @ vector)]]
         kept = [scorer.names.index(name) for name in self._names(segment.job.systems)]
-        rows = (
-            (np.vstack([made, own]) - pivot)[:, kept] / (segment.votes(scale=0) @ segment.lengths + 1)
-        ).tolist()
+        rows = ((np.vstack([made, own]) - pivot)[:, kept] / (segment.typical_length + 1)).tolist()
 
         columns = self.columns(segment.job)
         features = [dict(zip(columns, row, strict=True)) for row in rows]
