@@ -27,7 +27,8 @@ WRITTEN = {
     "in.fairseq": "S-0\tHaus\nH-0\t-0.5\thouse\nD-0\t-0.5\thouse\nP-0\t-0.4 -0.1\n",
     "in.tmx": '<tmx><header srclang="de"/><body><tu><tuv xml:lang="de"><seg>ein <ph>&lt;b&gt;</ph>Haus</seg></tuv>'
     '<tuv xml:lang="en"><seg>a house</seg></tuv></tu></body></tmx>\n',
-    "in.trees": "(S (NP (D Der) (N Arzt)) (V hat) (NP (D den) (N Brief)) (V gelesen) (P .))\n(NP (N maison) (A bleue))\n",
+    "in.trees": "(S (NP (D Der) (N Arzt)) (V hat) (NP (D den) (N Brief)) (V gelesen) (P .))\n"
+    "(NP (N maison) (A bleue))\n",
     "in.conllu": "1\tDer\t_\tDET\t_\t_\t0\troot\t_\t_\n\n"
     "1\tmaison\t_\tNOUN\t_\t_\t0\troot\t_\t_\n2\tbleue\t_\tADJ\t_\t_\t1\tamod\t_\t_\n\n",
     "in.cn": "maison 0.5 mai 0.5\nbleue 0.2 *EPS* 0.8\n\n",
@@ -77,7 +78,8 @@ CASES = {
     "p.toml": "run {} --dry-run",
 }
 ODD = [
-    *b'-1 0 1e999 nan 4294967296 99999999999999999999 0.5 null true [] {} "" ||| ( ) [ ] < > & # = , ; :: \\ " \''.split(),
+    *b"-1 0 1e999 nan 4294967296 99999999999999999999 0.5 null true".split(),
+    *b'[] {} "" ||| ( ) [ ] < > & # = , ; :: \\ " \''.split(),
     *(b"", b" ", b"\t", b"\n", b"\r", b"\0", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", "²\u2028é中".encode()),
 ]
 
