@@ -129,12 +129,14 @@ class Compounds:
     def save(self, draft: Draft) -> None:
         rows = "".join(f"{word}\t{count}\n" for word, count in self._counts.items())
         (draft.folder / _FILE).write_bytes(rows.encode())
-        draft.manifest["compounds"] = {"closed": self._closed}
+        draft.manifest["compounds"] = {"closed": self._closed, "words": len(self._counts)}
 
     @classmethod
     def read(cls, stored: Stored) -> "Compounds":
         rows = (row.split("\t") for row in stored.file(_FILE).read_bytes().decode().splitlines())
         counts = {word: max(int(count), 1) for word, count in rows}
+        if len(counts) != stored.manifest["compounds"]["words"]:
+            raise ValueError(f"{_FILE} has lost or gained words")
         return cls(counts, bool(stored.manifest["compounds"]["closed"]))
 
     def _count(self, word: str) -> int:

@@ -46,10 +46,16 @@ class RawText:
         `links` are (place in source_words(source_text), place in words). A source of tags alone has no words,
         and still a translation.
         """
-        original = self._last
-        if original.text != source_text:
-            original = self._last = Original(source_text, self._source)
-        return write(original, words, links, self._target)
+        return write(self._original(source_text), words, links, self._target)
+
+    def sentence_starts(self, source_text: str) -> list[int]:
+        """The places in source_words(source_text) where a further sentence begins."""
+        return list(self._original(source_text).sentence_starts())
+
+    def _original(self, text: str) -> Original:
+        if self._last.text != text:
+            self._last = Original(text, self._source)
+        return self._last
 
     def save(self, draft: Draft) -> None:
         self._source.save(draft, _FILES[0])
@@ -75,6 +81,9 @@ class TokenizedText:
     def write(self, words: Sequence[str], links: Links, source_text: str) -> tuple[str, Links]:
         sources, targets = _tokens_of(self.source_words(source_text)), _tokens_of(words)
         return " ".join(words), sorted({(a, b) for i, j in links for a in sources[i] for b in targets[j]})
+
+    def sentence_starts(self, source_text: str) -> list[int]:
+        return []
 
     def save(self, draft: Draft) -> None:
         """There is nothing to save."""

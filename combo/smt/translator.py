@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from combo.errors import ComboError
 from combo.hypothesis import Hypothesis
@@ -11,6 +12,7 @@ from combo.smt.lattice_input import source_of
 from combo.smt.model import LATTICE_SCORE
 from combo.smt.passages import Passage
 from combo.smt.protocols import Search
+from combo.smt.sentences import joined
 from combo.smt.source import Source
 from combo.smt.text import RawText, TokenizedText
 from combo.smt.trees import fitted
@@ -38,19 +40,29 @@ class Translator:
             total = None if self.own_scores else LATTICE_SCORE
             return source_of(passage.lattice, lambda label: self.text.source_words(harmless(label)), total)
         words = self.text.source_words(harmless(passage.text))
-        source = Source.of(words, passage.tree and fitted(passage.tree, words))
-        for expander in self.expanders:
-            source = expander.lattice(source)
-        return source
+        return self._expanded(Source.of(words, passage.tree and fitted(passage.tree, words)))
 
     def __call__(self, passage: Passage, n: int = 1) -> list[Hypothesis]:
         """Up to `n` different translations, the best first."""
-        source = self.source(passage)
+        source, candidates = self.searched(passage, self.weights, n)
         written: dict[str, Hypothesis] = {}
-        for found in self.found(source, self.weights, n):
+        for found in candidates:
             text, links = self.written(found, source, passage)
             written.setdefault(text, replace(found, text=text, rank=len(written), alignment=tuple(links)))
         return list(written.values())
+
+    def searched(
+        self, passage: Passage, weights: Mapping[str, float], n: int
+    ) -> tuple[Source, list[Hypothesis]]:
+        """As tokens. Each sentence is searched alone: models of sentences would drop the stops between them."""
+        source = self.source(passage)
+        is_plain = passage.lattice is None and passage.tree is None
+        if is_plain and (later := self.text.sentence_starts(harmless(passage.text))):
+            parts = (Source.of(source.words[a:b]) for a, b in pairwise([0, *later, len(source.words)]))
+            lists = [self.found(self._expanded(part), weights, n) for part in parts]
+            if lists[0][0].derivation is None:  # A derivation is one tree, over the whole lattice.
+                return source, joined(lists, [0, *later], n)
+        return source, self.found(source, weights, n)
 
     def found(self, source: Source, weights: Mapping[str, float], n: int) -> list[Hypothesis]:
         """As tokens."""
@@ -72,3 +84,8 @@ class Translator:
             same = len(self.text.source_words(text)) == len(places)
             links = tuple((places[i], j) for i, j in links) if same else ()
         return self.text.write(words, links, harmless(text))
+
+    def _expanded(self, source: Source) -> Source:
+        for expander in self.expanders:
+            source = expander.lattice(source)
+        return source

@@ -163,7 +163,7 @@ def _describe(
     translator: Translator,
     segment: tuple[Passage, Sequence[str]],
 ) -> tuple[Matrix, Matrix, _Sparse]:
-    found = translator.found(translator.source(segment[0]), weights, nbest)
+    _, found = translator.searched(segment[0], weights, nbest)
     found = [each for each in found if each.features.get(_UNKNOWN) == found[0].features.get(_UNKNOWN)]
     known = {*dense, _UNKNOWN}
     rows = np.array([[each.features.get(name, 0.0) for name in dense] for each in found])

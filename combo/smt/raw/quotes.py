@@ -74,18 +74,3 @@ def usual_marks(seen: Counter[tuple[str, str]], usual_shape: str) -> dict[str, s
 
 def styled(word: str, shape: str, style: Mapping[str, str]) -> str:
     return word.replace("'", style.get("'", "'")) if shape == WORD else style.get(word, word)
-
-
-def paired(words: Sequence[str]) -> list[str]:
-    """Where an even number of marks do not open and close in order, they are made to take turns."""
-    words = list(words)
-    for pair in PAIRS.values():
-        places = [place for place, word in enumerate(words) if word in (pair[0], pair[1])]
-        depth = lowest = 0
-        for place in places:
-            depth += 1 if words[place] == pair[0] else -1
-            lowest = min(lowest, depth)
-        if len(places) % 2 == 0 and (depth or lowest):
-            for turn, place in enumerate(places):
-                words[place] = pair[turn % 2]
-    return words

@@ -7,6 +7,7 @@ from itertools import product
 
 from combo.smt.raw import quotes
 from combo.smt.raw.casing import STOPS, case_of, starts, starts_of
+from combo.smt.raw.enclosing import mended
 from combo.smt.raw.language import Language
 from combo.smt.raw.literals import Links, restored
 from combo.smt.raw.pieces import LITERAL, WORD, WORDLIKE, shape_of
@@ -14,6 +15,8 @@ from combo.smt.raw.tags import Tag, find_tags, gaps_around, place_tags
 from combo.text.tokens import spans, tokenize
 
 Span = tuple[int, int]
+
+_OPENING = quotes.OPENING | frozenset("([¿¡（")
 
 
 class Original:
@@ -45,6 +48,13 @@ class Original:
         if word[0].istitle() or (word.islower() and word[0].islower() and shape_of(word) == WORD):
             return word[0].istitle()
         return False if self.case == "lower" else None
+
+    def sentence_starts(self) -> Iterator[int]:
+        """After a stop and any marks that close with it, unless a small letter follows."""
+        for cause, first in self.starts.items():
+            if cause > 0 and self.words[cause] in STOPS and self.capital_after(cause) is not False:
+                opening = (place for place in range(cause + 1, first) if self.words[place] in _OPENING)
+                yield next(opening, first)
 
     def is_own_case(self, place: int) -> bool:
         """Whether a word is written as it would be anywhere."""
@@ -82,8 +92,7 @@ class Original:
 
 
 def write(original: Original, words: Sequence[str], links: Links, language: Language) -> tuple[str, Links]:
-    words, links = restored(original.words, words, links)
-    words = quotes.paired(words)
+    words, links = mended(original.words, *restored(original.words, words, links))
     origins: list[list[int]] = [[] for _ in words]
     for origin, place in links:
         origins[place].append(origin)

@@ -208,7 +208,8 @@ def test_a_translation_memory_trains(combo_cli, write, corpus):
 
 
 def test_an_exported_model_translates_alike(combo_cli, write, corpus):
-    combo.train("phrase", corpus[0][:150], corpus[1][:150], output="m", tokenized=True, **QUICK)
+    options = {"tokenized": True, "split_compounds": False, **QUICK}
+    combo.train("phrase", corpus[0][:150], corpus[1][:150], output="m", **options)
     assert combo_cli("export", "-m", "m", "-o", "moses").err == ""
     ours, theirs = (
         combo.translate(corpus[0][:20], model=path).popitem()[1] for path in ("m", "moses/moses.ini")

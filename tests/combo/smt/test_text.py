@@ -223,3 +223,30 @@ def test_tokenized_text_is_left_alone():
     text = TokenizedText.learn([], 1)
     assert text.source_words(" Der  a\xa0b <b> &apos;s") == ["Der", "a\xa0b", "<b>", "&apos;s"]
     assert text.write(["x,", "y"], [(0, 1), (1, 0)], "a. b") == ("x, y", [(0, 2), (1, 2), (2, 0), (2, 1)])
+
+
+@pytest.mark.parametrize(
+    ("source", "translation", "expected"),
+    [
+        ("„Der Hund“, sagt er.", "the|1 dog|2 “|0 ,|4 ”|3 he|6 says|5 .|7", '"The dog", he says.'),
+        ("Er läuft (in Berlin).", "he|0 runs|1 in|3 Berlin|4 )|5 (|2 .|6", "He runs (in Berlin)."),
+        ("Er läuft (in Berlin).", "he|0 (|2 runs|1 in|3 )|5 Berlin|4 .|6", "He (runs in) Berlin."),
+        ("Er) läuft (", "he|0 )|1 runs|2 (|3", "He) runs ("),
+    ],
+)
+def test_marks_that_hold_none_of_their_words_are_put_back(source, translation, expected):
+    assert written(DE_EN, source, translation) == expected
+
+
+@pytest.mark.parametrize(
+    "sentences",
+    [
+        ["Der Hund läuft.", "Ist er hier?", "Heute!"],
+        ["Sie sagt: „Er ist hier.“", "(Das ist er.)", "„Hund!“ sagt sie."],
+        ["Dr. Anna sieht am 3. Mai z.B. den Hund."],
+        ["<p>Er läuft.</p>", "<p>3 Hunde sind hier...</p>"],
+    ],
+)
+def test_where_sentences_start(sentences):
+    sizes = [len(DE_EN.source_words(sentence)) for sentence in sentences]
+    assert DE_EN.sentence_starts(" ".join(sentences)) == [sum(sizes[:n]) for n in range(1, len(sizes))]

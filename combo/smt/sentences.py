@@ -1,0 +1,43 @@
+"""The best translations of a paragraph, from those of its sentences."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from combo.hypothesis import Hypothesis
+
+Choice = tuple[float, tuple[int, ...]]
+"""A score, and a place in each sentence's list."""
+
+
+def joined(lists: Sequence[Sequence[Hypothesis]], starts: Sequence[int], n: int) -> list[Hypothesis]:
+    """The `n` best ways to take one of each list, as tokens. `starts` has each sentence's first source word."""
+    best: list[Choice] = [(0.0, ())]
+    for found in lists:
+        best = list(islice(_extended(best, [each.score or 0.0 for each in found]), n))
+    return [
+        _whole([found[place] for found, place in zip(lists, places, strict=True)], starts, score)
+        for score, places in best
+    ]
+
+
+def _extended(choices: Sequence[Choice], scores: Sequence[float]) -> Iterator[Choice]:
+    """Each choice with each score, the best first. Both come sorted."""
+    waiting = [(-score - scores[0], row, 0) for row, (score, _) in enumerate(choices)]
+    while waiting:
+        cost, row, place = heapq.heappop(waiting)
+        yield -cost, (*choices[row][1], place)
+        if place + 1 < len(scores):
+            heapq.heappush(waiting, (-choices[row][0] - scores[place + 1], row, place + 1))
+
+
+def _whole(parts: Sequence[Hypothesis], starts: Sequence[int], score: float) -> Hypothesis:
+    words: list[str] = []
+    links: list[tuple[int, int]] = []
+    features = Counter[str]()
+    for part, start in zip(parts, starts, strict=True):
+        links += [(start + i, len(words) + j) for i, j in part.alignment or ()]
+        words += part.text.split(" ") if part.text else []
+        features.update(part.features)
+    return Hypothesis(" ".join(words), score=score, features=dict(features), alignment=tuple(links))
