@@ -31,6 +31,7 @@ class Peer(NamedTuple):
         """From the links to a moses.ini, in the folder `name`."""
         common = "-first-step 4 -corpus train -f de -e en -alignment links -alignment-file train -parallel"
         script, model = self.home / "scripts/training/train-model.perl", self.folder / name
+        (model / "model").mkdir(parents=True, exist_ok=True)
         return self.shell(
             name, "perl", script, *common.split(), "-root-dir", model, "-lm", f"0:4:{self.folder}/lm.arpa:8",
             "-cores", CORES, "-score-options", "--GoodTuring", *options,

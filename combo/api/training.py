@@ -51,6 +51,7 @@ def train(
     for name in options.keys() - _TRAINING - _TUNING:
         raise unknown("option of train", name, _TRAINING | _TUNING)
     given = {name: value for name, value in options.items() if name in _TRAINING and value is not None}
+    given["jobs"] = options.get("jobs", 1)  # Its None is no default, but all cores.
     given |= {name: paths(given[name]) for name in ("alignments", "lm") if name in given}
     given |= {name: paths(given[name])[0] for name in ("source_trees", "target_trees") if name in given}
     if isinstance(given.get("memory"), str):

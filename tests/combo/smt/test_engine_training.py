@@ -281,3 +281,11 @@ def test_each_damaged_file_is_reported(model, combo_cli, write, tmp_path):
         shutil.copytree(model, tmp_path / name / "m")
         (tmp_path / name / "m" / name).write_bytes((model / name).read_bytes()[:13])
         assert "damaged" in combo_cli("translate", "-m", tmp_path / name / "m", "in", status=1).err, name
+
+
+def test_the_command_trains_on_all_cores(combo_cli, write, corpus, monkeypatch):
+    asked = set()
+    monkeypatch.setattr("combo.parallel.worker_count", lambda jobs: asked.add(jobs) or 1)
+    text = "-s", write("s", corpus[0][:30]), "-t", write("t", corpus[1][:30])
+    combo_cli("train", "phrase", *text, "--classes", 0, "--rounds", 0, "-o", "m")
+    assert None in asked
