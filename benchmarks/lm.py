@@ -3,14 +3,13 @@
 import gzip
 import os
 import random
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.common import COMBO, DATA, Usage, measure, table, target
+from benchmarks.footprint import within
 from combo.hypothesis import Hypothesis
 from combo.segment import Segment
 from combo_features.counts import Counts
@@ -72,18 +71,7 @@ def ten_times(folder: Path, lines: list[str]) -> None:
         for words in map(str.split, lines * 9):
             shuffler.shuffle(words)
             out.write(" ".join(words) + "\n")
-    start, before, peak = time.perf_counter(), os.times(), 0.0
-    with subprocess.Popen([*_train(text), "--memory", f"{MEMORY}M"]) as process:
-        while process.poll() is None:
-            peak = max(peak, _megabytes(process.pid))
-            time.sleep(0.05)
-    cpu = sum(os.times()[2:4]) - sum(before[2:4])
-    figure = f"{peak:.0f} MB, {time.perf_counter() - start:.0f} s, {cpu:.0f} s of CPU"
-    target(
-        f"ten times the text, inside --memory {MEMORY}M",
-        figure,
-        not process.returncode and 0 < peak <= MEMORY,
-    )
+    within(MEMORY, "ten times the text", _train(text))
     (folder / "model").unlink(missing_ok=True)
 
 
@@ -133,15 +121,6 @@ def _numbers(arpa: Path) -> dict[tuple[bytes, int], float]:
         rows = (line.rstrip(b"\n").split(b"\t") for line in file if b"\t" in line)
         sample = (row for row in rows if len(row[1]) % 10 == 0)
         return {(row[1], i): float(value) for row in sample for i, value in enumerate(row[::2])}
-
-
-def _megabytes(pid: int) -> float:
-    """Of a process and its workers together, with shared pages counted once. Linux only."""
-    with suppress(OSError, IndexError):
-        own = int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) / 1024
-        workers = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-        return own + sum(_megabytes(int(worker)) for worker in workers)
-    return 0
 
 
 def _milliseconds(feature: Callable[[Segment], object], rows: Sequence[Sequence[str]]) -> float:

@@ -18,7 +18,20 @@ tune = {{ source = "tune.de", target = "tune.en" }}
 test = {{ source = {2} }}
 """
 _ENGINE = '[train.{0}]\nmethod = "{0}"\ntokenized = true\ntune_on = "dev"\nnbest = 10\n'
-_COMBINATION = f'[combine.combined]\nsystems = {json.dumps(_ENGINES)}\ntokenize = "none"\n'
+_COMBINATIONS = f"""[lm.english]
+tokenized = true
+[align.words]
+tokenized = true
+[combine.plain]
+systems = {json.dumps(_ENGINES)}
+tokenize = "none"
+method = "select"
+[combine.combined]
+systems = {json.dumps(_ENGINES)}
+tokenize = "none"
+lm = "@english"
+features = ["system", "alignment:model=@words", "lexicon:model=@words"]
+"""
 
 
 def run() -> None:
@@ -26,11 +39,12 @@ def run() -> None:
     once("combination", COMBO, "run", _pipeline(folder))
     results = folder / "pipeline-results"
     scores = {
-        name: bleu((results / name / "test.txt").read_text("utf-8")) for name in (*_ENGINES, "combined")
+        name: bleu((results / name / "test.txt").read_text("utf-8"))
+        for name in (*_ENGINES, "plain", "combined")
     }
     table(["system", "BLEU"], ([name, f"{score:.2f}"] for name, score in scores.items()))
     print((results / "combined/summary.txt").read_text("utf-8"))
-    gain = scores.pop("combined") - max(scores.values())
+    gain = scores["combined"] - max(scores[name] for name in _ENGINES)
     target("the combination gains 0.7 BLEU over the best engine", f"{gain:+.2f}", gain >= 0.7)
 
 
@@ -43,6 +57,6 @@ def _pipeline(folder: Path) -> Path:
         (folder / f"train.{end}").write_bytes(b"".join(lines))
     sets = _PIPELINE.format(*(json.dumps(str(FOLDER / name)) for name in ("val.de", "val.en", "test2016.de")))
     (folder / "pipeline.toml").write_text(
-        "".join([sets, *map(_ENGINE.format, _ENGINES), _COMBINATION]), "utf-8"
+        "".join([sets, *map(_ENGINE.format, _ENGINES), _COMBINATIONS]), "utf-8"
     )
     return folder / "pipeline.toml"

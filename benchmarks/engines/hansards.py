@@ -3,7 +3,8 @@
 import statistics
 
 from benchmarks.common import COMBO, DATA, measure, table, target
-from benchmarks.engines.multi30k import Argument, engine, once, rule_files, work
+from benchmarks.engines.multi30k import Argument, engine, rule_files, work
+from benchmarks.footprint import within
 
 HANSARDS = DATA / "align" / "hansards"
 _MEGABYTES = 1024
@@ -12,21 +13,11 @@ _MEGABYTES = 1024
 def run() -> None:
     model = work() / "hansards"
     text: list[Argument] = ["-s", HANSARDS / "train.fr.gz", "-t", HANSARDS / "train.en.gz", "--tokenized"]
-    usage = once(
-        "hansards.train",
-        COMBO,
-        "train",
-        "phrase",
-        *text,
-        "--rounds",
-        2,
-        "--memory",
-        f"{_MEGABYTES}M",
-        "-o",
-        model,
+    within(
+        _MEGABYTES,
+        "training and tuning",
+        [COMBO, "train", "phrase", *text, "--rounds", 2, "-j", 2, "-q", "-o", model],
     )
-    figure = f"{usage.megabytes:.0f} MB, in {usage.seconds:.0f} s ({usage.cpu_seconds:.0f} of CPU)"
-    target(f"trains inside --memory {_MEGABYTES}M", figure, usage.megabytes <= _MEGABYTES)
     line = work() / "one-line.txt"
     line.write_text("2 .\n")
     rows = []
