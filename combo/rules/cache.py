@@ -5,19 +5,28 @@ from contextlib import suppress
 from pathlib import Path
 
 from combo.engines.cache import cache_file, digest
-from combo.errors import ComboError
+from combo.errors import ComboError, warn
 from combo.formats.output import temporary_name
 from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.rules.table import Rule, RuleTable, write_rules
+
+Reader = Callable[[], tuple[Sequence[str], Iterable[Rule]]]
+"""Gives a file's columns and rules."""
 
 _VERSION = 1
 _ENDS = 1 << 16
 """So many bytes at each end of a file go into its key, beside its size and time."""
 
 
-def kept(key: object, read: Callable[[], tuple[Sequence[str], Iterable[Rule]]]) -> RuleTable:
-    """The table under a key. `read` gives its columns and rules, if they are needed."""
-    target = _folder() / f"{digest(_VERSION, key).hex()[:32]}.table"
+def kept(path: Path, options: object, read: Reader) -> RuleTable:
+    """The table of a file, as read with these options."""
+    table = _made(_folder() / f"{digest(_VERSION, _file_key(path), options).hex()[:32]}.table", read)
+    if not len(table):
+        warn(f"{path} holds no rules. Was it written whole?")
+    return table
+
+
+def _made(target: Path, read: Reader) -> RuleTable:
     with suppress(OSError, ComboError):  # Absent or damaged, it is made again.
         return RuleTable(target)
     temporary = temporary_name(target)
@@ -30,7 +39,7 @@ def kept(key: object, read: Callable[[], tuple[Sequence[str], Iterable[Rule]]]) 
     return RuleTable(target)
 
 
-def file_key(path: Path) -> object:
+def _file_key(path: Path) -> object:
     """Changes when the file does."""
     try:
         status = path.stat()

@@ -98,4 +98,4 @@ class Scfg(Statistical):
 
 
 def _is_transfer(path: Path) -> bool:
-    return ".xfer" in path.suffixes[-2:]
+    return ".xfer" in map(str.lower, path.suffixes[-2:])

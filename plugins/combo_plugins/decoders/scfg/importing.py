@@ -5,7 +5,7 @@ from pathlib import Path
 
 from combo.errors import ComboError, unknown
 from combo.formats.lines import Lines
-from combo.rules.cache import file_key, kept
+from combo.rules.cache import kept
 from combo.rules.joshua import DIALECTS, TextGrammar
 from combo.rules.table import Rule, RuleTable
 from combo.rules.xfer import XferGrammar
@@ -40,4 +40,4 @@ def cached_table(path: Path, notation: str | None, owner: str = "pt") -> RuleTab
         grammar = read_grammar(path, notation, owner)
         return grammar.columns, grammar
 
-    return kept((file_key(path), notation, owner), read)
+    return kept(path, (notation, owner), read)

@@ -67,3 +67,8 @@ def test_bad_options(combo_cli, german, write, option, message):
     assert (
         message in combo_cli("translate", "-m", german, write("in", ["a"]), "--search", option, status=1).err
     )
+
+
+def test_an_empty_grammar_is_pointed_out(combo_cli, write):
+    done = combo_cli("translate", "-m", write("RULES.XFER", ""), write("in", ["ein Haus"]), "-j", 1)
+    assert done.lines == ["ein Haus"] and "RULES.XFER holds no rules" in done.err
