@@ -18,8 +18,7 @@ from combo_plugins.decoders.scfg.importing import cached_table
 from combo_plugins.decoders.scfg.joshua_config import Config, Setting
 from combo_plugins.decoders.scfg.search import ChartSearch
 
-_GRAMMAR_LINE = re.compile(r"\s*tm\s*=\s*[a-z]", re.IGNORECASE)
-"""A moses.ini may have a weight named TM, but that is a number."""
+_GRAMMAR_LINE = re.compile(r"\s*tm\s*=", re.IGNORECASE)
 _NO_EFFECT = (
     *(
         "top-n",
@@ -39,10 +38,12 @@ _ONLY_IF_FALSE = (
 
 
 def is_config(path: Path) -> bool:
+    """A moses.ini may have a weight named TM too, but it has [sections]."""
     try:
-        return any(map(_GRAMMAR_LINE.match, islice(Lines(path), 2_000)))
+        lines = list(islice(Lines(path), 2_000))
     except ComboError:
         return False
+    return any(map(_GRAMMAR_LINE.match, lines)) and not any(line.lstrip().startswith("[") for line in lines)
 
 
 def search_for(path: Path, options: Mapping[str, Any], derivations: bool = False) -> ChartSearch:
