@@ -60,7 +60,8 @@ def untuned_recipe(method: str, job: Job, additions: Additions) -> Recipe:
 def tunable_recipe(method: str, job: Job, additions: Additions, metric: str, has_lists: bool) -> Recipe:
     """Few features, since each further one that was tried lost more to overfitting than it gained."""
     in_kind = [f"mbr:utility={metric}"] * (metric != "bleu")
-    from_engines = ["engine"] * bool(job.engine_features) + ["rank"] * has_lists
+    own_scores = "engine" if len(job.engine_features) == 1 else "engine:named=false"
+    from_engines = [own_scores] * bool(job.engine_features) + ["rank"] * has_lists
     match method:
         case "select":
             return compose(
@@ -99,12 +100,12 @@ def contenders(method: str, job: Job, additions: Additions) -> tuple[str, ...]:
 
 
 def compose(features: Sequence[str], selector: str, job: Job, additions: Additions) -> Recipe:
-    """An added plugin takes the place of a built-in one that has the same columns."""
+    """An added plugin takes the place of a built-in one whose columns it has."""
     added = additions.plans()
-    taken = [Step.of(plan.kind, plan.spec, job).columns for plan in added]
+    taken = [set(Step.of(plan.kind, plan.spec, job).columns) for plan in added]
     own = [
         plan
         for plan in Additions(features).plans()
-        if Step.of(plan.kind, plan.spec, job).columns not in taken
+        if not any(columns.issuperset(Step.of(plan.kind, plan.spec, job).columns) for columns in taken)
     ]
     return Recipe((*own, *added), installed().resolve("selector", selector))

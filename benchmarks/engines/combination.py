@@ -1,32 +1,30 @@
-"""The four engines' n-best lists combined, as one pipeline."""
+"""The four engines combined. They are tuned on one half of val, and the combination on the other."""
 
-import gzip
 import json
+import os
+import shutil
 from pathlib import Path
 
 from benchmarks.common import COMBO, table, target
-from benchmarks.engines.multi30k import FOLDER, bleu, once, work
+from benchmarks.engines.multi30k import FOLDER, bleu, engine, once, work
+from benchmarks.engines.syntax import grammars
 
-_HELD_OUT = 20
-"""One training pair in so many tunes the combination. The engines neither train nor tune on those."""
 _ENGINES = ("phrase", "hiero", "samt", "tree")
-_PIPELINE = """language = "en"
+_SETS = """language = "en"
 [data]
-train = {{ source = "train.de", target = "train.en", source_trees = "train.de.trees", target_trees = "train.en.trees" }}
-dev = {{ source = {0}, target = {1} }}
-tune = {{ source = "tune.de", target = "tune.en" }}
+train = {{ source = {0}, target = {1} }}
+tune = {{ source = "second.de", target = "second.en" }}
 test = {{ source = {2} }}
 """
-_ENGINE = '[train.{0}]\nmethod = "{0}"\ntokenized = true\ntune_on = "dev"\nnbest = 10\n'
+_ENGINE = '[translate.{0}]\nmodel = "{0}"\nnbest = 10\n'
 _COMBINATIONS = f"""[lm.english]
 tokenized = true
 [align.words]
 tokenized = true
-[combine.plain]
+[combine.untuned]
 systems = {json.dumps(_ENGINES)}
-tokenize = "none"
-method = "select"
-[combine.combined]
+tune_on = false
+[combine.tuned]
 systems = {json.dumps(_ENGINES)}
 tokenize = "none"
 lm = "@english"
@@ -35,28 +33,35 @@ features = ["system", "alignment:model=@words", "lexicon:model=@words"]
 
 
 def run() -> None:
-    folder = work() / "combination"
-    once("combination", COMBO, "run", _pipeline(folder))
-    results = folder / "pipeline-results"
+    (folder := work() / "halves").mkdir(exist_ok=True)
+    for side in ("de", "en"):
+        lines = (FOLDER / f"val.{side}").read_bytes().splitlines(keepends=True)
+        (folder / f"first.{side}").write_bytes(b"".join(lines[::2]))
+        (folder / f"second.{side}").write_bytes(b"".join(lines[1::2]))
+    for name, trained in {"phrase": engine("phrase", "phrase"), **grammars()}.items():
+        text = "--dev-source", folder / "first.de", "--dev-target", folder / "first.en"
+        once(f"halves.{name}", COMBO, "retune", "-m", _untuned(trained.model), *text, "-o", folder / name)
+    sets = _SETS.format(
+        *(json.dumps(str(FOLDER / name)) for name in ("train.de.gz", "train.en.gz", "test2016.de"))
+    )
+    (folder / "all.toml").write_text("".join([sets, *map(_ENGINE.format, _ENGINES), _COMBINATIONS]), "utf-8")
+    once("halves", COMBO, "run", folder / "all.toml")
+    results = folder / "all-results"
     scores = {
         name: bleu((results / name / "test.txt").read_text("utf-8"))
-        for name in (*_ENGINES, "plain", "combined")
+        for name in (*_ENGINES, "untuned", "tuned")
     }
     table(["system", "BLEU"], ([name, f"{score:.2f}"] for name, score in scores.items()))
-    print((results / "combined/summary.txt").read_text("utf-8"))
-    gain = scores["combined"] - max(scores[name] for name in _ENGINES)
+    print((results / "tuned/summary.txt").read_text("utf-8"))
+    gain = scores["tuned"] - max(scores[name] for name in _ENGINES)
     target("the combination gains 0.7 BLEU over the best engine", f"{gain:+.2f}", gain >= 0.7)
 
 
-def _pipeline(folder: Path) -> Path:
-    folder.mkdir(exist_ok=True)
-    for end in ("de", "en", "de.trees", "en.trees"):
-        lines = gzip.decompress((FOLDER / f"train.{end}.gz").read_bytes()).splitlines(keepends=True)
-        (folder / f"tune.{end}").write_bytes(b"".join(lines[::_HELD_OUT]))
-        del lines[::_HELD_OUT]
-        (folder / f"train.{end}").write_bytes(b"".join(lines))
-    sets = _PIPELINE.format(*(json.dumps(str(FOLDER / name)) for name in ("val.de", "val.en", "test2016.de")))
-    (folder / "pipeline.toml").write_text(
-        "".join([sets, *map(_ENGINE.format, _ENGINES), _COMBINATIONS]), "utf-8"
-    )
-    return folder / "pipeline.toml"
+def _untuned(model: Path) -> Path:
+    """A copy that has forgotten its weights, and with them all of val."""
+    copy = model.with_name(f"{model.name}-untuned")
+    if not copy.exists():
+        shutil.copytree(model, copy, ignore=shutil.ignore_patterns("model.json"), copy_function=os.link)
+        manifest = json.loads((model / "model.json").read_text("utf-8"))
+        (copy / "model.json").write_text(json.dumps({**manifest, "weights": {}}), "utf-8")
+    return copy

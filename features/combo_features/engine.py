@@ -21,10 +21,11 @@ class Engine:
 
     With one system, or with shared=true for lists from one decoder, the columns are engine.total and
     engine.NAME. Otherwise they are engine.SYSTEM.NAME, and hold the difference from that system's first
-    hypothesis, since engines do not share a scale.
+    hypothesis, since engines do not share a scale. With named=false there are only the totals.
     """
 
     shared: bool = False
+    named: bool = True
 
     def columns(self, job: Job) -> tuple[str, ...]:
         return tuple(
@@ -44,11 +45,10 @@ class Engine:
 
     def _groups(self, job: Job) -> Mapping[Any, Sequence[str]]:
         """The features of each system; or, under the key None, of all."""
-        if job.engine_features and (self.shared or len(job.systems) == 1):
-            return {
-                None: list(dict.fromkeys(name for names in job.engine_features.values() for name in names))
-            }
-        return job.engine_features
+        groups = job.engine_features if self.named else dict.fromkeys(job.engine_features, ())
+        if groups and (self.shared or len(job.systems) == 1):
+            return {None: list(dict.fromkeys(name for names in groups.values() for name in names))}
+        return groups
 
     def _finite(self, values: Matrix) -> Matrix:
         """For tuning, an infinite value goes just beyond the others, or it would swamp its column's spread."""

@@ -101,3 +101,19 @@ def test_too_little_to_tune_on():
         combo.tune(*noisy_engines(4))
     with pytest.raises(combo.ComboError, match="needs references"):
         combo.tune(noisy_engines(9)[0])
+
+
+def test_several_engines_are_tuned_by_their_totals_unless_more_is_asked():
+    systems, references = noisy_engines(30)
+    lists = {
+        name: [[combo.Hypothesis(text, score=-1.0, features={"lm": -2.0})] for text in systems[name]]
+        for name in ("e0", "e1")
+    }
+
+    def columns(lists, **options):
+        weights = combo.tune(lists, references, method="select", **options).weights
+        return sorted(name.removeprefix("engine.") for name in weights if name.startswith("engine"))
+
+    assert columns(lists) == ["e0.total", "e1.total"]
+    assert columns(lists, features="engine") == ["e0.lm", "e0.total", "e1.lm", "e1.total"]
+    assert columns({"e0": lists["e0"]}) == ["lm", "total"]
