@@ -1,12 +1,9 @@
 """The four engines combined. They are tuned on one half of val, and the combination on the other."""
 
 import json
-import os
-import shutil
-from pathlib import Path
 
 from benchmarks.common import COMBO, table, target
-from benchmarks.engines.multi30k import FOLDER, bleu, engine, once, work
+from benchmarks.engines.multi30k import FOLDER, bleu, engine, once, untuned, work
 from benchmarks.engines.syntax import grammars
 
 _ENGINES = ("phrase", "hiero", "samt", "tree")
@@ -38,9 +35,10 @@ def run() -> None:
         lines = (FOLDER / f"val.{side}").read_bytes().splitlines(keepends=True)
         (folder / f"first.{side}").write_bytes(b"".join(lines[::2]))
         (folder / f"second.{side}").write_bytes(b"".join(lines[1::2]))
-    for name, trained in {"phrase": engine("phrase", "phrase"), **grammars()}.items():
-        text = "--dev-source", folder / "first.de", "--dev-target", folder / "first.en"
-        once(f"halves.{name}", COMBO, "retune", "-m", _untuned(trained.model), *text, "-o", folder / name)
+    engines = {"phrase": engine("phrase", "phrase"), **grammars()}
+    for name, trained in engines.items():
+        dev = "--dev-source", folder / "first.de", "--dev-target", folder / "first.en"
+        once(f"halves.{name}", COMBO, "retune", "-m", untuned(trained.model), *dev, "-o", folder / name)
     sets = _SETS.format(
         *(json.dumps(str(FOLDER / name)) for name in ("train.de.gz", "train.en.gz", "test2016.de"))
     )
@@ -55,13 +53,12 @@ def run() -> None:
     print((results / "tuned/summary.txt").read_text("utf-8"))
     gain = scores["tuned"] - max(scores[name] for name in _ENGINES)
     target("the combination gains 0.7 BLEU over the best engine", f"{gain:+.2f}", gain >= 0.7)
-
-
-def _untuned(model: Path) -> Path:
-    """A copy that has forgotten its weights, and with them all of val."""
-    copy = model.with_name(f"{model.name}-untuned")
-    if not copy.exists():
-        shutil.copytree(model, copy, ignore=shutil.ignore_patterns("model.json"), copy_function=os.link)
-        manifest = json.loads((model / "model.json").read_text("utf-8"))
-        (copy / "model.json").write_text(json.dumps({**manifest, "weights": {}}), "utf-8")
-    return copy
+    specs = (
+        f"--engine={name}={'phrase' if name == 'phrase' else 'scfg'}:n=10,model={each.model}"
+        for name, each in engines.items()
+    )
+    text = once("whole", COMBO, "combine", "-s", FOLDER / "test2016.de", *specs, "--no-cache").out
+    best = max(each.bleu for each in engines.values())
+    print(
+        f"With the engines tuned on all of val, the best has {best:.2f}, and untuned `combine` {bleu(text):.2f}."
+    )

@@ -86,3 +86,13 @@ def made(name: str, *command: Argument, decoding: tuple[Argument, ...] = ()) -> 
 def bleu(text: str, reference: Path = FOLDER / "test2016.en", tokenize: str = "none") -> float:
     references = reference.read_text(encoding="utf-8").splitlines()
     return sacrebleu.corpus_bleu(text.splitlines(), [references], tokenize=tokenize, force=True).score
+
+
+def untuned(model: Path) -> Path:
+    """A copy that has forgotten its weights, and with them all of val."""
+    copy = model.with_name(f"{model.name}-untuned")
+    if not copy.exists():
+        shutil.copytree(model, copy, ignore=shutil.ignore_patterns("model.json"), copy_function=os.link)
+        manifest = json.loads((model / "model.json").read_text("utf-8"))
+        (copy / "model.json").write_text(json.dumps({**manifest, "weights": {}}), "utf-8")
+    return copy

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 
 from benchmarks.common import COMBO, table, target
-from benchmarks.engines.multi30k import FOLDER, Argument, Engine, engine, made, once, tuning_text
+from benchmarks.engines.multi30k import FOLDER, Argument, Engine, engine, made, once, tuning_text, untuned
 
 _HEADER = ["BLEU", "rules", "labels", "MB", "training and tuning, s", "CPU s", "decoding, s", "CPU s"]
 
@@ -56,8 +56,8 @@ def _variants(engines: dict[str, Engine]) -> Iterator[tuple[str, Engine]]:
         ("as Stat-XFER", "tree-transfer", "transfer=true"),
     ):
         yield f"tree, {title}", engine(name, f"tree:{options}", *trees("de", "en"))
-    again = ["retune", "-m", engines["hiero"].model, *tuning_text(), "--tuner", "mira", "--rounds", 3]
-    yield "hiero, tuned again by MIRA", made("hiero-mira", *again)
+    again = ["retune", "-m", untuned(engines["hiero"].model), *tuning_text(), "--tuner", "mira"]
+    yield "hiero, tuned by MIRA", made("hiero-by-mira", *again)
     tuning = [*trees("de"), "--dev-trees", FOLDER / "val.de.trees.gz", "--tuner", "mira"]
     parses = ("--source-trees", FOLDER / "test2016.de.trees.gz")
     yield (
