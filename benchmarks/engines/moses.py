@@ -6,6 +6,7 @@ MOSES names a built Moses (its folder, with bin/ and scripts/), and FAST_ALIGN a
 import gzip
 import os
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ class Peer(NamedTuple):
             f"{name}.tune", "perl", self.home / "scripts/training/mert-moses.pl", FOLDER / "val.de", FOLDER / "val.en",
             self.home / "bin/moses", self.folder / name / "model/moses.ini", "--mertdir", self.home / "bin",
             "--working-dir", self.folder / name / "tuning", "--batch-mira", "--maximum-iterations", 8,
-            "--decoder-flags", f"-threads {CORES} -v 0 {search}", "--filtercmd", " ".join([self._filter, *filtering]),
+            "--decoder-flags", f"-threads {CORES} -v 0 {search}", "--filtercmd", self._filter(name, filtering),
             redirection="> tuning.log",
         )  # fmt: skip
 
@@ -51,7 +52,7 @@ class Peer(NamedTuple):
         """The tuned moses.ini, with its tables cut down to the test set."""
         text = FOLDER / "test2016.de"
         self.shell(
-            f"{name}.filter", self._filter, f"{name}/test", f"{name}/tuning/moses.ini", text, *filtering
+            f"{name}.filter", self._filter(name, filtering), f"{name}/test", f"{name}/tuning/moses.ini", text
         )
         return self.folder / name / "test/moses.ini"
 
@@ -59,9 +60,15 @@ class Peer(NamedTuple):
         flags = f"-v 0 -threads {CORES} {search}".split()
         return [self.home / "bin/moses", "-f", ini, "-i", FOLDER / "test2016.de", *flags]
 
-    @property
-    def _filter(self) -> str:
-        return str(self.home / "scripts/training/filter-model-given-input.pl")
+    def _filter(self, name: str, options: Sequence[str]) -> Path:
+        """A script, since mert-moses.pl takes a filter without options."""
+        script, own = (
+            self.folder / f"{name}.filter.sh",
+            self.home / "scripts/training/filter-model-given-input.pl",
+        )
+        script.write_text(f'#!/bin/sh\nexec {shlex.join(["perl", str(own), *options])} "$@"\n')
+        script.chmod(0o755)
+        return script
 
 
 def aligned() -> Peer | None:
