@@ -49,9 +49,8 @@ sanitize:
 	$(SANITIZED)/pip install --quiet -Cbuild-dir=build/sanitize/native -Ccmake.define.COMBO_SANITIZE=ON \
 	  -Ccmake.build-type=RelWithDebInfo -Cinstall.strip=false --editable '.[dev]'
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	  ASAN_OPTIONS=detect_leaks=0:log_path=$(CURDIR)/build/sanitize/report \
-	  UBSAN_OPTIONS=print_stacktrace=1:log_path=$(CURDIR)/build/sanitize/report \
-	  COMBO_FUZZ=30 $(SANITIZED)/pytest -n auto -q $(NATIVE_TESTS)
+	  ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 COMBO_FUZZ=30 \
+	  $(SANITIZED)/pytest -n auto -q --capture=sys $(NATIVE_TESTS)
 
 bench: setup
 	$(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/dev --editable '.[bench]'

@@ -20,13 +20,15 @@ _ENDS = 1 << 16
 
 def kept(path: Path, options: object, read: Reader) -> RuleTable:
     """The table of a file, as read with these options."""
-    table = _made(_folder() / f"{digest(_VERSION, _file_key(path), options).hex()[:32]}.table", read)
+    table = made((_file_key(path), options), read)
     if not len(table):
         warn(f"{path} holds no rules. Was it written whole?")
     return table
 
 
-def _made(target: Path, read: Reader) -> RuleTable:
+def made(key: object, read: Reader) -> RuleTable:
+    """`read` is called only if there is no table under the key."""
+    target = _folder() / f"{digest(_VERSION, key).hex()[:32]}.table"
     with suppress(OSError, ComboError):  # Absent or damaged, it is made again.
         return RuleTable(target)
     temporary = temporary_name(target)
