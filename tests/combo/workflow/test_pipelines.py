@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import combo
+from combo.workflow.steps import KINDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.errors.ComboWarning")
 
@@ -233,6 +234,13 @@ def test_a_frozen_cache_is_used_as_it_is(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(FROZEN, tmp_path / "copy"))
     assert states() == {"best/test": "cached"}
     assert Path("p-results/best/test.txt").read_text("utf-8") == "The house is small.\n"
+
+
+def test_a_frozen_cache_of_every_kind_of_step_does_no_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FROZEN / "kinds", tmp_path / "copy"))
+    tasks = combo.run("p.toml").tasks
+    assert {task.kind for task in tasks} == set(KINDS) - {"data", "files"}
+    assert {task.state for task in tasks} == {"cached"}
 
 
 def test_the_example_beats_its_engines_and_runs_once(examples, tmp_path):
