@@ -1,15 +1,19 @@
 """One worker against two, the local pool against Dask, and what a million segments cost"""
 
+import subprocess
+import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import psutil
 
 from benchmarks.common import COMBO, DATA, measure, table, target
 from benchmarks.loopback import Loopback
 from benchmarks.memory import systems
+from combo.arrays import Vector
 from combo.formats.lines import Lines
 
 _SEGMENTS = 100_000
@@ -44,9 +48,8 @@ def speed(cluster: Loopback) -> None:
         runs = {f"-j {jobs}": measure(COMBO, "combine", folder, "-j", jobs) for jobs in (1, 2)}
         cluster.grow(2)
         runs["Dask, two workers"] = measure(COMBO, "combine", folder, "--cluster", cluster.address)
-    table(
-        [f"{_SEGMENTS:,} segments", "seconds"], ([name, f"{own.seconds:.1f}"] for name, own in runs.items())
-    )
+    rows = ([name, f"{own.seconds:.1f}", f"{own.cpu_seconds:.1f}"] for name, own in runs.items())
+    table([f"{_SEGMENTS:,} segments", "seconds", "CPU seconds, without a cluster's"], rows)
     one, two, dask = (own.seconds for own in runs.values())
     target("two workers are at least 1.7 times as fast as one", f"{one / two:.2f} times", one >= 1.7 * two)
     target("Dask is within 20% of the local pool", f"{dask / two - 1:+.0%}", dask <= 1.2 * two)
@@ -63,11 +66,14 @@ def _jobs(folder: Path) -> Iterator[tuple[str, int, Command]]:
     dev: Command = ["-s", text / "val.de", "-t", text / "val.en"]
     corpus: Command = ["-s", text / "train.de.gz", "-t", text / "train.en.gz"]
     measure(COMBO, "align", "train", *dev, "-o", folder / "aligner")
-    yield "`align apply`", 29_000, ["align", "apply", *corpus, "-m", folder / "aligner"]
+    for side in ("de", "en"):
+        (folder / f"many.{side}.gz").write_bytes((text / f"train.{side}.gz").read_bytes() * 4)
+    many: Command = ["-s", folder / "many.de.gz", "-t", folder / "many.en.gz"]
+    yield "`align apply`", 4 * 29_000, ["align", "apply", *many, "-m", folder / "aligner"]
     pe = DATA / "qe/mlqe-ro-en/pe"
     labelled: Command = ["-s", pe / "dev.src", "-t", pe / "dev.mt", "--scores", pe / "dev.hter"]
     measure(COMBO, "qe", "train", *labelled, "-o", folder / "estimator")
-    yield "`qe predict`", 29_000, ["qe", "predict", *corpus, "-m", folder / "estimator"]
+    yield "`qe predict`", 4 * 29_000, ["qe", "predict", *many, "-m", folder / "estimator"]
     for method, size in (("phrase", 8_000), ("hiero", 4_000)):
         measure(
             COMBO,
@@ -82,11 +88,8 @@ def _jobs(folder: Path) -> Iterator[tuple[str, int, Command]]:
             "-o",
             folder / method,
         )
-        yield (
-            f"`translate`, {method}",
-            size,
-            ["translate", "-m", folder / method, _last(corpus[1], size, folder)],
-        )
+        new = _last(corpus[1], size, folder)
+        yield f"`translate`, {method}", size, ["translate", "-m", folder / method, new]
 
 
 def _last(source: str | Path, size: int, folder: Path) -> Path:
@@ -96,28 +99,26 @@ def _last(source: str | Path, size: int, folder: Path) -> Path:
 
 
 def _row(name: str, size: int, command: Command, cluster: Loopback) -> list[str]:
-    """A run on a few segments is taken off, as the cost of starting. The one before it loads the workers' code."""
-    few = 100
-    _, start, whole = (_cost([*command, "--first", str(count)], cluster) for count in (few, few, size))
-    cost = Cost(*((own - fixed) * _MILLION / (size - few) for own, fixed in zip(whole, start, strict=True)))
+    cost = _cost(command, size, cluster)
     serial = max(cost.client, cost.scheduler)
-    figures = (
-        cost.workers / 60,
-        cost.client,
-        cost.scheduler,
-        cost.workers / serial,
-        max(cost.workers / 100, serial),
-    )
-    return [name, *(f"{figure:,.0f}" for figure in figures)]
+    figures = (cost.client, cost.scheduler, cost.workers / serial, max(cost.workers / 100, serial))
+    return [name, f"{cost.workers / 60:.1f}", *(f"{figure:,.0f}" for figure in figures)]
 
 
-def _cost(command: Command, cluster: Loopback) -> Cost:
-    def used() -> list[float]:
-        return [
-            sum(psutil.Process(each.pid).cpu_times()[:2]) for each in (cluster.scheduler, *cluster.workers)
-        ]
+def _cost(command: Command, size: int, cluster: Loopback) -> Cost:
+    """For a million segments, from the middle of a run: its start and its end do not grow with the input."""
+    marks, samples = (size // 5, size * 4 // 5), []
+    with subprocess.Popen(
+        [COMBO, *command, "-q", "--cluster", cluster.address], stdout=subprocess.PIPE
+    ) as client:
+        for done, _ in enumerate(client.stdout or ()):
+            if done in marks:
+                samples.append(_used([client, cluster.scheduler, *cluster.workers]))
+    if client.returncode:
+        sys.exit(f"{command} failed")
+    own, scheduler, *workers = (samples[1] - samples[0]) * _MILLION / (marks[1] - marks[0])
+    return Cost(sum(workers), own, scheduler)
 
-    before = used()
-    client = measure(COMBO, *command, "--cluster", cluster.address).cpu_seconds
-    scheduler, *workers = (now - then for now, then in zip(used(), before, strict=True))
-    return Cost(sum(workers), client, scheduler)
+
+def _used(processes: Iterable[subprocess.Popen[bytes]]) -> Vector:
+    return np.array([sum(psutil.Process(each.pid).cpu_times()[:2]) for each in processes])
