@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import COMBO, DATA, SETS, measure, table
-from benchmarks.sets import Set, pair
+from benchmarks.sets import Set, pair, tuned_gain
 
 
 def run() -> None:
@@ -30,7 +30,7 @@ def _rows(folder: Path) -> Iterator[list[str]]:
         if chosen.name.endswith("fr-en"):
             specs += [f"{feature}:model={folder / 'words'}" for feature in ("lexicon", "alignment")]
         *singly, together = (
-            pair(chosen.gain(chosen.combine(model=chosen.tune(method="select", features=features))), "+")
+            pair(tuned_gain(chosen, method="select", features=features), "+")
             for features in ([], *([spec] for spec in specs), specs)
         )
         yield [chosen.name, *singly, *[""] * (6 - len(singly)), together]

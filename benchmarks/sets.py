@@ -48,6 +48,10 @@ class Set:
         return self.score(texts) - best_engine(self)
 
 
+def tuned_gain(chosen: Set, **options: Any) -> Vector:
+    return chosen.gain(chosen.combine(model=chosen.tune(**options)))
+
+
 @cache
 def ranking(chosen: Set) -> list[str]:
     return list(combo.evaluate(chosen.part("tune"), metrics="bleu", jobs=None).scores)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from benchmarks.common import SETS, table
-from benchmarks.sets import Set, pair
+from benchmarks.sets import Set, pair, tuned_gain
 
 
 def run() -> None:
     def row(**options: str) -> list[str]:
-        gains = [each.gain(each.combine(model=each.tune(**options))) for each in map(Set, SETS)]
+        gains = [tuned_gain(each, **options) for each in map(Set, SETS)]
         return [
             " ".join(f"--{key} {value}" for key, value in options.items()),
             pair(np.mean(gains, axis=0), "+"),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from combo.api.combining import combine, rerank, stream
+    from combo.api.estimating import estimate, train_estimator
     from combo.api.evaluating import evaluate
     from combo.api.featuring import features
     from combo.api.reading import read
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from combo.model import Model
     from combo.plugin.hooks import Register, hookimpl
     from combo.pool import Pool
-    from combo.qe.api import estimate, train_estimator
     from combo.qe.estimator import Estimator
     from combo.qe.predicting import Estimate
     from combo.segment import Segment
@@ -61,6 +61,7 @@ __all__ = [
 # Imported on first use, so that `combo --help` does not wait for numpy.
 _HOMES = {
     "api.combining": ("combine", "rerank", "stream"),
+    "api.estimating": ("estimate", "train_estimator"),
     "api.evaluating": ("evaluate",),
     "api.featuring": ("features",),
     "api.reading": ("read",),
@@ -74,7 +75,6 @@ _HOMES = {
     "model": ("Model",),
     "plugin.hooks": ("Register", "hookimpl"),
     "pool": ("Pool",),
-    "qe.api": ("estimate", "train_estimator"),
     "qe.estimator": ("Estimator",),
     "qe.predicting": ("Estimate",),
     "segment": ("Segment",),

@@ -102,10 +102,10 @@ def contenders(method: str, job: Job, additions: Additions) -> tuple[str, ...]:
 def compose(features: Sequence[str], selector: str, job: Job, additions: Additions) -> Recipe:
     """An added plugin takes the place of a built-in one whose columns it has."""
     added = additions.plans()
-    taken = [set(Step.of(plan.kind, plan.spec, job).columns) for plan in added]
-    own = [
-        plan
-        for plan in Additions(features).plans()
-        if not any(columns.issuperset(Step.of(plan.kind, plan.spec, job).columns) for columns in taken)
-    ]
+
+    def columns(plan: Plan) -> set[str]:
+        return set(Step.of(plan.kind, plan.spec, job).columns)
+
+    taken = list(map(columns, added))
+    own = [plan for plan in Additions(features).plans() if not any(map(columns(plan).issubset, taken))]
     return Recipe((*own, *added), installed().resolve("selector", selector))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, TypeVar
 
+from combo.batching import batched_by_weight
 from combo.corpus import Corpus
 from combo.errors import ComboError
 from combo.progress import track
@@ -41,7 +42,7 @@ def map_segments(
 ) -> Iterator[R]:
     """task(segment) for each, in batches, with progress."""
     packed = segments.packed(BATCH_HYPOTHESES) if isinstance(segments, Corpus) else None
-    batches = packed or _batches(segments)
+    batches = packed or batched_by_weight(segments, lambda segment: len(segment) + 3, BATCH_HYPOTHESES)
     return track(chain.from_iterable(map_ordered(_Each(task), batches, jobs)), label, total)
 
 
@@ -96,15 +97,3 @@ class _Each:
         finally:
             _batch.reset(before)
         return done
-
-
-def _batches(segments: Iterable[Segment]) -> Iterator[list[Segment]]:
-    batch, size = [], 0
-    for segment in segments:
-        batch.append(segment)
-        size += len(segment) + 3
-        if size >= BATCH_HYPOTHESES:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch

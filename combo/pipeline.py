@@ -1,7 +1,6 @@
 """The flow of one segment: screen, decode, score, rank."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
@@ -27,14 +26,14 @@ class Step:
     spec: Spec
     plugin: Any
     own_columns: tuple[str, ...]
+    own_weights: Mapping[str, float]
     copy: int = 1
     """Counts the steps that have these columns, such as several language models: lm, lm2, lm3."""
-    state: State | None = None
 
     @classmethod
     def of(cls, kind: str, spec: Spec, job: Job) -> "Step":
         plugin = installed().create(kind, spec)
-        return cls(kind, spec, plugin, columns_of(plugin, job))
+        return cls(kind, spec, plugin, columns_of(plugin, job), getattr(plugin, "weights", {}))
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -52,9 +51,8 @@ class Step:
 
     @property
     def default_weights(self) -> dict[str, float]:
-        weights = getattr(self.plugin, "weights", {})
         return {
-            new: weights.get(own, 0.0)
+            new: self.own_weights.get(own, 0.0)
             for own, new in zip((*self.own_columns, ""), self.columns, strict=False)
         }
 
@@ -63,7 +61,7 @@ class Step:
         return bool(getattr(self.plugin, "veto", False))
 
     def restored(self, state: State) -> "Step":
-        return replace(self, plugin=self.plugin.restore(state), state=state)
+        return replace(self, plugin=self.plugin.restore(state))
 
     def decode(self, segment: Segment, weights: Mapping[str, float]) -> Segment:
         """A text that the segment has already is not added again: it takes on the decoder's feature values."""
@@ -102,20 +100,6 @@ class Step:
         return values
 
 
-def make_steps(specs: Sequence[tuple[str, Spec]], job: Job) -> list[Step]:
-    """Steps for (kind, spec) pairs, numbered where their columns would clash."""
-    steps, uses = [], Counter[str]()
-    for kind, spec in specs:
-        step = Step.of(kind, spec, job)
-        uses.update(step.columns)
-        steps.append(replace(step, copy=max((uses[column] for column in step.columns), default=1)))
-        if kind == "decoder" and steps[-1].system in job.systems:
-            raise ComboError(
-                f"a system and a decoder are both named '{steps[-1].system}'. Rename it with name=file."
-            )
-    return steps
-
-
 @dataclass(frozen=True)
 class Pipeline:
     job: Job
@@ -141,17 +125,20 @@ class Pipeline:
     def weight_vector(self) -> Vector:
         return np.array([self.weights.get(column, 0.0) for column in self.columns])
 
-    def prepared(self, sample: Sequence[Segment], but: Sequence[Step] = ()) -> "Pipeline":
-        """After the plugins have had their look at the sample: vetoes first, the rest at what these leave."""
+    def prepared(self, sample: Sequence[Segment], but: Container[int] = ()) -> "Pipeline":
+        """After the plugins have had their look at the sample: vetoes first, the rest at what these leave.
+
+        `but` has the places of steps that are about to learn instead.
+        """
         pipeline = self
         for segment in sample:
             segment.job = self.job
         for vetoes in (True, False):
             steps = (
                 replace(step, plugin=prepared(step.plugin, sample))
-                if step.vetoes == vetoes and not any(step is other for other in but)
+                if step.vetoes == vetoes and place not in but
                 else step
-                for step in pipeline.steps
+                for place, step in enumerate(pipeline.steps)
             )
             pipeline = replace(pipeline, steps=tuple(steps))
             if vetoes and any(hasattr(step.plugin, "prepare") for step in pipeline.scorers):

@@ -1,5 +1,6 @@
 """Which plugins run, and with what weights: everything about a pipeline that can be saved."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from combo.errors import ComboError
 from combo.job import Job
-from combo.pipeline import Pipeline, make_steps
+from combo.pipeline import Pipeline, Step
 from combo.plugin.protocols import State
 from combo.plugin.registry import installed
 from combo.plugin.spec import Spec
@@ -20,6 +21,21 @@ class Plan(NamedTuple):
     """What the plugin learned in tuning."""
 
 
+def steps_of(plans: Sequence[Plan], job: Job) -> tuple[Step, ...]:
+    """Numbered where their columns would clash."""
+    steps, uses = [], Counter[str]()
+    for kind, spec, state in plans:
+        step = Step.of(kind, spec, job)
+        uses.update(step.columns)
+        step = replace(step, copy=max((uses[column] for column in step.columns), default=1))
+        if kind == "decoder" and step.system in job.systems:
+            raise ComboError(
+                f"a system and a decoder are both named '{step.system}'. Rename it with name=file."
+            )
+        steps.append(step if state is None else step.restored(state))
+    return tuple(steps)
+
+
 @dataclass(frozen=True)
 class Recipe:
     plans: tuple[Plan, ...]
@@ -29,14 +45,10 @@ class Recipe:
     fallback: str | None = None
 
     def pipeline(self, job: Job) -> Pipeline:
-        steps = make_steps([(plan.kind, plan.spec) for plan in self.plans], job)
+        steps = steps_of(self.plans, job)
         weights = {column: weight for step in steps for column, weight in step.default_weights.items()}
-        restored = (
-            step if plan.state is None else step.restored(plan.state)
-            for step, plan in zip(steps, self.plans, strict=True)
-        )
         selector = installed().create("selector", self.selector)
-        return Pipeline(job, tuple(restored), selector, {**weights, **self.weights}, self.fallback)
+        return Pipeline(job, steps, selector, {**weights, **self.weights}, self.fallback)
 
     def with_language_models(self, paths: Sequence[Path]) -> "Recipe":
         """With other files in place of its language models, in order."""

@@ -1,14 +1,15 @@
 """A look at the start of the input, to settle what holds for the whole job."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from combo.batching import take
 from combo.corpus import Corpus
 from combo.errors import ComboError, listing, unknown, warn
+from combo.formats.names import repeated_name
 from combo.job import Job
 from combo.segment import Segment
 from combo.similarity import system_similarity
@@ -24,18 +25,10 @@ _COPY_SIMILARITY = 0.95
 _NEAR_COPY_SIMILARITY = 0.9
 _COPY_EVIDENCE_SEGMENTS = 4
 _COPY_EVIDENCE_CHARACTERS = 100
-_REPEAT_MARK = re.compile(r"#\d+$")
-"""What reading adds to the name of a file that is given again."""
 
 
 def take_sample(corpus: Iterable[Segment]) -> list[Segment]:
-    sample, size = [], 0
-    for segment in corpus:
-        sample.append(segment)
-        size += len(segment)
-        if len(sample) == SAMPLE_SEGMENTS or size >= SAMPLE_HYPOTHESES:
-            break
-    return sample
+    return take(corpus, len, SAMPLE_HYPOTHESES, SAMPLE_SEGMENTS)
 
 
 def survey(
@@ -91,7 +84,7 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
         if alike[a, b] >= _COPY_SIMILARITY or stands_out:
             groups[groups == groups[b]] = groups[a]
     for place, system in enumerate(systems):
-        if (original := _REPEAT_MARK.sub("", system)) != system and original in systems:
+        if (original := repeated_name(system)) != system and original in systems:
             groups[groups == groups[place]] = groups[systems.index(original)]
     members = ([systems[i] for i in np.flatnonzero(groups == group).tolist()] for group in np.unique(groups))
     return [group for group in members if len(group) > 1]

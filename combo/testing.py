@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from combo.batching import batched
 from combo.engines.naming import make_engines
 from combo.errors import ComboError
 from combo.hypothesis import Hypothesis
@@ -68,7 +69,7 @@ def check_engine(engine: Any) -> None:
     sources = [segment.source for _, segment in samples.segments() if segment.source]
     size = getattr(engine, "batch", 1)
     with engine if isinstance(engine, AbstractContextManager) else nullcontext():
-        for batch in (sources[start : start + size] for start in range(0, len(sources), size)):
+        for batch in batched(sources, size):
             replies = list(engine.translate(batch))
             _require(len(replies) == len(batch), f"it gave {len(replies)} replies for {len(batch)} sources")
             for reply in (reply for reply in replies if not isinstance(reply, ComboError)):

@@ -1,10 +1,10 @@
 """One set of links from the two directions' (Och and Ney 2003; Koehn, Och and Marcu 2003)."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 from combo.align._symmetrize import merge
 from combo.align.links import LinkArrays, Links
+from combo.batching import batched
 from combo.errors import unknown, warn
 
 DEFAULT_METHOD = "grow-diag-final-and"
@@ -36,7 +36,7 @@ def symmetrize(
     """Sorted links for each pair. With `swap_backward`, the backward links give the target position first."""
     check_method(method)
     both, agreed, crossed = zip(forward, backward, strict=True), 0, 0
-    while batch := list(islice(both, _BATCH)):
+    for batch in batched(both, _BATCH):
         one, other = (LinkArrays.of(direction) for direction in zip(*batch, strict=True))
         other = other.swapped() if swap_backward else other
         agreed += len(symmetrized(one, other, "intersection").positions)

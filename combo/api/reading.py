@@ -32,16 +32,36 @@ def read(
     *systems: AnyPath,
     source: AnyPath | None = None,
     references: AnyPath | Sequence[AnyPath] = (),
-    **options: Any,
+    encoding: str | None = None,
+    input_format: str | None = None,
+    undo: str | Iterable[str] = (),
+    first: int | None = None,
+    first_id: int | None = None,
+    source_column: str | None = None,
+    reference_columns: str | Iterable[str] = (),
+    ignore_columns: str | Iterable[str] = (),
+    header: Iterable[str] = (),
+    lattice_nbest: int = ReadOptions.lattice_nbest,
+    symbols: AnyPath | None = None,
 ) -> Corpus:
     """Open files as the commands do, to pass in place of `systems`. They are streamed, not held in memory.
 
-    The options are those of docs/formats.md: encoding, input_format, undo, first, first_id, source_column,
-    reference_columns, ignore_columns and header.
+    The options are those of docs/formats.md.
     """
-    for plural in ("undo", "reference_columns", "ignore_columns", "header"):
-        options[plural] = tuple(several(options.get(plural, ())))
-    return read_corpus(systems, source, several(references), ReadOptions(**options))
+    options = ReadOptions(
+        encoding=encoding,
+        input_format=input_format,
+        undo=tuple(several(undo)),
+        first=first,
+        first_id=first_id,
+        source_column=source_column,
+        reference_columns=tuple(several(reference_columns)),
+        ignore_columns=tuple(several(ignore_columns)),
+        header=tuple(several(header)),
+        lattice_nbest=lattice_nbest,
+        symbols=None if symbols is None else os.fspath(symbols),
+    )
+    return read_corpus(systems, source, several(references), options)
 
 
 def several(items: AnyPath | Iterable[Any]) -> list[Any]:

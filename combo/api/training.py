@@ -2,30 +2,26 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from combo.api.reading import as_texts, paths, several
-from combo.errors import ComboError, unknown
+from combo.errors import ComboError
 from combo.formats.binary import AnyPath
 from combo.formats.bitext import Bitext
 from combo.formats.lines import Lines
 from combo.formats.options import ReadOptions
 from combo.formats.tmx import Tmx, is_tmx
-from combo.lm.spill import parse_size
 from combo.smt import tuning
 from combo.smt.options import Training, Tuning
 from combo.smt.passages import Passages, read_passages
 from combo.smt.training import Pairs, train_engine
 from combo.smt.tuning import Development, Trained
+from combo.spill import parse_size
 from combo.store import check_destination
 
 Text: TypeAlias = AnyPath | Iterable[str]
 """A file, or a text for each segment."""
-
-_TRAINING = {option.name for option in fields(Training)}
-_TUNING = {option.name for option in fields(Tuning)}
 
 
 def train(
@@ -39,8 +35,30 @@ def train(
     dev_trees: AnyPath | None = None,
     pseudo_references: Iterable[Text] = (),
     more_references: Iterable[Text] = (),
+    tokenized: bool = False,
+    source_trees: AnyPath | None = None,
+    target_trees: AnyPath | None = None,
+    aligners: str | Iterable[str] = (),
+    alignments: AnyPath | Iterable[AnyPath] = (),
+    symmetrize: str = Training.symmetrize,
+    split_compounds: bool = Training.split_compounds,
+    reorder: str | None = None,
+    order: int = Training.order,
+    classes: int = Training.classes,
+    class_order: int = Training.class_order,
+    lm: AnyPath | Iterable[AnyPath] = (),
+    max_length: int = Training.max_length,
+    metric: str = Tuning.metric,
+    tuner: str = Tuning.tuner,
+    rounds: int = Tuning.rounds,
+    nbest: int = Tuning.nbest,
+    seed: int = Tuning.seed,
+    language: str | None = None,
     source_language: str | None = None,
-    **options: Any,
+    memory: int | str = Training.memory,
+    first: int | None = None,
+    encoding: str | None = None,
+    jobs: int | None = 1,
 ) -> Trained:
     """Train a statistical engine, tune it, and save it in the folder `output`. Print the result to read it.
 
@@ -48,21 +66,29 @@ def train(
     a list of lines; without `target`, `source` is a TMX file or has `source ||| target` lines. The other options are
     those of `combo train`, with `aligners` and `language` for --aligner and --target-language.
     """
-    for name in options.keys() - _TRAINING - _TUNING:
-        raise unknown("option of train", name, _TRAINING | _TUNING)
-    given = {name: value for name, value in options.items() if name in _TRAINING and value is not None}
-    given["jobs"] = options.get("jobs", 1)  # Its None is no default, but all cores.
-    given |= {name: paths(given[name]) for name in ("alignments", "lm") if name in given}
-    given |= {name: paths(given[name])[0] for name in ("source_trees", "target_trees") if name in given}
-    if isinstance(given.get("memory"), str):
-        given["memory"] = parse_size(given["memory"])
-    training = Training(**{**given, "aligners": several(given.get("aligners", ()))})
-    settings = Tuning(**{name: value for name, value in options.items() if name in _TUNING})
-    check_destination(output)
-    pairs = read_pairs(source, target, source_language, settings.language, training)
-    dev = development(
-        dev_source, dev_target, dev_trees, more_references, pseudo_references, training.encoding
+    training = Training(
+        tokenized=tokenized,
+        source_trees=None if source_trees is None else paths(source_trees)[0],
+        target_trees=None if target_trees is None else paths(target_trees)[0],
+        aligners=several(aligners),
+        alignments=paths(alignments),
+        symmetrize=symmetrize,
+        split_compounds=split_compounds,
+        reorder=reorder,
+        order=order,
+        classes=classes,
+        class_order=class_order,
+        lm=paths(lm),
+        max_length=max_length,
+        memory=parse_size(memory) if isinstance(memory, str) else memory,
+        first=first,
+        encoding=encoding,
+        jobs=jobs,
     )
+    settings = Tuning(metric, tuner, rounds, nbest, seed, language)
+    check_destination(output)
+    pairs = read_pairs(source, target, source_language, language, training)
+    dev = development(dev_source, dev_target, dev_trees, more_references, pseudo_references, encoding)
     return train_engine(method, pairs, output, training, dev, settings)
 
 
@@ -75,17 +101,20 @@ def retune(
     dev_trees: AnyPath | None = None,
     pseudo_references: Iterable[Text] = (),
     more_references: Iterable[Text] = (),
+    metric: str = Tuning.metric,
+    tuner: str = Tuning.tuner,
+    rounds: int = Tuning.rounds,
+    nbest: int = Tuning.nbest,
+    seed: int = Tuning.seed,
+    language: str | None = None,
     encoding: str | None = None,
     jobs: int | None = 1,
-    **options: Any,
 ) -> Trained:
     """Save a copy of a trained engine with its weights tuned on other text. The options are as for `train`."""
-    for name in options.keys() - _TUNING:
-        raise unknown("option of retune", name, _TUNING)
     dev = development(dev_source, dev_target, dev_trees, more_references, pseudo_references, encoding)
     if dev is None:
         raise ComboError("tuning needs text. Give it with --dev-source and --dev-target.")
-    return tuning.retune(model, output, dev, Tuning(**options), jobs)
+    return tuning.retune(model, output, dev, Tuning(metric, tuner, rounds, nbest, seed, language), jobs)
 
 
 def development(

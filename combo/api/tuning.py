@@ -22,7 +22,7 @@ from combo.recipe import Recipe
 from combo.report.commands import report_tuning
 from combo.report.page import check_report
 from combo.survey import stated_votes, survey, take_sample
-from combo.tuning.folds import FOLDS, CrossFit
+from combo.tuning.folds import FOLDS, Learner
 from combo.tuning.human import Scores, judged
 from combo.tuning.loop import Settings, run_loop
 from combo.tuning.report import assess
@@ -88,12 +88,12 @@ def tune(
     objective = human or metric_named(metric, job.script, tokenize, job.language)
     settings = Settings(human.standardized() if human else objective, optimizer, seed, rounds, jobs)
     recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
-    results = {}
+    learner, results = Learner(job, segments, sample, jobs), {}
     # Threaded sums round differently, and the model must not depend on the number of cores.
     with threadpool_limits(1):
         for name, recipe in recipes.items():
             with stage(name):
-                outcome = run_loop(CrossFit.of(recipe, job, segments, sample, jobs), settings)
+                outcome = run_loop(learner.cross_fit(recipe), settings)
             assessed = assess(
                 job.systems, outcome.held_out, outcome.scores, objective, corpus.reference_count
             )

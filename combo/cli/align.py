@@ -1,36 +1,21 @@
 """`combo align`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from combo.cli.inputs import Encoding, Output
-from combo.cli.options import Jobs
-from combo.errors import ComboError
-
-if TYPE_CHECKING:
-    from combo.formats.bitext import Bitext
+from combo.cli.options import Jobs, option
+from combo.cli.pairs import First, Joined, Source, Target, read_pairs
 
 align = typer.Typer(help="Train word aligners, and link the words of sentence pairs.", no_args_is_help=True)
 
-Source = Annotated[str | None, typer.Option("-s", "--source", metavar="FILE", help="The source sentences.")]
-Target = Annotated[str | None, typer.Option("-t", "--target", metavar="FILE", help="Their translations.")]
-Joined = Annotated[
-    str | None,
-    typer.Option(
-        "-i", "--input", metavar="FILE", help="Lines of `source ||| target`, in place of -s and -t."
-    ),
-]
-First = Annotated[
-    int | None, typer.Option("--first", metavar="N", help="Use only the first N lines of every input.")
-]
 Method = Annotated[
     str,
-    typer.Option(
-        "--method",
-        "--symmetrize",
-        metavar="NAME",
-        help="intersection, union, grow-diag, grow-diag-final, grow-diag-final-and, strict-diag, "
+    option(
+        "--method --symmetrize",
+        "NAME",
+        "intersection, union, grow-diag, grow-diag-final, grow-diag-final-and, strict-diag, "
         "strict-diag-final, forward or backward.",
     ),
 ]
@@ -38,13 +23,12 @@ Method = Annotated[
 
 @align.command()
 def train(
-    output: Annotated[str, typer.Option("-o", "--output", metavar="MODEL", help="The folder to write.")],
+    output: Annotated[str, option("-o --output", "MODEL", "The folder to write.")],
     source: Source = None,
     target: Target = None,
     joined: Joined = None,
     aligner: Annotated[
-        str,
-        typer.Option("--aligner", metavar="NAME", help="hmm, diagonal or ibm1, or such as hmm:iterations=5."),
+        str, option("--aligner", "NAME", "hmm, diagonal or ibm1, or such as hmm:iterations=5.")
     ] = "hmm",
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
     lowercase: Annotated[
@@ -77,7 +61,7 @@ def train(
 
 @align.command()
 def apply(
-    model: Annotated[str, typer.Option("-m", "--model", metavar="MODEL", help="From `combo align train`.")],
+    model: Annotated[str, option("-m --model", "MODEL", "From `combo align train`.")],
     source: Source = None,
     target: Target = None,
     joined: Joined = None,
@@ -152,12 +136,7 @@ def evaluate(
     links: Annotated[
         str, typer.Argument(metavar="LINKS", help="The links to measure, or - for standard input.")
     ],
-    gold: Annotated[
-        str,
-        typer.Option(
-            "-r", "--reference", "--gold", metavar="FILE", help="The right links: i-j sure, i?j possible."
-        ),
-    ],
+    gold: Annotated[str, option("-r --reference --gold", "FILE", "The right links: i-j sure, i?j possible.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     output: Output = None,
     encoding: Encoding = None,
@@ -180,17 +159,3 @@ def evaluate(
     plain = "precision {:.2f}  recall {:.2f}  AER {:.2f}".format(*accuracy)
     with open_output(output) as stream:
         print(json.dumps(accuracy._asdict()) if as_json else plain, file=stream)
-
-
-def read_pairs(
-    source: str | None, target: str | None, joined: str | None, encoding: str | None, first: int | None
-) -> "Bitext":
-    from combo.formats.bitext import Bitext
-
-    if source and target and not joined:
-        return Bitext(source, target, encoding, first)
-    if joined and not (source or target):
-        return Bitext(joined, None, encoding, first)
-    raise ComboError(
-        "give the pairs either as two files, -s SOURCE -t TARGET, or as `source ||| target`, -i FILE."
-    )

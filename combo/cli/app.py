@@ -20,6 +20,7 @@ from combo.cli.grammar import app as grammar
 from combo.cli.inputs import Command, supplying
 from combo.cli.lattice import app as lattice
 from combo.cli.lm import lm
+from combo.cli.options import option
 from combo.cli.pipeline import run
 from combo.cli.plugins import plugins
 from combo.cli.qe import app as qe
@@ -29,10 +30,7 @@ from combo.cli.tune import tune
 
 Quiet = Annotated[bool, typer.Option("-q", "--quiet", help="Print only results and errors.")]
 Cluster = Annotated[
-    str | None,
-    typer.Option(
-        "--cluster", metavar="ADDRESS", help="Work on this Dask scheduler's workers, in place of -j."
-    ),
+    str | None, option("--cluster", "ADDRESS", "Work on this Dask scheduler's workers, in place of -j.")
 ]
 
 app = typer.Typer(

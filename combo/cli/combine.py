@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-import typer
-
 from combo.cli.inputs import Engines, OptionalSystems, Output, Read, References, Source, reading, translating
 from combo.cli.options import (
     Decoders,
@@ -12,11 +10,12 @@ from combo.cli.options import (
     Language,
     LanguageModels,
     Nbest,
+    Report,
     SystemWeights,
+    option,
     output_format,
     parse_system_weights,
 )
-from combo.cli.report import Report
 from combo.errors import ComboError
 
 RERANK_HELP = """Choose a better hypothesis from n-best lists.
@@ -32,37 +31,29 @@ Example: combo rerank test.nbest -m model --nbest 10
 def combine(
     systems: OptionalSystems = None,
     source: Source = None,
-    model: Annotated[
-        str | None, typer.Option("-m", "--model", metavar="MODEL", help="What combo tune wrote.")
-    ] = None,
+    model: Annotated[str | None, option("-m --model", "MODEL", "What combo tune wrote.")] = None,
     method: Annotated[
         str | None,
-        typer.Option(
+        option(
             "--method",
-            metavar="NAME",
-            help="select (the default) or mbr choose sentences; confusion or flexible splice them.",
+            "NAME",
+            "select (the default) or mbr choose sentences; confusion or flexible splice them.",
         ),
     ] = None,
     weights: Annotated[
-        str | None,
-        typer.Option(
-            "--weights", metavar="FILE", help="Feature weights: moses.ini, 'name value' lines or JSON."
-        ),
+        str | None, option("--weights", "FILE", "Feature weights: moses.ini, 'name value' lines or JSON.")
     ] = None,
     lm: LanguageModels = None,
     feature: Features = None,
     nbest: Nbest = None,
     format: Annotated[
-        str | None,
-        typer.Option(
-            "--format", metavar="FORMAT", help="text, moses or jsonl. Default: text; with --nbest, moses."
-        ),
+        str | None, option("--format", "FORMAT", "text, moses or jsonl. Default: text; with --nbest, moses.")
     ] = None,
     output: Output = None,
     report: Report = None,
     decoder: Decoders = None,
     selector: Annotated[
-        str | None, typer.Option("--selector", metavar="SPEC", help="How to rank, such as mbr:utility=bleu.")
+        str | None, option("--selector", "SPEC", "How to rank, such as mbr:utility=bleu.")
     ] = None,
     system_weight: SystemWeights = None,
     references: References = None,

@@ -2,9 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from combo.cli.inputs import Output, Read, References, Source, Systems, reading
+from combo.cli.options import option
 from combo.errors import ComboError
 
 
@@ -13,10 +12,10 @@ def convert(
     systems: Systems,
     to: Annotated[
         str,
-        typer.Option(
+        option(
             "--to",
-            metavar="FORMAT",
-            help="text, moses, marian, joshua, cdec, zmert, fairseq, jsonl, csv, tsv, xml or sgml. "
+            "FORMAT",
+            "text, moses, marian, joshua, cdec, zmert, fairseq, jsonl, csv, tsv, xml or sgml. "
             "For lattices also plf, plf-prob, slf, openfst, kaldi or cn.",
         ),
     ],

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from combo.cli.inputs import Output, Read, References, Source, Systems, reading
-from combo.cli.options import Jobs, Language, Tokenize
-from combo.cli.report import Report
+from combo.cli.options import Jobs, Language, Report, Tokenize, option
 
 
 @reading
@@ -16,21 +15,14 @@ def evaluate(
     references: References = None,
     source: Source = None,
     baseline: Annotated[
-        str | None,
-        typer.Option(
-            "--baseline", metavar="NAME", help="Test significance against this system. Default: the best."
-        ),
+        str | None, option("--baseline", "NAME", "Test significance against this system. Default: the best.")
     ] = None,
     oracle: Annotated[
         bool, typer.Option("--oracle", help="Add the best that choosing among them could do.")
     ] = False,
     metric: Annotated[
         list[str] | None,
-        typer.Option(
-            "--metric",
-            metavar="NAME",
-            help="bleu, chrf, ter or meteor. Repeatable. Default: the first three.",
-        ),
+        option("--metric", "NAME", "bleu, chrf, ter or meteor. Repeatable. Default: the first three."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON, with p-values.")] = False,
     output: Output = None,

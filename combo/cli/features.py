@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-import typer
-
 from combo.cli.inputs import Output, Read, Source, Systems, reading
 from combo.cli.options import (
     Features,
@@ -11,6 +9,7 @@ from combo.cli.options import (
     Language,
     LanguageModels,
     SystemWeights,
+    option,
     output_format,
     parse_system_weights,
 )
@@ -22,9 +21,7 @@ def features(
     feature: Features = None,
     source: Source = None,
     lm: LanguageModels = None,
-    format: Annotated[
-        str | None, typer.Option("--format", metavar="FORMAT", help="moses (the default), tsv or jsonl.")
-    ] = None,
+    format: Annotated[str | None, option("--format", "FORMAT", "moses (the default), tsv or jsonl.")] = None,
     output: Output = None,
     system_weight: SystemWeights = None,
     language: Language = None,

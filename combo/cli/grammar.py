@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from combo.cli.align import First, Joined, Source, Target, read_pairs
 from combo.cli.grammar_draw import draw
 from combo.cli.inputs import Encoding, Output
-from combo.cli.options import Jobs
+from combo.cli.options import Jobs, option
+from combo.cli.pairs import First, Joined, Source, Target, read_pairs
 from combo.cli.train import tuned
 from combo.errors import ComboError
 
@@ -19,23 +19,19 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Describe, filter, coarsen and convert synchronous grammars.", no_args_is_help=True)
 
 
-def _option(flag: str, metavar: str, help: str, **limits: Any) -> Any:
-    return typer.Option(*flag.split(), metavar=metavar, help=help, **limits)
-
-
 Input = Annotated[
     str, typer.Argument(metavar="GRAMMAR", help="A model of hiero, samt or tree; or a text grammar.")
 ]
 Notation = Annotated[
-    str | None, _option("--notation", "NAME", "A text grammar's: joshua, cdec or xfer. Default: detected.")
+    str | None, option("--notation", "NAME", "A text grammar's: joshua, cdec or xfer. Default: detected.")
 ]
-To = Annotated[str | None, _option("--to", "NAME", "Write text for joshua or cdec. Default: what was read.")]
+To = Annotated[str | None, option("--to", "NAME", "Write text for joshua or cdec. Default: what was read.")]
 Changed = Annotated[
     str | None,
-    _option("-o --output", "OUT", "The new model's folder, or a text file. Default: standard output."),
+    option("-o --output", "OUT", "The new model's folder, or a text file. Default: standard output."),
 ]
 Counted = Annotated[
-    str | None, _option("--count", "FEATURE", "The feature that holds a text grammar's counts.")
+    str | None, option("--count", "FEATURE", "The feature that holds a text grammar's counts.")
 ]
 
 
@@ -63,7 +59,7 @@ def _destination(
 @app.command()
 def stats(
     grammar: Input,
-    top: Annotated[int, _option("--top", "N", "How many labels and patterns to list.", min=0)] = 10,
+    top: Annotated[int, option("--top", "N", "How many labels and patterns to list.", min=0)] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with all of them.")] = False,
     output: Output = None,
     notation: Notation = None,
@@ -91,9 +87,9 @@ def stats(
 @tuned
 def coarsen(
     grammar: Input,
-    labels: Annotated[int, _option("--labels", "N", "The most labels to leave.", min=1)],
+    labels: Annotated[int, option("--labels", "N", "The most labels to leave.", min=1)],
     output: Changed = None,
-    keep: Annotated[list[str] | None, _option("--keep", "LABEL", "One not to merge. Repeatable.")] = None,
+    keep: Annotated[list[str] | None, option("--keep", "LABEL", "One not to merge. Repeatable.")] = None,
     count: Counted = None,
     to: To = None,
     notation: Notation = None,
@@ -118,27 +114,25 @@ def filter_rules(
     grammar: Input,
     output: Changed = None,
     text: Annotated[
-        list[str] | None, _option("--text", "FILE", "Keep what can apply to this source text. Repeatable.")
+        list[str] | None, option("--text", "FILE", "Keep what can apply to this source text. Repeatable.")
     ] = None,
-    min_count: Annotated[float, _option("--min-count", "N", "For rules with gaps.", min=0)] = 0,
-    top: Annotated[
-        int | None, _option("--top", "N", "Keep the most frequent rules with gaps.", min=0)
-    ] = None,
+    min_count: Annotated[float, option("--min-count", "N", "For rules with gaps.", min=0)] = 0,
+    top: Annotated[int | None, option("--top", "N", "Keep the most frequent rules with gaps.", min=0)] = None,
     top_lexicalised: Annotated[
-        int | None, _option("--top-lexicalised", "N", "The same, of those with words.", min=0)
+        int | None, option("--top-lexicalised", "N", "The same, of those with words.", min=0)
     ] = None,
     top_abstract: Annotated[
-        int | None, _option("--top-abstract", "N", "And of those with none.", min=0)
+        int | None, option("--top-abstract", "N", "And of those with none.", min=0)
     ] = None,
     pattern: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--pattern", "PATTERN", "Keep only such rules with gaps: 'X1 w -> w X1', or swaps. Repeatable."
         ),
     ] = None,
-    drop_pattern: Annotated[list[str] | None, _option("--drop-pattern", "PATTERN", "Repeatable.")] = None,
+    drop_pattern: Annotated[list[str] | None, option("--drop-pattern", "PATTERN", "Repeatable.")] = None,
     rare_labels: Annotated[
-        float, _option("--rare-labels", "SHARE", "Drop each right-hand side's rarest labels.", min=0, max=1)
+        float, option("--rare-labels", "SHARE", "Drop each right-hand side's rarest labels.", min=0, max=1)
     ] = 0,
     count: Counted = None,
     to: To = None,
@@ -171,7 +165,7 @@ def filter_rules(
 @app.command()
 def convert(
     grammar: Input,
-    to: Annotated[str, _option("--to", "NAME", "joshua or cdec.")],
+    to: Annotated[str, option("--to", "NAME", "joshua or cdec.")],
     output: Output = None,
     notation: Notation = None,
     encoding: Encoding = None,
@@ -189,22 +183,18 @@ def convert(
 
 @app.command()
 def select(
-    known: Annotated[str, _option("--known", "FILE", "The source side of the training text that you have.")],
+    known: Annotated[str, option("--known", "FILE", "The source side of the training text that you have.")],
     source: Source = None,
     target: Target = None,
     joined: Joined = None,
     output: Output = None,
-    output_source: Annotated[
-        str | None, _option("--output-source", "FILE", "For the chosen sources.")
-    ] = None,
-    output_target: Annotated[
-        str | None, _option("--output-target", "FILE", "For the chosen targets.")
-    ] = None,
+    output_source: Annotated[str | None, option("--output-source", "FILE", "For the chosen sources.")] = None,
+    output_target: Annotated[str | None, option("--output-target", "FILE", "For the chosen targets.")] = None,
     dropped: Annotated[
-        str | None, _option("--dropped", "FILE", "A TSV of the other pairs, with reasons.")
+        str | None, option("--dropped", "FILE", "A TSV of the other pairs, with reasons.")
     ] = None,
-    enough: Annotated[int, _option("--enough", "N", "A word seen so often is not rare.", min=1)] = 20,
-    max_tokens: Annotated[int, _option("--max-tokens", "N", "The longest source to choose.", min=1)] = 50,
+    enough: Annotated[int, option("--enough", "N", "A word seen so often is not rare.", min=1)] = 20,
+    max_tokens: Annotated[int, option("--max-tokens", "N", "The longest source to choose.", min=1)] = 50,
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
     encoding: Encoding = None,
     first: First = None,
@@ -213,9 +203,9 @@ def select(
 
     Example: combo grammar select --known train.de -s crawl.de -t crawl.en -o chosen.txt
     """
+    from combo.filtering.output import write_verdicts
     from combo.formats.lines import Lines
     from combo.grammar.selection import judged
-    from combo.qe.filter_output import write_verdicts
 
     pairs = read_pairs(source, target, joined, encoding, first)
     verdicts = judged(Lines(known, encoding), pairs, tokenized, enough, max_tokens)

@@ -5,27 +5,19 @@ from typing import Annotated
 import typer
 
 from combo.cli.inputs import Output
-from combo.cli.options import output_format
+from combo.cli.options import option, output_format
 from combo.errors import ComboError
 
 
 def draw(
     text: Annotated[str, typer.Argument(metavar="SENTENCE", help="The sentence to translate.")],
     model: Annotated[
-        str,
-        typer.Option(
-            "-m", "--model", metavar="MODEL", help="A grammar's folder, a joshua.config or a .xfer file."
-        ),
+        str, option("-m --model", "MODEL", "A grammar's folder, a joshua.config or a .xfer file.")
     ],
-    rank: Annotated[
-        int, typer.Option("--rank", metavar="N", min=1, max=10_000, help="Draw the Nth best translation.")
-    ] = 1,
-    format: Annotated[
-        str | None, typer.Option("--format", metavar="FORMAT", help="svg, dot or brackets. Default: svg.")
-    ] = None,
+    rank: Annotated[int, option("--rank", "N", "Draw the Nth best translation.", min=1, max=10_000)] = 1,
+    format: Annotated[str | None, option("--format", "FORMAT", "svg, dot or brackets. Default: svg.")] = None,
     search: Annotated[
-        str,
-        typer.Option("--search", metavar="KEY=VALUE,...", show_default=False, help="As for combo translate."),
+        str, option("--search", "KEY=VALUE,...", "As for combo translate.", show_default=False)
     ] = "",
     output: Output = None,
 ) -> None:
@@ -34,7 +26,7 @@ def draw(
     Example: combo grammar draw -m de-en "ein hund läuft ." -o tree.svg
     """
     from combo.formats import open_output
-    from combo.plugin.spec import Spec, options_of
+    from combo.plugin.spec import options_of, parse_options
     from combo.smt import drawing
     from combo.smt.engine import engine_for
     from combo.smt.passages import Passage
@@ -44,7 +36,7 @@ def draw(
     )
     if "derivations" not in options_of(type(engine_for(model))):
         raise ComboError(f"{model} has no grammar, and so makes no trees. Give a hiero, samt or tree model.")
-    options = {**Spec.parse(f"--search:{search}").options, "derivations": True}
+    options = {**parse_options(search, "--search"), "derivations": True}
     translator = engine_for(model, options).translator()
     # Bytes of an argument that are not text become question marks.
     source = translator.source(Passage(text.encode(errors="replace").decode()))

@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from combo.cli.options import option
+
 if TYPE_CHECKING:
     from combo.corpus import Corpus
     from combo.engines.planned import Planned
@@ -26,28 +28,16 @@ Systems = Annotated[list[str], typer.Argument(metavar="SYSTEM...", help=_SYSTEM_
 OptionalSystems = Annotated[
     list[str] | None, typer.Argument(metavar="SYSTEM", help=_SYSTEM_HELP, show_default=False)
 ]
-Source = Annotated[
-    str | None, typer.Option("-s", "--source", metavar="FILE", help="The text that was translated.")
-]
+Source = Annotated[str | None, option("-s --source", "FILE", "The text that was translated.")]
 References = Annotated[
-    list[str] | None,
-    typer.Option("-r", "--reference", metavar="FILE", help="A reference translation. Repeat for several."),
+    list[str] | None, option("-r --reference", "FILE", "A reference translation. Repeat for several.")
 ]
-Output = Annotated[
-    str | None,
-    typer.Option("-o", "--output", metavar="OUT", help="Write here, not to standard output."),
-]
+Output = Annotated[str | None, option("-o --output", "OUT", "Write here, not to standard output.")]
 Encoding = Annotated[
-    str | None,
-    typer.Option(
-        "--encoding", metavar="NAME", help="The encoding of files that are not Unicode, such as cp1252."
-    ),
+    str | None, option("--encoding", "NAME", "The encoding of files that are not Unicode, such as cp1252.")
 ]
 Symbols = Annotated[
-    str | None,
-    typer.Option(
-        "--symbols", metavar="FILE", help="The word table of OpenFst or Kaldi lattices, such as words.txt."
-    ),
+    str | None, option("--symbols", "FILE", "The word table of OpenFst or Kaldi lattices, such as words.txt.")
 ]
 
 
@@ -98,15 +88,11 @@ class Engines:
         return self.plan(read, systems, source, nbest=nbest).run()
 
 
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 def _read(
     encoding: Encoding = None,
     input_format: Annotated[
         str | None,
-        _option(
+        option(
             "--input-format",
             "FORMAT",
             "text, moses, marian, joshua, cdec, zmert, fairseq, jsonl, csv, tsv, xml or sgml; "
@@ -115,31 +101,30 @@ def _read(
     ] = None,
     undo: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--undo", "STEPS", "Restore plain text from any of: bpe,sentencepiece,tokenization,lowercase."
         ),
     ] = None,
     first: Annotated[
-        int | None, _option("--first", "N", "Use only the first N segments of every input.")
+        int | None, option("--first", "N", "Use only the first N segments of every input.")
     ] = None,
     first_id: Annotated[
-        int | None, _option("--first-id", "N", "The id that n-best lists give to the first segment.")
+        int | None, option("--first-id", "N", "The id that n-best lists give to the first segment.")
     ] = None,
     source_column: Annotated[
-        str | None, _option("--source-column", "NAME", "The column or JSON key that holds the source.")
+        str | None, option("--source-column", "NAME", "The column or JSON key that holds the source.")
     ] = None,
     reference_column: Annotated[
-        list[str] | None,
-        _option("--reference-column", "NAME", "A column or JSON key that holds a reference."),
+        list[str] | None, option("--reference-column", "NAME", "A column or JSON key that holds a reference.")
     ] = None,
     ignore_column: Annotated[
-        list[str] | None, _option("--ignore-column", "NAME", "A column or JSON key to leave out.")
+        list[str] | None, option("--ignore-column", "NAME", "A column or JSON key to leave out.")
     ] = None,
     header: Annotated[
-        str | None, _option("--header", "A,B,...", "Column names for a table that has no header row.")
+        str | None, option("--header", "A,B,...", "Column names for a table that has no header row.")
     ] = None,
     lattice_nbest: Annotated[
-        int, _option("--lattice-nbest", "N", "How many paths of a lattice make its system's n-best list.")
+        int, option("--lattice-nbest", "N", "How many paths of a lattice make its system's n-best list.")
     ] = 100,
     symbols: Symbols = None,
 ) -> Read:
@@ -165,7 +150,7 @@ def _read(
 def _engines(
     engine: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--engine",
             "NAME=SPEC",
             "Translate the source with command:run=..., openai:url=... or transformers:model=... Repeatable. "
@@ -174,7 +159,7 @@ def _engines(
     ] = None,
     cache: Annotated[
         str | None,
-        _option("--cache", "FOLDER", "For the engines' replies. Default: $COMBO_CACHE or ~/.cache/combo."),
+        option("--cache", "FOLDER", "For the engines' replies. Default: $COMBO_CACHE or ~/.cache/combo."),
     ] = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Neither reuse nor keep replies.")] = False,
 ) -> Engines:

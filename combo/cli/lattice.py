@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from combo.cli.inputs import Encoding, Output, References, Symbols, supplying
-from combo.cli.options import LanguageModels, Tokenize
+from combo.cli.options import LanguageModels, Tokenize, option, parse_weights
 from combo.errors import ComboError, unknown
 
 if TYPE_CHECKING:
@@ -19,20 +19,12 @@ _FORMATS = "plf, plf-prob, slf, openfst, kaldi or cn"
 app = typer.Typer(help="Search, prune, tune and draw word lattices.", no_args_is_help=True)
 
 Beam = Annotated[
-    float | None,
-    typer.Option(
-        "--beam", metavar="B", min=0, help="Keep the arcs of paths that score within B of the best."
-    ),
+    float | None, option("--beam", "B", "Keep the arcs of paths that score within B of the best.", min=0)
 ]
 Posterior = Annotated[
-    float | None,
-    typer.Option(
-        "--posterior", metavar="P", min=0, max=1, help="Keep the arcs with at least this posterior."
-    ),
+    float | None, option("--posterior", "P", "Keep the arcs with at least this posterior.", min=0, max=1)
 ]
-Edges = Annotated[
-    int | None, typer.Option("--edges", metavar="N", min=1, help="Keep the N arcs on the best paths.")
-]
+Edges = Annotated[int | None, option("--edges", "N", "Keep the N arcs on the best paths.", min=1)]
 
 
 @dataclass(frozen=True)
@@ -49,28 +41,22 @@ def _input(
         ),
     ],
     weights: Annotated[
-        str | None,
-        typer.Option("--weights", metavar="FILE", help="Feature weights, such as combo lattice tune writes."),
+        str | None, option("--weights", "FILE", "Feature weights, such as combo lattice tune writes.")
     ] = None,
     weight: Annotated[
         list[str] | None,
-        typer.Option(
-            "--weight", metavar="NAME=W", help="One feature's weight, as in acoustic=0.1. Repeatable."
-        ),
+        option("--weight", "NAME=W", "One feature's weight, as in acoustic=0.1. Repeatable."),
     ] = None,
     lm: LanguageModels = None,
     lm_states: Annotated[
-        int,
-        typer.Option("--lm-states", metavar="N", min=1, help="The most contexts that --lm keeps at a node."),
+        int, option("--lm-states", "N", "The most contexts that --lm keeps at a node.", min=1)
     ] = 200,
     symbols: Symbols = None,
     input_format: Annotated[
-        str | None, typer.Option("--input-format", metavar="FORMAT", help=f"{_FORMATS}. Default: detected.")
+        str | None, option("--input-format", "FORMAT", f"{_FORMATS}. Default: detected.")
     ] = None,
     encoding: Encoding = None,
-    first: Annotated[
-        int | None, typer.Option("--first", metavar="N", help="Use only the first N lattices.")
-    ] = None,
+    first: Annotated[int | None, option("--first", "N", "Use only the first N lattices.")] = None,
 ) -> Input:
     from combo.formats import ReadOptions
     from combo.formats.lattices.reading import read_lattices
@@ -78,14 +64,10 @@ def _input(
     from combo.graph.operations import weighted
 
     given = read_weights(weights, encoding) if weights else {}
-    for text in weight or ():
-        name, _, value = text.rpartition("=")
+    if weight:
         if isinstance(given, list):
             raise ComboError(f"--weight cannot change {weights}, whose weights have no names. Name them.")
-        try:
-            given[name] = float(value)
-        except ValueError:
-            raise ComboError(f"cannot read --weight {text}. Write NAME=WEIGHT, as in acoustic=0.1.") from None
+        given |= parse_weights(weight, "--weight", "acoustic=0.1")
     options = ReadOptions(encoding, input_format and input_format.lower(), first=first, symbols=symbols)
     return Input(weighted(read_lattices(files, options), given, lm or (), lm_states), options)
 
@@ -110,9 +92,7 @@ def best(output: Output = None, *, given: Input) -> None:
 @app.command()
 @_reading
 def nbest(
-    count: Annotated[
-        int, typer.Option("-n", "--nbest", metavar="N", min=1, help="How many for each lattice.")
-    ] = 100,
+    count: Annotated[int, option("-n --nbest", "N", "How many for each lattice.", min=1)] = 100,
     output: Output = None,
     *,
     given: Input,
@@ -161,9 +141,7 @@ def prune(
     beam: Beam = None,
     posterior: Posterior = None,
     edges: Edges = None,
-    to: Annotated[
-        str | None, typer.Option("--to", metavar="FORMAT", help=f"{_FORMATS}. Default: that of the input.")
-    ] = None,
+    to: Annotated[str | None, option("--to", "FORMAT", f"{_FORMATS}. Default: that of the input.")] = None,
     output: Output = None,
     *,
     given: Input,
@@ -185,12 +163,10 @@ def prune(
 @_reading
 def tune(
     references: References = None,
-    metric: Annotated[str, typer.Option("--metric", metavar="NAME", help="bleu, chrf or ter.")] = "bleu",
+    metric: Annotated[str, option("--metric", "NAME", "bleu, chrf or ter.")] = "bleu",
     tokenize: Tokenize = None,
-    restarts: Annotated[
-        int, typer.Option("--restarts", metavar="N", min=0, help="Further searches, from random weights.")
-    ] = 2,
-    seed: Annotated[int, typer.Option("--seed", metavar="N", min=0, help="For the random draws.")] = 0,
+    restarts: Annotated[int, option("--restarts", "N", "Further searches, from random weights.", min=0)] = 2,
+    seed: Annotated[int, option("--seed", "N", "For the random draws.", min=0)] = 0,
     output: Output = None,
     *,
     given: Input,
@@ -218,14 +194,9 @@ def tune(
 @app.command()
 @_reading
 def draw(
-    segment: Annotated[
-        int, typer.Option("--segment", metavar="N", help="Which lattice, counted from 1.")
-    ] = 1,
+    segment: Annotated[int, option("--segment", "N", "Which lattice, counted from 1.")] = 1,
     format: Annotated[
-        str | None,
-        typer.Option(
-            "--format", metavar="FORMAT", help="svg or dot. Default: svg, or dot for a .dot or .gv file."
-        ),
+        str | None, option("--format", "FORMAT", "svg or dot. Default: svg, or dot for a .dot or .gv file.")
     ] = None,
     beam: Beam = None,
     posterior: Posterior = None,

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from combo.cli.inputs import Encoding, Output
-from combo.cli.options import Jobs
+from combo.cli.options import Jobs, option
 from combo.errors import ComboError
 
 lm = typer.Typer(help="Train language models, and score text with them.", no_args_is_help=True)
@@ -21,11 +21,9 @@ Texts = Annotated[
         show_default=False,
     ),
 ]
-Folder = Annotated[str, typer.Option("-o", "--output", metavar="MODEL", help="The folder to write.")]
-Order = Annotated[int, typer.Option("--order", metavar="N", help="The longest n-gram, from 2 to 6.")]
-Memory = Annotated[
-    str, typer.Option("--memory", metavar="SIZE", help="Counts that would not fit in this go to TMPDIR.")
-]
+Folder = Annotated[str, option("-o --output", "MODEL", "The folder to write.")]
+Order = Annotated[int, option("--order", "N", "The longest n-gram, from 2 to 6.")]
+Memory = Annotated[str, option("--memory", "SIZE", "Counts that would not fit in this go to TMPDIR.")]
 Tokenized = Annotated[
     bool, typer.Option("--tokenized", help="The text is tokenised: split it at spaces only.")
 ]
@@ -54,10 +52,10 @@ def train(
     lowercase: Lowercase = False,
     prune: Annotated[
         str,
-        typer.Option(
+        option(
             "--prune",
-            metavar="N,N,...",
-            help="For each order, leave out what was seen at most so often. 0,0,1 drops single 3-grams and up.",
+            "N,N,...",
+            "For each order, leave out what was seen at most so often. 0,0,1 drops single 3-grams and up.",
         ),
     ] = "0",
     memory: Memory = "1G",
@@ -69,9 +67,9 @@ def train(
     Example: combo lm train news.en --order 5 -o news.arpa
     """
     from combo.lm import kneser_ney
-    from combo.lm.spill import parse_size
     from combo.lm.text import Files
     from combo.lm.tokenizer import Tokenizer
+    from combo.spill import parse_size
 
     try:
         thresholds = [int(count) for count in prune.replace(",", " ").split()]
@@ -88,10 +86,7 @@ def train(
 def score(
     texts: Texts,
     model: Annotated[
-        str,
-        typer.Option(
-            "-m", "--model", "--lm", metavar="MODEL", help="ARPA, kenlm binary, interpolation or class model."
-        ),
+        str, option("-m --model --lm", "MODEL", "ARPA, kenlm binary, interpolation or class model.")
     ],
     lines: Annotated[
         bool,
@@ -134,9 +129,7 @@ def interpolate(
     models: Annotated[
         list[str], typer.Argument(metavar="MODEL...", help="Two or more models.", show_default=False)
     ],
-    dev: Annotated[
-        str, typer.Option("--dev", metavar="TEXT", help="Held-out text of the kind that will be scored.")
-    ],
+    dev: Annotated[str, option("--dev", "TEXT", "Held-out text of the kind that will be scored.")],
     output: Folder,
     raw: Raw = None,
     lowercase: Case = None,
@@ -160,7 +153,7 @@ def interpolate(
 def classes(
     texts: Texts,
     output: Folder,
-    number: Annotated[int, typer.Option("--classes", metavar="N", help="How many classes to find.")] = 200,
+    number: Annotated[int, option("--classes", "N", "How many classes to find.")] = 200,
     order: Order = 5,
     tokenized: Tokenized = False,
     lowercase: Lowercase = False,
@@ -175,9 +168,9 @@ def classes(
     Example: combo lm classes news.en --classes 600 -o news-classes
     """
     from combo.lm.clustering import train_classes
-    from combo.lm.spill import parse_size
     from combo.lm.text import Files
     from combo.lm.tokenizer import Tokenizer
+    from combo.spill import parse_size
 
     text, tokenizer = Files(texts, encoding), Tokenizer(not tokenized, lowercase)
     members = train_classes(text, output, number, order, tokenizer, parse_size(memory), jobs)
@@ -190,8 +183,7 @@ def index(
     texts: Texts,
     output: Folder,
     shard_words: Annotated[
-        int,
-        typer.Option("--shard-words", metavar="N", help="Start a new shard after so many words, or a file."),
+        int, option("--shard-words", "N", "Start a new shard after so many words, or a file.")
     ] = 20_000_000,
     tokenized: Tokenized = False,
     lowercase: Lowercase = False,
@@ -217,9 +209,7 @@ def index(
 @lm.command()
 def count(
     texts: Texts,
-    model: Annotated[
-        str, typer.Option("-m", "--model", metavar="INDEX", help="What `combo lm index` wrote.")
-    ],
+    model: Annotated[str, option("-m --model", "INDEX", "What `combo lm index` wrote.")],
     raw: Raw = None,
     lowercase: Case = None,
     escape: Escape = None,

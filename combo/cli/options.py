@@ -2,57 +2,42 @@
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from combo.errors import ComboError, unknown
 
+
+def option(flags: str, metavar: str, help: str, **more: Any) -> Any:
+    """One that takes a value. `flags` are its names, between spaces."""
+    return typer.Option(*flags.split(), metavar=metavar, help=help, **more)
+
+
 Features = Annotated[
     list[str] | None,
-    typer.Option(
-        "-f", "--feature", metavar="SPEC", help="Add a feature: name or name:key=value,key=value. Repeatable."
-    ),
+    option("-f --feature", "SPEC", "Add a feature: name or name:key=value,key=value. Repeatable."),
 ]
 Decoders = Annotated[
-    list[str] | None,
-    typer.Option("--decoder", metavar="SPEC", help="Add a decoder, which makes more hypotheses."),
+    list[str] | None, option("--decoder", "SPEC", "Add a decoder, which makes more hypotheses.")
 ]
 LanguageModels = Annotated[
     list[str] | None,
-    typer.Option(
-        "--lm",
-        metavar="FILE",
-        help="A language model: ARPA, kenlm binary or a folder from combo lm. Repeatable.",
-    ),
+    option("--lm", "FILE", "A language model: ARPA, kenlm binary or a folder from combo lm. Repeatable."),
 ]
 SystemWeights = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--system-weight", metavar="NAME=W", help="How much a system's vote counts. Default: 1 each."
-    ),
+    list[str] | None, option("--system-weight", "NAME=W", "How much a system's vote counts. Default: 1 each.")
 ]
 Language = Annotated[
-    str | None,
-    typer.Option(
-        "-l", "--language", metavar="LANG", help="The target language. Default: its script is detected."
-    ),
+    str | None, option("-l --language", "LANG", "The target language. Default: its script is detected.")
 ]
 Tokenize = Annotated[
     str | None,
-    typer.Option(
-        "--tokenize",
-        metavar="NAME",
-        help="BLEU's tokeniser: 13a, zh, char, intl or none. Default: by script.",
-    ),
+    option("--tokenize", "NAME", "BLEU's tokeniser: 13a, zh, char, intl or none. Default: by script."),
 ]
-Nbest = Annotated[
-    int | None, typer.Option("--nbest", metavar="N", min=1, help="Write the N best of each segment.")
-]
-Jobs = Annotated[
-    int | None,
-    typer.Option("-j", "--jobs", metavar="N", help="Workers. Default: all cores. Never changes a result."),
-]
+Nbest = Annotated[int | None, option("--nbest", "N", "Write the N best of each segment.", min=1)]
+Report = Annotated[str | None, option("--report", "FILE.html", "Also write a report to open in a browser.")]
+Jobs = Annotated[int | None, option("-j --jobs", "N", "Workers. Default: all cores. Never changes a result.")]
 
 
 def parse_system_weights(given: Sequence[str] | None) -> dict[str, float]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from combo.cli.options import Jobs
+from combo.cli.options import Jobs, option
 
 
 def run(
@@ -15,15 +15,13 @@ def run(
         str, typer.Argument(metavar="PIPELINE.toml", help="The sets and steps.", show_default=False)
     ],
     output: Annotated[
-        str | None,
-        typer.Option("-o", "--output", metavar="FOLDER", help="Default: PIPELINE-results, beside the file."),
+        str | None, option("-o --output", "FOLDER", "Default: PIPELINE-results, beside the file.")
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("-n", "--dry-run", help="Check the file, and show what would run and why.")
     ] = False,
     redo: Annotated[
-        list[str] | None,
-        typer.Option("--redo", metavar="STEP", help="Run this step although nothing changed. Repeatable."),
+        list[str] | None, option("--redo", "STEP", "Run this step although nothing changed. Repeatable.")
     ] = None,
     prune: Annotated[
         bool, typer.Option("--prune", help="Afterwards, delete what earlier settings and inputs left.")

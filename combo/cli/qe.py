@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 import typer
 
 from combo.cli.inputs import Encoding, Output, supplying
-from combo.cli.options import Features, Jobs, output_format
+from combo.cli.options import Features, Jobs, Report, option, output_format
 from combo.cli.qe_filter import filter_bitext
-from combo.cli.report import Report
 
 if TYPE_CHECKING:
     from combo.qe.reading import Inputs
@@ -17,62 +16,56 @@ else:
 app = typer.Typer(help="Estimate the quality of translations without a reference.", no_args_is_help=True)
 
 
-def _option(flags: str, metavar: str, help: str, **more: Any) -> Any:
-    return typer.Option(*flags.split(), metavar=metavar, help=help, **more)
-
-
 File: TypeAlias = str | None
 Model = Annotated[
-    str | None, _option("-m --model", "MODEL", "From `combo qe train`. Without one, scores are uncalibrated.")
+    str | None, option("-m --model", "MODEL", "From `combo qe train`. Without one, scores are uncalibrated.")
 ]
-Scores = Annotated[File, _option("--scores", "FILE", "A label for each translation; blank where unknown.")]
+Scores = Annotated[File, option("--scores", "FILE", "A label for each translation; blank where unknown.")]
 Kind = Annotated[
     str | None,
-    _option(
+    option(
         "--kind", "KIND", "What the labels are: score (higher is better), error (lower is), time or rank."
     ),
 ]
 PostEdits = Annotated[
-    File, _option("--post-edits", "FILE", "The corrected translations. They give HTER and word tags.")
+    File, option("--post-edits", "FILE", "The corrected translations. They give HTER and word tags.")
 ]
-Tags = Annotated[File, _option("--tags", "FILE", "OK or BAD for each word, or for gaps and words in turn.")]
-Level = Annotated[float, _option("--level", "SHARE", "The share of labels that the intervals should cover.")]
+Tags = Annotated[File, option("--tags", "FILE", "OK or BAD for each word, or for gaps and words in turn.")]
+Level = Annotated[float, option("--level", "SHARE", "The share of labels that the intervals should cover.")]
 
 
 def _inputs(
-    source: Annotated[File, _option("-s --source", "FILE", "The text that was translated.")] = None,
-    target: Annotated[File, _option("-t --target", "FILE", "The translations, or an n-best list.")] = None,
+    source: Annotated[File, option("-s --source", "FILE", "The text that was translated.")] = None,
+    target: Annotated[File, option("-t --target", "FILE", "The translations, or an n-best list.")] = None,
     table: Annotated[
         File,
-        _option("-i --input", "TABLE", "One CSV or TSV table. Options may then name its columns as FILE."),
+        option("-i --input", "TABLE", "One CSV or TSV table. Options may then name its columns as FILE."),
     ] = None,
     token_scores: Annotated[
-        File, _option("--token-scores", "FILE", "The engine's log-probability of each of its tokens.")
+        File, option("--token-scores", "FILE", "The engine's log-probability of each of its tokens.")
     ] = None,
-    subwords: Annotated[File, _option("--subwords", "FILE", "Those tokens, for better word tags.")] = None,
+    subwords: Annotated[File, option("--subwords", "FILE", "Those tokens, for better word tags.")] = None,
     others: Annotated[
-        list[str] | None, _option("--others", "FILE", "Other engines' translations, or a folder. Repeatable.")
+        list[str] | None, option("--others", "FILE", "Other engines' translations, or a folder. Repeatable.")
     ] = None,
     columns: Annotated[
-        list[str] | None, _option("--columns", "FILE", "Your own features: columns of numbers. Repeatable.")
+        list[str] | None, option("--columns", "FILE", "Your own features: columns of numbers. Repeatable.")
     ] = None,
-    trees: Annotated[File, _option("--source-trees", "FILE", "The source as bracketed trees.")] = None,
+    trees: Annotated[File, option("--source-trees", "FILE", "The source as bracketed trees.")] = None,
     parses: Annotated[
-        File, _option("--source-parses", "FILE", "The source's dependencies, in CoNLL-U.")
+        File, option("--source-parses", "FILE", "The source's dependencies, in CoNLL-U.")
     ] = None,
-    groups: Annotated[
-        File, _option("--groups", "FILE", "For ranks: the ranking that each row is of.")
-    ] = None,
+    groups: Annotated[File, option("--groups", "FILE", "For ranks: the ranking that each row is of.")] = None,
     encoding: Encoding = None,
     input_format: Annotated[
         str | None,
-        _option("--input-format", "FORMAT", "Of -t and --others, as for combine. Default: detected."),
+        option("--input-format", "FORMAT", "Of -t and --others, as for combine. Default: detected."),
     ] = None,
     undo: Annotated[
-        str, _option("--undo", "STEPS", "Restore plain text from bpe or sentencepiece.", show_default=False)
+        str, option("--undo", "STEPS", "Restore plain text from bpe or sentencepiece.", show_default=False)
     ] = "",
     first: Annotated[
-        int | None, _option("--first", "N", "Use only the first N segments of every input.")
+        int | None, option("--first", "N", "Use only the first N segments of every input.")
     ] = None,
 ) -> Inputs:
     from combo.formats import ReadOptions
@@ -87,24 +80,24 @@ def _inputs(
 @app.command()
 @supplying("inputs", _inputs)
 def train(
-    output: Annotated[str, _option("-o --output", "MODEL", "The folder to write.")],
+    output: Annotated[str, option("-o --output", "MODEL", "The folder to write.")],
     scores: Scores = None,
     kind: Kind = None,
     post_edits: PostEdits = None,
     tags: Tags = None,
     regressor: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--regressor",
             "SPEC",
             "linear, trees, mlp, svr or encoder. Repeatable. Default: auto, a blend of the first four.",
         ),
     ] = None,
     feature: Features = None,
-    lm: Annotated[File, _option("--lm", "FILE", "A language model of the target language.")] = None,
-    source_lm: Annotated[File, _option("--source-lm", "FILE", "One of the source language.")] = None,
-    word_model: Annotated[File, _option("--word-model", "MODEL", "From `combo align train`.")] = None,
-    seed: Annotated[int, _option("--seed", "N", "For the regressors' random choices.")] = 0,
+    lm: Annotated[File, option("--lm", "FILE", "A language model of the target language.")] = None,
+    source_lm: Annotated[File, option("--source-lm", "FILE", "One of the source language.")] = None,
+    word_model: Annotated[File, option("--word-model", "MODEL", "From `combo align train`.")] = None,
+    seed: Annotated[int, option("--seed", "N", "For the regressors' random choices.")] = 0,
     jobs: Jobs = None,
     *,
     inputs: Inputs,
@@ -136,17 +129,17 @@ def predict(
     model: Model = None,
     format: Annotated[
         str | None,
-        _option(
+        option(
             "--format",
             "FORMAT",
             "text: the score. tsv, jsonl: with interval and reasons. tags, gap-tags: OK or BAD.",
         ),
     ] = None,
     threshold: Annotated[
-        float | None, _option("--threshold", "SCORE", "Flag for review the segments with a worse score.")
+        float | None, option("--threshold", "SCORE", "Flag for review the segments with a worse score.")
     ] = None,
     worst: Annotated[
-        int | None, _option("--worst", "N", "List only the N worst segments, the worst first, as tsv.", min=1)
+        int | None, option("--worst", "N", "List only the N worst segments, the worst first, as tsv.", min=1)
     ] = None,
     level: Level = 0.9,
     output: Output = None,
@@ -188,10 +181,10 @@ def evaluate(
     post_edits: PostEdits = None,
     tags: Tags = None,
     quality: Annotated[
-        float | None, _option("--quality", "LABEL", "The label that needs no review. Default: the median.")
+        float | None, option("--quality", "LABEL", "The label that needs no review. Default: the median.")
     ] = None,
     precision: Annotated[
-        float, _option("--precision", "SHARE", "The share of the skipped segments that must reach it.")
+        float, option("--precision", "SHARE", "The share of the skipped segments that must reach it.")
     ] = 0.9,
     level: Level = 0.9,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -223,8 +216,8 @@ def evaluate(
 @app.command()
 @supplying("inputs", _inputs)
 def calibrate(
-    model: Annotated[str, _option("-m --model", "MODEL", "From `combo qe train`.")],
-    output: Annotated[str, _option("-o --output", "MODEL", "The folder to write; it may be the same.")],
+    model: Annotated[str, option("-m --model", "MODEL", "From `combo qe train`.")],
+    output: Annotated[str, option("-o --output", "MODEL", "The folder to write; it may be the same.")],
     scores: Scores = None,
     post_edits: PostEdits = None,
     tags: Tags = None,

@@ -1,17 +1,13 @@
 """`combo qe filter`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from combo.cli.align import First, Joined, Source, Target, read_pairs
 from combo.cli.inputs import Encoding, Output
-from combo.cli.options import Jobs
+from combo.cli.options import Jobs, option
+from combo.cli.pairs import First, Joined, Source, Target, read_pairs
 from combo.errors import ComboError
-
-
-def _option(flag: str, help: str, metavar: str = "FILE") -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
 
 
 def filter_bitext(
@@ -19,21 +15,27 @@ def filter_bitext(
     target: Target = None,
     joined: Joined = None,
     output: Output = None,
-    output_source: Annotated[str | None, _option("--output-source", "Write the kept sources here.")] = None,
-    output_target: Annotated[str | None, _option("--output-target", "Write the kept targets here.")] = None,
-    dropped: Annotated[str | None, _option("--dropped", "A TSV of the dropped pairs, with reasons.")] = None,
-    deviations: Annotated[
-        float, _option("--deviations", "Drop what is so many standard deviations below normal.", "N")
-    ] = 2.5,
-    max_tokens: Annotated[int, _option("--max-tokens", "The most tokens on a side.", "N")] = 250,
-    aligner: Annotated[str | None, _option("--aligner", "From `combo align train`.", "MODEL")] = None,
-    source_lm: Annotated[str | None, _option("--source-lm", "A language model of the source.")] = None,
-    target_lm: Annotated[str | None, _option("--target-lm", "A language model of the target.")] = None,
-    dev_source: Annotated[
-        str | None, _option("--dev-source", "Clean pairs that show what is normal.")
+    output_source: Annotated[
+        str | None, option("--output-source", "FILE", "Write the kept sources here.")
     ] = None,
-    dev_target: Annotated[str | None, _option("--dev-target", "Their translations.")] = None,
-    sample: Annotated[int, _option("--sample", "The most pairs to learn from.", "N")] = 100_000,
+    output_target: Annotated[
+        str | None, option("--output-target", "FILE", "Write the kept targets here.")
+    ] = None,
+    dropped: Annotated[
+        str | None, option("--dropped", "FILE", "A TSV of the dropped pairs, with reasons.")
+    ] = None,
+    deviations: Annotated[
+        float, option("--deviations", "N", "Drop what is so many standard deviations below normal.")
+    ] = 2.5,
+    max_tokens: Annotated[int, option("--max-tokens", "N", "The most tokens on a side.")] = 250,
+    aligner: Annotated[str | None, option("--aligner", "MODEL", "From `combo align train`.")] = None,
+    source_lm: Annotated[str | None, option("--source-lm", "FILE", "A language model of the source.")] = None,
+    target_lm: Annotated[str | None, option("--target-lm", "FILE", "A language model of the target.")] = None,
+    dev_source: Annotated[
+        str | None, option("--dev-source", "FILE", "Clean pairs that show what is normal.")
+    ] = None,
+    dev_target: Annotated[str | None, option("--dev-target", "FILE", "Their translations.")] = None,
+    sample: Annotated[int, option("--sample", "N", "The most pairs to learn from.")] = 100_000,
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
     encoding: Encoding = None,
     first: First = None,
@@ -49,9 +51,9 @@ def filter_bitext(
       combo qe filter -s crawl.de -t crawl.en --output-source clean.de --output-target clean.en \\
         --dropped dropped.tsv
     """
+    from combo.filtering.judging import filter_pairs
+    from combo.filtering.output import write_verdicts
     from combo.formats.bitext import Bitext
-    from combo.qe.filter import filter_pairs
-    from combo.qe.filter_output import write_verdicts
 
     if (dev_source is None) != (dev_target is None):
         raise ComboError("give both --dev-source and --dev-target, or neither.")

@@ -7,45 +7,38 @@ from typing import Annotated, Any
 import typer
 
 from combo.cli.inputs import Encoding, supplying
-from combo.cli.options import Jobs, LanguageModels
+from combo.cli.options import Jobs, LanguageModels, option
 from combo.errors import ComboError
 from combo.smt.options import Training, Tuning
 
-
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(*flag.split(), metavar=metavar, help=help)
-
-
-Folder = Annotated[str, _option("-o --output", "MODEL", "The folder to write.")]
-Model = Annotated[str, _option("-m --model", "MODEL", "The folder that combo train wrote.")]
+Folder = Annotated[str, option("-o --output", "MODEL", "The folder to write.")]
+Model = Annotated[str, option("-m --model", "MODEL", "The folder that combo train wrote.")]
 
 
 def _tuning(
     dev_source: Annotated[
-        str | None, _option("--dev-source", "FILE", "Text to tune on, which is not in the training text.")
+        str | None, option("--dev-source", "FILE", "Text to tune on, which is not in the training text.")
     ] = None,
     dev_target: Annotated[
-        list[str] | None, _option("--dev-target", "FILE", "Its translation. Repeat for several.")
+        list[str] | None, option("--dev-target", "FILE", "Its translation. Repeat for several.")
     ] = None,
-    dev_trees: Annotated[str | None, _option("--dev-trees", "FILE", "Parses of --dev-source.")] = None,
+    dev_trees: Annotated[str | None, option("--dev-trees", "FILE", "Parses of --dev-source.")] = None,
     pseudo_reference: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--pseudo-reference", "FILE", "Another engine's translation, as a further reference. Repeatable."
         ),
     ] = None,
-    metric: Annotated[str, _option("--metric", "NAME", "bleu, chrf, ter or meteor.")] = Tuning.metric,
-    tuner: Annotated[str, _option("--tuner", "SPEC", "risk, mira, pro or mert.")] = Tuning.tuner,
+    metric: Annotated[str, option("--metric", "NAME", "bleu, chrf, ter or meteor.")] = Tuning.metric,
+    tuner: Annotated[str, option("--tuner", "SPEC", "risk, mira, pro or mert.")] = Tuning.tuner,
     rounds: Annotated[
-        int, _option("--rounds", "N", "Of decoding. 0 leaves the weights as they start.")
+        int, option("--rounds", "N", "Of decoding. 0 leaves the weights as they start.")
     ] = Tuning.rounds,
-    nbest: Annotated[
-        int, _option("--nbest", "N", "Translations of a sentence in each round.")
-    ] = Tuning.nbest,
-    seed: Annotated[int, _option("--seed", "N", "For the tuners that draw at random.")] = Tuning.seed,
+    nbest: Annotated[int, option("--nbest", "N", "Translations of a sentence in each round.")] = Tuning.nbest,
+    seed: Annotated[int, option("--seed", "N", "For the tuners that draw at random.")] = Tuning.seed,
     language: Annotated[
         str | None,
-        _option("-l --target-language --language", "LANG", "For METEOR, and to choose in a TMX file."),
+        option("-l --target-language --language", "LANG", "For METEOR, and to choose in a TMX file."),
     ] = None,
 ) -> dict[str, Any]:
     first, more = (dev_target[0], dev_target[1:]) if dev_target else (None, [])
@@ -70,52 +63,48 @@ def train(
     ],
     source: Annotated[
         str,
-        _option(
+        option(
             "-s --source", "FILE", "The source side; or without -t, a TMX file or `source ||| target` lines."
         ),
     ],
     output: Folder,
-    target: Annotated[str | None, _option("-t --target", "FILE", "The target side.")] = None,
+    target: Annotated[str | None, option("-t --target", "FILE", "The target side.")] = None,
     tokenized: Annotated[
         bool, typer.Option("--tokenized", help="Split at spaces only, now and when translating.")
     ] = False,
-    source_trees: Annotated[
-        str | None, _option("--source-trees", "FILE", "Penn brackets or CoNLL-U.")
-    ] = None,
-    target_trees: Annotated[
-        str | None, _option("--target-trees", "FILE", "Penn brackets or CoNLL-U.")
-    ] = None,
+    source_trees: Annotated[str | None, option("--source-trees", "FILE", "Penn brackets or CoNLL-U.")] = None,
+    target_trees: Annotated[str | None, option("--target-trees", "FILE", "Penn brackets or CoNLL-U.")] = None,
     aligner: Annotated[
         list[str] | None,
-        _option("--aligner", "SPEC", "hmm (the default), diagonal or ibm1. Repeat to pool them."),
+        option("--aligner", "SPEC", "hmm (the default), diagonal or ibm1. Repeat to pool them."),
     ] = None,
     alignments: Annotated[
-        list[str] | None, _option("--alignments", "FILE", "Your own links, as i-j. Repeat to pool them.")
+        list[str] | None, option("--alignments", "FILE", "Your own links, as i-j. Repeat to pool them.")
     ] = None,
     symmetrize: Annotated[
-        str, _option("--symmetrize", "METHOD", "How an aligner's two directions are joined.")
+        str, option("--symmetrize", "METHOD", "How an aligner's two directions are joined.")
     ] = Training.symmetrize,
     split_compounds: Annotated[
         bool, typer.Option(help="Also read the source's compounds as their parts.")
     ] = True,
     reorder: Annotated[
         str | None,
-        _option("--reorder", "LABELS", "Learn rules that reorder the source, over tags or classes."),
+        option("--reorder", "LABELS", "Learn rules that reorder the source, over tags or classes."),
     ] = None,
-    order: Annotated[int, _option("--order", "N", "Of the language model.")] = Training.order,
-    classes: Annotated[int, _option("--classes", "N", "Of the class model; 0 for none.")] = Training.classes,
-    class_order: Annotated[int, _option("--class-order", "N", "Of the class model.")] = Training.class_order,
+    order: Annotated[int, option("--order", "N", "Of the language model.")] = Training.order,
+    classes: Annotated[int, option("--classes", "N", "Of the class model; 0 for none.")] = Training.classes,
+    class_order: Annotated[int, option("--class-order", "N", "Of the class model.")] = Training.class_order,
     lm: LanguageModels = None,
     max_length: Annotated[
-        int, _option("--max-length", "N", "Leave out pairs with more tokens.")
+        int, option("--max-length", "N", "Leave out pairs with more tokens.")
     ] = Training.max_length,
     source_language: Annotated[
-        str | None, _option("--source-language", "LANG", "To choose in a TMX file.")
+        str | None, option("--source-language", "LANG", "To choose in a TMX file.")
     ] = None,
     memory: Annotated[
-        str, _option("--memory", "SIZE", "Counts that would not fit in this go to TMPDIR.")
+        str, option("--memory", "SIZE", "Counts that would not fit in this go to TMPDIR.")
     ] = "2G",
-    first: Annotated[int | None, _option("--first", "N", "Use only the first N pairs.")] = None,
+    first: Annotated[int | None, option("--first", "N", "Use only the first N pairs.")] = None,
     encoding: Encoding = None,
     jobs: Jobs = None,
     *,
@@ -138,15 +127,15 @@ def train(
         tokenized=tokenized,
         source_trees=source_trees,
         target_trees=target_trees,
-        aligners=aligner,
-        alignments=alignments,
+        aligners=aligner or (),
+        alignments=alignments or (),
         symmetrize=symmetrize,
         split_compounds=split_compounds,
         reorder=reorder,
         order=order,
         classes=classes,
         class_order=class_order,
-        lm=lm,
+        lm=lm or (),
         max_length=max_length,
         source_language=source_language,
         memory=memory,
@@ -172,7 +161,7 @@ def retune(
 
 
 def export(
-    model: Model, output: Annotated[str, _option("-o --output", "FOLDER", "A new or empty folder.")]
+    model: Model, output: Annotated[str, option("-o --output", "FOLDER", "A new or empty folder.")]
 ) -> None:
     """Write a phrase-based engine as a Moses model with text tables.
 

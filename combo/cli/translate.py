@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from combo.cli.inputs import Engines, Output, Read, reading, translating
-from combo.cli.options import Jobs, Nbest, output_format, parse_weights
+from combo.cli.options import Jobs, Nbest, option, output_format, parse_weights
 from combo.errors import ComboError
 
 
@@ -20,42 +20,33 @@ def translate(
     ] = "-",
     model: Annotated[
         str | None,
-        typer.Option(
-            "-m",
-            "--model",
-            metavar="MODEL",
-            help="A folder from combo train, a moses.ini or a joshua.config.",
-        ),
+        option("-m --model", "MODEL", "A folder from combo train, a moses.ini or a joshua.config."),
     ] = None,
     nbest: Nbest = None,
     format: Annotated[
         str | None,
-        typer.Option(
+        option(
             "--format",
-            metavar="FORMAT",
-            help="text, moses or jsonl. Default: text; with --nbest, moses. With a "
+            "FORMAT",
+            "text, moses or jsonl. Default: text; with --nbest, moses. With a "
             "phrase-based model, a lattice format such as plf or openfst gives the search's lattice.",
         ),
     ] = None,
     output: Output = None,
     source_trees: Annotated[
-        str | None,
-        typer.Option(
-            "--source-trees", metavar="FILE", help="Parses of the input, for a model that uses them."
-        ),
+        str | None, option("--source-trees", "FILE", "Parses of the input, for a model that uses them.")
     ] = None,
     search: Annotated[
         str,
-        typer.Option(
+        option(
             "--search",
-            metavar="KEY=VALUE,...",
+            "KEY=VALUE,...",
+            "Options of the model's decoder. `combo plugins phrase` and `combo plugins scfg` list them.",
             show_default=False,
-            help="Options of the model's decoder. `combo plugins phrase` and `combo plugins scfg` list them.",
         ),
     ] = "",
     weight: Annotated[
-        list[str] | None,
-        typer.Option("--weight", metavar="NAME=W", help="In place of the model's. Repeatable."),
+        list[str] | None, option("--weight", "NAME=W", "In place of the model's. Repeatable.")
     ] = None,
     jobs: Jobs = None,
     *,
@@ -75,7 +66,7 @@ def translate(
             "name an engine with --engine NAME=SPEC, or else a model with -m. `combo plugins decoders` lists them."
         )
     if model:
-        from combo.plugin.spec import Spec
+        from combo.plugin.spec import parse_options
         from combo.smt.decoding import Decoding
         from combo.smt.engine import engine_for
         from combo.smt.passages import read_passages
@@ -84,7 +75,7 @@ def translate(
         format = output_format(format, output, "moses" if nbest else "text", FORMATS)
         if format not in ("moses", "jsonl") and (nbest or 1) > 1:
             raise ComboError(f"{format} holds no n-best list. For --nbest, use --format moses or jsonl.")
-        engine = engine_for(model, Spec.parse(f"--search:{search}").options)
+        engine = engine_for(model, parse_options(search, "--search"))
         decoding = Decoding(engine, weights=parse_weights(weight, "--weight", "lm=0.3"))
         passages = read_passages(source, read.options, decoding.input_format)
         passages = passages.parsed(source_trees, read.options.encoding, read.options.first)

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from combo.cli.inputs import Engines, OptionalSystems, Read, References, Source, reading, translating
 from combo.cli.options import (
     Decoders,
@@ -12,46 +10,42 @@ from combo.cli.options import (
     Jobs,
     Language,
     LanguageModels,
+    Report,
     SystemWeights,
     Tokenize,
+    option,
     parse_system_weights,
 )
-from combo.cli.report import Report
 from combo.errors import ComboError
 
 
 @reading
 @translating
 def tune(
-    output: Annotated[str, typer.Option("-o", "--output", metavar="MODEL", help="The folder to write.")],
+    output: Annotated[str, option("-o --output", "MODEL", "The folder to write.")],
     systems: OptionalSystems = None,
     references: References = None,
     scores: Annotated[
         str | None,
-        typer.Option(
+        option(
             "--scores",
-            metavar="FOLDER",
-            help="Human scores, in place of references: a file for each system, a number or a blank on each "
+            "FOLDER",
+            "Human scores, in place of references: a file for each system, a number or a blank on each "
             "line. Higher is better.",
         ),
     ] = None,
     source: Source = None,
     method: Annotated[
-        str,
-        typer.Option(
-            "--method", metavar="NAME", help="select, mbr, confusion, flexible, or auto to try them all."
-        ),
+        str, option("--method", "NAME", "select, mbr, confusion, flexible, or auto to try them all.")
     ] = "auto",
     lm: LanguageModels = None,
     feature: Features = None,
-    metric: Annotated[
-        str, typer.Option("--metric", metavar="NAME", help="bleu, chrf, ter or meteor.")
-    ] = "bleu",
-    tuner: Annotated[str, typer.Option("--tuner", metavar="SPEC", help="risk, mert, mira or pro.")] = "risk",
-    seed: Annotated[int, typer.Option("--seed", metavar="N", help="For the tuners that draw at random.")] = 0,
+    metric: Annotated[str, option("--metric", "NAME", "bleu, chrf, ter or meteor.")] = "bleu",
+    tuner: Annotated[str, option("--tuner", "SPEC", "risk, mert, mira or pro.")] = "risk",
+    seed: Annotated[int, option("--seed", "N", "For the tuners that draw at random.")] = 0,
     report: Report = None,
     decoder: Decoders = None,
-    rounds: Annotated[int, typer.Option("--rounds", metavar="N", help="The most times to decode.")] = 3,
+    rounds: Annotated[int, option("--rounds", "N", "The most times to decode.")] = 3,
     system_weight: SystemWeights = None,
     language: Language = None,
     tokenize: Tokenize = None,

@@ -9,11 +9,6 @@ from combo.errors import ComboError
 from combo.plugin.registry import installed
 from combo.plugin.spec import Spec, options_of
 
-QUOTED = re.compile(r"""(?<![^\s=])(?:'[^']*'|"[^"]*")(?![^\s,])""")
-"""Whole words in quotes. An apostrophe opens none."""
-
-_BREAKS = re.compile(rf"{QUOTED.pattern}|(?P<comma>,\s*(?=[A-Za-z_][\w-]*=))")
-
 
 def name_engines(arguments: Iterable[str]) -> dict[str, str]:
     """Each engine's spec. One with no `NAME=` is named after its plugin."""
@@ -34,7 +29,7 @@ def make_engines(given: Mapping[str, Any], nbest: int | None = None) -> dict[str
     engines = {}
     for name, engine in given.items():
         if isinstance(engine, str | Spec):
-            spec = parse_spec(engine) if isinstance(engine, str) else engine
+            spec = Spec.parse(engine)
             plugin = installed().find("decoder", spec.name)
             if not hasattr(plugin, "translate"):
                 raise ComboError(f"{spec.name} does not translate from the source. Give it with --decoder.")
@@ -44,21 +39,3 @@ def make_engines(given: Mapping[str, Any], nbest: int | None = None) -> dict[str
             raise ComboError(f"the engine {name} must be a spec, or a dataclass with a translate method.")
         engines[str(name)] = engine
     return engines
-
-
-def parse_spec(text: str) -> Spec:
-    """As for any plugin, but no option starts inside quotes, and quotes around a whole value are dropped."""
-    name, _, rest = text.strip().partition(":")
-    commas = [found.span() for found in _BREAKS.finditer(rest) if found["comma"]]
-    edges = [0, *(edge for comma in commas for edge in comma), len(rest)] if rest else []
-    options: dict[str, str] = {}
-    for start, end in zip(edges[::2], edges[1::2], strict=True):
-        key, equals, value = rest[start:end].partition("=")
-        key = key.strip().replace("-", "_")
-        if not (equals and key.isidentifier()) or key in options:
-            raise ComboError(
-                f"cannot read the options of {name}. Write {name}:key=value,key=value, each key once; "
-                f"`combo plugins {name}` lists them."
-            )
-        options[key] = value[1:-1] if QUOTED.fullmatch(value) else value
-    return Spec(name, options)

@@ -1,6 +1,7 @@
 """From SYSTEM arguments to files, and from files to systems' names."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,19 +12,8 @@ from combo.formats.binary import COMPRESSED_SUFFIXES, AnyPath
 from combo.formats.part import UNNAMED, check_system_count
 
 _EXTENSIONS = {
-    *(
-        ".txt",
-        ".text",
-        ".out",
-        ".hyp",
-        ".nbest",
-        ".kbest",
-        ".moses",
-        ".marian",
-        ".joshua",
-        ".cdec",
-        ".fairseq",
-    ),
+    *(".txt", ".text", ".out", ".hyp"),
+    *(".nbest", ".kbest", ".moses", ".marian", ".joshua", ".cdec", ".fairseq"),
     *(".jsonl", ".ndjson", ".json", ".csv", ".tsv", ".tab", ".xml", ".sgm", ".sgml"),
     *(".plf", ".slf", ".fst", ".kaldi"),
 }
@@ -112,6 +102,11 @@ def name_systems(files: Sequence[tuple[SystemFile, Sequence[str]]]) -> list[dict
         used.add(name)
         names[place][own] = name.encode(errors="replace").decode()  # A file's name may not be valid text.
     return names
+
+
+def repeated_name(name: str) -> str:
+    """Without the number that `name_systems` adds for a file that is given again."""
+    return re.sub(r"#\d+$", "", name)
 
 
 def _choices(file: SystemFile, own: str, alone: bool) -> tuple[str, ...]:

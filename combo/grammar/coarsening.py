@@ -3,19 +3,19 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from combo.arrays import Mask, Vector
+from combo.batching import batched
 from combo.grammar.collapsing import JOINT, LABEL_PAIRS, LabelPairs, collapse, edge_words
 from combo.grammar.features import FREQUENCY, PLAIN, label_features
 from combo.grammar.files import Grammar, Part
 from combo.grammar.frequency import Frequency, frequency, once
-from combo.lm.spill import Scratch
 from combo.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
 from combo.rules.table import BLOCK, GAP, Rule, RuleTable
+from combo.spill import Scratch
 from combo.store import read_model
 
 
@@ -90,8 +90,8 @@ def _runs(
     rules: Iterable[Rule], names: Mapping[str, str], count: Callable[[Rule], float], width: int
 ) -> Iterator[bytes]:
     gaps = {GAP + old: GAP + new for old, new in names.items()}
-    counts, stream = RuleCounts(width), iter(rules)
-    while block := list(islice(stream, BLOCK)):
+    counts = RuleCounts(width)
+    for block in batched(rules, BLOCK):
         for rule in block:
             lhs, weight = names.get(rule.lhs, rule.lhs), count(rule)
             source, target = (

@@ -14,7 +14,6 @@ from combo.grammar.collapsing import save_label_pairs
 from combo.grammar.files import Change, Grammar, Part, write_text
 from combo.grammar.filtering import Filter, Text, Vocabularies
 from combo.grammar.frequency import frequency, once
-from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.lm.tokenizer import TOKENIZED
 from combo.rules.joshua import DIALECTS
 from combo.rules.table import Rule, RuleTable, write_rules
@@ -22,6 +21,7 @@ from combo.smt.options import Tuning
 from combo.smt.source import Source
 from combo.smt.translator import harmless
 from combo.smt.tuning import Development, check_tuning, tune_draft
+from combo.spill import DEFAULT_MEMORY, Scratch
 from combo.store import Draft, check_destination
 
 _NO_COUNTS = "has no feature that is known to hold counts"

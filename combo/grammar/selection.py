@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from combo.filtering.judging import Verdict
+from combo.filtering.rules import Fault
 from combo.lm.tokenizer import Tokenizer
 from combo.progress import track
-from combo.qe.filter import Verdict
-from combo.qe.filter_rules import Fault
 
 
 def judged(

@@ -28,9 +28,8 @@ def write_arpa(
     if tokenizer != TOKENIZED:  # which is what a file with no comment means
         out.write(f"{_COMMENT}{tokenizer}\n".encode())
     out.write(DATA + b"\n" + b"".join(b"ngram %d=%d\n" % pair for pair in enumerate(sizes, 1)))
-    with ThreadPoolExecutor(
-        1
-    ) as helper:  # which spells one block while the last is written and the next made
+    # The helper spells one block while the last is written and the next made.
+    with ThreadPoolExecutor(1) as helper:
         for n, blocks in enumerate(orders, 1):
             spelled = helper.submit(str.encode, f"\n\\{n}-grams:\n")
             for ngrams, numbers in blocks:

@@ -17,10 +17,10 @@ from combo.lm._exchange import Exchange
 from combo.lm.class_model import ARPA_FILE, CLASS_MODEL, MEMBERS_FILE, Member
 from combo.lm.counting import RAW_COUNT, SPECIAL, Counts, CountShard, check_order, count
 from combo.lm.kneser_ney import estimate
-from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.lm.text import Text
 from combo.lm.tokenizer import RAW, TOKENIZED, UNKNOWN, Tokenizer
 from combo.progress import track
+from combo.spill import DEFAULT_MEMORY, Scratch
 from combo.store import check_destination, write_model
 
 _MOST_ROUNDS = 20

@@ -15,11 +15,11 @@ from combo.arrays import Indices
 from combo.errors import ComboError
 from combo.limits import MAX_LM_ORDER, MAX_LM_WORDS
 from combo.lm._counting import Merger, count_ngrams
-from combo.lm.spill import Scratch, Table
 from combo.lm.text import Faults, Piece, Text, no_words, pieces
 from combo.lm.tokenizer import BEGIN, END, UNKNOWN, Tokenizer
 from combo.parallel import map_ordered, worker_count
 from combo.progress import track
+from combo.spill import Scratch, Table
 
 SPECIAL = (UNKNOWN, BEGIN, END)
 """The first words of every vocabulary."""

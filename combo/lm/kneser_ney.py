@@ -27,10 +27,10 @@ from combo.lm.counting import (
     check_order,
     count,
 )
-from combo.lm.spill import DEFAULT_MEMORY, Scratch, Table
 from combo.lm.text import Text
 from combo.lm.tokenizer import RAW, Tokenizer
 from combo.progress import track
+from combo.spill import DEFAULT_MEMORY, Scratch, Table
 
 FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from combo.batching import batched
 from combo.lm.base import LanguageModel, Scores
 from combo.lm.mismatch import SAMPLE_LINES, check_fit
 from combo.lm.text import Faults, name_of
@@ -58,7 +59,7 @@ def score_lines(model: LanguageModel, text: Iterable[str], model_name: str = "th
     sample = list(islice(lines, SAMPLE_LINES))
     check_fit(model, [line for line, _ in sample], model_name)
     sentences = (words for _, words in chain(sample, lines))
-    while batch := list(islice(sentences, _BATCH)):
+    for batch in batched(sentences, _BATCH):
         yield from Tally.each(model.scores(batch))
 
 

@@ -11,7 +11,7 @@ from combo.formats.binary import AnyPath
 from combo.formats.lines import Lines
 from combo.limits import MAX_LINE_CHARACTERS, MAX_LM_SENTENCE_WORDS, MAX_RECORD_CHARACTERS
 from combo.lm._words import number_words
-from combo.lm.tokenizer import BEGIN, END, TOKENIZED, UNKNOWN, Tokenizer
+from combo.lm.tokenizer import BEGIN, END, RESERVED, TOKENIZED, UNKNOWN, Tokenizer
 from combo.ngrams import Numbered
 from combo.progress import track
 
@@ -19,7 +19,6 @@ Sentence: TypeAlias = str | Sequence[str]
 """A line of text, or its tokens."""
 Text: TypeAlias = Iterable[Sentence]
 
-_RESERVED = frozenset((BEGIN, END, UNKNOWN, "<UNK>"))  # kenlm reads <UNK> as <unk>
 _EMPTY = "empty, and left out"
 _MARKED = f"with {BEGIN}, {END} or {UNKNOWN}; these tokens are reserved, and left out"
 _LONG = (
@@ -97,9 +96,9 @@ class Piece(NamedTuple):
         elif len(words) > MAX_LM_SENTENCE_WORDS:
             faults.add(self.name, _LONG, line)
             return []
-        elif not _RESERVED.isdisjoint(words):
+        elif not RESERVED.isdisjoint(words):
             faults.add(self.name, _MARKED, line)
-        return [word for word in words if word not in _RESERVED]
+        return [word for word in words if word not in RESERVED]
 
 
 def pieces(text: Text, characters: int) -> Iterator[Piece]:

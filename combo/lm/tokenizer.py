@@ -10,6 +10,7 @@ from combo.text.normalize import normalize
 from combo.text.tokens import tokenize
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
+RESERVED = frozenset((BEGIN, END, UNKNOWN, "<UNK>"))  # kenlm reads <UNK> as <unk>
 
 _UNBROKEN = re.compile(r"[^ \t\n\r\f\v]+")  # kenlm splits at ASCII white space only
 _ESCAPES = str.maketrans(

@@ -13,6 +13,10 @@ from combo.errors import ComboError, unknown
 
 REQUIRED = dataclasses.MISSING
 OPTION_TYPES = {bool: "true or false", int: "a whole number", float: "a number", Path: "a path", str: "text"}
+QUOTED = re.compile(r"""(?<![^\s=])(?:'[^']*'|"[^"]*")(?![^\s,])""")
+"""Whole words in quotes. An apostrophe opens none."""
+
+_BREAKS = re.compile(rf"{QUOTED.pattern}|(?P<comma>,\s*(?=[A-Za-z_][\w-]*=))")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -61,18 +65,10 @@ class Spec:
 
     @classmethod
     def parse(cls, text: "str | Spec") -> "Spec":
-        """A comma starts a new option only before `key=`, so values such as paths may hold commas."""
         if isinstance(text, Spec):
             return text
         name, _, rest = text.strip().partition(":")
-        options: dict[str, str] = {}
-        for part in re.split(r",\s*(?=[A-Za-z_][\w-]*=)", rest) if rest else ():
-            key, equals, value = part.partition("=")
-            key = key.strip().replace("-", "_")
-            if not equals or key in options:
-                raise ComboError(f"cannot read '{text}'. Write {name}:key=value,key=value, each key once.")
-            options[key] = value
-        return cls(name, options)
+        return cls(name, parse_options(rest, name))
 
     def completed(self, plugin: type) -> "Spec":
         known, values = options_of(plugin), {}
@@ -92,6 +88,21 @@ class Spec:
     @property
     def paths(self) -> dict[str, Path]:
         return {key: value for key, value in self.options.items() if isinstance(value, Path)}
+
+
+def parse_options(text: str, owner: str) -> dict[str, str]:
+    """A comma starts a new option only before `key=`, and not inside quotes. Those around a value are dropped."""
+    commas = [found.span() for found in _BREAKS.finditer(text) if found["comma"]]
+    edges = [0, *(edge for comma in commas for edge in comma), len(text)] if text else []
+    options: dict[str, str] = {}
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        key, equals, value = text[start:end].partition("=")
+        key = key.strip().replace("-", "_")
+        if not (equals and key.isidentifier()) or key in options:
+            # The text is not repeated, since an engine's may hold a secret.
+            raise ComboError(f"cannot read the options of {owner}. Write key=value,key=value, each key once.")
+        options[key] = value[1:-1] if QUOTED.fullmatch(value) else value
+    return options
 
 
 def at_least(minimum: float, plugin: object, *options: str) -> None:

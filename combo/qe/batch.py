@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from combo.arrays import Indices, Vector
+from combo.batching import batched_by_weight
 from combo.formats.trees import Dependencies, Tree
 from combo.hypothesis import Hypothesis
 from combo.ngrams import Numbered
@@ -103,16 +104,11 @@ class Batch(Segment):
 
 def chunks(rows: Iterable[Row]) -> Iterator[list[Row]]:
     """Their bounds depend on the input alone, so the number of workers changes no rounding."""
-    chunk: list[Row] = []
-    size = 0
-    for row in rows:
-        chunk.append(row)
-        size += len(row.source) + len(row.hypothesis.text) * len(row.segment)
-        if len(chunk) == BATCH_ROWS or size >= BATCH_CHARACTERS:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
+    return batched_by_weight(rows, _characters, BATCH_CHARACTERS, BATCH_ROWS)
+
+
+def _characters(row: Row) -> int:
+    return len(row.source) + len(row.hypothesis.text) * len(row.segment)
 
 
 def means(values: Vector | Indices | np.ndarray, offsets: Indices) -> Vector:

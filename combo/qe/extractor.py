@@ -8,10 +8,10 @@ import numpy as np
 
 from combo.arrays import Matrix
 from combo.job import Job
-from combo.pipeline import Step, make_steps
+from combo.pipeline import Step
 from combo.plugin.protocols import prepared
 from combo.qe.batch import Batch
-from combo.recipe import Plan
+from combo.recipe import Plan, steps_of
 from combo.segment import Segment
 
 
@@ -24,12 +24,7 @@ class Extractor:
 
     @classmethod
     def of(cls, plans: Sequence[Plan], job: Job, user_columns: Sequence[str] = ()) -> "Extractor":
-        steps = make_steps([(plan.kind, plan.spec) for plan in plans], job)
-        restored = (
-            step if plan.state is None else step.restored(plan.state)
-            for step, plan in zip(steps, plans, strict=True)
-        )
-        return cls(tuple(restored), tuple(user_columns))
+        return cls(steps_of(plans, job), tuple(user_columns))
 
     @cached_property
     def columns(self) -> tuple[str, ...]:

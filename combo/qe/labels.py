@@ -14,6 +14,7 @@ from combo.metrics.ter import ter_links
 from combo.ngrams import Numbered
 from combo.qe.batch import Batch, Row
 from combo.text.normalize import fold
+from combo.text.tokens import spans
 
 KINDS = ("score", "error", "time", "rank")
 _TELLING_NAMES = {"error": "h?ter|errors?", "time": "times?|seconds", "rank": "ranks?"}
@@ -113,11 +114,7 @@ def partners_in_post_edit(row: Row) -> tuple[Indices, Mask]:
 
 
 def token_starts(text: str, tokens: Sequence[str]) -> list[int]:
-    starts, end = [], 0
-    for token in tokens:
-        starts.append(text.index(token, end))
-        end = starts[-1] + len(token)
-    return starts
+    return [start for start, _ in spans(text, tokens)]
 
 
 def spaced_words(text: str, tokens: Sequence[str]) -> Indices:

@@ -7,8 +7,8 @@ from pathlib import Path
 from combo.engines.cache import cache_file, digest
 from combo.errors import ComboError, warn
 from combo.formats.output import temporary_name
-from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.rules.table import Rule, RuleTable, write_rules
+from combo.spill import DEFAULT_MEMORY, Scratch
 
 Reader = Callable[[], tuple[Sequence[str], Iterable[Rule]]]
 """Gives a file's columns and rules."""

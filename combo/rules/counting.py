@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 
 from combo.arrays import Indices, Mask, Matrix, Vector
-from combo.lm.spill import Scratch
 from combo.rules._rules import LinkLexicon, Merge, RuleCounts, Scoring, TableWriter
 from combo.rules.runs import Runs, run_size
 from combo.rules.table import BLOCK, write_table
+from combo.spill import Scratch
 
 __all__ = ["LinkLexicon", "RuleCounts", "Scorer", "Statistics", "build_table"]
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from combo.lm.spill import Scratch, Table
 from combo.progress import track
 from combo.rules._rules import Merge
+from combo.spill import Scratch, Table
 
 _STEPS = 100
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from combo.errors import ComboError
 from combo.formats.output import write_errors
-from combo.lm.spill import Scratch
 from combo.rules import _rules
 from combo.rules.runs import Runs, run_size
+from combo.spill import Scratch
 
 GAP = "\x1f"
 """A gap is a token spelled as this and its label, which is not empty."""

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain
 from typing import Any, Generic, TypeVar
 from uuid import UUID, uuid4
 
+from combo.batching import batched
 from combo.errors import ComboError, unknown, warn
 from combo.formats.bitext import Tally
 from combo.hypothesis import Hypothesis
@@ -51,8 +52,7 @@ class Decoding:
     ) -> Iterator[R]:
         """task(translator, item) for each, in order."""
         _ = self.translator  # so that forked workers share it, and its faults show at once
-        stream = iter(items)
-        batches = iter(lambda: list(islice(stream, _BATCH)), [])
+        batches = batched(items, _BATCH)
         return track(chain.from_iterable(map_ordered(_Batch(self, task), batches, jobs)), label, total)
 
     @property

@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 
 from combo.align import training as aligning
 from combo.align.links import Links, parse_links
+from combo.batching import batched
 from combo.errors import ComboError, warn
 from combo.formats.bitext import Tally
 from combo.formats.lines import Lines
 from combo.formats.trees import Tree
-from combo.lm.spill import Scratch
-from combo.lm.tokenizer import BEGIN, END, UNKNOWN
+from combo.lm.tokenizer import BEGIN, END, RESERVED, UNKNOWN
 from combo.parallel import map_ordered
 from combo.progress import stage, track
 from combo.smt.aligned import Shards
@@ -23,13 +23,13 @@ from combo.smt.source import Example
 from combo.smt.text import RawText, TokenizedText
 from combo.smt.translator import harmless
 from combo.smt.trees import fitted
+from combo.spill import Scratch
 
 Row = tuple[int, tuple[str, str], Tree | None, Tree | None]
 """A line's number, its pair, and each side's parse where parses are given."""
 
 _BATCH = 1_000
 _MOST_RATIO = 9
-_RESERVED = frozenset((BEGIN, END, UNKNOWN, "<UNK>"))
 _NOTICES = {
     "empty": "an empty side in {lines}: left out.",
     "long": "more than {longest} tokens on a side in {lines}: left out, but for the language model. Split them "
@@ -76,12 +76,11 @@ def clean(
     scratch: Scratch,
     jobs: int | None,
 ) -> Cleaned:
-    stream, tallies, pairs = iter(rows), defaultdict[str, Tally](Tally), 0
-    batches = iter(lambda: list(islice(stream, _BATCH)), [])
+    tallies, pairs = defaultdict[str, Tally](Tally), 0
 
     def shards() -> Iterator[list[Example]]:
         nonlocal pairs
-        for examples, faults in map_ordered(partial(_clean, text, longest), batches, jobs):
+        for examples, faults in map_ordered(partial(_clean, text, longest), batched(rows, _BATCH), jobs):
             for kind, lines in faults.items():
                 tallies[kind].add(lines)
             pairs += sum(bool(example.source) for example in examples)
@@ -102,7 +101,7 @@ def _clean(
     for line, pair, *parses in rows:
         sides = text.source_words(harmless(pair[0])), text.target_words(harmless(pair[1]))
         fewer, more = sorted(map(len, sides))
-        if not fewer or not _RESERVED.isdisjoint(chain(*sides)):
+        if not fewer or not RESERVED.isdisjoint(chain(*sides)):
             faults["reserved" if fewer else "empty"].append(line)
         elif more > min(longest, _MOST_RATIO * fewer):
             faults["long" if more > longest else "uneven"].append(line)

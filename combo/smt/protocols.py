@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 class Search(Protocol):
     """Lives in one process. One `weights` object comes for many sentences, and is never changed."""
 
+    derivations: bool
+    """Whether each translation has its tree, which must then span the whole input."""
+
     @property
     def defaults(self) -> Mapping[str, float]:
         """Every dense feature that is tuned, with its starting weight."""

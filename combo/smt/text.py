@@ -1,9 +1,10 @@
 """How an engine reads and writes text. See docs/engine-text.md."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, islice
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
+from combo.batching import batched
 from combo.lm.tokenizer import TOKENIZED
 from combo.parallel import map_ordered
 from combo.smt.raw.language import Language, Sightings
@@ -29,7 +30,7 @@ class RawText:
     @classmethod
     def learn(cls, pairs: Iterable[Pair], jobs: int | None = 1) -> "RawText":
         source, target = Sightings(), Sightings()
-        for seen in map_ordered(_see, _batches(pairs), jobs):
+        for seen in map_ordered(_see, batched(pairs, _BATCH), jobs):
             source.add(seen[0])
             target.add(seen[1])
         return cls(Language.learn(source), Language.learn(target))
@@ -102,12 +103,6 @@ def _tokens_of(words: Sequence[str]) -> list[list[int]]:
         for place in range(bisect_right(ends, start), bisect_right(ends, end - 1) + 1):
             found[place].append(token)
     return found
-
-
-def _batches(pairs: Iterable[Pair]) -> Iterator[list[Pair]]:
-    pairs = iter(pairs)
-    while batch := list(islice(pairs, _BATCH)):
-        yield batch
 
 
 def _see(pairs: Sequence[Pair]) -> tuple[Sightings, Sightings]:

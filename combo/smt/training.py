@@ -15,7 +15,6 @@ from combo.formats.trees import Tree
 from combo.lm.class_model import Member
 from combo.lm.clustering import check_classes, find_classes
 from combo.lm.counting import check_order
-from combo.lm.spill import LEAST_MEMORY, Scratch
 from combo.lm.tokenizer import TOKENIZED
 from combo.plugin.spec import Spec
 from combo.progress import stage
@@ -31,6 +30,7 @@ from combo.smt.protocols import Method
 from combo.smt.text import RawText, TokenizedText
 from combo.smt.trees import read_parses
 from combo.smt.tuning import Development, Trained, check_tuning, tune_draft
+from combo.spill import LEAST_MEMORY, Scratch
 from combo.store import Draft, write_model
 
 _HELD_OUT_SHARE, _MOST_HELD_OUT, _FEWEST_HELD_OUT = 20, 1_000, 20

@@ -55,13 +55,14 @@ class Translator:
         self, passage: Passage, weights: Mapping[str, float], n: int
     ) -> tuple[Source, list[Hypothesis]]:
         """As tokens. Each sentence is searched alone: models of sentences would drop the stops between them."""
-        source = self.source(passage)
-        is_plain = passage.lattice is None and passage.tree is None
-        if is_plain and (later := self.text.sentence_starts(harmless(passage.text))):
-            parts = (Source.of(source.words[a:b]) for a, b in pairwise([0, *later, len(source.words)]))
+        text = harmless(passage.text)
+        is_whole = passage.lattice is not None or passage.tree is not None or self.search.derivations
+        if not is_whole and (later := self.text.sentence_starts(text)):
+            words = self.text.source_words(text)
+            parts = (Source.of(words[a:b]) for a, b in pairwise([0, *later, len(words)]))
             lists = [self.found(self._expanded(part), weights, n) for part in parts]
-            if lists[0][0].derivation is None:  # A derivation is one tree, over the whole lattice.
-                return source, joined(lists, [0, *later], n)
+            return Source.of(words), joined(lists, [0, *later], n)
+        source = self.source(passage)
         return source, self.found(source, weights, n)
 
     def found(self, source: Source, weights: Mapping[str, float], n: int) -> list[Hypothesis]:

@@ -3,8 +3,8 @@
 Weights tuned on those descriptions trust what was learned only as far as it holds on new text.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,10 +13,12 @@ from combo.arrays import Indices
 from combo.job import Job
 from combo.parallel import map_ordered
 from combo.pipeline import Pipeline
-from combo.plugin.protocols import Learning
+from combo.plugin.protocols import Learning, State
 from combo.progress import track
 from combo.recipe import Recipe
 from combo.segment import Segment
+
+Fit = Callable[[Sequence[Segment]], State]
 
 FOLDS = 5
 _BLOCKS = 4 * FOLDS
@@ -37,43 +39,44 @@ class CrossFit:
     pipelines: Sequence[Pipeline]
     """For each fold, with what was learned from the others."""
 
-    @classmethod
-    def of(
-        cls,
-        recipe: Recipe,
-        job: Job,
-        segments: Sequence[Segment],
-        sample: Sequence[Segment],
-        jobs: int | None,
-    ) -> "CrossFit":
-        blank = recipe.pipeline(job)
-        learns = [isinstance(step.plugin, Learning) for step in blank.steps]
-        ready = blank.prepared(
-            sample, but=[step for step, skip in zip(blank.steps, learns, strict=True) if skip]
-        )
-        segments = [ready.screen(segment) for segment in segments]
+
+@dataclass(frozen=True)
+class Learner:
+    """Cross-fits recipes that have the same vetoes. Plugins whose `fit` is one function learn only once."""
+
+    job: Job
+    segments: Sequence[Segment]
+    sample: Sequence[Segment]
+    jobs: int | None
+    _states: dict[Fit, Sequence[State]] = field(default_factory=dict)
+    """From all the segments, and then without each fold."""
+
+    def cross_fit(self, recipe: Recipe) -> CrossFit:
+        blank = recipe.pipeline(self.job)
+        fits = {
+            place: step.plugin.fit
+            for place, step in enumerate(blank.steps)
+            if isinstance(step.plugin, Learning)
+        }
+        ready = blank.prepared(self.sample, but=fits)
+        segments = [ready.screen(segment) for segment in self.segments]
         folds = assign_folds(len(segments))
-        learn = partial(_learn, recipe, blank, segments, folds)
-        # The whole set goes first, and in this process, so that the workers inherit its cached tables.
-        whole = learn(-1)
-        pipelines = []
-        parts = map_ordered(learn, range(FOLDS), jobs) if any(learns) else [whole] * FOLDS
-        for part in track(parts, "learning", FOLDS):
-            steps = (
-                step if plan.state is None else step.restored(plan.state)
-                for step, plan in zip(ready.steps, part.plans, strict=True)
-            )
-            pipelines.append(replace(ready, steps=tuple(steps)))
-        return cls(segments, folds, whole, pipelines)
+        if new := [fit for fit in dict.fromkeys(fits.values()) if fit not in self._states]:
+            learn = partial(_learn, new, segments, folds)
+            # The whole set goes first, and in this process, so that the workers inherit its cached tables.
+            parts = [learn(-1), *track(map_ordered(learn, range(FOLDS), self.jobs), "learning", FOLDS)]
+            self._states.update(zip(new, zip(*parts, strict=True), strict=True))
+        plans, by_fold = list(recipe.plans), [list(ready.steps) for _ in range(FOLDS)]
+        for place, fit in fits.items():
+            whole, *partial_states = self._states[fit]
+            plans[place] = plans[place]._replace(state=whole)
+            for steps, state in zip(by_fold, partial_states, strict=True):
+                steps[place] = steps[place].restored(state)
+        pipelines = [replace(ready, steps=tuple(steps)) for steps in by_fold]
+        return CrossFit(segments, folds, replace(recipe, plans=tuple(plans)), pipelines)
 
 
-def _learn(
-    recipe: Recipe, blank: Pipeline, segments: Sequence[Segment], folds: Indices, held_out: int
-) -> Recipe:
+def _learn(fits: Sequence[Fit], segments: Sequence[Segment], folds: Indices, held_out: int) -> list[State]:
     given = [s for s, fold in zip(segments, folds, strict=True) if fold != held_out]
     given = [segment for segment in given if any(segment.references)] or given
-    plans = (
-        plan._replace(state=step.plugin.fit(given)) if isinstance(step.plugin, Learning) else plan
-        for plan, step in zip(recipe.plans, blank.steps, strict=True)
-    )
-    return replace(recipe, plans=tuple(plans))
+    return [fit(given) for fit in fits]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from combo.arrays import Indices, Matrix, Vector
+from combo.batching import batched
 from combo.metrics import Metric
 from combo.parallel import map_ordered
 from combo.pipeline import Pipeline
@@ -98,7 +99,7 @@ def collect(
         for pipeline, vector in zip(fit.pipelines, weights, strict=True)
     ]
     placed = list(zip(fit.folds.tolist(), fit.segments, strict=True))
-    batches = [placed[start : start + _BATCH] for start in range(0, len(placed), _BATCH)]
+    batches = list(batched(placed, _BATCH))
     described = map_ordered(partial(_describe, pipelines, metric), batches, jobs)
     return list(track(chain.from_iterable(described), label, len(placed)))
 

@@ -8,7 +8,7 @@ import asyncio
 import pickle
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from importlib.metadata import version
@@ -20,6 +20,7 @@ import dask.config
 from dask.utils import parse_timedelta
 from distributed import KilledWorker
 
+from combo.batching import take
 from combo.errors import ComboError, warn
 from combo.workers.parcel import pack
 from combo.workers.protocol import AHEAD, Task
@@ -84,7 +85,7 @@ class Cluster:
                 loads = Counter(sent.worker for sent in running)
                 idlest = min(workers, key=loads.__getitem__)
                 if more and loads[idlest] < _QUEUED and len(out) < AHEAD * len(workers):
-                    if more := bool(group := _take(messages, size)):
+                    if more := bool(group := take(messages, len, _GROUP_BYTES, size)):
                         label = self._session, number, sorted(self._live)
                         out.append(self._send(idlest, next(keys), label, parcel, group))
                 elif out[0].outcome.done():
@@ -175,16 +176,6 @@ def rehoused(homes: list[str], workers: list[str]) -> list[str]:
         if home not in present:
             homes[place] = min(workers, key=Counter(homes).__getitem__)
     return homes
-
-
-def _take(messages: Iterator[bytes], most: int) -> list[bytes]:
-    group, size = [], 0
-    for message in messages:
-        group.append(message)
-        size += len(message)
-        if len(group) == most or size >= _GROUP_BYTES:
-            break
-    return group
 
 
 async def _fetch(remote: Any) -> Any:

@@ -29,8 +29,7 @@ class Consensus:
     def prepare(self, sample: Sequence[Segment]) -> "Expectation":
         return Expectation(Belief.estimate(sample))
 
-    def fit(self, segments: Sequence[Segment]) -> State:
-        return Belief.fit(segments)
+    fit = staticmethod(Belief.fit)
 
     def restore(self, state: State) -> "Expectation":
         return Expectation(Belief.restore(state))

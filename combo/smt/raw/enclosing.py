@@ -12,7 +12,9 @@ _BRACKETS = ("()", "[]", "（）")
 
 def mended(source: Sequence[str], words: list[str], links: Links) -> tuple[list[str], Links]:
     """With each pair in order, and around at least one of the words that it was around."""
-    for pair in (*PAIRS.values(), *(pair for pair in _BRACKETS if _nests(source, pair))):
+    for pair in (*PAIRS.values(), *_BRACKETS):
+        if not (pair[0] in words or pair[1] in words) or (pair in _BRACKETS and not _nests(source, pair)):
+            continue
         words = _in_turns(words, pair)
         given, made = _spans(source, pair), _spans(words, pair)
         places: dict[int, float] = {}

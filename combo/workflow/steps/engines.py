@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from combo.engines.naming import make_engines, parse_spec
+from combo.engines.naming import make_engines
 from combo.errors import ComboError
 from combo.hypothesis import Hypothesis
 from combo.plugin.registry import installed
@@ -142,7 +142,7 @@ class Translate(_Decoding):
         self.refuse(("search", "weights"), "goes with a model. An engine's options go in its spec.")
         sets.check_nbest(self.place, self.nbest)
         with place.blamed():
-            spec = parse_spec(str(self.engine))
+            spec = Spec.parse(str(self.engine))
             if any(isinstance(value, str) and value.startswith("@") for value in spec.options.values()):
                 raise ComboError(
                     'an engine takes no step\'s model. Write model = "@NAME" in place of engine.'

@@ -163,7 +163,7 @@ def test_several_engines_write_a_folder(combo_cli, write, tmp_path):
         ("translate in.txt --engine a=E --engine b=command:run=absent -o out", "no program 'absent'"),
         ("translate in.txt --engine a=confusion", "does not translate from the source"),
         ("translate in.txt --engine a=comand", "Did you mean 'command'"),
-        ("translate in.txt --engine a=command:cat", "Write command:key=value"),
+        ("translate in.txt --engine a=command:cat", "the options of command. Write key=value"),
         ("translate in.txt --engine E --cache in.txt", "cannot use the cache"),
         ("tune -s in.txt -r long.txt --engine E -o model", "has 1 line"),
     ],

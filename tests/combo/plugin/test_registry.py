@@ -110,3 +110,15 @@ def test_the_example_package_installs_and_works(examples, tmp_path):
         f"from combo.testing import *; check_feature({glossary!r}); check_decoder('replace:old=house,new=home');"
         "check_aligner('identical'); check_selector('fitting'); check_tuner('guess')",
     )
+
+
+def test_a_spec_in_quotes_is_the_value_of_another():
+    spec = installed().resolve("decoder", "flexible:aligner='match:language=en,artificial=false',beam=7")
+    assert spec.options["beam"] == 7
+    inner = installed().resolve("aligner", spec.options["aligner"]).options
+    assert (inner["language"], inner["artificial"]) == ("en", False)
+
+
+def test_apostrophes_and_commas_in_a_path_are_part_of_it():
+    options = installed().resolve("feature", "lm:path=Ann's, and Bo's/a.arpa,lowercase=true").options
+    assert (options["path"].parent.name, options["lowercase"]) == ("Ann's, and Bo's", True)

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from combo import ComboError
-from combo.lm.spill import Scratch
 from combo.rules import counting
 from combo.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
 from combo.rules.table import GAP, Rule, RuleTable, write_rules
+from combo.spill import Scratch
 
 NAMES = [field.name for field in fields(Statistics)][:-3]
 

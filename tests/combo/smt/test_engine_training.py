@@ -96,7 +96,7 @@ def test_workers_and_memory_change_nothing(corpus, tmp_path, monkeypatch):
     monkeypatch.setattr("combo.smt.aligned.SHARD_TOKENS", 500)
     for name, jobs, memory in (("one", 1, "1G"), ("two", 2, "200M")):
         if jobs == 2:
-            monkeypatch.setattr("combo.lm.spill._OVERHEAD", 100 << 20)  # so that everything goes to disk
+            monkeypatch.setattr("combo.spill._OVERHEAD", 100 << 20)  # so that everything goes to disk
         combo.train(
             "phrase:sparse=true",
             *corpus,

@@ -76,6 +76,14 @@ def test_learning_by_heart_earns_nothing_in_cross_validation(monkeypatch):
     assert model.report.score < 80
 
 
+def test_auto_gives_each_method_the_gain_that_it_has_alone():
+    systems, references = noisy_engines(100, (0.2, 0.3, 0.3))
+    auto = combo.tune(systems, references)
+    for method in ("select", "flexible"):
+        alone = combo.tune(systems, references, method=method)
+        assert alone.report.gain == auto.report.methods[method] != 0
+
+
 @pytest.mark.parametrize(
     ("tuner", "metric"), [("mert", "bleu"), ("mira", "chrf"), ("pro", "ter"), ("risk", "ter")]
 )

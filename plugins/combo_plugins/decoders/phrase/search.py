@@ -20,6 +20,8 @@ INPUT_WEIGHT = 1.0
 class PhraseSearch:
     """See `combo.smt.protocols.Search`."""
 
+    derivations = False
+
     def __init__(self, design: Design, pruning: Pruning, defaults: Mapping[str, float]) -> None:
         self.defaults, self.pruning = defaults, pruning
         self._load(design)

@@ -18,7 +18,7 @@ class ChartSearch:
 
     def __init__(self, design: Design, limits: Limits, derivations: bool = False) -> None:
         self.defaults = design.defaults
-        self._design, self._limits, self._derivations = design, limits, derivations
+        self._design, self._limits, self.derivations = design, limits, derivations
         self._names = design.names
         self._weights: Mapping[str, float] | None = None
         self._constraints = {
@@ -36,14 +36,14 @@ class ChartSearch:
     def __call__(self, source: Source, weights: Mapping[str, float], n: int) -> list[Hypothesis]:
         self._parse(source, weights)
         with self._checked():
-            found = self._native.best(n, self._derivations)
+            found = self._native.best(n, self.derivations)
         if not found:
             raise self._no_parse(source)
         hypotheses = [
             Hypothesis(text, "", rank, score, features, None, links)
             for rank, (text, score, features, links, _) in enumerate(found)
         ]
-        if self._derivations:
+        if self.derivations:
             starts, ends = self._places(source)
             for hypothesis, (*_, rules) in zip(hypotheses, found, strict=True):
                 hypothesis.derivation = brackets(

@@ -73,8 +73,7 @@ class Splicer(ABC):
     def prepare(self, sample: Sequence[Segment]) -> "Splicer":
         return self if self.belief else self._believing(Belief.estimate(sample))
 
-    def fit(self, segments: Sequence[Segment]) -> State:
-        return Belief.fit(segments)
+    fit = staticmethod(Belief.fit)
 
     def restore(self, state: State) -> "Splicer":
         return self._believing(Belief.restore(state))

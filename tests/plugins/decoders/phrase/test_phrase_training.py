@@ -9,9 +9,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from combo.lm.spill import Scratch
 from combo.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
 from combo.rules.table import RuleTable
+from combo.spill import Scratch
 from combo_plugins.decoders.phrase._extract import PhraseExtractor
 from combo_plugins.decoders.phrase.training import TURNS, PhraseTraining
 

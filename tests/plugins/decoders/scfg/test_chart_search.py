@@ -18,11 +18,11 @@ from combo.lm.kneser_ney import train
 from combo.lm.mixture import Mixture
 from combo.lm.opening import open_lm
 from combo.lm.search import SearchModel, open_for_search
-from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.lm.tokenizer import TOKENIZED
 from combo.rules.table import GAP, Rule, RuleTable, write_rules
 from combo.smt.derivation import read_brackets
 from combo.smt.source import Arc, Source
+from combo.spill import DEFAULT_MEMORY, Scratch
 from combo_plugins.decoders.scfg.design import Grammar, Limits
 from combo_plugins.decoders.scfg.search import ChartSearch
 from combo_plugins.decoders.scfg.trained import trained_design

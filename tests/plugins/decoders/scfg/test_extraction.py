@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from combo.errors import ComboError
 from combo.formats.trees import Tree, _Builder, nested
-from combo.lm.spill import DEFAULT_MEMORY, Scratch
 from combo.rules.table import GAP, RuleTable
 from combo.smt.aligned import Aligned
 from combo.smt.source import Example
+from combo.spill import DEFAULT_MEMORY, Scratch
 from combo.store import Draft
 from combo_plugins.decoders.scfg.training.hiero import Hiero
 from combo_plugins.decoders.scfg.training.labels import span_labels

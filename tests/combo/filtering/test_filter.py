@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from combo.qe.filter import filter_pairs
+from combo.filtering.judging import filter_pairs
 from helpers import WORDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")

@@ -14,11 +14,11 @@ from combo.align.model import WordModel
 from combo.align.pairs import Pairs
 from combo.arrays import Indices, Matrix
 from combo.errors import ComboWarning
+from combo.filtering.rules import Split
 from combo.lm import kneser_ney
 from combo.lm.opening import open_lm
 from combo.lm.tokenizer import TOKENIZED
 from combo.qe.batch import means
-from combo.qe.filter_rules import Split
 
 
 class Measure(NamedTuple):

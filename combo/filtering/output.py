@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 
 from combo.errors import ComboError, warn
+from combo.filtering.judging import Verdict
 from combo.formats.bitext import SEPARATOR, Tally
 from combo.formats.output import open_output
 from combo.formats.rows import RowWriter
-from combo.qe.filter import Verdict
 from combo.tables import format_table
 
 

@@ -14,15 +14,15 @@ from combo.align.model import load
 from combo.align.text import Shard, Tokenization, shards
 from combo.arrays import Matrix, Vector
 from combo.errors import ComboError, warn
+from combo.filtering.measures import MEASURES, Models, sizes
+from combo.filtering.norms import Norms
+from combo.filtering.rules import SIDES, Fault, Rules, Split, unfinished
 from combo.formats.binary import AnyPath
 from combo.formats.bitext import Bitext
 from combo.lm.mismatch import SAMPLE_LINES, check_fit
 from combo.lm.opening import open_lm
 from combo.parallel import map_ordered
 from combo.progress import stage, track
-from combo.qe.filter_measures import MEASURES, Models, sizes
-from combo.qe.filter_norms import Norms
-from combo.qe.filter_rules import SIDES, Fault, Rules, Split, unfinished
 from combo.text.normalize import fold
 from combo.text.scripts import detect_script
 
