@@ -43,9 +43,7 @@ def train(
 ) -> None:
     """Learn a word alignment model, in both directions, from sentence pairs.
 
-    \b
-    Example:
-      combo align train -s corpus.de -t corpus.en -o de-en
+    Example: combo align train -s corpus.de -t corpus.en -o de-en
     """
     from combo.align import training
     from combo.store import check_destination
@@ -82,9 +80,7 @@ def apply(
 ) -> None:
     """Print a line of i-j links for each pair: source token i and target token j, counted from 0.
 
-    \b
-    Example:
-      combo align apply -m de-en -s new.de -t new.en --tokens
+    Example: combo align apply -m de-en -s new.de -t new.en --tokens
     """
     from combo.align.links import format_links
     from combo.align.model import load
@@ -114,9 +110,7 @@ def symmetrize(
 ) -> None:
     """Merge the links of two directions, from any aligner.
 
-    \b
-    Example:
-      combo align symmetrize forward.links backward.links --method grow-diag
+    Example: combo align symmetrize forward.links backward.links --method grow-diag
     """
     from combo.align import symmetrize as merging
     from combo.align.links import format_links, read_links
@@ -144,9 +138,7 @@ def evaluate(
 ) -> None:
     """Print precision, recall and alignment error rate (AER), in percent.
 
-    \b
-    Example:
-      combo align evaluate test.links -r test.gold
+    Example: combo align evaluate test.links -r test.gold
     """
     import json
 

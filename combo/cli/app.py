@@ -90,13 +90,16 @@ def _with_cluster(command: Command) -> Command:
     return on_cluster
 
 
-def _offer_options(group: typer.Typer) -> None:
-    """--quiet for every command, and --cluster for every one that has -j."""
+def _finish(group: typer.Typer) -> None:
+    """Each command gets --quiet, --cluster if it has -j, a whole summary, and an example that does not wrap."""
     for command in group.registered_commands:
+        text = command.help or inspect.getdoc(command.callback) or ""
+        command.short_help = text.partition("\n")[0]
+        command.help = text.replace("\n\nExample", "\n\n\b\nExample")
         command.callback = command.callback and _with_quiet(_with_cluster(command.callback))
     for inner in group.registered_groups:
         if inner.typer_instance:
-            _offer_options(inner.typer_instance)
+            _finish(inner.typer_instance)
 
 
 @app.callback()
@@ -121,11 +124,11 @@ app.command()(run)
 app.command()(evaluate)
 app.command()(features)
 app.command()(plugins)
-app.command(epilog="Example: combo convert engines.csv --to jsonl -o engines.jsonl")(convert)
+app.command()(convert)
 app.add_typer(lm, name="lm", epilog="Example: combo lm train news.en -o news.arpa")
 app.add_typer(lattice, name="lattice", epilog="Example: combo lattice best speech.plf")
 app.add_typer(align, name="align", epilog="Example: combo align train -s train.de -t train.en -o aligner")
 app.add_typer(grammar, name="grammar", epilog="Example: combo grammar stats de-en")
 app.add_typer(qe, name="qe", epilog="Example: combo qe predict -m estimator -s source.txt -t mt.txt")
 
-_offer_options(app)  # after the last command
+_finish(app)  # after the last command

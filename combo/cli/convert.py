@@ -29,6 +29,8 @@ def convert(
 
     Only jsonl holds everything; a warning says what any other format leaves out. As text, several systems
     make a folder with a file for each.
+
+    Example: combo convert engines.csv --to jsonl -o engines.jsonl
     """
     from combo.formats.convert import check_format, write_corpus
     from combo.formats.options import LATTICE_FORMATS

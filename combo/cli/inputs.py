@@ -24,7 +24,7 @@ Command = Callable[..., None]
 
 _SYSTEM_HELP = "A file, name=file, a folder whose files are each a system, or - for standard input."
 
-Systems = Annotated[list[str], typer.Argument(metavar="SYSTEM...", help=_SYSTEM_HELP, show_default=False)]
+Systems = Annotated[list[str], typer.Argument(metavar="SYSTEM", help=_SYSTEM_HELP, show_default=False)]
 OptionalSystems = Annotated[
     list[str] | None, typer.Argument(metavar="SYSTEM", help=_SYSTEM_HELP, show_default=False)
 ]

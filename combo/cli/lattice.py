@@ -37,7 +37,7 @@ def _input(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="LATTICE...", help="Files or folders, read one after another; or -.", show_default=False
+            metavar="LATTICE", help="Files or folders, read one after another; or -.", show_default=False
         ),
     ],
     weights: Annotated[

@@ -16,7 +16,7 @@ lm = typer.Typer(help="Train language models, and score text with them.", no_arg
 Texts = Annotated[
     list[str],
     typer.Argument(
-        metavar="TEXT...",
+        metavar="TEXT",
         help="Files with a sentence on each line, or - for standard input.",
         show_default=False,
     ),
@@ -127,7 +127,7 @@ def score(
 @lm.command()
 def interpolate(
     models: Annotated[
-        list[str], typer.Argument(metavar="MODEL...", help="Two or more models.", show_default=False)
+        list[str], typer.Argument(metavar="MODEL", help="Two or more models.", show_default=False)
     ],
     dev: Annotated[str, option("--dev", "TEXT", "Held-out text of the kind that will be scored.")],
     output: Folder,

@@ -7,7 +7,7 @@ import typer
 
 def plugins(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="A plugin to describe, or a kind to list.")
+        str | None, typer.Argument(metavar="NAME", help="A plugin to describe, or a kind to list.")
     ] = None,
 ) -> None:
     """List the installed plugins, or show one's options.

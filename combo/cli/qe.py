@@ -104,7 +104,6 @@ def train(
 ) -> None:
     """Learn to estimate quality from scores, times, rankings, post-edits or word tags.
 
-    \b
     Examples:
       combo qe train -s source.txt -t mt.txt --scores scores.txt -o estimator
       combo qe train -i jobs.csv --scores seconds --kind time -o estimator
@@ -150,7 +149,6 @@ def predict(
 ) -> None:
     """Print the estimated quality of each translation.
 
-    \b
     Examples:
       combo qe predict -m estimator -s source.txt -t mt.txt --format tsv
       combo qe predict -s source.txt -t engines/a.txt --others engines --worst 20
@@ -195,9 +193,7 @@ def evaluate(
 ) -> None:
     """Measure an estimator against labels that it has not seen, and say how many segments can skip review.
 
-    \b
-    Example:
-      combo qe evaluate -m estimator -s source.txt -t mt.txt --scores scores.txt --quality 80
+    Example: combo qe evaluate -m estimator -s source.txt -t mt.txt --scores scores.txt --quality 80
     """
     import json
 
@@ -227,9 +223,7 @@ def calibrate(
 ) -> None:
     """Fit an estimator's intervals to other text or judges, from labels that it has not seen.
 
-    \b
-    Example:
-      combo qe calibrate -m estimator -s source.txt -t mt.txt --scores scores.txt -o estimator
+    Example: combo qe calibrate -m estimator -s source.txt -t mt.txt --scores scores.txt -o estimator
     """
     from combo.qe import calibrating
     from combo.qe.estimator import Estimator

@@ -46,10 +46,7 @@ def filter_bitext(
     Prints the rest as `source ||| target`, unchanged and in order. Models that are not given are learned from
     the pairs themselves.
 
-    \b
-    Example:
-      combo qe filter -s crawl.de -t crawl.en --output-source clean.de --output-target clean.en \\
-        --dropped dropped.tsv
+    Example: combo qe filter -s crawl.de -t crawl.en --output-source clean.de --output-target clean.en
     """
     from combo.filtering.judging import filter_pairs
     from combo.filtering.output import write_verdicts

@@ -16,6 +16,12 @@ def test_every_help_has_an_example_and_every_command_can_be_quiet(combo_cli):
         shown = " ".join(combo_cli(*words, "--help").out.split())
         assert " ".join(["combo", *words]) in shown.partition("Example")[2], words
         assert is_group or "--quiet" in shown, words
+        assert "..." not in shown.partition("Commands:")[2], words
+
+
+def test_an_example_stays_on_one_line(combo_cli):
+    (example,) = [line for line in combo_cli("grammar", "coarsen", "--help").lines if "Example" in line]
+    assert example.endswith("--dev-target dev.en -o de-en-50")
 
 
 @pytest.mark.parametrize(("before", "after"), [(["-q"], []), ([], ["--quiet"])])
