@@ -30,3 +30,13 @@ def feature_values(spec, lists, source=None, **options):
         systems = {system: [entry] for system, entry in lists.items()}
         rows = list(combo.features(systems, spec, None if source is None else [source], **options))
     return {column: [row.features[column] for row in rows] for column in rows[0].features}
+
+
+def translations(model, token, backward=False):
+    """A word model's probabilities given a source word, or a target word, the likeliest first. None is NULL."""
+    side, (cells, counts) = int(backward), model.lexicon.counts
+    number = 0 if token is None else model.encode([([token], [token])]).source[0]
+    rows = [row for row in np.flatnonzero(cells[:, side] == number) if counts[row, side] > 0]
+    total = counts[rows, side].sum()
+    rows.sort(key=lambda row: -counts[row, side])
+    return {model.words[cells[row, 1 - side] - 1]: float(counts[row, side] / total) for row in rows}

@@ -63,22 +63,6 @@ class Lexicon:
     def probability_table(self) -> PairTable:
         return self._table(self.probabilities) if self.prior else self.weights
 
-    def entries(self, word: int, side: int) -> tuple[Indices, Matrix]:
-        """The other side's words that a word of `side` emits, and their probabilities, the likeliest first."""
-        order, starts = self._orders[side]
-        rows = order[starts[word] : starts[word + 1]]
-        return self.counts.cells[rows, 1 - side], self.counts.values[rows, side] / self.totals[word, side]
-
-    @cached_property
-    def _orders(self) -> list[tuple[Indices, Indices]]:
-        orders: list[tuple[Indices, Indices]] = []
-        for side in (0, 1):
-            words, values = self.counts.cells[:, side], self.counts.values[:, side]
-            order = np.lexsort((-values, words))
-            order = order[values[order] > 0]
-            orders.append((order, np.searchsorted(words[order], np.arange(self.size + 1))))
-        return orders
-
     def _variational(self) -> Matrix:
         from scipy.special import digamma
 

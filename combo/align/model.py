@@ -74,13 +74,6 @@ class WordModel:
             self._apply(pairs, method, jobs), "aligning", len(pairs) if isinstance(pairs, Sized) else None
         )
 
-    def translations(self, token: str, backward: bool = False) -> dict[str, float]:
-        """The lexicon's entries for a source word, or with `backward` a target word, the likeliest first."""
-        if not (number := self._number(self.tokenization.word(token))):
-            return {}
-        others, probabilities = self.lexicon.entries(number, int(backward))
-        return dict(zip((self.words[other - 1] for other in others), probabilities.tolist(), strict=True))
-
     def encode(self, pairs: Sequence[Pair]) -> Pairs:
         """For `force` and the lexicon. A sentence that is past the limit is cut there."""
         sentences = [

@@ -13,6 +13,7 @@ from combo.align.model import load
 from combo.align.training import train
 from combo.plugin.registry import installed
 from combo.testing import check_feature
+from helpers import translations
 
 PAIRS = [
     ("das Haus", "the house"),
@@ -50,8 +51,8 @@ def test_lexicon_scores_follow_their_formulas(folder, source, hypotheses):
     for row, target in zip(rows, hypotheses, strict=True):
         expected = []
         for backward, (left, right) in enumerate([(source, target), (target, source)]):
-            nulls = {model.words[k - 1]: p for k, p in zip(*model.lexicon.entries(0, backward), strict=True)}
-            table = np.array([[model.translations(e, backward).get(f, 0) for f in right] for e in left])
+            nulls = translations(model, None, backward)
+            table = np.array([[translations(model, e, backward).get(f, 0) for f in right] for e in left])
             means = (table.sum(axis=0) + [nulls.get(f, 0) for f in right]) / (len(left) + 1)
             best = table.max(axis=0)
             expected += [*np.log(np.maximum([means, best], 1e-7)).mean(axis=1), np.mean(best < 0.01)]

@@ -14,7 +14,7 @@ from combo.qe.batch import Batch, Row
 from combo.testing import check_feature
 from combo_features.diversity import levenshtein
 from combo_features.syntax import gaps
-from helpers import feature_values
+from helpers import feature_values, translations
 
 PAIRS = [("das Haus", "the house"), ("das Buch", "the book"), ("ein Buch", "a book"), ("ein Haus", "a house")]
 
@@ -60,7 +60,7 @@ def test_a_batch_gives_what_the_plain_features_give(tmp_path):
 def test_ambiguity_counts_lexicon_entries(tmp_path):
     (model := train(PAIRS, "ibm1", jobs=1)).save(tmp_path / "words")
     found = feature_values(f"adequacy:model={tmp_path / 'words'}", {"a": "the x"}, "das Unbekannte")
-    chances = list(model.translations("das").values())
+    chances = list(translations(model, "das").values())
     assert found["ambiguity.entries"] == [len(chances) / 2]
     assert found["ambiguity.likely_entries"] == [sum(chance > 0.01 for chance in chances) / 2]
     assert found["ambiguity.best"] == pytest.approx([max(chances) / 2])

@@ -19,6 +19,7 @@ from combo.formats.bitext import Bitext
 from combo.limits import MAX_ALIGNED_TOKENS
 from combo.plugin.registry import installed
 from combo.testing import check_aligner
+from helpers import translations
 
 ALIGNERS = ["ibm1", "diagonal", "hmm"]
 FROZEN = Path(__file__).parent / "frozen"
@@ -59,8 +60,8 @@ def test_a_saved_model_aligns_new_pairs(combo_cli, sides, aligner):
     plugin = installed().create("aligner", f"{aligner}:model=m")
     assert plugin(*(side.split() for side in pairs[0])) == gold[0]
     check_aligner(plugin)
-    assert next(iter(load("m").translations("S7"))) == "t7"
-    assert load("m").translations("t7", backward=True)["s7"] > 0.8
+    assert next(iter(translations(load("m"), "S7"))) == "t7"
+    assert translations(load("m"), "t7", backward=True)["s7"] > 0.8
 
 
 @pytest.mark.parametrize("aligner", ALIGNERS)
@@ -73,7 +74,7 @@ def test_workers_change_no_bit(aligner, tmp_path, monkeypatch):
     for file in (tmp_path / "1").iterdir():
         assert file.read_bytes() == (tmp_path / "3" / file.name).read_bytes()
     sharded = load(tmp_path / "1")
-    assert sharded.translations("s3") == pytest.approx(whole.translations("s3"), abs=1e-4)
+    assert translations(sharded, "s3") == pytest.approx(translations(whole, "s3"), abs=1e-4)
     assert list(sharded.apply(pairs, jobs=1)) == list(
         pickle.loads(pickle.dumps(sharded)).apply(pairs, jobs=3)
     )
@@ -133,7 +134,7 @@ def test_text_is_read_as_in_training(combo_cli, write):
 
 def test_a_word_unknown_as_written_is_sought_without_case_and_accents():
     model = train([("tres", "very"), ("ou", "or"), ("où", "where")], tokenized=True)
-    assert [list(model.translations(word)) for word in ("Très", "Où", "non")] == [["very"], ["where"], []]
+    assert [list(translations(model, word)) for word in ("Très", "Où", "non")] == [["very"], ["where"], []]
 
 
 def test_text_unlike_the_training_text_draws_a_warning(folder):

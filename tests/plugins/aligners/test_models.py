@@ -14,6 +14,7 @@ from combo.align.lexicon import Counts
 from combo.align.pairs import Pairs
 from combo.align.training import train
 from combo_plugins.aligners._models import FERTILITIES, JUMPS, Chain, Positional
+from helpers import translations
 
 NULL = 0.2
 REACH = JUMPS // 2 - 1
@@ -165,7 +166,7 @@ def test_ibm1_training_is_the_textbook_algorithm(pairs):
             table = {(word, emitted): count / totals[word] for (word, emitted), count in counts.items()}
         for word in "abcd":
             expected = {emitted: chance for (own, emitted), chance in table.items() if own == word}
-            assert model.translations(word, backward) == pytest.approx(expected, abs=1e-4)
+            assert translations(model, word, backward) == pytest.approx(expected, abs=1e-4)
 
 
 def test_arrays_are_checked():
