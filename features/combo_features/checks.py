@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import regex
 
-from combo.arrays import Matrix
+from combo.arrays import Matrix, Vector
 from combo.segment import Segment
 from combo.text.normalize import normalize
 from combo.text.tokens import PLACEHOLDER, TAG
@@ -41,10 +41,7 @@ class Checks:
             return values
         wanted = kept_items(normalize(segment.source))
         for row, text in zip(values, segment.normalized, strict=True):
-            if (found := kept_items(text)) != wanted:
-                for change, items in enumerate((wanted - found, found - wanted)):
-                    for (kind, _), count in items.items():
-                        row[2 * kind + change] += count
+            count_changes(wanted, kept_items(text), row)
         spellings, in_source = segment.spellings, set(segment.source_tokens)
         shared = np.array(
             [token in in_source and token.isalpha() for token in spellings.vocabulary], dtype=float
@@ -52,6 +49,14 @@ class Checks:
         copied = np.bincount(spellings.owners, shared[spellings.symbols], len(segment))
         values[:, -1] = copied / np.maximum(segment.lengths, 1)
         return values
+
+
+def count_changes(wanted: Counter[tuple[int, str]], found: Counter[tuple[int, str]], row: Vector) -> None:
+    """Adds the lost and the invented of each kind to the row."""
+    if found != wanted:
+        for change, items in enumerate((wanted - found, found - wanted)):
+            for (kind, _), count in items.items():
+                row[2 * kind + change] += count
 
 
 def kept_items(text: str) -> Counter[tuple[int, str]]:

@@ -11,7 +11,7 @@ from combo.qe.hashing import look_up
 from combo.qe.stems import LETTERS
 from combo.segment import Segment
 from combo.text.normalize import normalize
-from combo_features.checks import Checks, kept_items
+from combo_features.checks import Checks, count_changes, kept_items
 
 _MAY_BE_KEPT = re.compile(r"[<{$%&\d]")
 
@@ -86,7 +86,5 @@ class Carried:
         for row, pair in enumerate(zip(batch.sources.texts, batch.texts, strict=True)):
             if pair[0] and _MAY_BE_KEPT.search("".join(pair)):
                 wanted, found = (kept_items(normalize(text)) for text in pair)
-                for change, items in enumerate((wanted - found, found - wanted) if wanted != found else ()):
-                    for (kind, _), count in items.items():
-                        values[row, 2 * kind + change] += count
+                count_changes(wanted, found, values[row])
         return values
