@@ -19,6 +19,13 @@ from combo.formats.folder import check_folder, open_folder
 
 FORMAT_VERSION = 1
 MANIFEST = "model.json"
+_MAKERS = {
+    "combination": "tune",
+    "engine": "train",
+    "alignment": "align train",
+    "quality estimation": "qe train",
+}
+"""The other kinds are named after their commands."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +119,8 @@ def read_model(path: AnyPath, *kinds: str) -> Iterator[Stored]:
             f"{FORMAT_VERSION}. Upgrade Combo."
         )
     if manifest["kind"] not in kinds:
-        raise ComboError(f"{folder} is a model for {manifest['kind']}, not for {' or '.join(kinds)}.")
+        given, *wanted = (f"`combo {_MAKERS.get(str(kind), kind)}`" for kind in (manifest["kind"], *kinds))
+        raise ComboError(f"{folder} is a model from {given}. Give one from {' or '.join(wanted)}.")
     try:
         yield Stored(folder, manifest)
     except ComboError:

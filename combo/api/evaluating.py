@@ -18,7 +18,7 @@ from combo.pool import Pool
 from combo.report.commands import report_evaluation
 from combo.report.page import check_report
 from combo.segment import Segment
-from combo.survey import take_sample, target_script
+from combo.survey import check_order, take_sample, target_script
 
 
 def evaluate(
@@ -45,7 +45,8 @@ def evaluate(
     if baseline is not None and baseline not in corpus.systems:
         raise unknown("system", baseline, corpus.systems)
     language = language or corpus.language
-    script = target_script(take_sample(corpus), language)
+    check_order(corpus.systems, sample := take_sample(corpus))
+    script = target_script(sample, language)
     chosen = {name.lower(): metric_named(name, script, tokenize, language) for name in several(metrics)}
     if not chosen:
         raise ComboError("name at least one metric.")

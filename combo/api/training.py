@@ -8,10 +8,9 @@ from typing import TypeAlias
 from combo.api.reading import as_texts, paths, several
 from combo.errors import ComboError
 from combo.formats.binary import AnyPath
-from combo.formats.bitext import Bitext
-from combo.formats.lines import Lines
 from combo.formats.options import ReadOptions
-from combo.formats.tmx import Tmx, is_tmx
+from combo.formats.texts import open_pairs, open_texts
+from combo.limits import MAX_LINE_CHARACTERS
 from combo.smt import tuning
 from combo.smt.options import Training, Tuning
 from combo.smt.passages import Passages, read_passages
@@ -63,7 +62,7 @@ def train(
     """Train a statistical engine, tune it, and save it in the folder `output`. Print the result to read it.
 
     `method` is phrase, hiero, samt or tree, perhaps with options, as in "phrase:longest=5". Each text is a file or
-    a list of lines; without `target`, `source` is a TMX file or has `source ||| target` lines. The other options are
+    a list of lines; without `target`, `source` is a file that holds both sides. The other options are
     those of `combo train`, with `aligners` and `language` for --aligner and --target-language.
     """
     training = Training(
@@ -144,7 +143,11 @@ def development(
 
 
 def _lines(text: Text, sources: Passages, encoding: str | None) -> list[str]:
-    file = Lines(text, encoding) if isinstance(text, str | os.PathLike) else None
+    file = (
+        open_texts(text, "target", ReadOptions(encoding), MAX_LINE_CHARACTERS)
+        if isinstance(text, str | os.PathLike)
+        else None
+    )
     lines = as_texts(text if file is None else file, "a reference")
     if len(lines) < len(sources) or any(map(str.strip, lines[len(sources) :])):
         raise ComboError(
@@ -158,12 +161,7 @@ def read_pairs(
     source: Text, target: Text | None, source_language: str | None, language: str | None, options: Training
 ) -> Pairs:
     if isinstance(source, str | os.PathLike) and (target is None or isinstance(target, str | os.PathLike)):
-        if not is_tmx(source):
-            return Bitext(source, target, options.encoding, options.first)
-        if target is not None:
-            raise ComboError(f"{source} is a translation memory, which holds both sides. Leave out -t.")
-        memory = Tmx(source, source_language, language, options.encoding)
-        return memory if options.first is None else list(islice(memory, options.first))
+        return open_pairs(source, target, options.encoding, options.first, source_language, language)
     sides: list[Sequence[str]] = [as_texts(source, "source"), as_texts(target, "target")]
     if len(sides[0]) != len(sides[1]):
         raise ComboError(f"source has {len(sides[0]):,} lines but target has {len(sides[1]):,}.")

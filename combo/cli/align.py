@@ -6,7 +6,7 @@ import typer
 
 from combo.cli.inputs import Encoding, Output
 from combo.cli.options import Jobs, option
-from combo.cli.pairs import First, Joined, Source, Target, read_pairs
+from combo.cli.pairs import First, PairFiles, pairing
 
 align = typer.Typer(help="Train word aligners, and link the words of sentence pairs.", no_args_is_help=True)
 
@@ -22,11 +22,9 @@ Method = Annotated[
 
 
 @align.command()
+@pairing
 def train(
     output: Annotated[str, option("-o --output", "MODEL", "The folder to write.")],
-    source: Source = None,
-    target: Target = None,
-    joined: Joined = None,
     aligner: Annotated[
         str, option("--aligner", "NAME", "hmm, diagonal or ibm1, or such as hmm:iterations=5.")
     ] = "hmm",
@@ -37,9 +35,9 @@ def train(
             "--lowercase/--keep-case", help="Default: lower case, unless --tokenized.", show_default=False
         ),
     ] = None,
-    encoding: Encoding = None,
-    first: First = None,
     jobs: Jobs = None,
+    *,
+    files: PairFiles,
 ) -> None:
     """Learn a word alignment model, in both directions, from sentence pairs.
 
@@ -49,7 +47,7 @@ def train(
     from combo.store import check_destination
 
     check_destination(output)
-    pairs = read_pairs(source, target, joined, encoding, first)
+    pairs = files.read()
     model = training.train(pairs, aligner, tokenized=tokenized, lowercase=lowercase, jobs=jobs)
     model.save(output)
     typer.echo(
@@ -58,11 +56,9 @@ def train(
 
 
 @align.command()
+@pairing
 def apply(
     model: Annotated[str, option("-m --model", "MODEL", "From `combo align train`.")],
-    source: Source = None,
-    target: Target = None,
-    joined: Joined = None,
     method: Method = "grow-diag-final-and",
     tokens: Annotated[
         bool, typer.Option("--tokens", help="Start each line with the tokens: `source ||| target ||| links`.")
@@ -74,9 +70,9 @@ def apply(
         ),
     ] = False,
     output: Output = None,
-    encoding: Encoding = None,
-    first: First = None,
     jobs: Jobs = None,
+    *,
+    files: PairFiles,
 ) -> None:
     """Print a line of i-j links for each pair: source token i and target token j, counted from 0.
 
@@ -86,7 +82,7 @@ def apply(
     from combo.align.model import load
     from combo.formats.output import open_output
 
-    loaded, pairs = load(model), read_pairs(source, target, joined, encoding, first)
+    loaded, pairs = load(model), files.read()
     with open_output(output) as stream:
         for (links, both), pair in zip(loaded.apply(pairs, method, jobs), pairs, strict=True):
             before = "".join(f"{loaded.tokenization.show(side)} ||| " for side in pair) if tokens else ""

@@ -61,14 +61,16 @@ def _silence(quiet: Quiet = False) -> Iterator[None]:
         yield
 
 
-def _with_quiet(command: Command) -> Command:
+def _wrapped(command: Command) -> Command:
     @supplying("silence", _silence)
     @wraps(command)
-    def quietly(*, silence: AbstractContextManager[None], **arguments: Any) -> None:
-        with silence:
+    def wrapper(*, silence: AbstractContextManager[None], **arguments: Any) -> None:
+        from combo.formats.guard import guarding
+
+        with silence, guarding():
             command(**arguments)
 
-    return quietly
+    return wrapper
 
 
 def _address(cluster: Cluster = None) -> str | None:
@@ -96,7 +98,7 @@ def _finish(group: typer.Typer) -> None:
         text = command.help or inspect.getdoc(command.callback) or ""
         command.short_help = text.partition("\n")[0]
         command.help = text.replace("\n\nExample", "\n\n\b\nExample")
-        command.callback = command.callback and _with_quiet(_with_cluster(command.callback))
+        command.callback = command.callback and _wrapped(_with_cluster(command.callback))
     for inner in group.registered_groups:
         if inner.typer_instance:
             _finish(inner.typer_instance)

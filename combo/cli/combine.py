@@ -47,7 +47,8 @@ def combine(
     feature: Features = None,
     nbest: Nbest = None,
     format: Annotated[
-        str | None, option("--format", "FORMAT", "text, moses or jsonl. Default: text; with --nbest, moses.")
+        str | None,
+        option("--format", "FORMAT", "text, moses, jsonl, csv or tsv. Default: text; with --nbest, moses."),
     ] = None,
     output: Output = None,
     report: Report = None,
@@ -75,8 +76,10 @@ def combine(
     from combo.formats.results import TRANSLATION_WRITERS
 
     format = output_format(format, output, "moses" if nbest else "text", TRANSLATION_WRITERS)
-    if format == "text" and (nbest or 1) > 1:
-        raise ComboError("text has one line for each segment. For --nbest, use --format moses or jsonl.")
+    if format not in ("moses", "jsonl") and (nbest or 1) > 1:
+        raise ComboError(
+            f"{format} has one translation of each segment. For --nbest, use --format moses or jsonl."
+        )
     with open_output(output) as out:
         translations = stream(
             engines.plan(read, systems, source, references),

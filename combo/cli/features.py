@@ -21,7 +21,9 @@ def features(
     feature: Features = None,
     source: Source = None,
     lm: LanguageModels = None,
-    format: Annotated[str | None, option("--format", "FORMAT", "moses (the default), tsv or jsonl.")] = None,
+    format: Annotated[
+        str | None, option("--format", "FORMAT", "moses (the default), tsv, csv or jsonl.")
+    ] = None,
     output: Output = None,
     system_weight: SystemWeights = None,
     language: Language = None,

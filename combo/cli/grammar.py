@@ -9,7 +9,7 @@ import typer
 from combo.cli.grammar_draw import draw
 from combo.cli.inputs import Encoding, Output
 from combo.cli.options import Jobs, option
-from combo.cli.pairs import First, Joined, Source, Target, read_pairs
+from combo.cli.pairs import PairFiles, pairing
 from combo.cli.train import tuned
 from combo.errors import ComboError
 
@@ -146,7 +146,8 @@ def filter_rules(
 
     Example: combo grammar filter de-en --text test.de --top 10000 -o de-en-small
     """
-    from combo.formats.lines import Lines
+    from combo.formats import ReadOptions
+    from combo.formats.texts import open_texts
     from combo.grammar import rewriting
     from combo.grammar.filtering import Filter
     from combo.grammar.shapes import parse_patterns
@@ -157,7 +158,7 @@ def filter_rules(
         raise ComboError(
             "say what to keep, as with --text FILE, --min-count N, --top N or --pattern PATTERN."
         )
-    texts = [Lines(path, encoding) for path in text or ()]
+    texts = [open_texts(path, "source", ReadOptions(encoding)) for path in text or ()]
     destination = _destination(grammar, notation, output, to, encoding, jobs, tuning)
     print(rewriting.filter_rules(destination, wanted, texts, count), file=sys.stderr)
 
@@ -182,11 +183,9 @@ def convert(
 
 
 @app.command()
+@pairing
 def select(
     known: Annotated[str, option("--known", "FILE", "The source side of the training text that you have.")],
-    source: Source = None,
-    target: Target = None,
-    joined: Joined = None,
     output: Output = None,
     output_source: Annotated[str | None, option("--output-source", "FILE", "For the chosen sources.")] = None,
     output_target: Annotated[str | None, option("--output-target", "FILE", "For the chosen targets.")] = None,
@@ -196,19 +195,22 @@ def select(
     enough: Annotated[int, option("--enough", "N", "A word seen so often is not rare.", min=1)] = 20,
     max_tokens: Annotated[int, option("--max-tokens", "N", "The longest source to choose.", min=1)] = 50,
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
-    encoding: Encoding = None,
-    first: First = None,
+    *,
+    files: PairFiles,
 ) -> None:
     """Choose further training pairs for the rare source words that they have.
 
     Example: combo grammar select --known train.de -s crawl.de -t crawl.en -o chosen.txt
     """
     from combo.filtering.output import write_verdicts
-    from combo.formats.lines import Lines
+    from combo.formats import ReadOptions
+    from combo.formats.texts import open_texts
     from combo.grammar.selection import judged
 
-    pairs = read_pairs(source, target, joined, encoding, first)
-    verdicts = judged(Lines(known, encoding), pairs, tokenized, enough, max_tokens)
+    pairs = files.read()
+    verdicts = judged(
+        open_texts(known, "source", ReadOptions(files.encoding)), pairs, tokenized, enough, max_tokens
+    )
     print(write_verdicts(verdicts, output, output_source, output_target, dropped), file=sys.stderr)
 
 

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -76,7 +75,6 @@ def train(
     except ValueError:
         raise ComboError(f"--prune takes whole numbers, such as 0,0,1, not '{prune}'.") from None
     text, tokenizer = Files(texts, encoding), Tokenizer(not tokenized, lowercase)
-    _spare(texts, output)
     made = kneser_ney.train(text, output, order, tokenizer, thresholds, parse_size(memory), jobs)
     sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(made.ngrams, 1))
     print(f"{made.sentences:,} sentences, {made.words:,} words: {sizes}", file=sys.stderr)
@@ -102,13 +100,11 @@ def score(
 
     Example: combo lm score test.en -m news.arpa
     """
-    from combo.formats.lines import Lines
     from combo.lm.opening import open_lm
     from combo.lm.perplexity import Tally, score_lines
-    from combo.lm.text import no_words
+    from combo.lm.text import name_of, no_words
 
-    files = [Lines(text, encoding) for text in texts]
-    _spare([*texts, model], output)
+    files = [_texts(text, encoding) for text in texts]
     opened = open_lm(model, raw, lowercase, escape)
     if lines:
         tallies = (tally for file in files for tally in score_lines(opened, file, model))
@@ -120,7 +116,7 @@ def score(
         if not t.words:
             raise no_words(file)
         perplexities = f"{t.perplexity:.6g}", f"{t.known_perplexity:.6g}"
-        rows.append((file.name, *perplexities, t.sentences, t.words, t.unknown, f"{t.log10:.4f}"))
+        rows.append((name_of(file), *perplexities, t.sentences, t.words, t.unknown, f"{t.log10:.4f}"))
     _print([("text", "perplexity", "known_only", "lines", "words", "unknown", "log10"), *rows], output)
 
 
@@ -140,10 +136,9 @@ def interpolate(
 
     Example: combo lm interpolate news.arpa legal.arpa --dev dev.en -o mixed
     """
-    from combo.formats.lines import Lines
     from combo.lm import interpolation
 
-    made = interpolation.interpolate(models, Lines(dev, encoding), output, raw, lowercase, escape)
+    made = interpolation.interpolate(models, _texts(dev, encoding), output, raw, lowercase, escape)
     each = zip([*models, output], [*made.weights, 1], [*made.parts, made.mixture], strict=True)
     rows = ((name, f"{weight:.4f}", f"{t.perplexity:.6g}", t.unknown) for name, weight, t in each)
     _print([("model", "weight", "perplexity", "unknown"), *rows])
@@ -220,19 +215,19 @@ def count(
 
     Example: echo "the united states" | combo lm count - -m corpus-index
     """
-    from combo.formats.lines import Lines
     from combo.lm.index import open_index
     from combo.lm.perplexity import read_words
 
-    files, opened = [Lines(text, encoding) for text in texts], open_index(model, raw, lowercase, escape)
-    _spare(texts, output)
+    files, opened = [_texts(text, encoding) for text in texts], open_index(model, raw, lowercase, escape)
     ngrams = (words for file in files for _, words in read_words(file, opened.tokenizer, "given the count 0"))
     _print(([opened.count(words)] for words in ngrams), output)
 
 
-def _spare(inputs: Iterable[str], output: str | None) -> None:
-    if output not in (None, "-") and Path(str(output)).resolve() in [Path(name).resolve() for name in inputs]:
-        raise ComboError(f"{output} is also an input, and would be lost. Name another file with -o.")
+def _texts(path: str, encoding: str | None) -> Iterable[str]:
+    from combo.formats import ReadOptions, texts
+    from combo.limits import MAX_LINE_CHARACTERS
+
+    return texts.open_texts(path, "target", ReadOptions(encoding), MAX_LINE_CHARACTERS)
 
 
 def _print(rows: Iterable[Iterable[object]], output: str | None = None) -> None:

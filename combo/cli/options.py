@@ -6,7 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from combo.errors import ComboError, unknown
+from combo.errors import ComboError, unknown, warn
+
+_COMPRESSED = (".gz", ".bz2", ".xz")
+_TELLING = ("jsonl", "csv", "tsv", "json", "xlsx", "xls", "docx", "pdf", "xml", "tmx", "xliff", "xlf")
+"""Extensions that promise a format."""
 
 
 def option(flags: str, metavar: str, help: str, **more: Any) -> Any:
@@ -59,5 +63,10 @@ def output_format(given: str | None, output: str | None, default: str, known: Co
     """The format asked for, or else the one that the output's name suggests."""
     if given is not None and given.lower() not in known:
         raise unknown("output format", given, known)
-    suggested = (suffix[1:] for suffix in Path(output or "").suffixes[-2:] if suffix in (".jsonl", ".tsv"))
-    return (given or next((name for name in suggested if name in known), default)).lower()
+    suffixes = [suffix[1:].lower() for suffix in Path(output or "").suffixes if suffix not in _COMPRESSED]
+    if given or not suffixes or suffixes[-1] not in _TELLING:
+        return (given or default).lower()
+    if suffixes[-1] in known:
+        return suffixes[-1]
+    warn(f"{output} is written as {default}, whatever its name. --format offers {', '.join(known)}.")
+    return default

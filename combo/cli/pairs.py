@@ -1,30 +1,40 @@
 """The options with which commands read sentence pairs."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
+from combo.cli.inputs import Encoding, supplying
 from combo.cli.options import option
 from combo.errors import ComboError
 
 if TYPE_CHECKING:
-    from combo.formats.bitext import Bitext
+    from combo.formats.texts import Pairs
 
-Source = Annotated[str | None, option("-s --source", "FILE", "The source sentences.")]
-Target = Annotated[str | None, option("-t --target", "FILE", "Their translations.")]
-Joined = Annotated[
-    str | None, option("-i --input", "FILE", "Lines of `source ||| target`, in place of -s and -t.")
-]
 First = Annotated[int | None, option("--first", "N", "Use only the first N lines of every input.")]
+SourceLanguage = Annotated[str | None, option("--source-language", "LANG", "To choose in a TMX file.")]
 
 
-def read_pairs(
-    source: str | None, target: str | None, joined: str | None, encoding: str | None, first: int | None
-) -> "Bitext":
-    from combo.formats.bitext import Bitext
+@dataclass(frozen=True)
+class PairFiles:
+    source: Annotated[str | None, option("-s --source", "FILE", "The source sentences.")] = None
+    target: Annotated[str | None, option("-t --target", "FILE", "Their translations.")] = None
+    joined: Annotated[
+        str | None, option("-i --input", "FILE", "Both sides: `source ||| target` lines, a table or TMX.")
+    ] = None
+    source_language: SourceLanguage = None
+    target_language: Annotated[str | None, option("--target-language", "LANG", "The same.")] = None
+    encoding: Encoding = None
+    first: First = None
 
-    if source and target and not joined:
-        return Bitext(source, target, encoding, first)
-    if joined and not (source or target):
-        return Bitext(joined, None, encoding, first)
-    raise ComboError(
-        "give the pairs either as two files, -s SOURCE -t TARGET, or as `source ||| target`, -i FILE."
-    )
+    def read(self) -> "Pairs":
+        from combo.formats.texts import open_pairs
+
+        source = self.joined or self.source
+        if not source or bool(self.joined) == bool(self.target) or (self.joined and self.source):
+            raise ComboError("give the pairs either as two files, -s SOURCE -t TARGET, or as one, -i FILE.")
+        return open_pairs(
+            source, self.target, self.encoding, self.first, self.source_language, self.target_language
+        )
+
+
+pairing = supplying("files", PairFiles)

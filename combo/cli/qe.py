@@ -131,7 +131,7 @@ def predict(
         option(
             "--format",
             "FORMAT",
-            "text: the score. tsv, jsonl: with interval and reasons. tags, gap-tags: OK or BAD.",
+            "text: the score. tsv, csv, jsonl: with interval and reasons. tags, gap-tags: OK or BAD.",
         ),
     ] = None,
     threshold: Annotated[

@@ -4,16 +4,14 @@ from typing import Annotated
 
 import typer
 
-from combo.cli.inputs import Encoding, Output
+from combo.cli.inputs import Output
 from combo.cli.options import Jobs, option
-from combo.cli.pairs import First, Joined, Source, Target, read_pairs
+from combo.cli.pairs import PairFiles, pairing
 from combo.errors import ComboError
 
 
+@pairing
 def filter_bitext(
-    source: Source = None,
-    target: Target = None,
-    joined: Joined = None,
     output: Output = None,
     output_source: Annotated[
         str | None, option("--output-source", "FILE", "Write the kept sources here.")
@@ -37,9 +35,9 @@ def filter_bitext(
     dev_target: Annotated[str | None, option("--dev-target", "FILE", "Their translations.")] = None,
     sample: Annotated[int, option("--sample", "N", "The most pairs to learn from.")] = 100_000,
     tokenized: Annotated[bool, typer.Option("--tokenized", help="Split the text at spaces only.")] = False,
-    encoding: Encoding = None,
-    first: First = None,
     jobs: Jobs = None,
+    *,
+    files: PairFiles,
 ) -> None:
     """Drop the sentence pairs that are not translations of each other, or not text.
 
@@ -50,13 +48,13 @@ def filter_bitext(
     """
     from combo.filtering.judging import filter_pairs
     from combo.filtering.output import write_verdicts
-    from combo.formats.bitext import Bitext
+    from combo.formats.texts import open_pairs
 
     if (dev_source is None) != (dev_target is None):
         raise ComboError("give both --dev-source and --dev-target, or neither.")
     verdicts = filter_pairs(
-        read_pairs(source, target, joined, encoding, first),
-        dev=Bitext(dev_source, dev_target, encoding) if dev_source else None,
+        files.read(),
+        dev=open_pairs(dev_source, dev_target, files.encoding) if dev_source else None,
         aligner=aligner,
         source_lm=source_lm,
         target_lm=target_lm,

@@ -8,6 +8,7 @@ import typer
 
 from combo.cli.inputs import Encoding, supplying
 from combo.cli.options import Jobs, LanguageModels, option
+from combo.cli.pairs import SourceLanguage
 from combo.errors import ComboError
 from combo.smt.options import Training, Tuning
 
@@ -64,7 +65,9 @@ def train(
     source: Annotated[
         str,
         option(
-            "-s --source", "FILE", "The source side; or without -t, a TMX file or `source ||| target` lines."
+            "-s --source",
+            "FILE",
+            "The source side; or without -t, `source ||| target` lines, a table or TMX.",
         ),
     ],
     output: Folder,
@@ -98,9 +101,7 @@ def train(
     max_length: Annotated[
         int, option("--max-length", "N", "Leave out pairs with more tokens.")
     ] = Training.max_length,
-    source_language: Annotated[
-        str | None, option("--source-language", "LANG", "To choose in a TMX file.")
-    ] = None,
+    source_language: SourceLanguage = None,
     memory: Annotated[
         str, option("--memory", "SIZE", "Counts that would not fit in this go to TMPDIR.")
     ] = "2G",

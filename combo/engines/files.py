@@ -3,19 +3,13 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 from combo.corpus import Corpus
 from combo.errors import ComboError
 from combo.formats import ReadOptions, nbest_line, open_output, read_corpus
 from combo.formats.convert import write_corpus
-from combo.formats.detect import read_part
-from combo.formats.joining import Join
-from combo.formats.labels import match_labels
-from combo.formats.numbering import place_lists
-from combo.formats.roles import as_references, as_source
-from combo.formats.sizes import common_size
+from combo.formats.reading import read_set
 from combo.formats.text_writer import write_folder, write_lines
 from combo.segment import Segment
 
@@ -30,13 +24,7 @@ def read_as_written(
             return read_corpus(systems, source, references, replace(options, undo=()))
     if source is None:
         raise ComboError("engines need the source text. Give it with -s.")
-    read = cache(lambda path: read_part(path, options.input_format, options))
-    parts = [as_source(read(source)), *(as_references(read(path)) for path in references)]
-    parts = match_labels(place_lists(parts, options.first_id))
-    size = common_size(parts, options.first)
-    join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)
-    count = sum(part.reference_count for part in parts)
-    return Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
+    return read_set(source, references, options)
 
 
 def check_output(engines: int, format: str, nbest: int | None, path: str | None) -> None:

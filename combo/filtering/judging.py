@@ -17,8 +17,8 @@ from combo.errors import ComboError, warn
 from combo.filtering.measures import MEASURES, Models, sizes
 from combo.filtering.norms import Norms
 from combo.filtering.rules import SIDES, Fault, Rules, Split, unfinished
+from combo.formats import texts
 from combo.formats.binary import AnyPath
-from combo.formats.bitext import Bitext
 from combo.lm.mismatch import SAMPLE_LINES, check_fit
 from combo.lm.opening import open_lm
 from combo.parallel import map_ordered
@@ -26,7 +26,7 @@ from combo.progress import stage, track
 from combo.text.normalize import fold
 from combo.text.scripts import detect_script
 
-Pairs: TypeAlias = Bitext | Collection[tuple[str, str]]
+Pairs: TypeAlias = texts.Pairs | Collection[tuple[str, str]]
 
 _FEWEST_PAIRS = 50
 _ENOUGH_PAIRS = 5_000

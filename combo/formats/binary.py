@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from combo.errors import ComboError
+from combo.formats import guard
 
 AnyPath = str | os.PathLike[str]
 
@@ -41,6 +42,8 @@ class Bytes:
                     regular = stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
                     if not regular or self.name.startswith(("/dev/fd/", "/dev/stdin")):
                         self._copy(stream)
+                    else:
+                        guard.reading(self.name)
         except FileNotFoundError:
             raise ComboError(f"{self.name}: there is no such file.") from None
         except IsADirectoryError:

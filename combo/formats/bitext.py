@@ -1,4 +1,4 @@
-"""Sentence pairs, from two files or from one with `source ||| target` lines."""
+"""Sentence pairs, from two files or from one with `source ||| target` or `source TAB target` lines."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -59,6 +59,8 @@ class Bitext:
         self.name = " and ".join(lines.name for lines in self._files)
         self._size = line_count(self._files, first)
         if target is None:
+            head = "\n".join(self._files[0].head())
+            self._separator = "\t" if head.count("\t") > 2 * head.count(SEPARATOR) else SEPARATOR
             self._check_separators()
 
     def __len__(self) -> int:
@@ -66,22 +68,25 @@ class Bitext:
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         sides = [islice(lines, self._size) for lines in self._files]
-        return zip(sides[0], sides[1], strict=True) if len(sides) == 2 else map(_split, sides[0])
+        return zip(sides[0], sides[1], strict=True) if len(sides) == 2 else map(self._split, sides[0])
+
+    def _split(self, line: str) -> tuple[str, str]:
+        sides = line.split(self._separator)
+        return (sides[0].strip(" \t"), sides[1].strip(" \t")) if len(sides) == 2 else ("", "")
 
     def _check_separators(self) -> None:
         faulty, sound = Tally(), 0
         for number, line in enumerate(islice(self._files[0], self._size), 1):
-            if line.count(SEPARATOR) == 1:
+            if line.count(self._separator) == 1:
                 sound += 1
             elif line.strip():
                 faulty.add([number])
+        mark = SEPARATOR if self._separator == SEPARATOR else "tab"
         remedy = f"Write `source {SEPARATOR} target`, or give the sides as two files with -s and -t."
         if faulty.count > sound:
-            raise self._files[0].error(
-                faulty.first[0], f"not exactly one {SEPARATOR}, as on most lines. {remedy}"
-            )
+            raise self._files[0].error(faulty.first[0], f"not exactly one {mark}, as on most lines. {remedy}")
         if faulty.count:
-            warn(f"{self.name}: not exactly one {SEPARATOR} in {faulty}, read as empty. {remedy}")
+            warn(f"{self.name}: not exactly one {mark} in {faulty}, read as empty. {remedy}")
 
 
 def line_count(files: Sequence[Lines], first: int | None) -> int:
@@ -90,8 +95,3 @@ def line_count(files: Sequence[Lines], first: int | None) -> int:
         if not len(lines) and any(other.filled for other in files):
             raise ComboError(f"{lines.name} is empty, but the file that goes with it is not. Make it again.")
     return common_size([plain_text(lines) for lines in files], ReadOptions(first=first).first)
-
-
-def _split(line: str) -> tuple[str, str]:
-    sides = line.split(SEPARATOR)
-    return (sides[0].strip(" \t"), sides[1].strip(" \t")) if len(sides) == 2 else ("", "")

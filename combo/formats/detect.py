@@ -46,11 +46,8 @@ def detect(head: list[str], extension: str, name: str) -> str:
     if not filled:
         return "text"
     first = filled[0].lstrip()
-    prologue = first.lower().startswith(_PROLOGUE)
-    if root := (_MARKUP.search("\n".join(filled)) if prologue else _MARKUP.match(f"{first}\n")):
-        return "xml" if root[0].lower().startswith("<dataset") else "sgml"
-    if extension in (".xml", ".sgm", ".sgml") and first.startswith("<"):
-        return "xml" if extension == ".xml" else "sgml"
+    if markup := _markup_format(filled, extension):
+        return markup
     if _is_list(filled):
         return "moses"
     if any(_FAIRSEQ.match(line) for line in filled if line[1:2] == "-"):
@@ -64,6 +61,22 @@ def detect(head: list[str], extension: str, name: str) -> str:
     from combo.formats.table_layout import table_format
 
     return table_format(head, name) or "text"
+
+
+def document_format(head: list[str], extension: str) -> str | None:
+    """Where a name or a root element leaves no doubt that the file is no plain text."""
+    filled = [line.strip(" ") for line in head if line.strip()]
+    return (_markup_format(filled, extension) or _BY_EXTENSION.get(extension)) if filled else None
+
+
+def _markup_format(lines: list[str], extension: str) -> str | None:
+    first = lines[0].lstrip()
+    prologue = first.lower().startswith(_PROLOGUE)
+    if root := (_MARKUP.search("\n".join(lines)) if prologue else _MARKUP.match(f"{first}\n")):
+        return "xml" if root[0].lower().startswith("<dataset") else "sgml"
+    if extension in (".xml", ".sgm", ".sgml") and first.startswith("<"):
+        return "xml" if extension == ".xml" else "sgml"
+    return None
 
 
 def _is_list(lines: list[str]) -> bool:

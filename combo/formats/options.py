@@ -9,7 +9,8 @@ from combo.text.subwords import TRAITS
 LIST_FORMATS = ("moses", "marian", "joshua", "cdec", "zmert")
 """Dialects of `id ||| text ||| features ||| total`. One reader takes them all."""
 
-FORMATS = ("text", *LIST_FORMATS, "fairseq", "jsonl", "csv", "tsv", "xml", "sgml")
+DOCUMENT_FORMATS = ("jsonl", "csv", "tsv", "xml", "sgml")
+FORMATS = ("text", *LIST_FORMATS, "fairseq", *DOCUMENT_FORMATS)
 
 LATTICE_FORMATS = ("plf", "plf-prob", "slf", "openfst", "kaldi", "cn")
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any, TextIO
 
 from combo.errors import ComboError
+from combo.formats import guard
 from combo.formats.binary import AnyPath
 
 _LINE_BREAKS = re.compile(r"[\r\n]*\n")
@@ -34,7 +35,7 @@ def open_output(path: AnyPath | None) -> Iterator[TextIO]:
         sys.stdout.flush()
         return
     name = os.fspath(path)
-    with _destination(name) as file:
+    with guard.replacing(name), _destination(name) as file:
         buffer = io.BufferedWriter(file, 1 << 16)
         stream = io.TextIOWrapper(_compressing(buffer, name), encoding="utf-8", newline="\n")
         try:

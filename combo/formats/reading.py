@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 from combo.corpus import Corpus
@@ -82,7 +83,18 @@ def read_corpus(
     )
 
 
-def _reader(options: ReadOptions) -> Callable[[AnyPath, str | None], Part]:
+def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOptions) -> Corpus:
+    """A source and its references, lined up, with no system."""
+    read = partial(_reader(options), format=options.input_format)
+    parts = [as_source(read(source)), *(as_references(read(path)) for path in references)]
+    parts = match_labels(place_lists(parts, options.first_id))
+    size = common_size(parts, options.first)
+    join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)
+    count = sum(part.reference_count for part in parts)
+    return Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
+
+
+def _reader(options: ReadOptions) -> Callable[..., Part]:
     """Reads each path once, since a pipe named twice would be empty the second time."""
     parts: dict[str, Part] = {}
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, TextIO
 
 from combo.formats.nbest_writer import nbest_line
@@ -39,12 +40,22 @@ def _jsonl(translations: Iterable["Translation"], stream: TextIO) -> None:
         stream.write(_json_line(record))
 
 
+def _table(delimiter: str, translations: Iterable["Translation"], stream: TextIO) -> None:
+    writer, labels = RowWriter(stream, delimiter), None
+    for each in translations:
+        if labels is None:
+            labels = [name for name in ("document", "source") if getattr(each, name) is not None]
+            writer.write(["id", *labels, "text", "system", "confidence", "margin"])
+        numbers = round(each.confidence, 4), round(each.margin, 6)
+        writer.write([_id(each), *(getattr(each, name) for name in labels), each.text, each.system, *numbers])
+
+
 def _features_as_moses(rows: Iterable["FeatureRow"], stream: TextIO) -> None:
     stream.writelines(_list_line(row, row.hypothesis, row.features, None) for row in rows)
 
 
-def _features_as_tsv(rows: Iterable["FeatureRow"], stream: TextIO) -> None:
-    writer = RowWriter(stream)
+def _features_as_table(delimiter: str, rows: Iterable["FeatureRow"], stream: TextIO) -> None:
+    writer = RowWriter(stream, delimiter)
     for number, row in enumerate(rows):
         if not number:
             writer.write([*_labels(row), *row.features])
@@ -59,10 +70,13 @@ TRANSLATION_WRITERS: Mapping[str, Callable[[Iterable["Translation"], TextIO], No
     "text": _text,
     "moses": _moses,
     "jsonl": _jsonl,
+    "tsv": partial(_table, "\t"),
+    "csv": partial(_table, ","),
 }
 FEATURE_WRITERS: Mapping[str, Callable[[Iterable["FeatureRow"], TextIO], None]] = {
     "moses": _features_as_moses,
-    "tsv": _features_as_tsv,
+    "tsv": partial(_features_as_table, "\t"),
+    "csv": partial(_features_as_table, ","),
     "jsonl": _features_as_jsonl,
 }
 
@@ -84,7 +98,8 @@ def _labels(row: "FeatureRow") -> dict[str, Any]:
 
 
 def _id(place: "Translation | FeatureRow") -> Any:
-    return place.index if place.id is None or place.id == str(place.index) else str(place.id)
+    counts = place.id == str(place.index) and getattr(place, "document", None) is None
+    return place.index if place.id is None or counts else str(place.id)
 
 
 def _json_line(record: Mapping[str, Any]) -> str:

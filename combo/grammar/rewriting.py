@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from combo.errors import ComboError, unknown, warn
-from combo.formats.lines import Lines
+from combo.formats.texts import Texts
 from combo.grammar.coarsening import coarser_labels, relabelled, stored_label_pairs
 from combo.grammar.collapsing import save_label_pairs
 from combo.grammar.files import Change, Grammar, Part, write_text
@@ -108,7 +108,7 @@ def _rename_labels(
 
 
 def filter_rules(
-    destination: Destination, wanted: Filter, texts: Iterable[Lines] = (), counted: str | None = None
+    destination: Destination, wanted: Filter, texts: Iterable[Texts] = (), counted: str | None = None
 ) -> str:
     """With `texts`, the rules that apply to them or to the text to tune on."""
     grammar = destination.grammar

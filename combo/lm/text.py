@@ -9,7 +9,9 @@ from typing import NamedTuple, TypeAlias
 from combo.errors import ComboError, warn
 from combo.formats.binary import AnyPath
 from combo.formats.lines import Lines
-from combo.limits import MAX_LINE_CHARACTERS, MAX_LM_SENTENCE_WORDS, MAX_RECORD_CHARACTERS
+from combo.formats.options import ReadOptions
+from combo.formats.texts import Stream, open_texts
+from combo.limits import MAX_LINE_CHARACTERS, MAX_LM_SENTENCE_WORDS
 from combo.lm._words import number_words
 from combo.lm.tokenizer import BEGIN, END, RESERVED, TOKENIZED, UNKNOWN, Tokenizer
 from combo.ngrams import Numbered
@@ -31,7 +33,7 @@ class Files:
     """The lines of several files as one text, which remembers where each came from."""
 
     def __init__(self, paths: Iterable[AnyPath], encoding: str | None = None) -> None:
-        self.files = [Lines(path, encoding, MAX_RECORD_CHARACTERS) for path in paths]
+        self.files = [open_texts(path, "target", ReadOptions(encoding)) for path in paths]
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self.files)
@@ -40,7 +42,7 @@ class Files:
 def name_of(text: Text) -> str:
     if isinstance(text, Files):
         return ", ".join(file.name for file in text.files)
-    return text.name if isinstance(text, Lines) else "the text"
+    return text.name if isinstance(text, Lines | Stream) else "the text"
 
 
 @dataclass

@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from combo.errors import ComboError, unknown, warn
 from combo.plugin.registry import KINDS, installed
 from combo.plugin.spec import REQUIRED, options_of
+from combo.smt.engine import methods
 from combo.tables import format_table
 
 
@@ -17,6 +18,8 @@ def describe(name: str | None) -> str:
         return _overview(KINDS if name is None else [name.removesuffix("s")])
     if kinds := [kind for kind in KINDS if name in entries[kind]]:
         return "\n\n".join(_details(kind, name) for kind in kinds)
+    if name in (trainings := methods()):
+        return "\n\n".join(_training(name, trainings[name][1]))
     raise unknown("plugin", name, {known for named in entries.values() for known in named})
 
 
@@ -40,9 +43,13 @@ def _details(kind: str, name: str) -> str:
     if isinstance(columns := getattr(plugin, "columns", None), tuple):
         parts.append(f"columns: {', '.join(columns)}")
     for method, target in getattr(plugin, "trainings", {}).items():
-        training = resolve_name(target)
-        parts += [f"combo train {method}: {inspect.getdoc(training)}", *_options(training)]
+        parts += _training(method, target)
     return "\n\n".join(parts)
+
+
+def _training(method: str, target: str) -> list[str]:
+    training = resolve_name(target)
+    return [f"combo train {method}: {inspect.getdoc(training)}", *_options(training)]
 
 
 def _options(plugin: type) -> list[str]:

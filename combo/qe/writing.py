@@ -13,7 +13,7 @@ from combo.qe.gaps import spaced_gaps
 from combo.qe.predicting import Estimate
 from combo.qe.tagger import spaced_tags
 
-FORMATS = ("text", "tsv", "jsonl", "tags", "gap-tags")
+FORMATS = ("text", "tsv", "csv", "jsonl", "tags", "gap-tags")
 _DIGITS = 4
 
 
@@ -35,7 +35,7 @@ def write_estimates(
         )
     if worst is not None:
         estimates = heapq.nsmallest(worst, estimates, lambda estimate: sign * estimate.score)
-    table = RowWriter(out)
+    table = RowWriter(out, "," if format == "csv" else "\t")
     for count, estimate in enumerate(estimates):
         score = round(estimate.score, _DIGITS)
         review = None if threshold is None else sign * score < sign * threshold

@@ -12,7 +12,8 @@ from combo.formats.lattices.lattice import Lattice
 from combo.formats.lattices.reading import lattices_of
 from combo.formats.lines import Lines
 from combo.formats.names import extension
-from combo.formats.options import LATTICE_FORMATS, ReadOptions
+from combo.formats.options import DOCUMENT_FORMATS, LATTICE_FORMATS, ReadOptions
+from combo.formats.texts import Texts, is_plain, open_texts
 from combo.formats.trees import Tree
 from combo.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS
 from combo.smt.trees import Parses, read_parses
@@ -75,6 +76,10 @@ class Passages:
 
 def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = None) -> Passages:
     """`expected` is the lattice format that the model takes, if it says so. Otherwise the file shows it."""
+    if options.input_format in DOCUMENT_FORMATS or not (
+        options.input_format or is_plain(path, options.encoding)
+    ):
+        return _of_texts(open_texts(path, "source", options), options.first)
     lines = Lines(path, options.encoding, MAX_RECORD_CHARACTERS)
     found = lattice_format(lines.head(), extension(path))
     if expected and not (options.input_format or found):
@@ -88,8 +93,12 @@ def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = No
     if format != "text":
         raise ComboError(f"a model translates text or lattices ({', '.join(LATTICE_FORMATS)}), not {format}.")
     lines.longest = MAX_LINE_CHARACTERS
-    size = min(len(lines), options.first or len(lines))
-    return Passages(size, lambda: map(Passage, islice(lines, size)), lines.name)
+    return _of_texts(lines, options.first)
+
+
+def _of_texts(texts: Texts, first: int | None) -> Passages:
+    size = min(len(texts), first or len(texts))
+    return Passages(size, lambda: map(Passage, islice(texts, size)), texts.name)
 
 
 def matched(trees: Parses, size: int, name: str, first: int | None = None) -> Parses:

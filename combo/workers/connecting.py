@@ -24,6 +24,7 @@ def cluster(address: str | None) -> Iterator[None]:
         raise ComboError("a cluster needs Dask. Install it with: pip install 'combo-mt[cluster]'")
     import dask.config
     from distributed import Client
+    from distributed.comm import get_address_host_port, parse_address
 
     from combo.workers.dask_client import Cluster
 
@@ -35,6 +36,8 @@ def cluster(address: str | None) -> Iterator[None]:
         # A task may hold parameters that are in no file yet, and is sent only once.
         stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}))
         try:
+            if parse_address(address)[0] != "inproc":
+                get_address_host_port(address)  # A client that fails on this cannot be closed.
             client = Client(address, set_as_default=False, name="combo")
         except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
             raise ComboError(

@@ -106,7 +106,12 @@ def test_only_a_model_is_replaced(tune, write):
     ("file", "old", "new", "message"),
     [
         ("model.json", b'"format": 1', b'"format": 99', "format version 99"),
-        ("model.json", b'"combination"', b'"alignment"', "a model for alignment"),
+        (
+            "model.json",
+            b'"combination"',
+            b'"alignment"',
+            "from `combo align train`. Give one from `combo tune`",
+        ),
         ("model.json", b'"weights"', b'"wights"', "damaged"),
         ("model.json", b"}", b"", "damaged"),
         ("model.json", b'"state": "', b'"state": "../', "damaged"),

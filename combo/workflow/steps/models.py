@@ -54,12 +54,11 @@ class Align(Step):
 
 
 def _check_lm(texts: Sequence[Path], encoding: str | None, order: int, prune: Sequence[int]) -> None:
-    from combo.formats.lines import Lines
     from combo.lm.kneser_ney import check_options
+    from combo.lm.text import Files
 
     check_options(order, prune)
-    for text in texts:
-        Lines(text, encoding)
+    Files(texts, encoding)
 
 
 def _train_lm(
@@ -80,9 +79,9 @@ def _train_lm(
 
 
 def _bitext(source: Path, target: Path | None, encoding: str | None) -> Any:
-    from combo.formats.bitext import Bitext
+    from combo.formats.texts import open_pairs
 
-    return Bitext(source, target, encoding)
+    return open_pairs(source, target, encoding)
 
 
 def _train_aligner(

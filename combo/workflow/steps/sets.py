@@ -96,11 +96,11 @@ def trees_of(plan: Planner, data: Data, side: str, needed_by: Place | None = Non
 
 def _check_trees(trees: Path, source: Path, encoding: str | None) -> None:
     from combo.formats.lines import Lines
-    from combo.formats.tmx import is_tmx
+    from combo.formats.texts import is_plain
     from combo.smt.passages import matched
     from combo.smt.trees import read_parses
 
-    if not is_tmx(source):
+    if is_plain(source, encoding):
         matched(read_parses(trees, encoding), Lines(source, encoding).filled, str(source), None)
 
 

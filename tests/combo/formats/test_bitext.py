@@ -24,7 +24,9 @@ def test_lines_that_cannot_be_split_stay_in_place(write):
 
 def test_refusals(write):
     with pytest.raises(ComboError, match=r"line 1: not exactly one .* -s and -t"):
-        Bitext(write("tabs", ["a\tb", "c\td"]))
+        Bitext(write("commas", ["a,b", "c,d"]))
+    with pytest.raises(ComboError, match="line 1: not exactly one tab"):
+        Bitext(write("three", ["a\tb\t1", "c\td\t2"]))
     with pytest.raises(ComboError, match=r"t has 1 line but .*s has 2 lines"):
         Bitext(write("s", ["a", "b"]), write("t", ["a"]))
     with pytest.raises(ComboError, match="t is empty"):

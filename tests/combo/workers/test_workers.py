@@ -206,7 +206,9 @@ def test_without_dask_the_install_command_is_given(combo_cli, examples, monkeypa
     assert "pip install 'combo-mt[cluster]'" in error
 
 
-@pytest.mark.parametrize("address", ["127.0.0.1:{}", "tls://127.0.0.1:{}", "nonsense://127.0.0.1:{}", " "])
+@pytest.mark.parametrize(
+    "address", ["127.0.0.1:{}", "tls://127.0.0.1:{}", "nonsense://127.0.0.1:{}", "127.0.0.1:{}x", " "]
+)
 def test_a_scheduler_that_is_not_there(address, combo_cli, examples):
     with socket.socket() as deaf, dask.config.set(HASTY):
         deaf.bind(("127.0.0.1", 0))
