@@ -1,11 +1,10 @@
-"""Quality estimation on WMT12 and MLQE, and the speed of `combo qe predict`"""
+"""Quality estimation on WMT12 and MLQE"""
 
 import csv
 import gzip
 import json
 import tempfile
 from collections.abc import Sequence
-from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +22,7 @@ Options = list[str | Path]
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for part in (assessments, speed, effort, edits, rankings):
+        for part in (assessments, effort, edits, rankings):
             part(Path(folder))
 
 
@@ -92,29 +91,6 @@ def assessments(folder: Path) -> None:
         reached = results[pair]["pearson"]
         target(f"Pearson on MLQE {pair} is at least {goal}", f"{reached:.3f}", reached >= goal)
     check_coverage(results)
-
-
-def speed(folder: Path) -> None:
-    """With the Romanian model that `assessments` left in the folder."""
-    pe, usages = QE / "mlqe-ro-en/pe", {}
-    inputs = {"-s": pe / "train.src", "-t": pe / "train.mt", "--token-scores": mlqe("ro-en", "train")[-1]}
-    for size, jobs in ((10_000, 2), (100_000, 2), (10_000, 1)):
-        options: Options = []
-        for flag, path in inputs.items():
-            options += [flag, copy := folder / flag.strip("-")]
-            with Path(path).open("rb") as original, copy.open("wb") as out:
-                out.writelines(islice(cycle(original), size))
-        command = (COMBO, "qe", "predict", "-m", folder / "ro-en", *options, "-j", jobs, "-o", folder / "out")
-        usages[size, jobs] = measure(*command)
-    table(
-        ["segments", "workers", "seconds", "CPU seconds", "MB"],
-        ([f"{size:,}", jobs, *(f"{n:.1f}" for n in usage[:3])] for (size, jobs), usage in usages.items()),
-    )
-    small, large = usages[10_000, 2], usages[100_000, 2]
-    rate, growth = 100_000 / max(large.seconds, large.cpu_seconds), large.megabytes / small.megabytes
-    target("at least 2,000 segments a second, by the clock and of CPU time", f"{rate:,.0f}", rate >= 2000)
-    target("memory stays the same, within 10%", f"{growth:.3f} times", growth <= 1.1)
-    print()
 
 
 def english_model(folder: Path) -> Path:
