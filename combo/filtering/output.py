@@ -7,7 +7,9 @@ from contextlib import ExitStack
 
 from combo.errors import ComboError, warn
 from combo.filtering.judging import Verdict
+from combo.filtering.rules import SIDES
 from combo.formats.bitext import SEPARATOR, Tally
+from combo.formats.names import extension
 from combo.formats.output import open_output
 from combo.formats.rows import RowWriter
 from combo.tables import format_table
@@ -30,12 +32,18 @@ def write_verdicts(
     counts, ambiguous = Counter[str](), Tally()
     with ExitStack() as stack:
         streams = [stack.enter_context(open_output(name)) for name in kept]
-        table = RowWriter(stack.enter_context(open_output(dropped or os.devnull)))
+        table = RowWriter(
+            stack.enter_context(open_output(dropped or os.devnull)), _delimiter(dropped) or "\t"
+        )
+        if pairs := (delimiter := _delimiter(joined)) and RowWriter(streams[0], delimiter):
+            pairs.write(SIDES)
         table.write(["line", "reason", "detail", "source", "target"])
         for line, *sides, fault in verdicts:
             counts[fault.reason if fault else "kept"] += 1
             if fault:
                 table.write([line, *fault, *sides])
+            elif pairs:
+                pairs.write(sides)
             elif source:
                 for stream, side in zip(streams, sides, strict=True):
                     stream.write(f"{side}\n")
@@ -47,6 +55,10 @@ def write_verdicts(
             f"the text has {SEPARATOR} in {ambiguous}. Keep the sides apart with --output-source and --output-target."
         )
     return _summary(counts, listed=dropped is not None)
+
+
+def _delimiter(name: str | None) -> str | None:
+    return {".csv": ",", ".tsv": "\t"}.get(extension(name or ""))
 
 
 def _summary(counts: Counter[str], listed: bool) -> str:

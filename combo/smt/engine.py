@@ -94,8 +94,10 @@ def engine_for(path: AnyPath, options: Mapping[str, Any] | None = None) -> Stati
 
 
 def decoder_of(path: Path) -> str:
-    if path.is_file() and not _is_ours(path):
-        name = next((name for name, plugin in _statistical() if plugin.recognizes(path)), None)
+    if not _is_ours(path) or (path.is_dir() and not (path / MANIFEST).exists()):
+        name = next(
+            (name for name, plugin in _statistical() if path.is_file() and plugin.recognizes(path)), None
+        )
         if name is None:
             raise ComboError(
                 f"{path} is not a model. Give the folder that combo train wrote, a moses.ini or a joshua.config."

@@ -66,3 +66,8 @@ def test_a_file_in_another_order_draws_a_warning(combo_cli, write, command):
 def test_a_way_of_training_is_described_under_its_own_name(combo_cli):
     shown = combo_cli("plugins", "hiero").out
     assert shown.startswith("combo train hiero:") and "min_count" in shown
+
+
+def test_the_folder_of_a_moses_model_is_told_from_its_file(combo_cli, examples):
+    error = combo_cli("translate", "-m", examples / "moses", examples / "moses/source.txt", status=1).err
+    assert "a moses.ini or" in error

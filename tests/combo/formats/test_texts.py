@@ -60,3 +60,11 @@ def test_a_memory_can_be_read_backwards(files, combo_cli):
 def test_one_side_is_not_taken_for_both(combo_cli, write):
     write("one.jsonl", ['{"text": "a house"}'])
     assert "holds no source text" in combo_cli("align", "train", "-i", "one.jsonl", "-o", "m", status=1).err
+
+
+def test_the_filter_writes_tables_that_it_reads(files, combo_cli, write):
+    write("pairs", [" ||| ".join(pair) for pair in [*PAIRS, ("Hallo Welt", "Hallo Welt")]])
+    combo_cli("qe", "filter", "-i", "pairs", "-o", "kept.csv", "--dropped", "dropped.csv")
+    assert Path("dropped.csv").read_text("utf-8").splitlines()[1].startswith("4,copy,")
+    assert Path("kept.csv").read_text("utf-8").startswith('source,target\n"Das Haus, sagt er')
+    assert combo_cli("qe", "filter", "-i", "kept.csv").lines == [" ||| ".join(pair) for pair in PAIRS]
