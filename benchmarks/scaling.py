@@ -44,10 +44,12 @@ def run() -> None:
 
 
 def speed(cluster: Loopback) -> None:
+    """The better of two runs each, taken in turns."""
+    cluster.grow(2)
+    ways = {"-j 1": ["-j", "1"], "-j 2": ["-j", "2"], "Dask, two workers": ["--cluster", cluster.address]}
     with systems(_SEGMENTS) as folder:
-        runs = {f"-j {jobs}": measure(COMBO, "combine", folder, "-j", jobs) for jobs in (1, 2)}
-        cluster.grow(2)
-        runs["Dask, two workers"] = measure(COMBO, "combine", folder, "--cluster", cluster.address)
+        rounds = [[measure(COMBO, "combine", folder, *way) for way in ways.values()] for _ in range(2)]
+    runs = dict(zip(ways, map(min, *rounds), strict=True))
     rows = ([name, f"{own.seconds:.1f}", f"{own.cpu_seconds:.1f}"] for name, own in runs.items())
     table([f"{_SEGMENTS:,} segments", "seconds", "CPU seconds, without a cluster's"], rows)
     one, two, dask = (own.seconds for own in runs.values())
