@@ -13,7 +13,7 @@ align = typer.Typer(help="Train word aligners, and link the words of sentence pa
 Method = Annotated[
     str,
     option(
-        "--method --symmetrize",
+        "--method",
         "NAME",
         "intersection, union, grow-diag, grow-diag-final, grow-diag-final-and, strict-diag, "
         "strict-diag-final, forward or backward.",
@@ -126,7 +126,7 @@ def evaluate(
     links: Annotated[
         str, typer.Argument(metavar="LINKS", help="The links to measure, or - for standard input.")
     ],
-    gold: Annotated[str, option("-r --reference --gold", "FILE", "The right links: i-j sure, i?j possible.")],
+    gold: Annotated[str, option("-r --reference", "FILE", "The right links: i-j sure, i?j possible.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     output: Output = None,
     encoding: Encoding = None,

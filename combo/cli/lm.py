@@ -83,9 +83,7 @@ def train(
 @lm.command()
 def score(
     texts: Texts,
-    model: Annotated[
-        str, option("-m --model --lm", "MODEL", "ARPA, kenlm binary, interpolation or class model.")
-    ],
+    model: Annotated[str, option("-m --model", "MODEL", "ARPA, kenlm binary, interpolation or class model.")],
     lines: Annotated[
         bool,
         typer.Option("--lines", help="For each line, print: log10 score, words, unknown words, perplexity."),
