@@ -21,14 +21,14 @@ class Hypothesis:
     """The engine's log-probability for each of its tokens."""
     alignment: tuple[tuple[int, int], ...] | None = None
     """(source position, target position) links, from 0."""
-    record: Any = field(default=None, repr=False, compare=False)
-    """Internal: what a reader keeps so that a rewritten list loses no field."""
     origins: tuple[str, ...] | None = None
     """For a splice, the system that each token came from."""
     derivation: str | None = None
     """The tree of rules that made it, as brackets."""
+    record: Any = field(default=None, repr=False, compare=False)
+    """Internal: what a reader keeps so that a rewritten list loses no field."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Several times faster than the default, and every hypothesis is sent to a worker.
-        known = (self.score, self.features, self.token_scores, self.alignment, self.record, self.origins)
-        return Hypothesis, (self.text, self.system, self.rank, *known, self.derivation)
+        known = (self.score, self.features, self.token_scores, self.alignment, self.origins, self.derivation)
+        return Hypothesis, (self.text, self.system, self.rank, *known, self.record)

@@ -36,6 +36,7 @@ def arguments(module):
             [
                 each.name if each.kind is each.KEYWORD_ONLY else f"{n}:{each.name}"
                 for n, each in enumerate(given)
+                if each.name != "record"
             ],
         )
 

@@ -44,7 +44,7 @@ def run() -> None:
             command: list[str | Path] = ["env", f"COMBO_CACHE={cache}", COMBO, "translate", "-j", "1"]
             command += ["-m", folder / "joshua.config", "--format", "jsonl"]
             importing = measure(*command, os.devnull).cpu_seconds
-            for search in ("", "pops=10"):
+            for search in ("", "pop_limit=10"):
                 usage = measure(*command, folder / "input.bn", "--search", search)
                 found = [json.loads(line)["hypotheses"][0] for line in usage.out.splitlines()]
                 recorded = recorded_scores(folder / "output.gold", [each["text"] for each in found])

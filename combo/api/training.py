@@ -61,7 +61,7 @@ def train(
 ) -> Trained:
     """Train a statistical engine, tune it, and save it in the folder `output`. Print the result to read it.
 
-    `method` is phrase, hiero, samt or tree, perhaps with options, as in "phrase:longest=5". Each text is a file or
+    `method` is phrase, hiero, samt or tree, perhaps with options, as in "hiero:gaps=1". Each text is a file or
     a list of lines; without `target`, `source` is a file that holds both sides. The other options are
     those of `combo train`, with `aligners` and `language` for --aligner and --target-language.
     """

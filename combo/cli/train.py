@@ -59,7 +59,7 @@ def train(
         str,
         typer.Argument(
             metavar="METHOD",
-            help="phrase, hiero, samt or tree; with options, as in phrase:longest=5,sparse=true.",
+            help="phrase, hiero, samt or tree; with options, as in phrase:per_source=50,sparse=true.",
         ),
     ],
     source: Annotated[

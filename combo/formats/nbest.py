@@ -48,7 +48,7 @@ def read_nbest(lines: Lines) -> Part:
                     f"the features are missing or are not numbers, unlike on line {first_line[True]:,}. "
                     "Was the line cut short?",
                 )
-            hypothesis = Hypothesis(fields.text, "", rank, fields.score, fields.features, None, None, line)
+            hypothesis = Hypothesis(fields.text, "", rank, fields.score, fields.features, record=line)
             if fields.before or fields.after:
                 try:
                     hypothesis.token_scores, hypothesis.alignment = fields.token_scores, fields.alignment

@@ -131,15 +131,18 @@ def tuned_on_choices(folder, method, choose_training, choose_dev, **options):
 )
 def test_tuning_follows_the_references(tmp_path, tuner, metric):
     choices = (lambda turn: "BBC"[turn % 3], lambda line: "C")
-    assert tuned_on_choices(tmp_path, "phrase:longest=1", *choices, tuner=tuner, metric=metric) == (0, 25)
+    assert tuned_on_choices(tmp_path, "phrase:phrase_length=1", *choices, tuner=tuner, metric=metric) == (
+        0,
+        25,
+    )
 
 
 @pytest.mark.parametrize("tuner", ["risk", "mira", "pro"])
 def test_sparse_features_learn_what_dense_ones_cannot(tmp_path, tuner):
     """B and C are equally likely everywhere, and the references choose by the word before."""
     choices = (lambda turn: "BC"[turn % 2], lambda line: "BC"[line[0] in "ad"])
-    assert tuned_on_choices(tmp_path, "phrase:longest=1", *choices, tuner=tuner)[1] <= 15
-    assert tuned_on_choices(tmp_path, "phrase:longest=1,sparse=true", *choices, tuner=tuner)[1] == 25
+    assert tuned_on_choices(tmp_path, "phrase:phrase_length=1", *choices, tuner=tuner)[1] <= 15
+    assert tuned_on_choices(tmp_path, "phrase:phrase_length=1,sparse=true", *choices, tuner=tuner)[1] == 25
 
 
 def test_pseudo_references_count_in_tuning_but_not_in_the_score(model, corpus, tmp_path):
@@ -172,7 +175,7 @@ def test_own_alignments_are_pooled(tmp_path, write):
 
     files = [write("one", ["", "0-0 1-1"]), write("two", ["", "0-1 1-0"])]
     combo.train(
-        "phrase:longest=1",
+        "phrase:phrase_length=1",
         ["", "a b"],
         ["z", "x y"],
         output=tmp_path / "m",
@@ -250,7 +253,7 @@ def test_removing_empty_arcs_keeps_each_string_and_its_best_score():
     "arguments, message",
     [
         ("train phrases -s s -t t -o m", "training method"),
-        ("train phrase:longest=0 -s s -t t -o m", "longest must be"),
+        ("train phrase:phrase_length=0 -s s -t t -o m", "phrase_length must be"),
         ("train phrase -s s -t short -o m", "short has 1"),
         ("train phrase -s s -t t -o m --dev-source s", "needs both"),
         ("train phrase -s s -t t -o m --dev-source s --dev-target short", "short has 1 lines but s has 2"),

@@ -29,7 +29,7 @@ def test_rules_reorder_for_a_search_that_cannot(combo_cli, corpus, examples, lab
     references = corpus[3].read_text("utf-8").splitlines()
 
     def right(*options):
-        combo_cli("train", "phrase:longest=2,distortion_limit=0", *corpus, *trees, *options, *QUICK)
+        combo_cli("train", "phrase:phrase_length=2,distortion_limit=0", *corpus, *trees, *options, *QUICK)
         found = combo_cli("translate", "-m", "m", corpus[1], *trees, "-j", 1, "--first", 100).lines
         return sum(map(str.__eq__, found, references))
 

@@ -29,10 +29,10 @@ _SPARSE_CLASSES = 50
 
 @dataclass(frozen=True)
 class PhraseTraining:
-    """Phrases of up to `longest` words, and the `options` most frequent translations of each (0 for all)."""
+    """Phrases of up to `phrase_length` words, and the `per_source` most frequent translations of each (0 for all)."""
 
-    longest: int = 7
-    options: int = 100
+    phrase_length: int = 7
+    per_source: int = 100
     smoothing: Literal["kneser-ney", "good-turing", "none"] = "kneser-ney"
     rarity: bool = True
     reordering: bool = True
@@ -40,13 +40,13 @@ class PhraseTraining:
     sparse: bool = False
 
     def __post_init__(self) -> None:
-        if not 1 <= self.longest <= 20 or self.options < 0 or not 0 <= self.distortion_limit <= 30:
+        if not 1 <= self.phrase_length <= 20 or self.per_source < 0 or not 0 <= self.distortion_limit <= 30:
             raise ComboError(
-                "phrase: longest must be from 1 to 20, options at least 0, and distortion_limit from 0 to 30."
+                "phrase: phrase_length must be from 1 to 20, per_source at least 0, and distortion_limit from 0 to 30."
             )
 
     def __call__(self, corpus: Aligned, draft: Draft) -> Mapping[str, Any]:
-        runs = corpus.count(partial(extract, self.longest), "extracting phrases")
+        runs = corpus.count(partial(extract, self.phrase_length), "extracting phrases")
         score = partial(self.score, copies=corpus.copies)
         build_table(runs, draft.folder / TABLE, corpus.lexicon, score, corpus.scratch, len(TURNS))
         classes = {side: f"{side}-classes.tsv" for side in ("source", "target") if self.sparse}
@@ -78,7 +78,7 @@ class PhraseTraining:
             columns |= dict(zip(TURNS, np.log(turns).T, strict=True))
         columns |= dict(zip(COUNTS, (counts.target, counts.source, counts.count), strict=True))
         ranks = counts.ranks(np.log(forward) + 1e-3 * (counts.log_forward + counts.log_backward))
-        return columns, (ranks < self.options) | (self.options == 0)
+        return columns, (ranks < self.per_source) | (self.per_source == 0)
 
     def _probabilities(self, counts: Statistics) -> tuple[Vector, Vector]:
         """Smoothed as in Foster and others (2006)."""

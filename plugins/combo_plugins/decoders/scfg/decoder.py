@@ -18,7 +18,8 @@ from combo_plugins.decoders.scfg.trained import stored_grammars, trained_design,
 from combo_plugins.decoders.scfg.transfer import MAX_SPAN
 
 _PACKAGE = "combo_plugins.decoders.scfg"
-_LIMITS = ("pops", "rules", "beam")
+_LIMITS = {"pop_limit": "pops", "table_limit": "rules", "beam": "beam"}
+"""The options, named as the phrase decoder's are, and their fields in Limits."""
 _MOST = 10**9
 
 
@@ -26,13 +27,13 @@ _MOST = 10**9
 class Scfg(Statistical):
     """Translates with synchronous grammars: Hiero, SAMT, tree-to-tree, Stat-XFER, or a joshua.config.
 
-    pops, rules, beam: the translations tried for a span, the rules kept for a source side, and how far below a
-    span's best one may be. derivations: give each translation its tree. grammar, notation: a text file of more
-    rules. lm: the language model of a bare .xfer file. reorder: the most words in two pieces that swap places.
+    pop_limit, table_limit, beam: the translations tried for a span, the rules kept for a source side, and how far
+    below a span's best one may be. derivations: give each translation its tree. grammar, notation: a text file of
+    more rules. lm: the language model of a bare .xfer file. reorder: the most words in two pieces that swap places.
     """
 
-    pops: int | None = None
-    rules: int | None = None
+    pop_limit: int | None = None
+    table_limit: int | None = None
     beam: float | None = None
     derivations: bool = False
     grammar: Path | None = None
@@ -49,10 +50,10 @@ class Scfg(Statistical):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        at_least(1, self, *self._given("pops", "rules"))
+        at_least(1, self, *self._given("pop_limit", "table_limit"))
         at_least(0, self, *self._given("beam", "reorder"))
-        if any(value > _MOST for value in self._given("pops", "rules", "reorder").values()):
-            raise ComboError(f"scfg: pops, rules and reorder may be at most {_MOST:,}.")
+        if any(value > _MOST for value in self._given("pop_limit", "table_limit", "reorder").values()):
+            raise ComboError(f"scfg: pop_limit, table_limit and reorder may be at most {_MOST:,}.")
 
     def search(self, model: EngineModel) -> ChartSearch:
         self._refuse("a trained model", "lm")
@@ -72,7 +73,7 @@ class Scfg(Statistical):
             )
         else:
             self._refuse("a joshua.config", "lm", "grammar", "reorder")
-            search = joshua.search_for(path, self._given(*_LIMITS), self.derivations)
+            search = joshua.search_for(path, self._limits(), self.derivations)
         return search, search.defaults
 
     def _own(
@@ -87,7 +88,10 @@ class Scfg(Statistical):
         if self.reorder is not None:
             settings = {**settings, "reorder": self.reorder}
         design = trained_design(settings, grammars, models, inputs)
-        return ChartSearch(design, Limits(**self._given(*_LIMITS)), self.derivations)
+        return ChartSearch(design, Limits(**self._limits()), self.derivations)
+
+    def _limits(self) -> dict[str, Any]:
+        return {_LIMITS[option]: value for option, value in self._given(*_LIMITS).items()}
 
     def _refuse(self, kind: str, *options: str) -> None:
         for option in self._given(*options):

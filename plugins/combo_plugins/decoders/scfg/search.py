@@ -127,7 +127,7 @@ class ChartSearch:
         except OverflowError:
             raise ComboError(
                 f"a segment's chart passes the limit of {self._limits.steps:,} steps. Split the segment, "
-                "prune its lattice, or lower pops or max_span."
+                "prune its lattice, or lower pop_limit or max_span."
             ) from None
         except ValueError as error:
             if not isinstance(error, UnicodeDecodeError) and "rule table" not in str(error):

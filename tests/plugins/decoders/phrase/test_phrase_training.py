@@ -15,7 +15,7 @@ from combo.spill import Scratch
 from combo_plugins.decoders.phrase._extract import PhraseExtractor
 from combo_plugins.decoders.phrase.training import TURNS, PhraseTraining
 
-PLAIN = PhraseTraining(options=0, smoothing="none", rarity=False)
+PLAIN = PhraseTraining(per_source=0, smoothing="none", rarity=False)
 ORIENTATIONS = ("mono", "swap", "other")
 
 
@@ -200,7 +200,7 @@ def test_consolidation_case(moses):
 
 def test_only_the_likeliest_options_are_kept(scored):
     pairs = [(["a"], [word], [(0, 0)]) for word in "xxxyyz"] + [(["b"], ["z"], [(0, 0)])]
-    found = scored(extracted(pairs), scorer=PhraseTraining(options=2).score)
+    found = scored(extracted(pairs), scorer=PhraseTraining(per_source=2).score)
     assert set(found) == {("a", "x"), ("a", "y"), ("b", "z")}
     assert found["a", "x"]["source.count"] == 6
     assert all(each[name] <= 0 for each in found.values() for name in ("phrase.forward", "phrase.backward"))

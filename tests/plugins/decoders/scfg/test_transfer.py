@@ -61,7 +61,8 @@ def test_the_derivation_is_drawn(combo_cli, german):
 
 
 @pytest.mark.parametrize(
-    "option, message", [("pops=0", "at least 1"), ("beam=-1", "at least 0"), ("rules=9999999999", "at most")]
+    "option, message",
+    [("pop_limit=0", "at least 1"), ("beam=-1", "at least 0"), ("table_limit=9999999999", "at most")],
 )
 def test_bad_options(combo_cli, german, write, option, message):
     assert (
