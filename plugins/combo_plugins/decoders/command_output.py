@@ -48,7 +48,7 @@ def _lists(lines: list[str], count: int) -> list[list[Hypothesis]]:
             known = (fields.score, fields.features, fields.token_scores, fields.alignment)
         except ValueError:
             raise ComboError("wrote word scores that are not all numbers.") from None
-        lists.setdefault(int(start[1]), []).append(Hypothesis(fields.text, "", 0, *known, line))
+        lists.setdefault(int(start[1]), []).append(Hypothesis(fields.text, "", 0, *known, record=line))
     ids = sorted(lists)
     if ids not in (list(range(count)), list(range(1, count + 1))):
         raise ComboError(

@@ -63,7 +63,10 @@ def test_the_commands(combo_cli, write):
     assert "one: 1 line empty" in done.err and "3 sentences, 15 words, in 2 shards" in done.err
     queries = write("queries", ["the Cat", "", "cat sat.", ". the", "dog"])
     assert combo_cli("lm", "count", queries, "-m", "index").lines == ["3", "0", "2", "0", "0"]
-    assert "not for lm interpolate" in combo_cli("lm", "score", queries, "-m", "index", status=1).err
+    assert (
+        "Give one from `combo lm interpolate`"
+        in combo_cli("lm", "score", queries, "-m", "index", status=1).err
+    )
     assert "no such folder" in combo_cli("lm", "count", queries, "-m", "absent", status=1).err
     assert "no words" in combo_cli("lm", "index", write("blank", [""]), "-o", "index", status=1).err
     many = write("many", ["a"] * 301)

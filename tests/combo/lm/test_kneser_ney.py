@@ -10,8 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from combo import spill
 from combo.errors import ComboError
-from combo.lm import counting, spill
+from combo.lm import counting
 from combo.lm._arpa import Speller
 from combo.lm._counting import Merger, count_ngrams
 from combo.lm._words import number_words
