@@ -14,7 +14,7 @@ from combo.formats.nbest_fields import ListId
 from combo.formats.nbest_writer import nbest_line, original_fields
 from combo.formats.options import FORMATS, LATTICE_FORMATS, LIST_FORMATS
 from combo.formats.output import open_output
-from combo.formats.table import write_table
+from combo.formats.table_writer import write_table
 from combo.formats.text_writer import write_folder, write_lines
 
 _SOURCE, _REFERENCES, _SYSTEMS = "the source", "the references", "the systems' names"

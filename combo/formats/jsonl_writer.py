@@ -1,20 +1,20 @@
 """Writing the JSON Lines shape that holds everything a corpus does."""
 
-import json
 import math
 from typing import Any, TextIO
 
 from combo.corpus import Corpus
 from combo.formats.nbest_writer import original_fields
+from combo.formats.output import json_line
 from combo.hypothesis import Hypothesis
 from combo.segment import Segment
 
 
 def write_jsonl(corpus: Corpus, stream: TextIO) -> None:
-    stream.writelines(jsonl_line(segment, corpus.language) + "\n" for segment in corpus)
+    stream.writelines(segment_line(segment, corpus.language) for segment in corpus)
 
 
-def jsonl_line(segment: Segment, language: str | None = None) -> str:
+def segment_line(segment: Segment, language: str | None = None) -> str:
     row = {
         "id": segment.index if segment.id is None else segment.id,
         "document": segment.document,
@@ -23,7 +23,7 @@ def jsonl_line(segment: Segment, language: str | None = None) -> str:
         "references": segment.references or None,
         "hypotheses": list(map(_hypothesis, segment.hypotheses)),
     }
-    return json.dumps(_known(row), ensure_ascii=False)
+    return json_line(_known(row))
 
 
 def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:

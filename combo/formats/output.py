@@ -2,11 +2,12 @@
 
 import errno
 import io
+import json
 import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TextIO
@@ -16,12 +17,19 @@ from combo.formats import guard
 from combo.formats.binary import AnyPath
 
 _LINE_BREAKS = re.compile(r"[\r\n]*\n")
+_UNICODE_BREAKS = re.compile("[\x85\u2028\u2029]")
 _DESCRIPTOR = re.compile(r"/dev/std(out|err)|/dev/fd/\d+|/proc/self/fd/\d+")
 
 
 def one_line(text: str) -> str:
     """A segment for line-based output: its line breaks become a space."""
     return _LINE_BREAKS.sub(" ", text) if "\n" in text else text
+
+
+def json_line(record: Mapping[str, Any]) -> str:
+    """With its line end. Some readers of JSONL also end a line at three characters that JSON need not escape."""
+    line = json.dumps(record, ensure_ascii=False)
+    return _UNICODE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line) + "\n"
 
 
 @contextmanager

@@ -1,12 +1,11 @@
 """Writing what `combine`, `rerank` and `features` give."""
 
-import json
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, TextIO
 
 from combo.formats.nbest_writer import nbest_line
-from combo.formats.output import one_line
+from combo.formats.output import json_line, one_line
 from combo.formats.rows import RowWriter
 from combo.hypothesis import Hypothesis
 from combo.segment import Segment
@@ -37,7 +36,7 @@ def _jsonl(translations: Iterable["Translation"], stream: TextIO) -> None:
             ]
         if each.nbest:
             record["nbest"] = [{"text": c.text, "system": c.system, "score": c.score} for c in each.nbest]
-        stream.write(_json_line(record))
+        stream.write(json_line(record))
 
 
 def _table(delimiter: str, translations: Iterable["Translation"], stream: TextIO) -> None:
@@ -63,7 +62,7 @@ def _features_as_table(delimiter: str, rows: Iterable["FeatureRow"], stream: Tex
 
 
 def _features_as_jsonl(rows: Iterable["FeatureRow"], stream: TextIO) -> None:
-    stream.writelines(_json_line({**_labels(row), "features": row.features}) for row in rows)
+    stream.writelines(json_line({**_labels(row), "features": row.features}) for row in rows)
 
 
 TRANSLATION_WRITERS: Mapping[str, Callable[[Iterable["Translation"], TextIO], None]] = {
@@ -100,9 +99,3 @@ def _labels(row: "FeatureRow") -> dict[str, Any]:
 def _id(place: "Translation | FeatureRow") -> Any:
     counts = place.id == str(place.index) and getattr(place, "document", None) is None
     return place.index if place.id is None or counts else str(place.id)
-
-
-def _json_line(record: Mapping[str, Any]) -> str:
-    # Some readers of JSONL split lines at these three characters too.
-    breaks = {0x85: "\\u0085", 0x2028: "\\u2028", 0x2029: "\\u2029"}
-    return json.dumps(record, ensure_ascii=False).translate(breaks) + "\n"

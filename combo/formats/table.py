@@ -1,30 +1,28 @@
-"""CSV and TSV with a column for each engine."""
+"""Reading CSV and TSV with a column for each engine."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import IntEnum
 from itertools import islice
-from typing import TextIO
 
-from combo.corpus import Corpus
 from combo.errors import ComboError, listing, warn
 from combo.formats.columns import Columns, assign_columns, role_of, survey_rows
 from combo.formats.lines import Lines
 from combo.formats.options import ReadOptions
 from combo.formats.part import UNNAMED, Part, check_system_count
-from combo.formats.rows import RowWriter, unguard
+from combo.formats.rows import unguard
 from combo.formats.table_layout import BadQuotes, Layout, Row, find_layout, split_rows, trimmed
 from combo.hypothesis import Hypothesis
 from combo.limits import MAX_LINE_CHARACTERS
 from combo.segment import Segment
 
-_NOT_TEXT = re.compile(
+NOT_TEXT = re.compile(
     r"[-+−\d\s.,:/%$€£'\[\]()]*(?:[eE][-+]?\d+)?|#?n/?a|nan|null|-?inf|true|false", re.IGNORECASE
 )
 _WELL_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _NO_ID = ("", "total", "sum", "mean", "average")
-_ENGINE = "system:"
+ENGINE = "system:"
 """Begins the name of a column that is an engine's, whatever else the name suggests."""
 
 
@@ -53,7 +51,7 @@ def read_table(lines: Lines, format: str, options: ReadOptions) -> Part:
         warn(f"{lines.name}: these columns are not translations and are left out: {listing(columns.unused)}.")
     if not (columns.systems or columns.references or "source" in columns.single):
         raise ComboError(f"{lines.name} has no column of translations, only: {listing(names)}.")
-    columns.systems = {column: system.removeprefix(_ENGINE) for column, system in columns.systems.items()}
+    columns.systems = {column: system.removeprefix(ENGINE) for column, system in columns.systems.items()}
     named_rows = list(columns.systems.values()) == [UNNAMED] and {"id", "system"} <= columns.single.keys()
 
     def rows() -> Iterator[Segment]:
@@ -135,7 +133,7 @@ class Table:
                 for name, cell in zip(self.names, cells, strict=False):
                     if name not in worded and cell.strip():
                         filled.add(name)
-                        if not _NOT_TEXT.fullmatch(cell.strip()):
+                        if not NOT_TEXT.fullmatch(cell.strip()):
                             worded.add(name)
         except BadQuotes as error:
             raise self.lines.error(
@@ -153,7 +151,7 @@ class Table:
             warn(f"{self.lines.name}: line {self.layout.header_line} is read as the header, below a title.")
         names = [name for name in self.names if name in worded or name not in self._unnamed]
         engines = {name for name in names if role_of(name) in (None, "text")}
-        numeric = {name for name in filled - worded if not name.startswith(_ENGINE)}
+        numeric = {name for name in filled - worded if not name.startswith(ENGINE)}
         # An engine may have written nothing. Numbers are its text only if the sources are numbers too.
         return names, set(names) - numeric if worded else engines
 
@@ -191,34 +189,3 @@ class Table:
                         return False
                     escaped |= any(mark in cell[1:-1] for mark in '"\r')
         return escaped
-
-
-def _without_words(corpus: Corpus) -> set[str]:
-    """The systems whose column would be taken for one of numbers."""
-    systems = set(corpus.systems)
-    for segment in corpus:
-        best = (each for each in segment.hypotheses if not each.rank)
-        systems -= {each.system for each in best if not _NOT_TEXT.fullmatch(each.text.strip())}
-        if not systems:
-            break
-    return systems
-
-
-def write_table(corpus: Corpus, stream: TextIO, delimiter: str, documents: bool, line_breaks: bool) -> None:
-    """Each system's best. A quoted header tells readers that a quoted cell may run over `line_breaks`."""
-    references = [f"reference{number + 1}" for number in range(corpus.reference_count)]
-    header = ["document"] * documents + ["id"] + ["source"] * corpus.has_source
-    header += ["reference"] if len(references) == 1 else references
-    numeric = _without_words(corpus)
-    for name in corpus.systems:
-        misleading = role_of(name) or name.startswith(_ENGINE) or name in numeric
-        header.append(_ENGINE + name if misleading else name)
-    writer = RowWriter(stream, delimiter)
-    writer.write(header, quoted=line_breaks and delimiter == "\t")
-    for segment in corpus:
-        id = str(segment.index) if segment.id is None else segment.id
-        best = [hypothesis.text for hypothesis in segment.hypotheses if not hypothesis.rank]
-        writer.write(
-            [segment.document] * documents
-            + [id, *[segment.source] * corpus.has_source, *segment.references, *best]
-        )

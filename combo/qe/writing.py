@@ -1,13 +1,13 @@
 """Writing estimates."""
 
 import heapq
-import json
 from collections.abc import Iterable
 from itertools import chain
 from typing import Any, TextIO
 
 from combo.errors import ComboError
 from combo.formats import RowWriter
+from combo.formats.output import json_line
 from combo.qe.estimator import Estimator
 from combo.qe.gaps import spaced_gaps
 from combo.qe.predicting import Estimate
@@ -48,7 +48,7 @@ def write_estimates(
                 tags = [*chain.from_iterable(zip(gaps, tags, strict=True)), last]
             out.write(" ".join("BAD" if bad else "OK" for bad in tags) + "\n")
         elif format == "jsonl":
-            out.write(json.dumps(_record(estimate, review), ensure_ascii=False) + "\n")
+            out.write(json_line(_record(estimate, review)))
         else:
             cells = _cells(_record(estimate, review))
             if not count:

@@ -8,7 +8,7 @@ import numpy as np
 from combo.errors import ComboError
 from combo.formats import nbest_line, open_output
 from combo.formats.binary import AnyPath
-from combo.formats.jsonl_writer import jsonl_line
+from combo.formats.jsonl_writer import segment_line
 from combo.formats.lattices.lattice import Lattice
 from combo.formats.lattices.writing import write_lattices
 from combo.formats.options import LATTICE_FORMATS
@@ -40,7 +40,7 @@ def _lines(format: str, nbest: int, system: str, translator: Translator, item: t
         return one_line(found[0].text) + "\n"
     segment = Segment(found, None if passage.lattice else passage.text, index=index)
     if format == "jsonl":
-        return jsonl_line(segment) + "\n"
+        return segment_line(segment)
     return "".join(nbest_line(segment, each) + "\n" for each in found)
 
 

@@ -123,7 +123,7 @@ def system_arguments(systems: Mapping[str, Path]) -> list[str]:
 
 def write_lists(folder: Path, lists: Iterable[Sequence[Hypothesis]], nbest: int | None) -> None:
     """The best of each segment as text, and with `nbest`, so many with their scores."""
-    from combo.formats.jsonl_writer import jsonl_line
+    from combo.formats.jsonl_writer import segment_line
     from combo.segment import Segment
 
     with ExitStack() as stack:
@@ -134,7 +134,7 @@ def write_lists(folder: Path, lists: Iterable[Sequence[Hypothesis]], nbest: int 
             if whole:
                 # Whoever reads the lists names their system, so they are the same whatever the step is called.
                 unnamed = [replace(each, system="system") for each in own[:nbest]]
-                whole.write(jsonl_line(Segment(unnamed, index=index)) + "\n")
+                whole.write(segment_line(Segment(unnamed, index=index)))
 
 
 def check_nbest(place: Place, nbest: int | None) -> None:

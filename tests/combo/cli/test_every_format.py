@@ -1,6 +1,7 @@
 """Each format, saved in ordinary ways, gives each command the result that plain text gives."""
 
 import gzip
+import json
 import lzma
 from pathlib import Path
 
@@ -46,3 +47,21 @@ def test_every_command_reads_it_as_plain_text(combo_cli, examples, format):
         saved[-1].write_bytes(encode(text))
     found, expected = (results(combo_cli, each, each[-1], folder) for each in (saved, files))
     assert found == expected
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "combine a.txt -s a.txt --format",
+        "features a.txt -f length --format",
+        "convert a.txt --to",
+        "qe predict -s a.txt -t a.txt --format",
+        "translate -m model a.txt --format",
+    ],
+)
+def test_a_jsonl_record_is_one_line_to_any_reader(combo_cli, write, command):
+    text = "a\u2028b\u2029c\x85d"
+    write("a.txt", [text])
+    Path("model").symlink_to(Path(__file__).parents[1] / "smt/frozen/phrase")
+    (line,) = combo_cli(*command.split(), "jsonl").out.splitlines()
+    assert repr(text) in repr(json.loads(line))
