@@ -18,6 +18,7 @@ from combo.formats.lines import Lines
 
 _SEGMENTS = 100_000
 _MILLION = 1_000_000
+_SIDE_BY_SIDE = '"$0" combine "$1" -j 1 > /dev/null & "$0" combine "$1" -j 1 > /dev/null && wait $!'
 Command = list[str | Path]
 
 
@@ -44,18 +45,20 @@ def run() -> None:
 
 
 def speed(cluster: Loopback) -> None:
-    """The better of two runs each, taken in turns."""
+    """The better of two runs each, taken in turns. Two halves side by side show what the two cores can give."""
     cluster.grow(2)
     ways = {"-j 1": ["-j", "1"], "-j 2": ["-j", "2"], "Dask, two workers": ["--cluster", cluster.address]}
-    with systems(_SEGMENTS) as folder:
-        rounds = [[measure(COMBO, "combine", folder, *way) for way in ways.values()] for _ in range(2)]
-    runs = dict(zip(ways, map(min, *rounds), strict=True))
+    with systems(_SEGMENTS) as folder, systems(_SEGMENTS // 2) as half:
+        commands: dict[str, Command] = {name: [COMBO, "combine", folder, *way] for name, way in ways.items()}
+        commands["two halves side by side, each with -j 1"] = ["sh", "-c", _SIDE_BY_SIDE, COMBO, half]
+        rounds = [[measure(*command) for command in commands.values()] for _ in range(2)]
+    runs = dict(zip(commands, map(min, *rounds), strict=True))
     rows = ([name, f"{own.seconds:.1f}", f"{own.cpu_seconds:.1f}"] for name, own in runs.items())
     table([f"{_SEGMENTS:,} segments", "seconds", "CPU seconds, without a cluster's"], rows)
-    one, two, dask = (own.seconds for own in runs.values())
+    one, two, dask = (runs[name].seconds for name in ways)
     target("two workers are at least 1.7 times as fast as one", f"{one / two:.2f} times", one >= 1.7 * two)
     target("Dask is within 20% of the local pool", f"{dask / two - 1:+.0%}", dask <= 1.2 * two)
-    outputs = len({own.out for own in runs.values()})
+    outputs = len({runs[name].out for name in ways})
     target("all three write the same", f"{outputs} different", outputs == 1)
 
 

@@ -6,7 +6,9 @@ writing to it.
 
 import pickle
 import signal
+import socket
 import sys
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +25,9 @@ R = TypeVar("R")
 
 FORKS = sys.platform == "linux"
 """Forked workers start at once and share loaded models; elsewhere forking is not safe."""
+
+_LONG_STREAM = 16
+"""Items for each worker. With fewer, one queued behind a slow one would leave other workers idle at the end."""
 
 
 class _Worker(NamedTuple):
@@ -92,25 +97,36 @@ def _end(workers: Iterable[_Worker]) -> None:
 
 
 def _dispatch(pipes: Sequence[Connection], messages: Iterator[bytes]) -> Iterator[bytes]:
-    idle = list(pipes)
-    busy: dict[Any, int] = {}
+    """In a long stream, a worker's next item waits in its pipe, so that it need not wait for this process.
+
+    Only an item that fits there may: with a longer one, both ends could be stuck writing.
+    """
+    given: dict[Any, deque[int]] = {pipe: deque() for pipe in pipes}
     done: dict[int, bytes] = {}
     sent = returned = 0
+    room = min(map(_room, pipes))
     waiting = next(messages, None)
     while waiting is not None or returned < sent:
-        if waiting is not None and idle and sent - returned < AHEAD * len(pipes):
-            pipe = idle.pop()
+        pipe = min(pipes, key=lambda each: len(given[each]))
+        most = 2 if sent >= _LONG_STREAM * len(pipes) and len(waiting or b"") <= room else 1
+        if waiting is not None and len(given[pipe]) < most and sent - returned < AHEAD * len(pipes):
             _talk(pipe.send_bytes, waiting)
-            busy[pipe], sent = sent, sent + 1
-            waiting = next(messages, None)
+            given[pipe].append(sent)
+            sent, waiting = sent + 1, next(messages, None)
         elif returned in done:
             returned += 1
             yield done.pop(returned - 1)
         else:
-            for ready in wait(list(busy)):
-                assert not isinstance(ready, int)
-                done[busy.pop(ready)] = _talk(ready.recv_bytes)  # type: ignore[union-attr]
-                idle.append(ready)  # type: ignore[arg-type]
+            for ready in wait([each for each in pipes if given[each]]):
+                done[given[ready].popleft()] = _talk(ready.recv_bytes)  # type: ignore[union-attr]
+
+
+def _room(pipe: Connection) -> int:
+    """The bytes that it surely takes while nobody reads. Linux reports double, to count its own overhead."""
+    with socket.fromfd(pipe.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as end:
+        with suppress(OSError):
+            end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
+        return end.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) // 2
 
 
 def _talk(action: Callable[..., R], *arguments: bytes) -> R:

@@ -1,6 +1,7 @@
 """One process, forked workers, spawned workers and a Dask cluster must be impossible to tell apart."""
 
 import os
+import random
 import socket
 import subprocess
 import sys
@@ -293,3 +294,15 @@ def test_shards_move_only_from_a_lost_worker():
     assert dask_client.rehoused(homes, ["a", "b", "c", "d"]) == ["a", "b", "c"]
     assert dask_client.rehoused(homes, ["a", "c", "d"]) == ["a", "d", "c"]
     assert dask_client.rehoused(homes, ["c"]) == ["c", "c", "c"]
+
+
+@pytest.mark.parametrize("forks", [local.FORKS, False])
+def test_a_long_stream_of_items_larger_and_smaller_than_a_pipe_comes_back_whole(forks, monkeypatch):
+    monkeypatch.setattr(local, "FORKS", forks)
+    sizes = random.Random(1).choices([1, 50_000, 200_000, 400_000, 3_000_000], k=200)
+
+    def items():
+        return (bytes([place]) * size for place, size in enumerate(sizes))
+
+    found = map_ordered(worker_tasks.moody, items(), 2)
+    assert all(one == other for one, other in zip(found, items(), strict=True))
