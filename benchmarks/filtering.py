@@ -20,7 +20,13 @@ CORPORA = {
 
 
 def run() -> None:
-    results = {name: filtered(*spoiled(*files)) for name, files in CORPORA.items()}
+    corpora = {name: spoiled(*files) for name, files in CORPORA.items()}
+    results = {name: filtered(*corpus) for name, corpus in corpora.items()}
+    pairs, kinds = corpora["Hansards"]
+    for size in (26_000, 260_000):
+        results[f"{size:,} of Hansards, `--sample 5000`"] = filtered(
+            pairs[:size], kinds[:size], "--sample=5000"
+        )
     table(
         ["corpus", *FAULTS, "all spoiled", "the rest", "seconds", "CPU seconds", "MB"],
         (
@@ -57,15 +63,14 @@ def spoiled(source: str, translation: str, seed: int = 0) -> tuple[list[tuple[st
     return pairs, kinds
 
 
-def filtered(pairs: list[tuple[str, str]], kinds: list[str]) -> tuple[list[float], Usage]:
+def filtered(pairs: list[tuple[str, str]], kinds: list[str], *options: str) -> tuple[list[float], Usage]:
     """The share dropped of each of FAULTS, of all of them, and of the rest."""
     with tempfile.TemporaryDirectory() as folder:
         source, translation, kept, dropped = (Path(folder) / name for name in "stkd")
         for side, path in enumerate((source, translation)):
             path.write_text("".join(f"{pair[side]}\n" for pair in pairs), "utf-8")
-        usage = measure(
-            COMBO, "qe", "filter", "-s", source, "-t", translation, "-j", 1, "-o", kept, "--dropped", dropped
-        )
+        files = "-s", source, "-t", translation, "-o", kept, "--dropped", dropped
+        usage = measure(COMBO, "qe", "filter", *files, "-j", 1, *options)
         with dropped.open(encoding="utf-8", newline="") as rows:
             gone = Counter(kinds[int(row["line"]) - 1] for row in csv.DictReader(rows, delimiter="\t"))
     groups = [*((fault,) for fault in FAULTS), FAULTS, ("",)]
