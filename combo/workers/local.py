@@ -124,6 +124,7 @@ def _dispatch(pipes: Sequence[Connection], messages: Iterator[bytes]) -> Iterato
 def _room(pipe: Connection) -> int:
     """The bytes that it surely takes while nobody reads. Linux reports double, to count its own overhead."""
     with socket.fromfd(pipe.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as end:
+        end.setblocking(True)  # or a default timeout, if the program set one, makes the pipe non-blocking
         with suppress(OSError):
             end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
         return end.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) // 2

@@ -306,3 +306,12 @@ def test_a_long_stream_of_items_larger_and_smaller_than_a_pipe_comes_back_whole(
 
     found = map_ordered(worker_tasks.moody, items(), 2)
     assert all(one == other for one, other in zip(found, items(), strict=True))
+
+
+def test_a_default_timeout_for_sockets_does_not_reach_the_pipes():
+    items, before = [bytes(3_000_000)] * 4, socket.getdefaulttimeout()
+    socket.setdefaulttimeout(30)
+    try:
+        assert list(map_ordered(worker_tasks.moody, iter(items), 2)) == items
+    finally:
+        socket.setdefaulttimeout(before)
