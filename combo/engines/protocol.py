@@ -33,8 +33,15 @@ def identity(engine: Any) -> list[Any]:
     files += engine.files() if hasattr(engine, "files") else ()
     plain = {name: value for name, value in options.items() if not isinstance(value, Path | None)}
     paths = [name for name, value in options.items() if isinstance(value, Path)]
-    kind = type(engine)
-    return [kind.__module__.partition(".")[0], kind.__name__, plain, paths, list(map(_fingerprint, files))]
+    return [*_key_name(type(engine)), plain, paths, list(map(_fingerprint, files))]
+
+
+def _key_name(kind: type) -> tuple[str, str]:
+    """The engine's package and class. A built-in states them, so that its replies outlive a move or a new name.
+
+    A subclass is another engine, and does not inherit them.
+    """
+    return vars(kind).get("_combo_key_name", (kind.__module__.partition(".")[0], kind.__name__))
 
 
 def _fingerprint(path: Path) -> object:

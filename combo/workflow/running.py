@@ -89,7 +89,7 @@ class Runner:
 
     def _key(self, task: Task) -> str:
         """Combo's own version is no part of it: an upgrade must not undo days of work."""
-        return digest_of([task.action.__name__, described(task.arguments, self._content)])
+        return digest_of([task.key_name, described(task.arguments, self._content)])
 
     def _facts(self, task: Task) -> dict[str, str]:
         """What the key is made of, under the names that a user knows. Settings are hashed, as one may be secret."""

@@ -34,6 +34,8 @@ class Task:
     """Called with a Bench and the arguments."""
     arguments: Mapping[str, Any]
     """Plain values, lists and tables. A File, Made or Plugin among them reaches the action as a path or a spec."""
+    key_name: str = field(kw_only=True)
+    """Stands for the action in the cache's key. Users' caches hold it and the arguments' names, so neither changes."""
 
     @property
     def name(self) -> str:
@@ -86,7 +88,11 @@ def inputs_of(value: Any) -> Iterator[Input]:
 
 def described(value: Any, stand_in: Callable[[Input], Any]) -> Any:
     """As JSON, with something in the place of each input."""
-    return _rebuilt(value, stand_in, lambda plugin, inner: inner(list(vars(plugin).values())))
+    return _rebuilt(
+        value,
+        stand_in,
+        lambda plugin, inner: inner([plugin.name, plugin.options, plugin.release, plugin.reads]),
+    )
 
 
 def realized(value: Any, path_of: Callable[[Input], Path]) -> Any:

@@ -8,6 +8,15 @@ from combo.workflow.steps.scoring import Estimate, Evaluate, Qe
 from combo.workflow.steps.sets import Files
 
 KINDS: dict[str, type[Step]] = {
-    kind.__name__.lower(): kind
-    for kind in (Data, Files, Train, Translate, Lm, Align, Qe, Combine, Rerank, Estimate, Evaluate)
+    "data": Data,
+    "files": Files,
+    "train": Train,
+    "translate": Translate,
+    "lm": Lm,
+    "align": Align,
+    "qe": Qe,
+    "combine": Combine,
+    "rerank": Rerank,
+    "estimate": Estimate,
+    "evaluate": Evaluate,
 }

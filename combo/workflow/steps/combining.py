@@ -73,7 +73,7 @@ class Combine(System):
             "scores": None if self.scores is None else plan.file(place / "scores", self.scores),
             "tuner": plan.plugin(place / "tuner", "tuner", self.tuner),
         }
-        return Task(place, None, _tune, arguments)
+        return Task(place, None, _tune, arguments, key_name="_tune")
 
     def apply(self, plan: Planner, data: Data) -> Task:
         place, arguments = self.place, {**self._text(plan, data), "nbest": self.nbest}
@@ -93,7 +93,7 @@ class Combine(System):
             if isinstance(self.weights, str):
                 arguments["weights"] = plan.file(place / "weights", self.weights)
                 plan.check(place / "weights", _check_weights, arguments["weights"])
-        return Task(place, data.name, _combine, arguments)
+        return Task(place, data.name, _combine, arguments, key_name="_combine")
 
     def _text(self, plan: Planner, data: Data) -> dict[str, Any]:
         systems = plan.outputs(self.place / "systems", self.systems, data, lists=True)

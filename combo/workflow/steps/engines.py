@@ -39,9 +39,8 @@ class _Decoding(System):
 
     def decoding(self, plan: Planner, data: Data, decoder: Plugin, trees: File | None) -> Task:
         text = {"source": sets.source_of(plan, data), "trees": trees, "encoding": data.encoding}
-        return Task(
-            self.place, data.name, _decode, {"search": decoder, **text, **self.values("nbest", "weights")}
-        )
+        arguments = {"search": decoder, **text, **self.values("nbest", "weights")}
+        return Task(self.place, data.name, _decode, arguments, key_name="_decode")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +90,7 @@ class Train(_Decoding):
             first, *more = sets.targets_of(plan, dev, place / "tune_on")
             arguments.update(dev_source=sets.source_of(plan, dev), dev_target=first, more_references=more)
             arguments.update(dev_trees=self.trees(plan, dev), encoding=data.encoding or dev.encoding)
-        return Task(place, None, _train, arguments)
+        return Task(place, None, _train, arguments, key_name="_train")
 
     def apply(self, plan: Planner, data: Data) -> Task:
         decoder = self.decoder(plan, self.chosen()[0], f"@{self.place.name}")
@@ -158,7 +157,7 @@ class Translate(_Decoding):
             "encoding": data.encoding,
             "nbest": self.nbest,
         }
-        return Task(self.place, data.name, _call, arguments)
+        return Task(self.place, data.name, _call, arguments, key_name="_call")
 
 
 def _named_in(config: Path) -> list[File]:

@@ -33,7 +33,8 @@ class Lm(Step):
             texts, encoding = sets.targets_of(plan, data, self.place / "data"), self.encoding or data.encoding
         plan.check(self.place, _check_lm, texts, encoding, self.order, self.prune)
         settings = self.values("order", "tokenized", "lowercase", "prune")
-        return Task(self.place, None, _train_lm, {"text": texts, "encoding": encoding, **settings})
+        arguments = {"text": texts, "encoding": encoding, **settings}
+        return Task(self.place, None, _train_lm, arguments, key_name="_train_lm")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +51,7 @@ class Align(Step):
         aligner = plan.aligner(self.place / "aligner", self.aligner)
         plan.check(self.place / "data", _bitext, *pairs.values())
         arguments = {**pairs, "aligner": aligner, **self.values("tokenized", "lowercase")}
-        return Task(self.place, None, _train_aligner, arguments)
+        return Task(self.place, None, _train_aligner, arguments, key_name="_train_aligner")
 
 
 def _check_lm(texts: Sequence[Path], encoding: str | None, order: int, prune: Sequence[int]) -> None:

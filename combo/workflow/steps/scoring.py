@@ -64,7 +64,7 @@ class Evaluate(_Judging):
             "language": plan.language,
             **self.values("metrics", "baseline", "oracle", "tokenize"),
         }
-        return Task(place, data.name, _evaluate, arguments)
+        return Task(place, data.name, _evaluate, arguments, key_name="_evaluate")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,7 +132,7 @@ class Qe(Step):
             "features": [plan.plugin(place / "features", "feature", each) for each in self.features],
             **self.values("kind", "regressors", "seed"),
         }
-        return Task(place, None, _train_estimator, arguments)
+        return Task(place, None, _train_estimator, arguments, key_name="_train_estimator")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +151,7 @@ class Estimate(_Judging):
         model = None if self.model is None else plan.model(self.place / "model", self.model, Qe, "estimator")
         plan.check(self.place / "model", _estimator, model)
         arguments = {"text": _judged(plan, self, data), "model": model, **self.values("level", "threshold")}
-        return Task(self.place, data.name, _estimate, arguments)
+        return Task(self.place, data.name, _estimate, arguments, key_name="_estimate")
 
 
 def _judged(plan: Planner, step: Qe | Estimate, data: Data) -> dict[str, Any]:

@@ -41,6 +41,7 @@ class Command:
     concurrency: int = 1
     timeout: float = 900
 
+    _combo_key_name = ("combo_plugins", "Command")
     incidental = ("timeout",)
 
     def __post_init__(self) -> None:

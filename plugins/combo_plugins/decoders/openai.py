@@ -49,6 +49,7 @@ class OpenAI:
     retries: int = 5
     timeout: float = 120
 
+    _combo_key_name = ("combo_plugins", "OpenAI")
     incidental = ("key_env", "retries", "timeout")
 
     def __post_init__(self) -> None:

@@ -34,6 +34,7 @@ class Transformers:
     batch: int = 8
     threads: int | None = None
 
+    _combo_key_name = ("combo_plugins", "Transformers")
     incidental = ("threads",)
 
     def __post_init__(self) -> None:

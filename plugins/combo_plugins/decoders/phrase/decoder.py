@@ -38,6 +38,7 @@ class Phrase(Statistical):
     distortion_limit: int | None = None
     early_distortion: bool | None = None
 
+    _combo_key_name = ("combo_plugins", "Phrase")
     trainings: ClassVar[Mapping[str, str]] = {
         "phrase": "combo_plugins.decoders.phrase.training:PhraseTraining"
     }

@@ -41,6 +41,7 @@ class Scfg(Statistical):
     lm: Path | None = None
     reorder: int | None = None
 
+    _combo_key_name = ("combo_plugins", "Scfg")
     trainings = {
         "hiero": f"{_PACKAGE}.training.hiero:Hiero",
         "samt": f"{_PACKAGE}.training.samt:Samt",
