@@ -43,7 +43,8 @@ fuzz: setup
 SANITIZED := build/sanitize/venv/bin
 NATIVE_TESTS := tests/test_fuzzing.py tests/plugins/aligners tests/plugins/tuners \
   $(addprefix tests/plugins/decoders/,phrase scfg test_exhaustive.py test_splicing.py) \
-  $(addprefix tests/combo/,align graph lm matching metrics ngrams rules smt/test_frozen_engines.py)
+  $(addprefix tests/combo/,base/ngrams core/graph core/matching core/metrics models/align models/lm smt/rules \
+    smt/test_frozen_engines.py)
 sanitize:
 	test -x $(SANITIZED)/python || $(PYTHON) -m venv build/sanitize/venv
 	$(SANITIZED)/pip install --quiet -Cbuild-dir=build/sanitize/native -Ccmake.define.COMBO_SANITIZE=ON \

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import COMBO, DATA, measure, table, target
-from combo.formats.lattices.reading import read_lattices
-from combo.graph import Hypergraph, operations
+from combo.core.graph import Hypergraph
+from combo.io.lattices.lattice_reader import read_lattices
+from combo.smt.lattices import operations
 
 FISHER = DATA / "lattice" / "fisher"
 PLF, ORACLE, BEST = (FISHER / f"fisher_test.{name}" for name in ("plf", "oracle.es", "asr1best.es"))

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from benchmarks.common import COMBO, DATA, Usage, measure, table, target
 from benchmarks.footprint import within
-from combo.hypothesis import Hypothesis
-from combo.segment import Segment
+from combo.core.hypothesis import Hypothesis
+from combo.core.segment import Segment
 from combo_features.counts import Counts
 from combo_features.lm import Lm
 

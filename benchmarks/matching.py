@@ -11,16 +11,17 @@ import numpy as np
 import sacrebleu
 
 from benchmarks.common import DATA, SETS, table, target
-from combo.arrays import Indices
-from combo.formats.lines import Lines
-from combo.matching import Matcher
-from combo.matching.pairs import AllPairs, pair_links
-from combo.metrics import Ter
-from combo.metrics.ter import ter_links
-from combo.ngrams import Numbered
-from combo.text.normalize import fold
-from combo.text.tokens import tokenize
+from combo.base.arrays import Indices
+from combo.base.ngrams import Numbered
+from combo.base.text.normalize import fold
+from combo.base.text.tokens import tokenize
+from combo.core.matching import Matcher
+from combo.core.matching.pairs import AllPairs, pair_links
+from combo.core.metrics import Ter
+from combo.core.metrics.ter import ter_links
+from combo.io.lines import Lines
 from combo_plugins.aligners.match import Match
+from combo_plugins.aligners.synonyms import senses_in
 
 SACREBLEU_SECONDS = {**dict.fromkeys(SETS, 3), "wmt24-en-de": 12, "wmt24-en-zh": 30}
 """Translations are drawn at random until sacrebleu has worked this long."""
@@ -49,8 +50,10 @@ def _accuracy() -> Iterator[list[str]]:
         "+ stems + artificial (`match:language=en`)": Matcher("en", artificial=True),
     }
     if folder := os.environ.get("WORDNET"):
-        matchers["+ stems + WordNet"] = Matcher("en", synonyms=Path(folder))
-        matchers["+ stems + WordNet + artificial"] = Matcher("en", synonyms=Path(folder), artificial=True)
+        matchers["+ stems + WordNet"] = Matcher("en", senses=senses_in(Path(folder), "en"))
+        matchers["+ stems + WordNet + artificial"] = Matcher(
+            "en", senses=senses_in(Path(folder), "en"), artificial=True
+        )
     aligners: dict[str, AllPairs] = {name: partial(_all_pairs, matcher) for name, matcher in matchers.items()}
     rows = [line.split("\t") for line in Lines(DATA / "align" / "monolingual" / "mtref-test.tsv")]
     for name, aligner in {**aligners, "`ter`": ter_links}.items():

@@ -5,7 +5,7 @@ import numpy as np
 import combo
 from benchmarks.common import DATA, table, target
 from benchmarks.sets import Set
-from combo.formats.system_scores import read_system_scores
+from combo.io.system_scores import read_system_scores
 
 NAME = "wmt21-en-de-mqm"
 

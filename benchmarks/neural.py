@@ -7,10 +7,10 @@ from pathlib import Path
 from benchmarks.align import HANSARDS
 from benchmarks.common import table, target
 from benchmarks.qe import lines, mlqe, trained_and_tested
-from combo import neural
-from combo.align.evaluate import evaluate
-from combo.align.links import read_links
-from combo.plugin.registry import installed
+from combo.core.plugins.registry import installed
+from combo.models import neural
+from combo.models.align.evaluate import evaluate
+from combo.models.align.links import read_links
 
 AIMS = {"ro-en": 0.83, "en-zh": 0.42}
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from sacrebleu import corpus_bleu, corpus_chrf
 
 from benchmarks.common import COMBO, DATA, measure, table, target
-from combo.neural import available
+from combo.models.neural import available
 
 SEGMENTS = int(os.environ.get("COMBO_SEGMENTS", 200))
 RAW = DATA / "multi30k" / "raw"

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.common import COMBO, DATA, measure, table, target
-from combo.formats import RowWriter
+from combo.base.text.tokens import tokenize
+from combo.io.rows import RowWriter
 from combo.qe.measures import pearson, ranking_tau
 from combo.qe.tagger import matthews
-from combo.text.tokens import tokenize
 
 QE = DATA / "qe"
 Options = list[str | Path]

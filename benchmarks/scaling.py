@@ -13,8 +13,8 @@ import psutil
 from benchmarks.common import COMBO, DATA, measure, table, target
 from benchmarks.loopback import Loopback
 from benchmarks.memory import systems
-from combo.arrays import Vector
-from combo.formats.lines import Lines
+from combo.base.arrays import Vector
+from combo.io.lines import Lines
 
 _SEGMENTS = 100_000
 _MILLION = 1_000_000

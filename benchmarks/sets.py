@@ -10,8 +10,8 @@ import numpy as np
 
 import combo
 from benchmarks.common import DATA, Usage, measure
-from combo.arrays import Vector
-from combo.corpus import Corpus
+from combo.base.arrays import Vector
+from combo.core.corpus import Corpus
 
 warnings.simplefilter("ignore", combo.ComboWarning)
 

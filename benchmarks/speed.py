@@ -12,7 +12,7 @@ import numpy as np
 import combo
 from benchmarks.common import COMBO, DATA, measure, table, target
 from benchmarks.sets import Set, run_peer
-from combo.ngrams import NgramTable
+from combo.base.ngrams import NgramTable
 
 SET = "wmt12-de-en"
 

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.common import SETS, table, target
 from benchmarks.damage import damage
 from benchmarks.sets import Set, pair
-from combo.arrays import Vector
+from combo.base.arrays import Vector
 
 DECODERS = {"confusion": 1.5, "flexible": 1.9}
 

@@ -8,25 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from combo.api.combining import combine, rerank, stream
+    from combo.api.engine_training import retune, train
     from combo.api.estimating import estimate, train_estimator
     from combo.api.evaluating import evaluate
     from combo.api.featuring import features
-    from combo.api.reading import read
-    from combo.api.running import run
-    from combo.api.training import retune, train
+    from combo.api.inputs import read
     from combo.api.translating import translate
     from combo.api.tuning import load, tune
-    from combo.errors import ComboError, ComboWarning
-    from combo.hypothesis import Hypothesis
-    from combo.job import Job
-    from combo.model import Model
-    from combo.plugin.hooks import Register, hookimpl
-    from combo.pool import Pool
+    from combo.base.errors import ComboError, ComboWarning
+    from combo.core.hypothesis import Hypothesis
+    from combo.core.job import Job
+    from combo.core.plugins.hooks import Register, hookimpl
+    from combo.core.pool import Pool
+    from combo.core.segment import Segment
+    from combo.core.translation import Translation
+    from combo.flow.model import Model
+    from combo.io.workers.connecting import cluster
     from combo.qe.estimator import Estimator
     from combo.qe.predicting import Estimate
-    from combo.segment import Segment
-    from combo.translation import Translation
-    from combo.workers.connecting import cluster
+    from combo.workflow.run import run
 
 __all__ = [
     "ComboError",
@@ -64,22 +64,22 @@ _HOMES = {
     "api.estimating": ("estimate", "train_estimator"),
     "api.evaluating": ("evaluate",),
     "api.featuring": ("features",),
-    "api.reading": ("read",),
-    "api.running": ("run",),
-    "api.training": ("retune", "train"),
+    "api.inputs": ("read",),
+    "workflow.run": ("run",),
+    "api.engine_training": ("retune", "train"),
     "api.translating": ("translate",),
     "api.tuning": ("load", "tune"),
-    "errors": ("ComboError", "ComboWarning"),
-    "hypothesis": ("Hypothesis",),
-    "job": ("Job",),
-    "model": ("Model",),
-    "plugin.hooks": ("Register", "hookimpl"),
-    "pool": ("Pool",),
+    "base.errors": ("ComboError", "ComboWarning"),
+    "core.hypothesis": ("Hypothesis",),
+    "core.job": ("Job",),
+    "flow.model": ("Model",),
+    "core.plugins.hooks": ("Register", "hookimpl"),
+    "core.pool": ("Pool",),
     "qe.estimator": ("Estimator",),
     "qe.predicting": ("Estimate",),
-    "segment": ("Segment",),
-    "translation": ("Translation",),
-    "workers.connecting": ("cluster",),
+    "core.segment": ("Segment",),
+    "core.translation": ("Translation",),
+    "io.workers.connecting": ("cluster",),
 }
 
 

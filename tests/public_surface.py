@@ -18,9 +18,9 @@ from typer.main import get_command
 import combo
 import combo.testing
 from combo.cli.app import app
-from combo.plugin.registry import installed
+from combo.core.plugins.registry import installed
 from combo.smt.engine import methods
-from combo.workflow.reading import Top
+from combo.workflow.pipeline_reader import Top
 from combo.workflow.steps import KINDS
 from public_objects import documented_members
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import combo
-from combo.plugin.registry import installed
+from combo.core.plugins.registry import installed
 
 KEYS = json.loads((Path(__file__).parent / "frozen/keys-0e73677.json").read_text("utf-8"))
 

@@ -38,9 +38,10 @@ WRITTEN = {
 }
 COPIED = {
     **{name: f"examples/{name}" for name in ("nbest", "lattices", "moses", "grammars")},
-    **{name: f"tests/combo/{name}/frozen" for name in ("smt", "lm", "align")},
-    "select": "tests/combo/frozen/select/model",
-    "systems.tsv": "tests/combo/frozen.tsv",
+    **{name: f"tests/combo/models/{name}/frozen" for name in ("lm", "align")},
+    "smt": "tests/combo/smt/frozen",
+    "select": "tests/combo/flow/frozen/select/model",
+    "systems.tsv": "tests/combo/flow/frozen.tsv",
 }
 TRAIN = "--classes 0 --rounds 0 --order 2 -o out -j 1"
 CASES = {

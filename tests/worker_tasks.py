@@ -5,7 +5,7 @@ import signal
 import time
 from pathlib import Path
 
-from combo.errors import ComboError, warn
+from combo.base.errors import ComboError, warn
 
 _inside = []
 

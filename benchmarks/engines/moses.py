@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from benchmarks.common import Usage
 from benchmarks.engines.multi30k import FOLDER, Argument, once, work
-from combo.parallel import worker_count
+from combo.io.parallel import worker_count
 
 CORES = worker_count(None)
 

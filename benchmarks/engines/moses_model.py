@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from unittest.mock import patch
 
 from benchmarks.common import COMBO, DATA, measure, table, target
-from combo.formats.nbest_features import FeatureParser
+from combo.io.formats.nbest_features import FeatureParser
 
 FOLDER = DATA / "interop" / "moses-de-en"
 _TOLERANCE = 1e-3

@@ -32,7 +32,7 @@ class Engine(NamedTuple):
 
     @property
     def rules(self) -> int:
-        from combo.rules.table import RuleTable
+        from combo.smt.rules.table import RuleTable
 
         return sum(len(RuleTable(file)) for file in rule_files(self.model))
 

@@ -7,24 +7,24 @@ from functools import partial
 from inspect import signature
 from typing import ParamSpec
 
-from combo.api.reading import Engines, References, Systems, as_planned, paths, several
+from combo.api.inputs import Engines, References, Systems, as_planned, paths, several
 from combo.api.tuning import load
-from combo.engines.protocol import refuse_engines
-from combo.errors import ComboError, warn
-from combo.formats.binary import AnyPath
-from combo.formats.weights import read_weights
-from combo.job import Job
-from combo.methods import Additions, compose, untuned_recipe
-from combo.model import Model
-from combo.parallel import map_segments
-from combo.pipeline import Pipeline
-from combo.plugin.registry import installed
-from combo.recipe import Recipe
+from combo.base.errors import ComboError, warn
+from combo.core.combiner import Combiner
+from combo.core.job import Job
+from combo.core.plugins.registry import installed
+from combo.core.translation import Translation, Translations, translate
+from combo.flow.engines.protocol import refuse_engines
+from combo.flow.methods import Additions, compose, untuned_recipe
+from combo.flow.model import Model
+from combo.flow.recipe import Recipe
+from combo.flow.survey import stated_votes, survey, take_sample
+from combo.flow.weighting import weighted_combiner
+from combo.io.binary import AnyPath
+from combo.io.parallel import map_segments
+from combo.io.weights import read_weights
 from combo.report.commands import report_combination
 from combo.report.page import check_report
-from combo.survey import stated_votes, survey, take_sample
-from combo.translation import Translation, Translations, translate
-from combo.weighting import weighted_pipeline
 
 P = ParamSpec("P")
 
@@ -72,23 +72,23 @@ def stream(
         model = _opened(model, additions, method, settled)
         model.check_systems(planned.systems)
         model = model.fitted_to(corpus := planned.run())
-        sample, pipeline = take_sample(corpus), model.recipe.pipeline(model.job)
+        sample, combiner = take_sample(corpus), model.recipe.combiner(model.job)
     else:
         given = read_weights(weights) if isinstance(weights, str | os.PathLike) else weights
         recipe_for = partial(_recipe, method or additions.method(), additions, selector, given is not None)
         if planned.engines:  # They may take hours, or cost money.
             stated_votes(planned.systems, system_weights)
-            recipe_for(planned.job).pipeline(planned.job)
+            recipe_for(planned.job).combiner(planned.job)
         sample = take_sample(corpus := planned.run())
         recipe = recipe_for(job := survey(corpus, sample, language, system_weights))
         if given is None:
-            pipeline = recipe.pipeline(job)
+            combiner = recipe.combiner(job)
         else:
-            pipeline = weighted_pipeline(recipe, replace(job, engine_features=corpus.engine_features), given)
-        _warn_of_idle_features(pipeline, additions)
+            combiner = weighted_combiner(recipe, replace(job, engine_features=corpus.engine_features), given)
+        _warn_of_idle_features(combiner, additions)
     if report is not None:
-        return report_combination(report, corpus, pipeline.prepared(sample), nbest, jobs)
-    task = partial(translate, pipeline.prepared(sample), nbest)
+        return report_combination(report, corpus, combiner.prepared(sample), nbest, jobs)
+    task = partial(translate, combiner.prepared(sample), nbest)
     return map_segments(task, corpus, jobs, "combining", len(corpus))
 
 
@@ -117,12 +117,13 @@ def _opened(
     return model
 
 
-def _warn_of_idle_features(pipeline: Pipeline, additions: Additions) -> None:
+def _warn_of_idle_features(combiner: Combiner, additions: Additions) -> None:
     asked = [plan.spec for plan in additions.plans() if plan.kind == "feature"]
-    for step in pipeline.scorers:
-        if step.spec in asked and not any(pipeline.weights.get(column) for column in step.columns):
+    for component in combiner.scorers:
+        if component.spec in asked and not any(combiner.weights.get(column) for column in component.columns):
             warn(
-                f"the feature {step.spec.name} has no weight, so it changes nothing. Tune with it, or use --weights."
+                f"the feature {component.spec.name} has no weight, so it changes nothing. "
+                "Tune with it, or use --weights."
             )
 
 

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from combo.api.reading import Output, as_corpus, paths, several
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
+from combo.api.inputs import Output, as_corpus, paths, several
+from combo.base.errors import ComboError
+from combo.base.tables import Tabular
+from combo.io.binary import AnyPath
+from combo.io.fields import Field, named_numbers
 from combo.qe.dataset import JUDGED, Dataset
 from combo.qe.estimator import Estimator
-from combo.qe.fields import Field, named_numbers
+from combo.qe.estimator_training import train
 from combo.qe.predicting import DEFAULT_LEVEL, Estimate, predict
-from combo.qe.training import train
 from combo.report.estimates import report_estimates
-from combo.tables import Tabular
 
 Numbers = Iterable[float | None]
 

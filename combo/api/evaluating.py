@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from combo.api.reading import References, Systems, as_corpus, several
-from combo.arrays import Indices, Matrix
-from combo.errors import ComboError, unknown
-from combo.evaluation import Evaluation, compare
-from combo.formats.binary import AnyPath
-from combo.job import Job
-from combo.metrics import Metric, metric_named
-from combo.parallel import map_segments
-from combo.pool import Pool
+from combo.api.inputs import References, Systems, as_corpus, several
+from combo.base.arrays import Indices, Matrix
+from combo.base.errors import ComboError, unknown
+from combo.core.job import Job
+from combo.core.metrics import Metric, metric_named
+from combo.core.pool import Pool
+from combo.core.segment import Segment
+from combo.flow.evaluation import Evaluation, compare
+from combo.flow.survey import check_order, take_sample, target_script
+from combo.io.binary import AnyPath
+from combo.io.parallel import map_segments
 from combo.report.commands import report_evaluation
 from combo.report.page import check_report
-from combo.segment import Segment
-from combo.survey import check_order, take_sample, target_script
 
 
 def evaluate(

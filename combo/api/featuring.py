@@ -6,25 +6,16 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from combo.api.reading import Systems, as_corpus, paths, several
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.hypothesis import Hypothesis
-from combo.methods import Additions, compose
-from combo.parallel import map_segments
-from combo.pipeline import Pipeline
-from combo.segment import Segment
-from combo.survey import survey, take_sample
-from combo.tables import to_pandas
-
-
-@dataclass(frozen=True)
-class FeatureRow:
-    index: int
-    """The segment's place, from 0."""
-    id: str | None
-    hypothesis: Hypothesis
-    features: dict[str, float]
+from combo.api.inputs import Systems, as_corpus, paths, several
+from combo.base.errors import ComboError
+from combo.base.tables import to_pandas
+from combo.core.combiner import Combiner
+from combo.core.segment import Segment
+from combo.core.translation import FeatureRow
+from combo.flow.methods import Additions, compose
+from combo.flow.survey import survey, take_sample
+from combo.io.binary import AnyPath
+from combo.io.parallel import map_segments
 
 
 @dataclass(frozen=True)
@@ -60,15 +51,15 @@ def features(
     corpus = as_corpus(systems, source)
     sample = take_sample(corpus)
     job = survey(corpus, sample, language, system_weights)
-    pipeline = compose([], "linear", job, additions).pipeline(job).prepared(sample)
-    rows = map_segments(partial(_rows, pipeline), corpus, jobs, "scoring", len(corpus))
+    combiner = compose([], "linear", job, additions).combiner(job).prepared(sample)
+    rows = map_segments(partial(_rows, combiner), corpus, jobs, "scoring", len(corpus))
     return FeatureRows(chain.from_iterable(rows))
 
 
-def _rows(pipeline: Pipeline, segment: Segment) -> list[FeatureRow]:
-    segment = pipeline.screen(segment)
+def _rows(combiner: Combiner, segment: Segment) -> list[FeatureRow]:
+    segment = combiner.screen(segment)
     rows = [FeatureRow(segment.index, segment.id, hypothesis, {}) for hypothesis in segment.hypotheses]
-    for step in pipeline.steps:
-        for row, values in zip(rows, step.values(segment).tolist(), strict=True):
-            row.features.update(zip(step.columns, values, strict=True))
+    for component in combiner.components:
+        for row, values in zip(rows, component.values(segment).tolist(), strict=True):
+            row.features.update(zip(component.columns, values, strict=True))
     return rows

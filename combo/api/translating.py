@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from combo.api.reading import Engines, as_corpus, as_texts
-from combo.engines.naming import make_engines
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.hypothesis import Hypothesis
+from combo.api.inputs import Engines, as_corpus, as_texts
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
+from combo.flow.engines.naming import make_engines
+from combo.io.binary import AnyPath
 
 
 def translate(

@@ -7,25 +7,25 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from combo.api.reading import Engines, References, Systems, as_planned, paths, several
-from combo.engines.protocol import refuse_engines
-from combo.errors import ComboError, warn
-from combo.formats.binary import AnyPath
-from combo.formats.system_scores import read_system_scores
-from combo.job import Job
-from combo.methods import Additions, contenders, judged_recipe, tunable_recipe
-from combo.metrics import metric_named
-from combo.model import Model
-from combo.plugin.registry import installed
-from combo.progress import stage
-from combo.recipe import Recipe
+from combo.api.inputs import Engines, References, Systems, as_planned, paths, several
+from combo.base.errors import ComboError, warn
+from combo.base.progress import stage
+from combo.core.job import Job
+from combo.core.metrics import metric_named
+from combo.core.plugins.registry import installed
+from combo.flow.engines.protocol import refuse_engines
+from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
+from combo.flow.model import Model
+from combo.flow.recipe import Recipe
+from combo.flow.survey import stated_votes, survey, take_sample
+from combo.flow.tuning.folds import FOLDS, Learner
+from combo.flow.tuning.human import Scores, judged
+from combo.flow.tuning.loop import Settings, run_loop
+from combo.flow.tuning.report import assess
+from combo.io.binary import AnyPath
+from combo.io.system_scores import read_system_scores
 from combo.report.commands import report_tuning
 from combo.report.page import check_report
-from combo.survey import stated_votes, survey, take_sample
-from combo.tuning.folds import FOLDS, Learner
-from combo.tuning.human import Scores, judged
-from combo.tuning.loop import Settings, run_loop
-from combo.tuning.report import assess
 
 _ENOUGH_SEGMENTS = 100
 

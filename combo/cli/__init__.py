@@ -5,8 +5,8 @@ import signal
 import sys
 import warnings
 
-from combo import progress
-from combo.errors import ComboError, ComboWarning
+from combo.base import progress
+from combo.base.errors import ComboError, ComboWarning
 
 
 def main() -> None:

@@ -43,8 +43,8 @@ def train(
 
     Example: combo align train -s corpus.de -t corpus.en -o de-en
     """
-    from combo.align import training
-    from combo.store import check_destination
+    from combo.io.store import check_destination
+    from combo.models.align import word_model_training as training
 
     check_destination(output)
     pairs = files.read()
@@ -78,9 +78,9 @@ def apply(
 
     Example: combo align apply -m de-en -s new.de -t new.en --tokens
     """
-    from combo.align.links import format_links
-    from combo.align.model import load
-    from combo.formats.output import open_output
+    from combo.io.output import open_output
+    from combo.models.align.links import format_links
+    from combo.models.align.model import load
 
     loaded, pairs = load(model), files.read()
     with open_output(output) as stream:
@@ -108,10 +108,10 @@ def symmetrize(
 
     Example: combo align symmetrize forward.links backward.links --method grow-diag
     """
-    from combo.align import symmetrize as merging
-    from combo.align.links import format_links, read_links
-    from combo.formats.output import open_output
-    from combo.progress import track
+    from combo.base.progress import track
+    from combo.io.output import open_output
+    from combo.models.align import symmetrize as merging
+    from combo.models.align.links import format_links, read_links
 
     ones, others = (
         (line.links for line in file) for file in read_links([forward, backward], encoding, first)
@@ -138,9 +138,9 @@ def evaluate(
     """
     import json
 
-    from combo.align import evaluate as measuring
-    from combo.align.links import read_links
-    from combo.formats.output import open_output
+    from combo.io.output import open_output
+    from combo.models.align import evaluate as measuring
+    from combo.models.align.links import read_links
 
     predicted, marked = read_links([links, gold], encoding, first)
     accuracy = measuring.evaluate((line.links for line in predicted), marked)

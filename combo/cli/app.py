@@ -65,7 +65,7 @@ def _wrapped(command: Command) -> Command:
     @supplying("silence", _silence)
     @wraps(command)
     def wrapper(*, silence: AbstractContextManager[None], **arguments: Any) -> None:
-        from combo.formats.guard import guarding
+        from combo.io.guard import guarding
 
         with silence, guarding():
             command(**arguments)
@@ -84,7 +84,7 @@ def _with_cluster(command: Command) -> Command:
     @supplying("address", _address)
     @wraps(command)
     def on_cluster(*, address: str | None, **arguments: Any) -> None:
-        from combo.workers.connecting import cluster
+        from combo.io.workers.connecting import cluster
 
         with cluster(address):
             command(**arguments)

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Engines, OptionalSystems, Output, Read, References, Source, reading, translating
 from combo.cli.options import (
     Decoders,
@@ -16,7 +17,6 @@ from combo.cli.options import (
     output_format,
     parse_system_weights,
 )
-from combo.errors import ComboError
 
 RERANK_HELP = """Choose a better hypothesis from n-best lists.
 
@@ -72,8 +72,8 @@ def combine(
     Example: combo combine deepl.txt google.txt llm.txt -s source.txt -o best.txt
     """
     from combo.api.combining import stream
-    from combo.formats import open_output
-    from combo.formats.results import TRANSLATION_WRITERS
+    from combo.io.formats.results import TRANSLATION_WRITERS
+    from combo.io.output import open_output
 
     format = output_format(format, output, "moses" if nbest else "text", TRANSLATION_WRITERS)
     if format not in ("moses", "jsonl") and (nbest or 1) > 1:

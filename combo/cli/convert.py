@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Output, Read, References, Source, Systems, reading
 from combo.cli.options import option
-from combo.errors import ComboError
 
 
 @reading
@@ -32,12 +32,12 @@ def convert(
 
     Example: combo convert engines.csv --to jsonl -o engines.jsonl
     """
-    from combo.formats.convert import check_format, write_corpus
-    from combo.formats.options import LATTICE_FORMATS
+    from combo.io.formats.convert import check_format, write_corpus
+    from combo.io.formats.options import LATTICE_FORMATS
 
     if to.lower() in LATTICE_FORMATS:
-        from combo.formats.lattices.reading import read_lattices
-        from combo.formats.lattices.writing import write_lattices
+        from combo.io.lattices.lattice_reader import read_lattices
+        from combo.io.lattices.lattice_writer import write_lattices
 
         if source or references:
             raise ComboError(f"{to} has no place for a source or references. Leave out -s and -r.")

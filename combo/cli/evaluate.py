@@ -38,7 +38,7 @@ def evaluate(
     Example: combo evaluate engines best.txt -r reference.txt --oracle
     """
     from combo.api.evaluating import evaluate
-    from combo.formats import open_output
+    from combo.io.output import open_output
 
     with open_output(output) as out:
         result = evaluate(

@@ -36,8 +36,8 @@ def features(
     Example: combo features engines -f agreement -f length --format tsv
     """
     from combo.api.featuring import features
-    from combo.formats import open_output
-    from combo.formats.results import FEATURE_WRITERS
+    from combo.io.formats.results import FEATURE_WRITERS
+    from combo.io.output import open_output
 
     write = FEATURE_WRITERS[output_format(format, output, "moses", FEATURE_WRITERS)]
     with open_output(output) as out:

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from combo.base.errors import ComboError
 from combo.cli.grammar_draw import draw
 from combo.cli.inputs import Encoding, Output
 from combo.cli.options import Jobs, option
 from combo.cli.pairs import PairFiles, pairing
 from combo.cli.train import tuned
-from combo.errors import ComboError
 
 if TYPE_CHECKING:
-    from combo.grammar.rewriting import Destination
+    from combo.smt.grammar.rewriting import Destination
 
 app = typer.Typer(help="Describe, filter, coarsen and convert synchronous grammars.", no_args_is_help=True)
 
@@ -44,10 +44,10 @@ def _destination(
     jobs: int | None,
     tuning: Mapping[str, Any],
 ) -> "Destination":
-    from combo.api.training import development
-    from combo.grammar.files import open_grammar
-    from combo.grammar.rewriting import Destination
-    from combo.smt.options import Tuning
+    from combo.api.engine_training import development
+    from combo.options.training import Tuning
+    from combo.smt.grammar.files import open_grammar
+    from combo.smt.grammar.rewriting import Destination
 
     options = dict(tuning)
     texts = ("dev_source", "dev_target", "dev_trees", "more_references", "pseudo_references")
@@ -71,9 +71,9 @@ def stats(
     """
     import json
 
-    from combo.formats.output import open_output
-    from combo.grammar.files import open_grammar
-    from combo.grammar.summary import Summary
+    from combo.io.output import open_output
+    from combo.smt.grammar.files import open_grammar
+    from combo.smt.grammar.summary import Summary
 
     summary = Summary.of(open_grammar(grammar, notation, encoding))
     with open_output(output) as stream:
@@ -102,7 +102,7 @@ def coarsen(
 
     Example: combo grammar coarsen de-en --labels 50 --dev-source dev.de --dev-target dev.en -o de-en-50
     """
-    from combo.grammar import rewriting
+    from combo.smt.grammar import rewriting
 
     destination = _destination(grammar, notation, output, to, encoding, jobs, tuning)
     print(rewriting.coarsen(destination, labels, keep or (), count), file=sys.stderr)
@@ -146,11 +146,11 @@ def filter_rules(
 
     Example: combo grammar filter de-en --text test.de --top 10000 -o de-en-small
     """
-    from combo.formats import ReadOptions
-    from combo.formats.texts import open_texts
-    from combo.grammar import rewriting
-    from combo.grammar.filtering import Filter
-    from combo.grammar.shapes import parse_patterns
+    from combo.io.texts import open_texts
+    from combo.options.reading import ReadOptions
+    from combo.smt.grammar import rewriting
+    from combo.smt.grammar.filtering import Filter
+    from combo.smt.grammar.shapes import parse_patterns
 
     patterns = parse_patterns(pattern or ()), parse_patterns(drop_pattern or ())
     wanted = Filter(None, *patterns, min_count, rare_labels, top, top_lexicalised, top_abstract)
@@ -175,8 +175,8 @@ def convert(
 
     Example: combo grammar convert de-en --to joshua -o grammar.gz
     """
-    from combo.grammar.files import open_grammar
-    from combo.grammar.rewriting import Destination
+    from combo.smt.grammar.files import open_grammar
+    from combo.smt.grammar.rewriting import Destination
 
     destination = Destination(open_grammar(grammar, notation, encoding), output, to)
     print(destination.write(lambda part: part.rules), file=sys.stderr)
@@ -202,10 +202,10 @@ def select(
 
     Example: combo grammar select --known train.de -s crawl.de -t crawl.en -o chosen.txt
     """
-    from combo.filtering.output import write_verdicts
-    from combo.formats import ReadOptions
-    from combo.formats.texts import open_texts
-    from combo.grammar.selection import judged
+    from combo.io.texts import open_texts
+    from combo.options.reading import ReadOptions
+    from combo.qe.filtering.output import write_verdicts
+    from combo.qe.filtering.selection import judged
 
     pairs = files.read()
     verdicts = judged(

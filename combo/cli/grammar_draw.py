@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Output
 from combo.cli.options import option, output_format
-from combo.errors import ComboError
 
 
 def draw(
@@ -25,8 +25,8 @@ def draw(
 
     Example: combo grammar draw -m de-en "ein hund läuft ." -o tree.svg
     """
-    from combo.formats import open_output
-    from combo.plugin.spec import options_of, parse_options
+    from combo.core.plugins.spec import options_of, parse_options
+    from combo.io.output import open_output
     from combo.smt import drawing
     from combo.smt.engine import engine_for
     from combo.smt.passages import Passage

@@ -16,9 +16,9 @@ import typer
 from combo.cli.options import option
 
 if TYPE_CHECKING:
-    from combo.corpus import Corpus
-    from combo.engines.planned import Planned
-    from combo.formats import ReadOptions
+    from combo.core.corpus import Corpus
+    from combo.flow.engines.planned import Planned
+    from combo.options.reading import ReadOptions
 
 Command = Callable[..., None]
 
@@ -50,7 +50,7 @@ class Read:
     def __call__(
         self, systems: Sequence[str], source: str | None = None, references: Sequence[str] | None = None
     ) -> "Corpus":
-        from combo.formats import read_corpus
+        from combo.io.formats.corpus_reader import read_corpus
 
         return read_corpus(systems, source, references or (), self.options)
 
@@ -71,12 +71,12 @@ class Engines:
         nbest: int | None = None,
     ) -> "Planned":
         """The input, which will have a further system for each engine."""
-        from combo.engines.planned import Planned
+        from combo.flow.engines.planned import Planned
 
         if not self.specs:
             return Planned(read(systems or (), source, references))
-        from combo.engines.files import read_as_written
-        from combo.engines.naming import make_engines, name_engines
+        from combo.flow.engines.files import read_as_written
+        from combo.flow.engines.naming import make_engines, name_engines
 
         engines = make_engines(name_engines(self.specs), nbest)
         corpus = read_as_written(systems or (), source, references or (), read.options)
@@ -128,7 +128,7 @@ def _read(
     ] = 100,
     symbols: Symbols = None,
 ) -> Read:
-    from combo.formats import ReadOptions
+    from combo.options.reading import ReadOptions
 
     return Read(
         ReadOptions(

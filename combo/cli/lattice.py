@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from combo.base.errors import ComboError, unknown
 from combo.cli.inputs import Encoding, Output, References, Symbols, supplying
 from combo.cli.options import LanguageModels, Tokenize, option, parse_weights
-from combo.errors import ComboError, unknown
 
 if TYPE_CHECKING:
-    from combo.formats import ReadOptions
-    from combo.formats.lattices.reading import Lattices
+    from combo.io.lattices.lattice_reader import Lattices
+    from combo.options.reading import ReadOptions
 
 _FORMATS = "plf, plf-prob, slf, openfst, kaldi or cn"
 
@@ -58,10 +58,10 @@ def _input(
     encoding: Encoding = None,
     first: Annotated[int | None, option("--first", "N", "Use only the first N lattices.")] = None,
 ) -> Input:
-    from combo.formats import ReadOptions
-    from combo.formats.lattices.reading import read_lattices
-    from combo.formats.weights import read_weights
-    from combo.graph.operations import weighted
+    from combo.io.lattices.lattice_reader import read_lattices
+    from combo.io.weights import read_weights
+    from combo.options.reading import ReadOptions
+    from combo.smt.lattices.operations import weighted
 
     given = read_weights(weights, encoding) if weights else {}
     if weight:
@@ -82,8 +82,8 @@ def best(output: Output = None, *, given: Input) -> None:
 
     Example: combo lattice best speech.plf --lm news.arpa --weight lm=0.5
     """
-    from combo.formats import open_output
-    from combo.graph import operations
+    from combo.io.output import open_output
+    from combo.smt.lattices import operations
 
     with open_output(output) as out:
         out.writelines(segment.hypotheses[0].text + "\n" for segment in operations.nbest(given.lattices, 1))
@@ -101,8 +101,9 @@ def nbest(
 
     Example: combo lattice nbest speech.plf -n 10 -o speech.nbest
     """
-    from combo.formats import nbest_line, open_output
-    from combo.graph import operations
+    from combo.io.formats.nbest_writer import nbest_line
+    from combo.io.output import open_output
+    from combo.smt.lattices import operations
 
     with open_output(output) as out:
         for segment in operations.nbest(given.lattices, count):
@@ -118,8 +119,8 @@ def oracle(references: References = None, output: Output = None, *, given: Input
 
     Example: combo lattice oracle speech.plf -r transcript.txt
     """
-    from combo.formats import open_output
-    from combo.graph import operations
+    from combo.io.output import open_output
+    from combo.smt.lattices import operations
 
     texts = operations.read_references(references or (), given.lattices, given.options)
     edits = best_edits = length = 0
@@ -152,8 +153,8 @@ def prune(
 
     Example: combo lattice prune speech.slf --beam 5 --to plf -o small.plf
     """
-    from combo.formats.lattices.writing import write_lattices
-    from combo.graph import operations
+    from combo.io.lattices.lattice_writer import write_lattices
+    from combo.smt.lattices import operations
 
     smaller = operations.pruned(given.lattices, beam, posterior, edges)
     write_lattices(smaller, (to or smaller.format).lower(), output)
@@ -175,9 +176,10 @@ def tune(
 
     Example: combo lattice tune dev.plf -r dev.txt --lm news.arpa -o weights.txt
     """
-    from combo.formats import open_output
-    from combo.formats.nbest_features import format_number, safe_name
-    from combo.graph import operations
+    from combo.io.formats.nbest_features import safe_name
+    from combo.io.output import format_number
+    from combo.io.output import open_output
+    from combo.smt.lattices import operations
 
     texts = operations.read_references(references or (), given.lattices, given.options)
     with open_output(output) as out:
@@ -209,8 +211,8 @@ def draw(
 
     Example: combo lattice draw speech.plf --segment 3 --edges 60 -o lattice.svg
     """
-    from combo.formats import open_output
-    from combo.graph import operations
+    from combo.io.output import open_output
+    from combo.smt.lattices import operations
 
     suffix = (output or "").lower().rpartition(".")[2]
     format = (format or {"dot": "dot", "gv": "dot", "png": "png", "pdf": "pdf"}.get(suffix, "svg")).lower()

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Encoding, Output
 from combo.cli.options import Jobs, option
-from combo.errors import ComboError
 
 lm = typer.Typer(help="Train language models, and score text with them.", no_args_is_help=True)
 
@@ -65,10 +65,10 @@ def train(
 
     Example: combo lm train news.en --order 5 -o news.arpa
     """
-    from combo.lm import kneser_ney
-    from combo.lm.text import Files
-    from combo.lm.tokenizer import Tokenizer
-    from combo.spill import parse_size
+    from combo.io.spill import parse_size
+    from combo.models.lm import kneser_ney
+    from combo.models.lm.text import Files
+    from combo.models.lm.tokenizer import Tokenizer
 
     try:
         thresholds = [int(count) for count in prune.replace(",", " ").split()]
@@ -98,9 +98,9 @@ def score(
 
     Example: combo lm score test.en -m news.arpa
     """
-    from combo.lm.opening import open_lm
-    from combo.lm.perplexity import Tally, score_lines
-    from combo.lm.text import name_of, no_words
+    from combo.models.lm.opening import open_lm
+    from combo.models.lm.perplexity import Tally, score_lines
+    from combo.models.lm.text import name_of, no_words
 
     files = [_texts(text, encoding) for text in texts]
     opened = open_lm(model, raw, lowercase, escape)
@@ -134,7 +134,7 @@ def interpolate(
 
     Example: combo lm interpolate news.arpa legal.arpa --dev dev.en -o mixed
     """
-    from combo.lm import interpolation
+    from combo.models.lm import interpolation
 
     made = interpolation.interpolate(models, _texts(dev, encoding), output, raw, lowercase, escape)
     each = zip([*models, output], [*made.weights, 1], [*made.parts, made.mixture], strict=True)
@@ -160,10 +160,10 @@ def classes(
 
     Example: combo lm classes news.en --classes 600 -o news-classes
     """
-    from combo.lm.clustering import train_classes
-    from combo.lm.text import Files
-    from combo.lm.tokenizer import Tokenizer
-    from combo.spill import parse_size
+    from combo.io.spill import parse_size
+    from combo.models.lm.clustering import train_classes
+    from combo.models.lm.text import Files
+    from combo.models.lm.tokenizer import Tokenizer
 
     text, tokenizer = Files(texts, encoding), Tokenizer(not tokenized, lowercase)
     members = train_classes(text, output, number, order, tokenizer, parse_size(memory), jobs)
@@ -187,9 +187,9 @@ def index(
 
     Example: combo lm index news.en legal.en -o corpus-index
     """
-    from combo.lm.indexing import build_index
-    from combo.lm.text import Files
-    from combo.lm.tokenizer import Tokenizer
+    from combo.models.lm.indexing import build_index
+    from combo.models.lm.text import Files
+    from combo.models.lm.tokenizer import Tokenizer
 
     sizes = build_index(
         Files(texts, encoding), output, Tokenizer(not tokenized, lowercase), shard_words, jobs
@@ -213,8 +213,8 @@ def count(
 
     Example: echo "the united states" | combo lm count - -m corpus-index
     """
-    from combo.lm.index import open_index
-    from combo.lm.perplexity import read_words
+    from combo.models.lm.index import open_index
+    from combo.models.lm.perplexity import read_words
 
     files, opened = [_texts(text, encoding) for text in texts], open_index(model, raw, lowercase, escape)
     ngrams = (words for file in files for _, words in read_words(file, opened.tokenizer, "given the count 0"))
@@ -222,14 +222,15 @@ def count(
 
 
 def _texts(path: str, encoding: str | None) -> Iterable[str]:
-    from combo.formats import ReadOptions, texts
-    from combo.limits import MAX_LINE_CHARACTERS
+    from combo.base.limits import MAX_LINE_CHARACTERS
+    from combo.io import texts
+    from combo.options.reading import ReadOptions
 
     return texts.open_texts(path, "target", ReadOptions(encoding), MAX_LINE_CHARACTERS)
 
 
 def _print(rows: Iterable[Iterable[object]], output: str | None = None) -> None:
-    from combo.formats.output import open_output
+    from combo.io.output import open_output
 
     with open_output(output) as out:
         for row in rows:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from combo.errors import ComboError, unknown, warn
+from combo.base.errors import ComboError, unknown, warn
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
 _TELLING = ("jsonl", "csv", "tsv", "json", "xlsx", "xls", "docx", "pdf", "xml", "tmx", "xliff", "xlf")

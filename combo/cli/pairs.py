@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Encoding, supplying
 from combo.cli.options import option
-from combo.errors import ComboError
 
 if TYPE_CHECKING:
-    from combo.formats.texts import Pairs
+    from combo.io.texts import Pairs
 
 First = Annotated[int | None, option("--first", "N", "Use only the first N lines of every input.")]
 SourceLanguage = Annotated[str | None, option("--source-language", "LANG", "To choose in a TMX file.")]
@@ -27,7 +27,7 @@ class PairFiles:
     first: First = None
 
     def read(self) -> "Pairs":
-        from combo.formats.texts import open_pairs
+        from combo.io.texts import open_pairs
 
         source = self.joined or self.source
         if not source or bool(self.joined) == bool(self.target) or (self.joined and self.source):

@@ -34,8 +34,8 @@ def run(
 
     Example: combo run examples/pipeline.toml
     """
-    from combo.api import running
-    from combo.formats.output import open_output
+    from combo.io.output import open_output
+    from combo.workflow import run as running
 
     done = running.run(pipeline, output=output, dry_run=dry_run, redo=redo or (), prune=prune, jobs=jobs)
     with open_output(None) as out:

@@ -14,8 +14,8 @@ def plugins(
 
     Example: combo plugins agreement
     """
-    from combo.formats import open_output
-    from combo.plugin.catalogue import describe
+    from combo.api.catalogue import describe
+    from combo.io.output import open_output
 
     with open_output(None) as out:
         print(describe(name), file=out)

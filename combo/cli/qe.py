@@ -9,7 +9,7 @@ from combo.cli.options import Features, Jobs, Report, option, output_format
 from combo.cli.qe_filter import filter_bitext
 
 if TYPE_CHECKING:
-    from combo.qe.reading import Inputs
+    from combo.qe.dataset_reader import Inputs
 else:
     Inputs = Any  # `supplying` evaluates the annotations, and the real class needs numpy
 
@@ -68,8 +68,8 @@ def _inputs(
         int | None, option("--first", "N", "Use only the first N segments of every input.")
     ] = None,
 ) -> Inputs:
-    from combo.formats import ReadOptions
-    from combo.qe import reading
+    from combo.options.reading import ReadOptions
+    from combo.qe import dataset_reader as reading
 
     steps = tuple(undo.lower().replace(",", " ").split())
     options = ReadOptions(encoding, input_format and input_format.lower(), steps, first)
@@ -108,10 +108,10 @@ def train(
       combo qe train -s source.txt -t mt.txt --scores scores.txt -o estimator
       combo qe train -i jobs.csv --scores seconds --kind time -o estimator
     """
-    from combo.api.reading import paths
-    from combo.qe import training
-    from combo.qe.reading import read_dataset
-    from combo.store import check_destination
+    from combo.api.inputs import paths
+    from combo.io.store import check_destination
+    from combo.qe import estimator_training as training
+    from combo.qe.dataset_reader import read_dataset
 
     check_destination(output)
     given = {"target_lm": lm, "source_lm": source_lm, "word_model": word_model}
@@ -153,11 +153,11 @@ def predict(
       combo qe predict -m estimator -s source.txt -t mt.txt --format tsv
       combo qe predict -s source.txt -t engines/a.txt --others engines --worst 20
     """
-    from combo.formats import open_output
+    from combo.io.output import open_output
     from combo.qe import predicting
+    from combo.qe.dataset_reader import read_dataset
+    from combo.qe.estimate_writer import FORMATS, write_estimates
     from combo.qe.estimator import Estimator
-    from combo.qe.reading import read_dataset
-    from combo.qe.writing import FORMATS, write_estimates
     from combo.report.estimates import report_estimates
 
     format = output_format(format, output, "tsv" if worst else "text", FORMATS)
@@ -197,10 +197,10 @@ def evaluate(
     """
     import json
 
-    from combo.formats import open_output
+    from combo.io.output import open_output
     from combo.qe import evaluating
+    from combo.qe.dataset_reader import read_dataset
     from combo.qe.estimator import Estimator
-    from combo.qe.reading import read_dataset
 
     estimator = Estimator.load(model) if model else None
     with open_output(output) as out:
@@ -225,10 +225,10 @@ def calibrate(
 
     Example: combo qe calibrate -m estimator -s source.txt -t mt.txt --scores scores.txt -o estimator
     """
+    from combo.io.store import check_destination
     from combo.qe import calibrating
+    from combo.qe.dataset_reader import read_dataset
     from combo.qe.estimator import Estimator
-    from combo.qe.reading import read_dataset
-    from combo.store import check_destination
 
     check_destination(output)
     estimator = Estimator.load(model)

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Output
 from combo.cli.options import Jobs, option
 from combo.cli.pairs import PairFiles, pairing
-from combo.errors import ComboError
 
 
 @pairing
@@ -46,9 +46,9 @@ def filter_bitext(
 
     Example: combo qe filter -s crawl.de -t crawl.en --output-source clean.de --output-target clean.en
     """
-    from combo.filtering.judging import filter_pairs
-    from combo.filtering.output import write_verdicts
-    from combo.formats.texts import open_pairs
+    from combo.io.texts import open_pairs
+    from combo.qe.filtering.judging import filter_pairs
+    from combo.qe.filtering.output import write_verdicts
 
     if (dev_source is None) != (dev_target is None):
         raise ComboError("give both --dev-source and --dev-target, or neither.")

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Encoding, supplying
 from combo.cli.options import Jobs, LanguageModels, option
 from combo.cli.pairs import SourceLanguage
-from combo.errors import ComboError
-from combo.smt.options import Training, Tuning
+from combo.options.training import Training, Tuning
 
 Folder = Annotated[str, option("-o --output", "MODEL", "The folder to write.")]
 Model = Annotated[str, option("-m --model", "MODEL", "The folder that combo train wrote.")]
@@ -118,7 +118,7 @@ def train(
 
     Example: combo train phrase -s train.de -t train.en --dev-source dev.de --dev-target dev.en -o de-en
     """
-    from combo.api import training
+    from combo.api import engine_training as training
 
     trained = training.train(
         method,
@@ -156,7 +156,7 @@ def retune(
 
     Example: combo retune -m de-en --dev-source legal.de --dev-target legal.en -o de-en-legal
     """
-    from combo.api import training
+    from combo.api import engine_training as training
 
     print(training.retune(model, output=output, encoding=encoding, jobs=jobs, **tuning), file=sys.stderr)
 
@@ -168,7 +168,7 @@ def export(
 
     Example: combo export -m de-en -o de-en-moses
     """
-    from combo.formats.folder import check_folder, open_folder
+    from combo.io.folder import check_folder, open_folder
     from combo.smt.engine import engine_for
     from combo.smt.model import EngineModel
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Engines, Output, Read, reading, translating
 from combo.cli.options import Jobs, Nbest, option, output_format, parse_weights
-from combo.errors import ComboError
 
 
 @reading
@@ -66,11 +66,11 @@ def translate(
             "name an engine with --engine NAME=SPEC, or else a model with -m. `combo plugins decoders` lists them."
         )
     if model:
-        from combo.plugin.spec import parse_options
+        from combo.core.plugins.spec import parse_options
         from combo.smt.decoding import Decoding
         from combo.smt.engine import engine_for
         from combo.smt.passages import read_passages
-        from combo.smt.writing import FORMATS, write_translations
+        from combo.smt.translation_writer import FORMATS, write_translations
 
         format = output_format(format, output, "moses" if nbest else "text", FORMATS)
         if format not in ("moses", "jsonl") and (nbest or 1) > 1:
@@ -85,7 +85,7 @@ def translate(
         raise ComboError(
             "--source-trees, --search and --weight go with -m. An engine's options go in its spec."
         )
-    from combo.engines.files import check_output, write_output
+    from combo.flow.engines.files import check_output, write_output
 
     lists = "moses" if count == 1 else "jsonl"
     format = output_format(format, output, lists if nbest else "text", ("text", "moses", "jsonl"))

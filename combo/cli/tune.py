@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+from combo.base.errors import ComboError
 from combo.cli.inputs import Engines, OptionalSystems, Read, References, Source, reading, translating
 from combo.cli.options import (
     Decoders,
@@ -16,7 +17,6 @@ from combo.cli.options import (
     option,
     parse_system_weights,
 )
-from combo.errors import ComboError
 
 
 @reading
@@ -62,9 +62,9 @@ def tune(
     Example: combo tune dev/engines -s dev/source.txt -r dev/reference.txt -o model
     """
     from combo.api.tuning import tune
-    from combo.formats import open_output
-    from combo.formats.system_scores import read_system_scores
-    from combo.store import check_destination
+    from combo.io.output import open_output
+    from combo.io.store import check_destination
+    from combo.io.system_scores import read_system_scores
 
     check_destination(output)
     if report and Path(report).resolve().is_relative_to(Path(output).resolve()):

@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from combo.arrays import Indices, Vector
-from combo.batching import batched_by_weight
-from combo.formats.trees import Dependencies, Tree
-from combo.hypothesis import Hypothesis
-from combo.ngrams import Numbered
+from combo.base.arrays import Indices, Vector
+from combo.base.batching import batched_by_weight
+from combo.base.ngrams import Numbered
+from combo.base.text.tokens import tokenize
+from combo.core.hypothesis import Hypothesis
+from combo.core.segment import Segment
+from combo.io.trees import Dependencies, Tree
 from combo.qe.stems import stem
-from combo.segment import Segment
-from combo.text.tokens import tokenize
 
 BATCH_ROWS = 512
 BATCH_CHARACTERS = 200_000

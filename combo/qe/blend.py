@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.parallel import map_ordered
-from combo.plugin.protocols import State
-from combo.plugin.spec import Spec
-from combo.progress import track
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.progress import track
+from combo.core.plugins.protocols import State
+from combo.core.plugins.spec import Spec
+from combo.io.parallel import map_ordered
 from combo.qe.regressors import Examples, Linear, regressor
 
 FARTHEST = 5.0

@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from combo.arrays import Vector
-from combo.errors import ComboError
-from combo.parallel import map_ordered
-from combo.progress import track
+from combo.base.arrays import Vector
+from combo.base.errors import ComboError
+from combo.base.progress import track
+from combo.io.parallel import map_ordered
 from combo.qe.batch import Batch, Row, chunks
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
+from combo.qe.estimator_training import LEAST_SOURCES, labelled_rows, scale_of
 from combo.qe.extractor import Extractor
 from combo.qe.predicting import DEFAULT_LEVEL
-from combo.qe.training import LEAST_SOURCES, labelled_rows, scale_of
 
 
 def calibrate(data: Dataset, model: Estimator, jobs: int | None = 1) -> tuple[Estimator, float]:

@@ -8,22 +8,22 @@ from pathlib import Path
 
 import numpy as np
 
-from combo.align import training as aligning
-from combo.arrays import Indices, Matrix
-from combo.errors import ComboWarning
-from combo.job import Job
-from combo.lm import kneser_ney
-from combo.lm.tokenizer import Tokenizer
-from combo.pipeline import Step
-from combo.plugin.registry import installed
-from combo.plugin.spec import Spec
+from combo.base.arrays import Indices, Matrix
+from combo.base.errors import ComboWarning
+from combo.base.text.normalize import fold
+from combo.core.combiner import Component
+from combo.core.job import Job
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec
+from combo.flow.recipe import Plan
+from combo.flow.survey import take_sample
+from combo.models.align import word_model_training as aligning
+from combo.models.lm import kneser_ney
+from combo.models.lm.tokenizer import Tokenizer
 from combo.qe.batch import Batch, Row, chunks
 from combo.qe.extractor import Extractor
 from combo.qe.families import families, has_word_labels
 from combo.qe.stems import stemmed
-from combo.recipe import Plan
-from combo.survey import take_sample
-from combo.text.normalize import fold
 
 FOLDS = 5
 LM_ORDER = 3
@@ -91,7 +91,7 @@ class Crossfit:
         specs += [spec for spec in self.added if spec not in specs]
         batch, plans = Batch(rows), []
         for spec in specs:
-            plugin = Step.of("feature", spec, self.job).plugin
+            plugin = Component.of("feature", spec, self.job).plugin
             plans.append(Plan("feature", spec, plugin.learn(batch) if hasattr(plugin, "learn") else None))
         return plans
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 from typing import Any
 
-from combo.corpus import Corpus
-from combo.errors import ComboError
-from combo.job import Job
-from combo.limits import MAX_SYSTEMS
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_SYSTEMS
+from combo.core.corpus import Corpus
+from combo.core.job import Job
+from combo.core.segment import Segment
+from combo.flow.survey import survey, take_sample
 from combo.qe.batch import Row
-from combo.segment import Segment
-from combo.survey import survey, take_sample
 
 JUDGED = "translation"
 """The name of the system whose output is judged."""

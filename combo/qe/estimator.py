@@ -8,11 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.errors import ComboError, listing, warn
-from combo.formats.binary import AnyPath
-from combo.job import Job
-from combo.plugin.spec import Spec
+from combo.base.arrays import Matrix, Vector
+from combo.base.errors import ComboError, listing, warn
+from combo.base.text.normalize import is_blank
+from combo.core.job import Job
+from combo.core.plugins.spec import Spec
+from combo.flow.recipe import Plan
+from combo.flow.survey import take_sample
+from combo.io.binary import AnyPath
+from combo.io.store import Draft, Stored, read_model, write_model
+from combo.io.workers.parcel import travels_as_path
 from combo.qe.batch import BATCH_ROWS, Batch, Row
 from combo.qe.blend import Blend, Member, Scaler
 from combo.qe.extractor import Extractor
@@ -22,11 +27,6 @@ from combo.qe.labels import Scale
 from combo.qe.regressors import Examples
 from combo.qe.summary import Summary
 from combo.qe.tagger import Tagger
-from combo.recipe import Plan
-from combo.store import Draft, Stored, read_model, write_model
-from combo.survey import take_sample
-from combo.text.normalize import is_blank
-from combo.workers.parcel import travels_as_path
 
 KIND = "quality estimation"
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from combo.errors import ComboError, warn
+from combo.base.errors import ComboError, warn
+from combo.base.tables import format_table
 from combo.qe import measures
 from combo.qe.batch import Batch, Row
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
+from combo.qe.estimator_training import scale_of
 from combo.qe.gaps import Omission, bad_gaps, gap_starts, spaced_gaps
 from combo.qe.labels import bad_tokens, labelled, spaced_words
 from combo.qe.measures import Skipping
 from combo.qe.predicting import DEFAULT_LEVEL, Estimate, predict
 from combo.qe.tagger import matthews_of, spaced_tags
-from combo.qe.training import scale_of
-from combo.tables import format_table
 
 DEFAULT_PRECISION = 0.9
 _COVERAGE_SLACK = 0.03

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from combo.plugin.spec import Spec
+from combo.core.plugins.spec import Spec
 from combo.qe.batch import Row
 
 MOST_ENGINE_FEATURES = 50

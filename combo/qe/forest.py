@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
+from combo.base.arrays import Indices, Matrix, Vector
 
 _ROWS_AT_ONCE = 256
 """Keeps the tables of rows by trees in the processor's cache."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Matrix, Vector
+from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.qe.batch import Batch, Row
 from combo.qe.labels import partners_in_post_edit, token_starts
 from combo.qe.tagger import UNKNOWN, Tagger

@@ -5,10 +5,10 @@ from zlib import crc32
 
 import numpy as np
 
-from combo.arrays import Indices, Vector
+from combo.base.arrays import Indices, Vector
+from combo.base.text.normalize import fold
+from combo.core.segment import Segment
 from combo.qe.batch import shifted
-from combo.segment import Segment
-from combo.text.normalize import fold
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 

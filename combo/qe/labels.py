@@ -7,14 +7,14 @@ from itertools import groupby
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Vector
-from combo.errors import ComboError, unknown
-from combo.metrics._ter import edits
-from combo.metrics.ter import ter_links
-from combo.ngrams import Numbered
+from combo.base.arrays import Indices, Mask, Vector
+from combo.base.errors import ComboError, unknown
+from combo.base.ngrams import Numbered
+from combo.base.text.normalize import fold
+from combo.base.text.tokens import spans
+from combo.core.metrics._ter import edits
+from combo.core.metrics.ter import ter_links
 from combo.qe.batch import Batch, Row
-from combo.text.normalize import fold
-from combo.text.tokens import spans
 
 KINDS = ("score", "error", "time", "rank")
 _TELLING_NAMES = {"error": "h?ter|errors?", "time": "times?|seconds", "rank": "ranks?"}

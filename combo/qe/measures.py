@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Vector
+from combo.base.arrays import Indices, Mask, Vector
 
 
 def pearson(estimates: Vector, labels: Vector) -> float | None:

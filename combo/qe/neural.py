@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.errors import ComboError
-from combo.neural import require
-from combo.plugin.protocols import State
-from combo.plugin.spec import at_least
+from combo.base.arrays import Matrix, Vector
+from combo.base.errors import ComboError
+from combo.base.text.normalize import normalize
+from combo.core.plugins.protocols import State
+from combo.core.plugins.spec import at_least
+from combo.models.neural import require
 from combo.qe.regressors import Examples
-from combo.text.normalize import normalize
 
 if TYPE_CHECKING:
-    from combo.neural.regressor import Regressor
+    from combo.models.neural.regressor import Regressor
 
 _last: list[tuple[State, "Regressor"]] = []
 """The state that was unpacked last, and its network."""
@@ -42,7 +42,7 @@ class Encoder:
             raise ComboError(f"encoder: rate must be between 0 and 1, such as 2e-5, not {self.rate:g}.")
 
     def fit(self, examples: Examples, labels: Vector, seed: int) -> State:
-        from combo.neural.regressor import Regressor
+        from combo.models.neural.regressor import Regressor
 
         network = Regressor.fit(self.model, _pairs(examples), labels, self.epochs, self.rate, seed)
         with tempfile.TemporaryDirectory(prefix="combo-") as folder:
@@ -61,7 +61,7 @@ def _pairs(examples: Examples) -> list[tuple[str, str]]:
 
 
 def _unpacked(state: State) -> "Regressor":
-    from combo.neural.regressor import Regressor
+    from combo.models.neural.regressor import Regressor
 
     if not (_last and _last[0][0] is state):
         with tempfile.TemporaryDirectory(prefix="combo-", ignore_cleanup_errors=True) as folder:

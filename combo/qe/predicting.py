@@ -6,11 +6,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.errors import ComboError, warn
-from combo.job import Job
-from combo.parallel import map_ordered
-from combo.progress import track
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError, warn
+from combo.base.progress import track
+from combo.core.job import Job
+from combo.io.parallel import map_ordered
 from combo.qe.batch import Batch, Row, chunks
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator

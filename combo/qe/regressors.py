@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.errors import ComboError, unknown
-from combo.plugin.protocols import State
-from combo.plugin.spec import Spec, at_least
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.errors import ComboError, unknown
+from combo.core.plugins.protocols import State
+from combo.core.plugins.spec import Spec, at_least
 from combo.qe.forest import Forest
 
 REGRESSORS = {

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from combo.errors import ComboError, listing
-from combo.formats.lines import Lines
-from combo.formats.names import extension
-from combo.formats.rows import unguard
-from combo.formats.table import Table
-from combo.formats.table_layout import find_layout, trimmed
-from combo.limits import MAX_RECORD_CHARACTERS
-from combo.qe.fields import Field, is_number
+from combo.base.errors import ComboError, listing
+from combo.base.limits import MAX_RECORD_CHARACTERS
+from combo.io.fields import Field, is_number
+from combo.io.formats.names import extension
+from combo.io.formats.table import Table
+from combo.io.formats.table_layout import find_layout, trimmed
+from combo.io.lines import Lines
+from combo.io.rows import unguard
 
 _USUAL_NAMES = {
     "source": r"(source|src|original)( ?(text|sentence|segment))?",

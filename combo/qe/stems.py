@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from combo.text.normalize import fold
+from combo.base.text.normalize import fold
 
 LETTERS = 4
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from combo.tables import format_table
+from combo.base.tables import format_table
 
 _MEANINGS = {
     "score": "Higher estimates are better.",

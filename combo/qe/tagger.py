@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Matrix, Vector
-from combo.logistic import sigmoid
+from combo.base.arrays import Indices, Mask, Matrix, Vector
+from combo.base.logistic import sigmoid
 from combo.qe.batch import Row, shifted
 from combo.qe.forest import Forest
 from combo.qe.labels import spaced_words, token_starts

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.job import Job
-from combo.plugin.registry import installed
+from combo.base.arrays import Matrix, Vector
+from combo.core.job import Job
+from combo.core.plugins.registry import installed
+from combo.flow.recipe import Plan
 from combo.qe.batch import Batch
 from combo.qe.extractor import Extractor
-from combo.recipe import Plan
 
 CONFIDENCE = {"token_scores": "token_scores.probability", "others": "peers.chrf", "nbest": "agreement.2"}
 """For each kind of evidence, a column that runs from 0 to 1."""

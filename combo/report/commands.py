@@ -6,34 +6,34 @@ from functools import partial
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.corpus import Corpus
-from combo.evaluation import Evaluation, compare
-from combo.formats.binary import AnyPath
-from combo.job import Job
-from combo.metrics import Chrf, Metric, metric_named
-from combo.model import Model
-from combo.parallel import map_segments
-from combo.pipeline import Pipeline
+from combo.base.arrays import Matrix
+from combo.core.combiner import Combiner
+from combo.core.corpus import Corpus
+from combo.core.job import Job
+from combo.core.metrics import Chrf, Metric, metric_named
+from combo.core.segment import Segment
+from combo.core.translation import Translation, agreement, translate
+from combo.flow.evaluation import Evaluation, compare
+from combo.flow.model import Model
+from combo.flow.survey import take_sample
+from combo.flow.tuning.loop import Outcome
+from combo.io.binary import AnyPath
+from combo.io.parallel import map_segments
 from combo.report import sections
 from combo.report.digest import Digest
 from combo.report.entry import Entry, describe
 from combo.report.page import write_page
 from combo.report.sections import COMBINED, Sections
-from combo.segment import Segment
-from combo.survey import take_sample
-from combo.translation import Translation, agreement, translate
-from combo.tuning.loop import Outcome
 
 
 def report_combination(
-    path: AnyPath, corpus: Corpus, pipeline: Pipeline, nbest: int, jobs: int | None
+    path: AnyPath, corpus: Corpus, combiner: Combiner, nbest: int, jobs: int | None
 ) -> Iterator[Translation]:
     """The translations, one at a time. The report is written after the last."""
-    job, digest, lengths, rows = pipeline.job, Digest(), [], []
+    job, digest, lengths, rows = combiner.job, Digest(), [], []
     names = ("bleu", "chrf") if corpus.reference_count else ()
     metrics = {name: metric_named(name, job.script) for name in names}
-    task = partial(_translate, pipeline, nbest, list(metrics.values()))
+    task = partial(_translate, combiner, nbest, list(metrics.values()))
     for translation, entry in map_segments(task, corpus, jobs, "combining", len(corpus)):
         digest.add(entry)
         if metrics:
@@ -41,7 +41,7 @@ def report_combination(
             rows.append(entry.statistics)
         yield translation
     statistics = [np.array(own) for own in zip(*rows, strict=True)]
-    page = _combination(digest, pipeline, metrics, statistics, lengths, corpus.reference_count)
+    page = _combination(digest, combiner, metrics, statistics, lengths, corpus.reference_count)
     write_page(path, {"command": "combine", **page}, digest.kept())
 
 
@@ -54,14 +54,14 @@ def report_tuning(
     jobs: int | None,
 ) -> None:
     """The scores and shares are cross-validated. The segments are as the finished model translates them."""
-    pipeline, report = model.recipe.pipeline(model.job).prepared(take_sample(segments)), model.report
+    combiner, report = model.recipe.combiner(model.job).prepared(take_sample(segments)), model.report
     translated = map_segments(
-        partial(_translate, pipeline, 0, ()), segments, jobs, "reporting", len(segments)
+        partial(_translate, combiner, 0, ()), segments, jobs, "reporting", len(segments)
     )
     digest, lengths = _digest(entry for _, entry in translated)
     lists = zip(outcome.held_out, outcome.scores, strict=True)
     statistics = np.array([[*each.alone, each.statistics[scores.argmax()]] for each, scores in lists])
-    page = _combination(digest, pipeline, {"": metric}, [statistics], lengths, len(segments[0].references))
+    page = _combination(digest, combiner, {"": metric}, [statistics], lengths, len(segments[0].references))
     for each in report.contributions:
         page["engines"][model.systems.index(each.system)].update(share=each.chosen, loss=each.loss)
     tuning = {"gain": report.gain, "interval": report.interval, "method": model.method}
@@ -94,9 +94,9 @@ def report_evaluation(
 
 
 def _translate(
-    pipeline: Pipeline, nbest: int, metrics: Sequence[Metric], segment: Segment
+    combiner: Combiner, nbest: int, metrics: Sequence[Metric], segment: Segment
 ) -> tuple[Translation, Entry]:
-    translation = translate(pipeline, nbest, segment)  # which screens the segment too
+    translation = translate(combiner, nbest, segment)  # which screens the segment too
     return translation, describe(segment, translation, metrics)
 
 
@@ -121,23 +121,23 @@ def _digest(entries: Iterable[Entry]) -> tuple[Digest, list[int]]:
 
 def _combination(
     digest: Digest,
-    pipeline: Pipeline,
+    combiner: Combiner,
     metrics: Mapping[str, Metric],
     statistics: Sequence[Matrix],
     lengths: Sequence[int],
     references: int,
 ) -> Sections:
     """Engines are listed by score, or else by their share. The combination is tested against the first."""
-    job, order, scores = pipeline.job, -digest.tallies["share"], {}
+    job, order, scores = combiner.job, -digest.tallies["share"], {}
     if first := next(iter(metrics.values()), None):
         order, systems = -first.sign * first.score(statistics[0].sum(axis=0))[:-1], (*job.systems, COMBINED)
         evaluation = compare(systems, metrics, statistics, systems[order.argmin()], references)
         scores = sections.scores(evaluation, systems, metrics, statistics, lengths)
-    weights = zip(pipeline.columns, pipeline.weight_vector.tolist(), strict=True)
+    weights = zip(combiner.columns, combiner.weight_vector.tolist(), strict=True)
     return {
         **sections.confidence(digest),
         **sections.engines(digest, job, order),
         **scores,
         "weights": [(column, weight) for column, weight in weights if weight] or None,
-        "fallback": pipeline.fallback,
+        "fallback": combiner.fallback,
     }

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.hypothesis import Hypothesis
-from combo.metrics import Chrf, Metric
-from combo.plugin.registry import installed
-from combo.segment import Segment
-from combo.similarity import similarity
-from combo.text.normalize import is_blank
-from combo.translation import Translation
-from combo.tuning.human import JUDGEMENT
+from combo.base.arrays import Matrix, Vector
+from combo.base.text.normalize import is_blank
+from combo.core.hypothesis import Hypothesis
+from combo.core.metrics import Chrf, Metric
+from combo.core.plugins.registry import installed
+from combo.core.segment import Segment
+from combo.core.similarity import similarity
+from combo.core.translation import Translation
+from combo.flow.tuning.human import JUDGEMENT
 
 MOST_ALTERNATIVES = 10
 """Hypotheses shown from n-best lists, besides each system's first."""

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
-from combo.formats.binary import AnyPath
+from combo.base.text.scripts import detect_script
+from combo.core.segment import Segment
+from combo.io.binary import AnyPath
 from combo.qe.estimator import Estimator
 from combo.qe.predicting import Estimate
 from combo.report import sections
 from combo.report.digest import Digest
 from combo.report.entry import Entry, marked, pack
 from combo.report.page import check_report, write_page
-from combo.segment import Segment
-from combo.text.scripts import detect_script
 
 _DIGITS = 4
 _SAMPLE_CHARACTERS = 5000

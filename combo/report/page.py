@@ -13,9 +13,9 @@ from itertools import chain
 from string import Template
 from typing import Any
 
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.formats.output import open_output
+from combo.base.errors import ComboError
+from combo.io.binary import AnyPath
+from combo.io.output import open_output
 from combo.report.entry import to_json
 
 _SCRIPTS = ("dom.js", "weights.js", "summary.js", "network.js", "export.js", "segments.js", "main.js")

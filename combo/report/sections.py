@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.evaluation import SIGNIFICANT, Evaluation
-from combo.job import Job
-from combo.metrics import Metric
+from combo.base.arrays import Matrix, Vector
+from combo.core.job import Job
+from combo.core.metrics import Metric
+from combo.flow.evaluation import SIGNIFICANT, Evaluation
 from combo.report.digest import LENGTH_LIMITS, Digest, band_of
 
 Sections = dict[str, Any]

@@ -8,11 +8,11 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from combo.parallel import map_ordered
-from combo.progress import track
-from combo.rules.counting import LinkLexicon
+from combo.base.progress import track
+from combo.io.parallel import map_ordered
+from combo.io.spill import Scratch, Table
+from combo.smt.rules.counting import LinkLexicon
 from combo.smt.source import Example
-from combo.spill import Scratch, Table
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -10,9 +10,9 @@ from functools import lru_cache
 from math import log
 from typing import NamedTuple
 
+from combo.io.store import Draft, Stored
 from combo.smt.source import Arc, Example, Source
 from combo.smt.trees import respanned
-from combo.store import Draft, Stored
 
 _FILE = "compounds.tsv"
 _SHORTEST_PART = 3

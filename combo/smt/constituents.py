@@ -1,6 +1,6 @@
 """Constituents from dependencies, in the style of Universal Dependencies or of spaCy's English models."""
 
-from combo.formats.trees import Dependencies, Tree, nested, top_down
+from combo.io.trees import Dependencies, Tree, nested, top_down
 
 _PHRASES = {
     **dict.fromkeys(("NOUN", "PROPN", "PRON", "NUM"), "NP"),

@@ -8,12 +8,12 @@ from itertools import chain
 from typing import Any, Generic, TypeVar
 from uuid import UUID, uuid4
 
-from combo.batching import batched
-from combo.errors import ComboError, unknown, warn
-from combo.formats.bitext import Tally
-from combo.hypothesis import Hypothesis
-from combo.parallel import map_ordered
-from combo.progress import track
+from combo.base.batching import batched
+from combo.base.errors import ComboError, unknown, warn
+from combo.base.progress import track
+from combo.core.hypothesis import Hypothesis
+from combo.io.bitext import Tally
+from combo.io.parallel import map_ordered
 from combo.smt.engine import Statistical
 from combo.smt.passages import Passage, Passages
 from combo.smt.translator import Translator

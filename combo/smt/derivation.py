@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from combo.errors import ComboError
+from combo.base.errors import ComboError
 
 GLUED = "S"
 """The label over pieces that a decoder's own glue joined."""

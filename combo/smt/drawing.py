@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from combo.errors import ComboError
-from combo.graph.drawing import ACCENT, LETTER, dot_text, printable, svg_element
-from combo.limits import MAX_DRAWN_EDGES
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_DRAWN_EDGES
+from combo.core.graph.drawing import ACCENT, LETTER, dot_text, printable, svg_element
 from combo.smt.derivation import read_brackets
 
 _LEVEL, _LINKS, _SPACE, _MARGIN = 44, 70, 14, 24

@@ -7,16 +7,16 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, ClassVar
 
-from combo.errors import ComboError, unknown
-from combo.formats.binary import AnyPath
-from combo.hypothesis import Hypothesis
-from combo.plugin.registry import installed
-from combo.plugin.spec import Spec, at_least
+from combo.base.errors import ComboError, unknown
+from combo.core.hypothesis import Hypothesis
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec, at_least
+from combo.io.binary import AnyPath
+from combo.io.store import MANIFEST, read_model
 from combo.smt.model import KIND, LATTICE_SCORE, EngineModel
 from combo.smt.passages import Passage
 from combo.smt.protocols import Method, Search
 from combo.smt.translator import Translator
-from combo.store import MANIFEST, read_model
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Protocol
 
-from combo.errors import warn
+from combo.base.errors import warn
+from combo.io.store import Draft, Stored
 from combo.smt.aligned import Aligned
 from combo.smt.compounds import Compounds
 from combo.smt.reordering import Reordering
 from combo.smt.source import Example, Source
-from combo.store import Draft, Stored
 
 _CLASSES = 50
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from combo.errors import ComboError
-from combo.lm import kneser_ney
-from combo.lm._compiling import walk
-from combo.lm.class_model import ARPA_FILE, Member, emissions, read_members
-from combo.lm.clustering import write_class_model
-from combo.lm.search import SearchModel, compiled, open_for_search
-from combo.lm.text import Text
-from combo.lm.tokenizer import TOKENIZED
-from combo.store import Draft, Stored
+from combo.base.errors import ComboError
+from combo.io.store import Draft, Stored
+from combo.models.lm import kneser_ney
+from combo.models.lm._compiling import walk
+from combo.models.lm.class_model import ARPA_FILE, Member, emissions, read_members
+from combo.models.lm.clustering import write_class_model
+from combo.models.lm.search import SearchModel, compiled, open_for_search
+from combo.models.lm.text import Text
+from combo.models.lm.tokenizer import TOKENIZED
 
 _WORD_MODEL = "lm.arpa"
 

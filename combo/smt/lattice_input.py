@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from operator import add
 
-from combo.errors import ComboError
-from combo.limits import MAX_LATTICE_EDGES
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_LATTICE_EDGES
 from combo.smt.passages import Drawn
 from combo.smt.source import Arc, Source
 

@@ -8,12 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from combo.formats.binary import AnyPath
-from combo.lm.search import SearchModel
+from combo.io.binary import AnyPath
+from combo.io.store import Draft, Stored, read_model, write_model
+from combo.models.lm.search import SearchModel
 from combo.smt.expanding import Expander, read_expanders
 from combo.smt.fluency import opener
 from combo.smt.text import RawText, TokenizedText
-from combo.store import Draft, Stored, read_model, write_model
 
 KIND = "engine"
 LATTICE_SCORE = "lattice"

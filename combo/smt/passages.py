@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
 from typing import NamedTuple
 
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.formats.lattices.detect import lattice_format
-from combo.formats.lattices.lattice import Lattice
-from combo.formats.lattices.reading import lattices_of
-from combo.formats.lines import Lines
-from combo.formats.names import extension
-from combo.formats.options import DOCUMENT_FORMATS, LATTICE_FORMATS, ReadOptions
-from combo.formats.texts import Texts, is_plain, open_texts
-from combo.formats.trees import Tree
-from combo.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS
+from combo.io.binary import AnyPath
+from combo.io.formats.names import extension
+from combo.io.formats.options import DOCUMENT_FORMATS, LATTICE_FORMATS
+from combo.io.lattices.detect import lattice_format
+from combo.io.lattices.lattice import Lattice
+from combo.io.lattices.lattice_reader import lattices_of
+from combo.io.lines import Lines
+from combo.io.texts import Texts, is_plain, open_texts
+from combo.io.trees import Tree
+from combo.options.reading import ReadOptions
 from combo.smt.trees import Parses, read_parses
 
 

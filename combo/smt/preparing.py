@@ -6,24 +6,24 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
-from combo.align import training as aligning
-from combo.align.links import Links, parse_links
-from combo.batching import batched
-from combo.errors import ComboError, warn
-from combo.formats.bitext import Tally
-from combo.formats.lines import Lines
-from combo.formats.trees import Tree
-from combo.lm.tokenizer import BEGIN, END, RESERVED, UNKNOWN
-from combo.parallel import map_ordered
-from combo.progress import stage, track
+from combo.base.batching import batched
+from combo.base.errors import ComboError, warn
+from combo.base.progress import stage, track
+from combo.io.bitext import Tally
+from combo.io.lines import Lines
+from combo.io.parallel import map_ordered
+from combo.io.spill import Scratch
+from combo.io.trees import Tree
+from combo.models.align import word_model_training as aligning
+from combo.models.align.links import Links, parse_links
+from combo.models.lm.tokenizer import BEGIN, END, RESERVED, UNKNOWN
+from combo.options.training import Training
 from combo.smt.aligned import Shards
 from combo.smt.compounds import Compounds
-from combo.smt.options import Training
 from combo.smt.source import Example
 from combo.smt.text import RawText, TokenizedText
 from combo.smt.translator import harmless
 from combo.smt.trees import fitted
-from combo.spill import Scratch
 
 Row = tuple[int, tuple[str, str], Tree | None, Tree | None]
 """A line's number, its pair, and each side's parse where parses are given."""

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol
 
-from combo.hypothesis import Hypothesis
+from combo.core.hypothesis import Hypothesis
 from combo.smt.source import Source
 
 if TYPE_CHECKING:
-    from combo.graph import Hypergraph
+    from combo.core.graph import Hypergraph
+    from combo.io.store import Draft
     from combo.smt.aligned import Aligned
-    from combo.store import Draft
 
 
 class Search(Protocol):

@@ -6,11 +6,11 @@ from itertools import combinations, islice, pairwise
 from math import log
 from typing import NamedTuple
 
-from combo.formats.trees import Tree
+from combo.io.store import Draft, Stored
+from combo.io.trees import Tree
 from combo.smt.raw.pieces import LITERAL, shape_of
 from combo.smt.reordering_rules import Move, Rule, Rules, Sentence, learn_rules, target_order
 from combo.smt.source import Arc, Example, Source
-from combo.store import Draft, Stored
 
 _FILE = "reordering-rules.json"
 _MOST_EXAMPLES = 100_000

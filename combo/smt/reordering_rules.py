@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from combo.progress import track
+from combo.base.progress import track
 
 LONGEST = 15
 _LEAST_PROBABILITY = 0.1

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from combo.hypothesis import Hypothesis
+from combo.core.hypothesis import Hypothesis
 
 Choice = tuple[float, tuple[int, ...]]
 """A score, and a place in each sentence's list."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from combo.formats.trees import Tree
+from combo.io.trees import Tree
 
 
 class Arc(NamedTuple):

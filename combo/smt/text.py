@@ -4,14 +4,14 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from combo.batching import batched
-from combo.lm.tokenizer import TOKENIZED
-from combo.parallel import map_ordered
+from combo.base.batching import batched
+from combo.base.text.tokens import spans, tokenize
+from combo.io.parallel import map_ordered
+from combo.io.store import Draft, Stored
+from combo.models.lm.tokenizer import TOKENIZED
 from combo.smt.raw.language import Language, Sightings
 from combo.smt.raw.literals import Links
 from combo.smt.raw.writing import Original, write
-from combo.store import Draft, Stored
-from combo.text.tokens import spans, tokenize
 
 Pair = tuple[str, str]
 

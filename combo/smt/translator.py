@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from combo.errors import ComboError
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
 from combo.smt.expanding import Expander
 from combo.smt.lattice_input import source_of
 from combo.smt.model import LATTICE_SCORE

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate
 
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.formats.lines import Lines
-from combo.formats.trees import Tree, nested, read_conllu, read_trees
-from combo.limits import MAX_RECORD_CHARACTERS
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_RECORD_CHARACTERS
+from combo.base.text.normalize import fold
+from combo.io.binary import AnyPath
+from combo.io.lines import Lines
+from combo.io.trees import Tree, nested, read_conllu, read_trees
 from combo.smt.constituents import constituents
-from combo.text.normalize import fold
 
 _CONLLU_WORD = re.compile(r"\d+(\t[^\t]*){7}|1( +\S+){9}\s*$")
 _FUNCTION_TAGS = re.compile(r"(?<=[A-Za-z])[-=].*")

@@ -10,23 +10,23 @@ import numpy as np
 from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.metrics import Metric, metric_named
-from combo.plugin.registry import installed
-from combo.progress import stage
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.errors import ComboError
+from combo.base.progress import stage
+from combo.base.text.scripts import detect_script
+from combo.core.metrics import Metric, metric_named
+from combo.core.plugins.registry import installed
+from combo.flow.tuning.lists import Listing
+from combo.flow.tuning.loop import grow_lists
+from combo.flow.tuning.optimize import optimize
+from combo.io.binary import AnyPath
+from combo.io.store import Draft
+from combo.options.training import Tuning
 from combo.smt.decoding import Decoding, best_text
 from combo.smt.engine import Statistical, decoder_named
 from combo.smt.model import KIND, EngineModel
-from combo.smt.options import Tuning
 from combo.smt.passages import Passage, Passages
 from combo.smt.translator import Translator, harmless
-from combo.store import Draft
-from combo.text.scripts import detect_script
-from combo.tuning.lists import Listing
-from combo.tuning.loop import grow_lists
-from combo.tuning.optimize import optimize
 
 _CONTENDERS = 1_000
 """An engine's best few differ by next to nothing, and any of its list may win once the weights move."""

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from combo.errors import ComboError
-from combo.formats.output import open_output, write_errors
+from combo.base.errors import ComboError
+from combo.io.output import open_output, write_errors
 from combo.workflow.digests import Digests
 
 FORMAT_VERSION = 1

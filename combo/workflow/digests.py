@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from combo.errors import ComboError
-from combo.store import checksum
+from combo.base.errors import ComboError
+from combo.io.store import checksum
 
 _SETTLED_NANOSECONDS = 3 * 10**9
 """Some disks keep time in steps of two seconds, so a newer file could change again and show the same time."""

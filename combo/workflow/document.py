@@ -8,10 +8,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from combo.errors import ComboError
-from combo.formats.binary import AnyPath
-from combo.formats.lines import Lines
-from combo.limits import MAX_PIPELINE_LINES
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_PIPELINE_LINES
+from combo.io.binary import AnyPath
+from combo.io.lines import Lines
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from combo.tables import Tabular, format_table
+from combo.base.tables import Tabular, format_table
 
 State = Literal["cached", "ran", "will run", "may run"]
 

@@ -8,9 +8,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from combo.errors import unknown
-from combo.plugin.registry import installed
-from combo.plugin.spec import Spec
+from combo.base.errors import unknown
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec
 from combo.workflow.document import Place
 from combo.workflow.tasks import (
     LISTS,
@@ -190,7 +190,7 @@ class Planner:
 
     def aligner(self, place: Place, given: str) -> Plugin:
         """One that is to be trained, which has other options than one that is used."""
-        from combo.align.model import trainable
+        from combo.models.align.model import trainable
 
         with place.blamed():
             spec = Spec.parse(given)

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from combo.errors import ComboError
-from combo.formats.output import temporary_name, write_errors
+from combo.base.errors import ComboError
+from combo.io.output import temporary_name, write_errors
 from combo.workflow.cache import FOLDER
 from combo.workflow.tasks import Task
 

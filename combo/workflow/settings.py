@@ -7,7 +7,7 @@ from dataclasses import MISSING, fields
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from combo.errors import unknown
+from combo.base.errors import unknown
 from combo.workflow.document import Place
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from combo.plugin.spec import Spec
+from combo.core.plugins.spec import Spec
 from combo.workflow.document import Place
 
 MODEL, SUMMARY = "model", "summary.txt"

@@ -7,13 +7,13 @@ from itertools import count
 
 import numpy as np
 
-from combo.align.model import WordModel, load
-from combo.align.pairs import NULL, Pairs
-from combo.arrays import Matrix
-from combo.limits import MAX_ALIGNED_TOKENS
+from combo.base.arrays import Matrix
+from combo.base.limits import MAX_ALIGNED_TOKENS
+from combo.core.segment import Segment
+from combo.models.align.model import WordModel, load
+from combo.models.align.pairs import NULL, Pairs
 from combo.qe.batch import Batch, Row, reduced
 from combo.qe.stems import stemmed
-from combo.segment import Segment
 from combo_features.alignment import Alignment
 from combo_features.lexicon import FLOOR, Lexicon
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.plugin.spec import at_least
-from combo.segment import NGRAM_ORDER, Segment
+from combo.base.arrays import Matrix
+from combo.core.plugins.spec import at_least
+from combo.core.segment import NGRAM_ORDER, Segment
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.align.model import load
-from combo.arrays import Indices, Matrix, Vector
-from combo.segment import Segment
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.core.segment import Segment
+from combo.models.align.model import load
 from combo_features.bilingual import Bilingual
 
 

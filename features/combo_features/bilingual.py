@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from combo.align.model import load
-from combo.align.pairs import Pairs
-from combo.errors import ComboError
-from combo.segment import Segment
+from combo.base.errors import ComboError
+from combo.core.segment import Segment
+from combo.models.align.model import load
+from combo.models.align.pairs import Pairs
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import regex
 
-from combo.arrays import Matrix, Vector
-from combo.segment import Segment
-from combo.text.normalize import normalize
-from combo.text.tokens import PLACEHOLDER, TAG
+from combo.base.arrays import Matrix, Vector
+from combo.base.text.normalize import normalize
+from combo.base.text.tokens import PLACEHOLDER, TAG
+from combo.core.segment import Segment
 
 _KEPT = regex.compile(
     # Digit groups are joined across their separators, which differ between languages: 1,000.5 and 1 000,5.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.consensus.belief import WORD_COST, Belief
-from combo.consensus.evidence import spelled_ngrams
-from combo.plugin.protocols import State
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.core.plugins.protocols import State
+from combo.core.segment import Segment
+from combo.models.consensus.evidence import spelled_ngrams
+from combo.models.consensus.posteriors import WORD_COST, NgramPosteriors
 
 
 @dataclass(frozen=True)
@@ -27,19 +27,19 @@ class Consensus:
         return self.prepare([segment])(segment)
 
     def prepare(self, sample: Sequence[Segment]) -> "Expectation":
-        return Expectation(Belief.estimate(sample))
+        return Expectation(NgramPosteriors.estimate(sample))
 
-    fit = staticmethod(Belief.fit)
+    fit = staticmethod(NgramPosteriors.fit)
 
     def restore(self, state: State) -> "Expectation":
-        return Expectation(Belief.restore(state))
+        return Expectation(NgramPosteriors.restore(state))
 
 
 @dataclass(frozen=True)
 class Expectation:
-    belief: Belief
+    posteriors: NgramPosteriors
 
     def __call__(self, segment: Segment) -> Matrix:
-        matches = segment.cached(spelled_ngrams).sums(self.belief.chances(segment))
-        gain = (matches / self.belief.rates).mean(axis=1) - WORD_COST * segment.lengths
+        matches = segment.cached(spelled_ngrams).sums(self.posteriors.chances(segment))
+        gain = (matches / self.posteriors.rates).mean(axis=1) - WORD_COST * segment.lengths
         return np.column_stack([gain, segment.lengths]) / (segment.typical_length + 1)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.limits import MAX_MATCH_WORDS
-from combo.lm.index import Index, open_index
-from combo.lm.mismatch import check_fit
-from combo.parallel import together
-from combo.plugin.spec import at_least
-from combo.segment import Segment
-from combo.workers import peers
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_MATCH_WORDS
+from combo.core.plugins.spec import at_least
+from combo.core.segment import Segment
+from combo.io.parallel import together
+from combo.io.workers import peers
+from combo.models.lm.index import Index, open_index
+from combo.models.lm.mismatch import check_fit
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.neural.consensus import EmbeddedConsensus
-from combo.neural.options import Embedded
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.segment import Segment
 from combo.qe.batch import Batch
-from combo.segment import Segment
+from combo.toolkit.embedded import Embedded
+from combo.toolkit.embedded_mbr import EmbeddedConsensus
 
 if TYPE_CHECKING:
-    from combo.neural.embedding import Vectors
+    from combo.models.neural.embedding import Vectors
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.hypothesis import Hypothesis
-from combo.job import Job
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.core.hypothesis import Hypothesis
+from combo.core.job import Job
+from combo.core.segment import Segment
 
 IMPOSSIBLE = 1e6
 """How far an infinite value is put beyond the finite ones of its list, when the values are shared."""

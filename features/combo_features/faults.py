@@ -9,11 +9,11 @@ from functools import cache
 import numpy as np
 import regex
 
-from combo.arrays import Mask, Matrix
-from combo.segment import Segment
-from combo.text.normalize import normalize
-from combo.text.scripts import letters_of
-from combo.text.tokens import PLACEHOLDER, TAG, URL
+from combo.base.arrays import Mask, Matrix
+from combo.base.text.normalize import normalize
+from combo.base.text.scripts import letters_of
+from combo.base.text.tokens import PLACEHOLDER, TAG, URL
+from combo.core.segment import Segment
 
 _REFUSAL = re.compile(
     r"\bas an (?:ai|artificial intelligence)\b[\w ]{0,20}, i\b|\bas a (?:large )?language model, i\b"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.lm.mismatch import check_fit
-from combo.lm.tokenizer import UNKNOWN
+from combo.base.arrays import Matrix
+from combo.core.segment import Segment
+from combo.models.lm.mismatch import check_fit
+from combo.models.lm.tokenizer import UNKNOWN
 from combo.qe.batch import Batch
-from combo.segment import Segment
 from combo_features.lm import Lm
 
 

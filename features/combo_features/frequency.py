@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix
-from combo.plugin.protocols import State
+from combo.base.arrays import Indices, Matrix
+from combo.core.plugins.protocols import State
 from combo.qe.batch import Batch, reduced
 from combo.qe.hashing import look_up, pair_keys, word_keys
 from combo_features.learned import Learned

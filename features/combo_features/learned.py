@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.plugin.protocols import State
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.plugins.protocols import State
+from combo.core.segment import Segment
 from combo.qe.batch import Batch
-from combo.segment import Segment
 
 
 @dataclass(frozen=True)

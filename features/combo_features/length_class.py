@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.plugin.protocols import State
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.core.plugins.protocols import State
 from combo.qe.batch import Batch
 from combo_features.learned import Learned
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.align.model import load
-from combo.arrays import Matrix
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.core.segment import Segment
+from combo.models.align.model import load
 from combo_features.bilingual import Bilingual
 
 FLOOR = 1e-7

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.lm.base import LanguageModel
-from combo.lm.class_model import ClassModel
-from combo.lm.mismatch import check_fit
-from combo.lm.opening import open_lm
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.segment import Segment
+from combo.models.lm.base import LanguageModel
+from combo.models.lm.class_model import ClassModel
+from combo.models.lm.mismatch import check_fit
+from combo.models.lm.opening import open_lm
 
 
 @dataclass(frozen=True)

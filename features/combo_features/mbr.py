@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.job import Job
-from combo.plugin.spec import at_least
-from combo.segment import Segment
-from combo.similarity import Utility, expected_utility
+from combo.base.arrays import Matrix
+from combo.core.job import Job
+from combo.core.plugins.spec import at_least
+from combo.core.segment import Segment
+from combo.core.similarity import Utility, expected_utility
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.neural import require
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.segment import Segment
+from combo.models.neural import require
 
 if TYPE_CHECKING:
-    from combo.neural.causal import CausalModel
+    from combo.models.neural.causal import CausalModel
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class NeuralLm:
             raise ComboError("neural_lm needs a network: neural_lm:model=NAME, or neural_lm:path=FOLDER.")
 
     def network(self) -> "CausalModel":
-        from combo.neural.causal import open_causal
+        from combo.models.neural.causal import open_causal
 
         return open_causal(str(self.path or self.model))
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.job import Job
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.core.job import Job
+from combo.core.segment import Segment
 
 
 @dataclass(frozen=True)

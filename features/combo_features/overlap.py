@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Matrix
+from combo.base.arrays import Indices, Mask, Matrix
+from combo.base.text.normalize import normalize
+from combo.core.segment import Segment
 from combo.qe.batch import Batch, reduced
 from combo.qe.hashing import look_up
 from combo.qe.stems import LETTERS
-from combo.segment import Segment
-from combo.text.normalize import normalize
 from combo_features.checks import Checks, count_changes, kept_items
 
 _MAY_BE_KEPT = re.compile(r"[<{$%&\d]")

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Matrix
+from combo.base.arrays import Indices, Mask, Matrix
+from combo.core.segment import Segment
 from combo.qe.batch import Batch
-from combo.segment import Segment
 
 
 @dataclass(frozen=True)

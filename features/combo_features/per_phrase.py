@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Mask, Matrix
+from combo.base.arrays import Mask, Matrix
+from combo.core.segment import Segment
 from combo.qe.batch import Batch
-from combo.segment import Segment
 
 _PHRASE_COUNT = re.compile(r"phrase_?(penalty|count)", re.IGNORECASE)
 _BOUND = 1e4

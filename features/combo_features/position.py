@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.segment import Segment
+from combo.base.arrays import Matrix
+from combo.core.segment import Segment
 
 WINDOWS = (0, 1, 2)
 

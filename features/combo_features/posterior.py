@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix
-from combo.plugin.spec import at_least
-from combo.segment import NGRAM_ORDER, Segment
+from combo.base.arrays import Matrix
+from combo.core.plugins.spec import at_least
+from combo.core.segment import NGRAM_ORDER, Segment
 
 FLOOR = 1e-6
 

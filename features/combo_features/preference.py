@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.plugin.protocols import State
-from combo.segment import Segment
-from combo.tuning.human import JUDGEMENT
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.core.plugins.protocols import State
+from combo.core.segment import Segment
+from combo.flow.tuning.human import JUDGEMENT
 from combo_features.mbr import Support
 from combo_features.origin import System
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.job import Job
-from combo.lm.opening import version_of
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.job import Job
+from combo.core.segment import Segment
+from combo.models.lm.opening import version_of
 from combo.qe.batch import Batch
 from combo.qe.estimator import Estimator
 from combo.qe.extractor import Extractor
-from combo.segment import Segment
 
 
 @dataclass(frozen=True)

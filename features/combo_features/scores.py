@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.errors import ComboError, listing
-from combo.formats.lines import Lines
-from combo.formats.scored_texts import holds_json, read_scored_texts, text_key
-from combo.formats.system_scores import read_system_scores
-from combo.limits import MAX_RECORD_CHARACTERS
-from combo.plugin.protocols import State
-from combo.segment import Segment
+from combo.base.arrays import Matrix, Vector
+from combo.base.errors import ComboError, listing
+from combo.base.limits import MAX_RECORD_CHARACTERS
+from combo.core.plugins.protocols import State
+from combo.core.segment import Segment
+from combo.io.lines import Lines
+from combo.io.scored_texts import holds_json, read_scored_texts, text_key
+from combo.io.system_scores import read_system_scores
 
 
 @dataclass(frozen=True)

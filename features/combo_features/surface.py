@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Mask, Matrix
+from combo.base.arrays import Mask, Matrix
+from combo.core.segment import Segment
 from combo.qe.batch import Batch, means, reduced
 from combo.qe.hashing import joined, pair_keys, word_keys
-from combo.segment import Segment
 
 _PLACE_BITS = 24
 _SHAPES = ("word_length", "capitals", "numbers", "punctuation")

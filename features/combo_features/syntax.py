@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.align.model import load
-from combo.align.text import Pair
-from combo.arrays import Mask, Matrix
-from combo.formats.trees import Dependencies, Tree, top_down
+from combo.base.arrays import Mask, Matrix
+from combo.core.segment import Segment
+from combo.io.trees import Dependencies, Tree, top_down
+from combo.models.align.model import load
+from combo.models.align.text import Pair
 from combo.qe.batch import Batch
 from combo.qe.stems import stemmed
-from combo.segment import Segment
 from combo_features.bilingual import Bilingual
 from combo_features.learned import only_in_estimators
 

@@ -5,10 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Matrix, Vector
+from combo.base.arrays import Indices, Mask, Matrix, Vector
+from combo.base.text.normalize import normalize
+from combo.core.segment import Segment
 from combo.qe.batch import Batch, Row, means, reduced, shifted
-from combo.segment import Segment
-from combo.text.normalize import normalize
 
 LEAST = -30.0
 _QUANTILES = (0.1, 0.25, 0.5, 0.75, 0.9)

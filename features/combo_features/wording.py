@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.plugin.protocols import State
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.core.plugins.protocols import State
 from combo.qe.batch import Batch, means, reduced
 from combo.qe.hashing import letter_keys, look_up, pair_keys, word_keys
 from combo.qe.labels import bad_tokens

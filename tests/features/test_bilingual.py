@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import combo
 from combo import ComboError, Hypothesis, Segment
-from combo.align.model import load
-from combo.align.training import train
-from combo.plugin.registry import installed
+from combo.core.plugins.registry import installed
+from combo.models.align.model import load
+from combo.models.align.word_model_training import train
 from combo.testing import check_feature
 from helpers import translations
 

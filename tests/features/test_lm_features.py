@@ -4,14 +4,14 @@ import pickle
 import numpy as np
 import pytest
 
-from combo.errors import ComboError, ComboWarning
-from combo.hypothesis import Hypothesis
-from combo.lm.clustering import train_classes
-from combo.lm.indexing import build_index
-from combo.lm.text import Files
-from combo.plugin.registry import installed
-from combo.plugin.spec import Spec
-from combo.segment import Segment
+from combo.base.errors import ComboError, ComboWarning
+from combo.core.hypothesis import Hypothesis
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec
+from combo.core.segment import Segment
+from combo.models.lm.clustering import train_classes
+from combo.models.lm.indexing import build_index
+from combo.models.lm.text import Files
 
 ARPA = (
     "\\data\\\nngram 1=5\nngram 2=2\n\n\\1-grams:\n-2\t<unk>\t0\n-99\t<s>\t-0.5\n-1\t</s>\t0\n-0.5\ta\t-0.25\n"

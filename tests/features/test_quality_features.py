@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from combo import ComboError, Hypothesis, Segment
-from combo.align.training import train
-from combo.formats import Lines
-from combo.formats.trees import read_trees
-from combo.lm import kneser_ney
-from combo.plugin.registry import installed
+from combo.core.plugins.registry import installed
+from combo.io.lines import Lines
+from combo.io.trees import read_trees
+from combo.models.align.word_model_training import train
+from combo.models.lm import kneser_ney
 from combo.qe.batch import Batch, Row
 from combo.testing import check_feature
 from combo_features.diversity import levenshtein

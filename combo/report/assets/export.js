@@ -1,4 +1,4 @@
-// The review queue as CSV. As in combo/formats/rows.py, an apostrophe keeps a text from being a formula.
+// The review queue as CSV. As in combo/io/rows.py, an apostrophe keeps a text from being a formula.
 
 function csvCell(cell) {
   if (typeof cell !== "string") return cell ?? "";

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
 
+from combo.io.store import Draft, Stored
 from combo.smt.raw import quotes
 from combo.smt.raw.casing import Casing, case_of, is_capitalized, small, starts_of
 from combo.smt.raw.pieces import LITERAL, NUMBER, WORD, Piece, joined, scan, untagged
 from combo.smt.raw.spacing import Spacing
-from combo.store import Draft, Stored
 
 _TITLES = frozenset(("Mr", "Mrs", "Ms", "Dr", "Prof", "St", "Nr", "Sr", "Sra", "Jr", "Mt", "vs", "bzw", "ca"))
 _INITIALS = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]")

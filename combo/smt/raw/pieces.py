@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import regex
 
-from combo.text import tokens
-from combo.text.normalize import normalize
-from combo.text.scripts import UNSPACED_CHARACTERS
-from combo.text.subwords import ELISION
+from combo.base.text import tokens
+from combo.base.text.normalize import normalize
+from combo.base.text.scripts import UNSPACED_CHARACTERS
+from combo.io.subwords import ELISION
 
 WORD, NUMBER, CHARACTER, LITERAL, TAG = "a", "0", "字", "{}", "<>"
 """Shapes. A character is of a script without spaces; a literal is a placeholder, URL, address, handle or smiley."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+from combo.base.text.tokens import spans, tokenize
 from combo.smt.raw import quotes
 from combo.smt.raw.casing import STOPS, case_of, starts, starts_of
 from combo.smt.raw.enclosing import mended
@@ -12,7 +13,6 @@ from combo.smt.raw.language import Language
 from combo.smt.raw.literals import Links, restored
 from combo.smt.raw.pieces import LITERAL, WORD, WORDLIKE, shape_of
 from combo.smt.raw.tags import Tag, find_tags, gaps_around, place_tags
-from combo.text.tokens import spans, tokenize
 
 Span = tuple[int, int]
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from combo.errors import ComboError, unknown
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError, unknown
+from combo.core.hypothesis import Hypothesis
 from combo.workflow.planner import TUNE, Data, Planner, System
 from combo.workflow.steps import sets
 from combo.workflow.steps.models import Lm
 from combo.workflow.tasks import MODEL, PAGE, SUMMARY, Bench, Made, Task
 
 if TYPE_CHECKING:
-    from combo.translation import Translation
+    from combo.core.translation import Translation
 
 _TUNED = ("metric", "tuner", "rounds", "seed", "scores", "tokenize")
 _UNTUNED = ("weights", "selector")
@@ -130,13 +130,13 @@ class Rerank(Combine):
 
 
 def check_metric(name: str, tokenize: str | None) -> None:
-    from combo.metrics import metric_named
+    from combo.core.metrics import metric_named
 
     metric_named(name, tokenize=tokenize)
 
 
 def _check_method(method: str | None, tuned: bool, systems: Sequence[str]) -> None:
-    from combo.methods import METHODS, SPLICING
+    from combo.flow.methods import METHODS, SPLICING
 
     if method not in (None, *(known := ("auto",) * tuned + METHODS)):
         raise unknown("method" if tuned else "untuned method", str(method), known)
@@ -146,7 +146,7 @@ def _check_method(method: str | None, tuned: bool, systems: Sequence[str]) -> No
 
 
 def _check_decoders(names: Sequence[str]) -> None:
-    from combo.plugin.registry import installed
+    from combo.core.plugins.registry import installed
 
     for name in names:
         if "__call__" not in dir(installed().find("decoder", name)):
@@ -162,13 +162,13 @@ def _check_model(path: Path) -> None:
 
 
 def _check_lm(path: Path) -> None:
-    from combo.lm.opening import open_lm
+    from combo.models.lm.opening import open_lm
 
     open_lm(path)
 
 
 def _check_weights(path: Path) -> None:
-    from combo.formats.weights import read_weights
+    from combo.io.weights import read_weights
 
     read_weights(path)
 

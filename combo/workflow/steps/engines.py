@@ -9,12 +9,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from combo.engines.naming import make_engines
-from combo.errors import ComboError
-from combo.hypothesis import Hypothesis
-from combo.plugin.registry import installed
-from combo.plugin.spec import Spec
-from combo.smt.options import Training, Tuning
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec
+from combo.flow.engines.naming import make_engines
+from combo.options.training import Training, Tuning
 from combo.workflow.document import Place
 from combo.workflow.planner import TRAIN, TUNE, Data, Planner, System
 from combo.workflow.steps import sets
@@ -178,9 +178,9 @@ def _start(engine: Any) -> None:
 
 
 def _check_training(given: Mapping[str, Any]) -> None:
-    from combo.api.training import read_pairs
+    from combo.api.engine_training import read_pairs
     from combo.smt.engine import method_named
-    from combo.smt.training import check_training
+    from combo.smt.engine_training import check_training
     from combo.smt.tuning import check_tuning
 
     keys = (*_TRAINING, "aligners", "alignments", "encoding", "source_trees", "target_trees")
@@ -191,7 +191,7 @@ def _check_training(given: Mapping[str, Any]) -> None:
 
 
 def _train(bench: Bench, tuning_nbest: int, **options: Any) -> None:
-    from combo.api.training import train
+    from combo.api.engine_training import train
 
     trained = train(output=bench.folder / MODEL, nbest=tuning_nbest, jobs=bench.jobs, **options)
     (bench.folder / SUMMARY).write_text(f"{trained}\n", "utf-8")
@@ -206,7 +206,7 @@ def _decode(
     nbest: int | None,
     weights: Mapping[str, float],
 ) -> None:
-    from combo.formats import ReadOptions
+    from combo.options.reading import ReadOptions
     from combo.smt.decoding import Decoding, translated
     from combo.smt.passages import read_passages
 
@@ -220,7 +220,7 @@ def _decode(
 def _call(
     bench: Bench, engine: Spec, name: str, source: Path, encoding: str | None, nbest: int | None
 ) -> None:
-    from combo.engines.running import with_engines
+    from combo.flow.engines.running import with_engines
 
     corpus = with_engines(sets.read_systems({}, source, (), encoding), make_engines({name: engine}, nbest))
     failed = False

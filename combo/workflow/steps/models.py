@@ -55,8 +55,8 @@ class Align(Step):
 
 
 def _check_lm(texts: Sequence[Path], encoding: str | None, order: int, prune: Sequence[int]) -> None:
-    from combo.lm.kneser_ney import check_options
-    from combo.lm.text import Files
+    from combo.models.lm.kneser_ney import check_options
+    from combo.models.lm.text import Files
 
     check_options(order, prune)
     Files(texts, encoding)
@@ -71,16 +71,16 @@ def _train_lm(
     lowercase: bool,
     prune: Sequence[int],
 ) -> None:
-    from combo.lm import kneser_ney
-    from combo.lm.text import Files
-    from combo.lm.tokenizer import Tokenizer
+    from combo.models.lm import kneser_ney
+    from combo.models.lm.text import Files
+    from combo.models.lm.tokenizer import Tokenizer
 
     files, tokenizer = Files(list(map(str, text)), encoding), Tokenizer(not tokenized, lowercase)
     kneser_ney.train(files, bench.folder / Lm.model_file, order, tokenizer, prune, jobs=bench.jobs)
 
 
 def _bitext(source: Path, target: Path | None, encoding: str | None) -> Any:
-    from combo.formats.texts import open_pairs
+    from combo.io.texts import open_pairs
 
     return open_pairs(source, target, encoding)
 
@@ -88,6 +88,6 @@ def _bitext(source: Path, target: Path | None, encoding: str | None) -> Any:
 def _train_aligner(
     bench: Bench, source: Path, target: Path | None, encoding: str | None, **options: Any
 ) -> None:
-    from combo.align.training import train
+    from combo.models.align.word_model_training import train
 
     train(_bitext(source, target, encoding), jobs=bench.jobs, **options).save(bench.folder / MODEL)

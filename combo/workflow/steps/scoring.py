@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from combo.errors import ComboError
-from combo.formats.output import open_output
+from combo.base.errors import ComboError
+from combo.io.output import open_output
 from combo.workflow.planner import TUNE, Data, Planner, Step, System
 from combo.workflow.steps import sets
 from combo.workflow.steps.combining import check_metric
@@ -183,8 +183,8 @@ def _evaluate(
 
 
 def _dataset(text: Mapping[str, Any], labels: Mapping[str, Any] | None = None) -> Any:
-    from combo.formats import ReadOptions
-    from combo.qe.reading import Inputs, read_dataset
+    from combo.options.reading import ReadOptions
+    from combo.qe.dataset_reader import Inputs, read_dataset
 
     files: dict[str, Any] = {key: str(text[key]) for key in ("table", "source", "target") if key in text}
     others, options = sets.system_arguments(text.get("others", {})), ReadOptions(text.get("encoding"))
@@ -197,8 +197,8 @@ def _dataset(text: Mapping[str, Any], labels: Mapping[str, Any] | None = None) -
 
 
 def _check_learner(regressors: Sequence[str], kind: str | None, seed: int) -> None:
+    from combo.qe.estimator_training import regressor_specs
     from combo.qe.labels import Scale
-    from combo.qe.training import regressor_specs
 
     regressor_specs(regressors, seed)
     Scale(kind or "score")
@@ -211,7 +211,7 @@ def _train_estimator(
     models: Mapping[str, Path],
     **options: Any,
 ) -> None:
-    from combo.qe.training import train
+    from combo.qe.estimator_training import train
 
     named = {"target_lm" if key == "lm" else key: path.absolute() for key, path in models.items()}
     estimator = train(_dataset(text, labels), models=named, jobs=bench.jobs, **options)
@@ -228,8 +228,8 @@ def _estimator(model: Path | None) -> Any:
 def _estimate(
     bench: Bench, text: Mapping[str, Any], model: Path | None, level: float, threshold: float | None
 ) -> None:
+    from combo.qe.estimate_writer import write_estimates
     from combo.qe.predicting import predict
-    from combo.qe.writing import write_estimates
     from combo.report.estimates import report_estimates
 
     estimator = _estimator(model)

@@ -7,16 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from combo.errors import unknown
-from combo.formats.output import one_line, open_output
-from combo.hypothesis import Hypothesis
-from combo.limits import MAX_HYPOTHESES
+from combo.base.errors import unknown
+from combo.base.limits import MAX_HYPOTHESES
+from combo.core.hypothesis import Hypothesis
+from combo.io.output import one_line, open_output
 from combo.workflow.document import Place
 from combo.workflow.planner import Data, Planner, System
 from combo.workflow.tasks import LISTS, TEXT, File, Input
 
 if TYPE_CHECKING:
-    from combo.corpus import Corpus
+    from combo.core.corpus import Corpus
 
 SET = "{set}"
 
@@ -95,8 +95,8 @@ def trees_of(plan: Planner, data: Data, side: str, needed_by: Place | None = Non
 
 
 def _check_trees(trees: Path, source: Path, encoding: str | None) -> None:
-    from combo.formats.lines import Lines
-    from combo.formats.texts import is_plain
+    from combo.io.lines import Lines
+    from combo.io.texts import is_plain
     from combo.smt.passages import matched
     from combo.smt.trees import read_parses
 
@@ -107,8 +107,9 @@ def _check_trees(trees: Path, source: Path, encoding: str | None) -> None:
 def read_systems(
     systems: Mapping[str, Path], source: Path, references: Sequence[Path], encoding: str | None
 ) -> "Corpus":
-    from combo.engines.files import read_as_written
-    from combo.formats import ReadOptions, read_corpus
+    from combo.flow.engines.files import read_as_written
+    from combo.io.formats.corpus_reader import read_corpus
+    from combo.options.reading import ReadOptions
 
     options = ReadOptions(encoding)
     if not systems:
@@ -123,8 +124,8 @@ def system_arguments(systems: Mapping[str, Path]) -> list[str]:
 
 def write_lists(folder: Path, lists: Iterable[Sequence[Hypothesis]], nbest: int | None) -> None:
     """The best of each segment as text, and with `nbest`, so many with their scores."""
-    from combo.formats.jsonl_writer import segment_line
-    from combo.segment import Segment
+    from combo.core.segment import Segment
+    from combo.io.formats.jsonl_writer import segment_line
 
     with ExitStack() as stack:
         text = stack.enter_context(open_output(folder / TEXT))

@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from combo.align._table import PairTable
-from combo.align.pairs import Pairs
-from combo.arrays import Indices, Matrix
+from combo.base.arrays import Indices, Matrix
+from combo.models.align._table import PairTable
+from combo.models.align.pairs import Pairs
 
 JUMPS: int
 """Kinds of step: each jump from -7 to 7 positions, then one to anywhere."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.align.lexicon import Counts, Lexicon
-from combo.align.pairs import Pairs
-from combo.align.protocols import Forced, Parameters, Pass
-from combo.arrays import Vector
-from combo.plugin.spec import at_least
+from combo.base.arrays import Vector
+from combo.core.plugins.spec import at_least
+from combo.models.align.lexicon import Counts, Lexicon
+from combo.models.align.pairs import Pairs
+from combo.models.align.protocols import Forced, Parameters, Pass
 from combo_plugins.aligners._models import Positional
 from combo_plugins.aligners.trained import Trained
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.arrays import Indices, Mask, Matrix
-from combo.errors import ComboError
-from combo.neural.options import Embedded
-from combo.text.normalize import normalize
+from combo.base.arrays import Indices, Mask, Matrix
+from combo.base.errors import ComboError
+from combo.base.text.normalize import normalize
+from combo.toolkit.embedded import Embedded
 
 if TYPE_CHECKING:
-    from combo.neural.embedding import Vectors
+    from combo.models.neural.embedding import Vectors
 
 
 @dataclass(frozen=True)

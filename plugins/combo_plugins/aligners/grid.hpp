@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "combo/align/pairs.hpp"
-#include "combo/align/table.hpp"
+#include "combo/models/align/pairs.hpp"
+#include "combo/models/align/table.hpp"
 
 namespace combo {
 

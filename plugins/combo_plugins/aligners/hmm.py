@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.align.lexicon import Counts, Lexicon
-from combo.align.pairs import Pairs
-from combo.align.protocols import Forced, Parameters, Pass
-from combo.arrays import Matrix
-from combo.errors import ComboError
-from combo.plugin.spec import at_least
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.plugins.spec import at_least
+from combo.models.align.lexicon import Counts, Lexicon
+from combo.models.align.pairs import Pairs
+from combo.models.align.protocols import Forced, Parameters, Pass
 from combo_plugins.aligners._models import FERTILITIES, JUMPS, Chain
 from combo_plugins.aligners.ibm1 import Ibm1
 from combo_plugins.aligners.trained import Trained

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from combo.align.lexicon import Counts, Lexicon
-from combo.align.pairs import Pairs
-from combo.align.protocols import Forced, Parameters, Pass
-from combo.plugin.spec import at_least
+from combo.core.plugins.spec import at_least
+from combo.models.align.lexicon import Counts, Lexicon
+from combo.models.align.pairs import Pairs
+from combo.models.align.protocols import Forced, Parameters, Pass
 from combo_plugins.aligners._models import Positional
 from combo_plugins.aligners.trained import Trained
 

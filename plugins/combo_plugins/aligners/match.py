@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from combo.arrays import Indices
-from combo.matching import Matcher
-from combo.matching.pairs import pair_links
-from combo.matching.synonyms import senses_in
-from combo.ngrams import Numbered
+from combo.base.arrays import Indices
+from combo.base.ngrams import Numbered
+from combo.core.matching import Matcher
+from combo.core.matching.pairs import pair_links
+from combo_plugins.aligners.synonyms import senses_in
 
 
 @dataclass(frozen=True)
@@ -36,5 +36,6 @@ class Match:
 
         The words must be folded. Links hold in both directions, and a token is linked to itself.
         """
-        matcher = Matcher(self.language or language, synonyms=self.synonyms, artificial=self.artificial)
-        return matcher(words).all_pairs()
+        language = self.language or language
+        senses = senses_in(self.synonyms, language) if self.synonyms else None
+        return Matcher(language, senses=senses, artificial=self.artificial)(words).all_pairs()

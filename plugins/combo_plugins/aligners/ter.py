@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from combo.arrays import Indices
-from combo.matching.pairs import pair_links
-from combo.metrics.ter import ter_links
-from combo.ngrams import Numbered
+from combo.base.arrays import Indices
+from combo.base.ngrams import Numbered
+from combo.core.matching.pairs import pair_links
+from combo.core.metrics.ter import ter_links
 
 
 @dataclass(frozen=True)

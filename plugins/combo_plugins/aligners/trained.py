@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from combo.align.links import Links
-from combo.align.model import load
-from combo.align.symmetrize import DEFAULT_METHOD, check_method
-from combo.errors import ComboError
-from combo.limits import MAX_ALIGNED_TOKENS
-from combo.plugin.registry import installed
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_ALIGNED_TOKENS
+from combo.core.plugins.registry import installed
+from combo.models.align.links import Links
+from combo.models.align.model import load
+from combo.models.align.symmetrize import DEFAULT_METHOD, check_method
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Literal
 
-from combo.engines.protocol import Reply
-from combo.errors import ComboError
-from combo.plugin.spec import QUOTED, at_least
+from combo.base.errors import ComboError
+from combo.core.plugins.spec import QUOTED, at_least
+from combo.flow.engines.protocol import Reply
 from combo_plugins.decoders.command_output import last_words, read_replies
 
 MOST_OUTPUT_BYTES = 1 << 29

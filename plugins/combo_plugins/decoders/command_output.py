@@ -4,11 +4,11 @@ import os
 import re
 from typing import IO
 
-from combo.errors import ComboError
-from combo.formats.detect import detect
-from combo.formats.nbest_features import FeatureParser
-from combo.formats.nbest_fields import START, parse_fields
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
+from combo.io.formats.detect import detect
+from combo.io.formats.nbest_features import FeatureParser
+from combo.io.formats.nbest_fields import START, parse_fields
 
 _ERROR_LINES = 5
 _ERROR_BYTES = 2000

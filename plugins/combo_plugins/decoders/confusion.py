@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.arrays import Vector
-from combo.plugin.spec import at_least
-from combo.segment import Segment
+from combo.base.arrays import Vector
+from combo.core.plugins.spec import at_least
+from combo.core.segment import Segment
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.splicer import Splicer

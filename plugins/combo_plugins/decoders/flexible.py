@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from combo.plugin.spec import at_least
+from combo.core.plugins.spec import at_least
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.splicer import Splicer
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from combo.engines.protocol import Reply
-from combo.engines.scores import best_first
-from combo.errors import ComboError
-from combo.formats import Lines
-from combo.plugin.spec import at_least
+from combo.base.errors import ComboError
+from combo.core.plugins.spec import at_least
+from combo.flow.engines.protocol import Reply
+from combo.flow.engines.scores import best_first
+from combo.io.lines import Lines
 from combo_plugins.decoders.openai_reply import read_choice
 
 PROMPT = (

@@ -13,7 +13,7 @@ from typing import Any
 
 import httpx
 
-from combo.errors import ComboError
+from combo.base.errors import ComboError
 
 FIRST_WAIT = 0.5
 LONGEST_WAIT = 300.0

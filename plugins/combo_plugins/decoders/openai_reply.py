@@ -4,9 +4,9 @@ import math
 import re
 from typing import Any
 
-from combo.engines.scores import scored
-from combo.errors import ComboError
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
+from combo.flow.engines.scores import scored
 
 LEAST_LOGPROB = -20.0
 """Stands in for the API's -9999, which says only that a token was not among the twenty likeliest."""

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from combo.engines.protocol import Reply
-from combo.errors import ComboError
-from combo.neural import require
-from combo.plugin.spec import at_least
+from combo.base.errors import ComboError
+from combo.core.plugins.spec import at_least
+from combo.flow.engines.protocol import Reply
+from combo.models.neural import require
 
 
 @dataclass

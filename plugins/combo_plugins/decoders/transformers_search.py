@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import torch
 from transformers import AutoModelForSeq2SeqLM
 
-from combo.engines.protocol import Reply
-from combo.engines.scores import best_first, scored
-from combo.errors import ComboError
-from combo.hypothesis import Hypothesis
-from combo.neural.runtime import device, load, load_tokenizer, padded, quietly, threads, window_of
-from combo.parallel import worker_count
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
+from combo.flow.engines.protocol import Reply
+from combo.flow.engines.scores import best_first, scored
+from combo.io.parallel import worker_count
+from combo.models.neural.runtime import device, load, load_tokenizer, padded, quietly, threads, window_of
 
 if TYPE_CHECKING:
     from combo_plugins.decoders.transformers import Transformers

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from combo.arrays import Matrix, Vector
-from combo.neural.consensus import EmbeddedConsensus
-from combo.segment import Segment
+from combo.base.arrays import Matrix, Vector
+from combo.core.segment import Segment
+from combo.toolkit.embedded_mbr import EmbeddedConsensus
 from combo_plugins.selectors.mbr import weighted_votes
 
 

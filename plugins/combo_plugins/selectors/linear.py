@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from combo.arrays import Matrix, Vector
-from combo.segment import Segment
+from combo.base.arrays import Matrix, Vector
+from combo.core.segment import Segment
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Matrix, Vector
-from combo.plugin.spec import at_least
-from combo.segment import Segment
-from combo.similarity import Utility, expected_utility
+from combo.base.arrays import Matrix, Vector
+from combo.core.plugins.spec import at_least
+from combo.core.segment import Segment
+from combo.core.similarity import Utility, expected_utility
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from combo.arrays import Matrix, Vector
-from combo.errors import ComboError
-from combo.metrics import metric_named
-from combo.segment import Segment
+from combo.base.arrays import Matrix, Vector
+from combo.base.errors import ComboError
+from combo.core.metrics import metric_named
+from combo.core.segment import Segment
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ All are given columns of unit spread within a segment, and a start whose scores 
 `regularization` suits every set of features.
 """
 
-from combo.pool import Pool
+from combo.core.pool import Pool
 
 _TYPICAL_SEGMENTS = 500
 

@@ -1,8 +1,8 @@
 // See _envelope.pyi.
 #include <cmath>
 
-#include "combo/native/arrays.hpp"
-#include "combo/native/envelope.hpp"
+#include "combo/base/native/arrays.hpp"
+#include "combo/base/native/envelope.hpp"
 
 using namespace combo;
 using namespace nanobind::literals;

@@ -1,4 +1,4 @@
-from combo.arrays import Indices, Vector
+from combo.base.arrays import Indices, Vector
 
 def envelopes(intercepts: Vector, slopes: Vector, offsets: Indices) -> tuple[Indices, Vector]:
     """For each segment in turn, the rows that win somewhere along a line, and where each starts to.

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from combo.arrays import Vector
-from combo.plugin.spec import at_least
-from combo.pool import Pool
-from combo.tuning.mert import Search, intervals
+from combo.base.arrays import Vector
+from combo.core.plugins.spec import at_least
+from combo.core.pool import Pool
+from combo.flow.tuning.mert import Search, intervals
 from combo_plugins.tuners import pull
 from combo_plugins.tuners._envelope import envelopes
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Vector
-from combo.plugin.spec import at_least
-from combo.pool import Pool
+from combo.base.arrays import Vector
+from combo.core.plugins.spec import at_least
+from combo.core.pool import Pool
 from combo_plugins.tuners import pull
 
 _DECAY = 0.999

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.arrays import Vector
-from combo.logistic import fit_logistic, fit_sparse_logistic
-from combo.plugin.spec import at_least
-from combo.pool import Pool
+from combo.base.arrays import Vector
+from combo.base.logistic import fit_logistic, fit_sparse_logistic
+from combo.core.plugins.spec import at_least
+from combo.core.pool import Pool
 from combo_plugins.tuners import pull
 
 _SHARES = np.linspace(0, 1, 11)

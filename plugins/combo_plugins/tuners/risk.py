@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from combo.arrays import Vector
-from combo.plugin.spec import at_least
-from combo.pool import Pool
+from combo.base.arrays import Vector
+from combo.core.plugins.spec import at_least
+from combo.core.pool import Pool
 from combo_plugins.tuners import pull
 
 

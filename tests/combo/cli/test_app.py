@@ -1,7 +1,7 @@
 import pytest
 from typer.main import get_command
 
-from combo import progress
+from combo.base import progress
 from combo.cli.app import app
 
 

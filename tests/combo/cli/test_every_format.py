@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from combo.formats.options import FORMATS, LIST_FORMATS
+from combo.io.formats.options import FORMATS, LIST_FORMATS
 
 SAVED = {
     "": str.encode,

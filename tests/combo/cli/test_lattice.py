@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import sacrebleu
 
-from combo.formats.lattices.reading import read_lattices
-from combo.graph.tuning import Surface
-from combo.metrics import Bleu
+from combo.core.metrics import Bleu
+from combo.io.lattices.lattice_reader import read_lattices
+from combo.smt.lattices.mert import Surface
 
 BEST = ["the rain leaves to day", "please say your work", "the museum is oh pen on sundays"]
 

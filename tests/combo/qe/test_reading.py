@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from combo import ComboError
-from combo.qe.fields import Field
-from combo.qe.reading import Inputs, read_dataset
+from combo.io.fields import Field
+from combo.qe.dataset_reader import Inputs, read_dataset
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 import sacrebleu
 
 import combo
-from combo.formats.rows import unguard
+from combo.io.rows import unguard
 from combo.report import digest
 from helpers import noisy_engines
 

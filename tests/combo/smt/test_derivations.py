@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from combo.errors import ComboError
+from combo.base.errors import ComboError
 from combo.smt.derivation import Applied, brackets, read_brackets
 from combo.smt.drawing import dot, svg
 

@@ -10,8 +10,8 @@ import pytest
 import sacrebleu
 
 import combo
-from combo.formats.lattices.reading import read_lattices
-from combo.graph import Hypergraph
+from combo.core.graph import Hypergraph
+from combo.io.lattices.lattice_reader import read_lattices
 from combo.smt.lattice_input import source_of
 from combo.smt.passages import Drawn
 
@@ -96,7 +96,7 @@ def test_workers_and_memory_change_nothing(corpus, tmp_path, monkeypatch):
     monkeypatch.setattr("combo.smt.aligned.SHARD_TOKENS", 500)
     for name, jobs, memory in (("one", 1, "1G"), ("two", 2, "200M")):
         if jobs == 2:
-            monkeypatch.setattr("combo.spill._OVERHEAD", 100 << 20)  # so that everything goes to disk
+            monkeypatch.setattr("combo.io.spill._OVERHEAD", 100 << 20)  # so that everything goes to disk
         combo.train(
             "phrase:sparse=true",
             *corpus,
@@ -171,7 +171,7 @@ def test_faulty_pairs_are_counted_and_left_out(combo_cli, write, corpus):
 
 
 def test_own_alignments_are_pooled(tmp_path, write):
-    from combo.rules.table import RuleTable
+    from combo.smt.rules.table import RuleTable
 
     files = [write("one", ["", "0-0 1-1"]), write("two", ["", "0-1 1-0"])]
     combo.train(
@@ -288,7 +288,7 @@ def test_each_damaged_file_is_reported(model, combo_cli, write, tmp_path):
 
 def test_the_command_trains_on_all_cores(combo_cli, write, corpus, monkeypatch):
     asked = set()
-    monkeypatch.setattr("combo.parallel.worker_count", lambda jobs: asked.add(jobs) or 1)
+    monkeypatch.setattr("combo.io.parallel.worker_count", lambda jobs: asked.add(jobs) or 1)
     text = "-s", write("s", corpus[0][:30]), "-t", write("t", corpus[1][:30])
     combo_cli("train", "phrase", *text, "--classes", 0, "--rounds", 0, "-o", "m")
     assert None in asked

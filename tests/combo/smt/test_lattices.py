@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combo.errors import ComboError
-from combo.formats.trees import Node, Tree
+from combo.base.errors import ComboError
+from combo.io.store import read_model, write_model
+from combo.io.trees import Node, Tree
 from combo.smt.compounds import Compounds
 from combo.smt.reordering import Reordering
 from combo.smt.reordering_rules import Rule, reorderings, target_order
 from combo.smt.source import Example, Source
-from combo.store import read_model, write_model
 
 COUNTS = {"Arbeit": 40, "Platz": 10, "Schule": 20, "Bus": 20, "Fahrer": 30, "rot": 50, "Hochzeit": 30}
 COMPOUNDS = Compounds({**COUNTS, "hoch": 30, "Zeit": 20, "Schulbus": 1})

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-pytestmark = pytest.mark.filterwarnings("ignore::combo.errors.ComboWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::combo.base.errors.ComboWarning")
 
 QUICK = ("--rounds", 0, "--classes", 0, "-j", 1, "-o", "m")
 

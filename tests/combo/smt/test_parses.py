@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combo.errors import ComboError
-from combo.formats.trees import MAX_TREE_DEPTH, Dependencies, Tree
+from combo.base.errors import ComboError
+from combo.base.text.tokens import tokenize
+from combo.io.trees import MAX_TREE_DEPTH, Dependencies, Tree
 from combo.smt.constituents import constituents
 from combo.smt.trees import fitted, read_parses
-from combo.text.tokens import tokenize
 
 
 def brackets(tree):

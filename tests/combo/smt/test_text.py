@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combo.errors import ComboError
+from combo.base.errors import ComboError
+from combo.base.text.tokens import tokenize
+from combo.io.store import read_model, write_model
 from combo.smt.text import RawText, TokenizedText
-from combo.store import read_model, write_model
-from combo.text.tokens import tokenize
 
 TEXTS = {
     "de": [

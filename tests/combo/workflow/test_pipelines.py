@@ -13,7 +13,7 @@ import pytest
 import combo
 from combo.workflow.steps import KINDS
 
-pytestmark = pytest.mark.filterwarnings("ignore::combo.errors.ComboWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::combo.base.errors.ComboWarning")
 
 FROZEN = Path(__file__).parent / "frozen"
 PIPELINE = """[data]

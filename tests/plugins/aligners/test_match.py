@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combo.errors import ComboError
-from combo.ngrams import Numbered
-from combo.plugin.registry import installed
+from combo.base.errors import ComboError
+from combo.base.ngrams import Numbered
+from combo.base.text.tokens import tokenize
+from combo.core.plugins.registry import installed
 from combo.testing import check_aligner
-from combo.text.tokens import tokenize
 from combo_plugins.aligners.match import Match
 
 MARKS = [",", "."]

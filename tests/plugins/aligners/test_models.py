@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combo.align._table import PairTable
-from combo.align.lexicon import Counts
-from combo.align.pairs import Pairs
-from combo.align.training import train
+from combo.models.align._table import PairTable
+from combo.models.align.lexicon import Counts
+from combo.models.align.pairs import Pairs
+from combo.models.align.word_model_training import train
 from combo_plugins.aligners._models import FERTILITIES, JUMPS, Chain, Positional
 from helpers import translations
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sacrebleu.metrics.lib_ter import translation_edit_rate
 
-from combo.ngrams import Numbered
-from combo.plugin.registry import installed
+from combo.base.ngrams import Numbered
+from combo.core.plugins.registry import installed
 from combo.testing import check_aligner
 from combo_plugins.aligners.ter import Ter
 

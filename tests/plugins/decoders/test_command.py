@@ -129,7 +129,7 @@ def test_a_timeout_ends_the_program_and_its_children(translate, tmp_path):
 
 
 def test_a_silent_wait_is_named(translate, monkeypatch):
-    monkeypatch.setattr("combo.engines.running._SILENT_SECONDS", 0.02)
+    monkeypatch.setattr("combo.flow.engines.running._SILENT_SECONDS", 0.02)
     assert "waiting for slow\n" in translate("slow=command:run=sh -c 'sleep 0.2; cat'").err
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from combo import Hypothesis, Segment
-from combo.consensus.belief import Belief
-from combo.consensus.evidence import spelled_ngrams
-from combo.plugin.registry import installed
+from combo.core.plugins.registry import installed
+from combo.models.consensus.evidence import spelled_ngrams
+from combo.models.consensus.posteriors import NgramPosteriors
 from combo_plugins.decoders.splicing.inputs import Inputs
 
 WEIGHTS = {
@@ -36,10 +36,10 @@ class Case:
             texts.add(" ".join((words[cut:] + words[:cut])[: random.integers(4, 6)]))
         self.segment = Segment([Hypothesis(text, f"s{n}") for n, text in enumerate(sorted(texts))])
         self.decoder = installed().create("decoder", spec)
-        self.decoder.belief = Belief(
+        self.decoder.posteriors = NgramPosteriors(
             lambda segment: segment.cached(spelled_ngrams).support(segment.votes()), np.ones(4)
         )
-        confidence = self.decoder.confidence(self.segment, self.decoder.belief.chances(self.segment))
+        confidence = self.decoder.confidence(self.segment, self.decoder.posteriors.chances(self.segment))
         self.inputs = Inputs.of(self.segment, confidence, 3, installed().create("aligner", "match"))
         self.sentences = [self.segment.tokens[row] for row in self.inputs.rows]
         self.tokens = [word for words in self.sentences for word in words]

@@ -1,7 +1,7 @@
 import pytest
 
 import combo
-from combo.neural import available
+from combo.models.neural import available
 
 MODEL = "google-t5/t5-small"
 PREFIX = "translate English to German: "
@@ -23,7 +23,7 @@ def run(options, source=SOURCE, **more):
 
 
 def test_without_the_extra(combo_cli, write, monkeypatch):
-    monkeypatch.setattr("combo.neural.available", lambda: False)
+    monkeypatch.setattr("combo.models.neural.available", lambda: False)
     done = combo_cli("translate", write("in.txt", ["a"]), "--engine", T5, status=1)
     assert 'pip install ".[neural]"' in done.err
     assert "sequence-to-sequence" in combo_cli("plugins", "transformers").out

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from combo import Pool
-from combo.metrics import metric_named
-from combo.plugin.registry import installed
+from combo.core.metrics import metric_named
+from combo.core.plugins.registry import installed
 from combo_plugins.tuners.mert import line_search
 from combo_plugins.tuners.risk import expected_objective
 from helpers import noisy_engines

@@ -3,9 +3,9 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "combo/native/arrays.hpp"
-#include "combo/rules/counts.hpp"
-#include "combo/rules/spans.hpp"
+#include "combo/base/native/arrays.hpp"
+#include "combo/smt/rules/counts.hpp"
+#include "combo/smt/rules/spans.hpp"
 
 using namespace combo;
 

@@ -2,7 +2,7 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
-#include "combo/graph/kbest.hpp"
+#include "combo/core/graph/kbest.hpp"
 #include "plugins/combo_plugins/decoders/phrase/lattice.hpp"
 #include "plugins/combo_plugins/decoders/phrase/loading.hpp"
 
@@ -197,7 +197,7 @@ class PhraseDecoder {
 }  // namespace
 
 NB_MODULE(_phrase, m) {
-  nb::module_::import_("combo.graph._graph");  // which binds Hypergraph
+  nb::module_::import_("combo.core.graph._graph");  // which binds Hypergraph
   nb::exception<Damaged>(m, "Damaged", PyExc_ValueError);
   nb::class_<PhraseDecoder>(m, "Decoder")
       .def(nb::init<nb::object, nb::handle, nb::object>())

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from combo.graph._graph import Graph
-from combo.hypothesis import Hypothesis
+from combo.core.graph._graph import Graph
+from combo.core.hypothesis import Hypothesis
 from combo.smt.source import Arc
 from combo_plugins.decoders.phrase.design import Design, Pruning
 

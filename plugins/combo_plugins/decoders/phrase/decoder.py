@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
-from combo.errors import ComboError
-from combo.formats.lines import Lines
-from combo.limits import MAX_DISTORTION, MAX_POP_LIMIT
-from combo.plugin.spec import at_least
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_DISTORTION, MAX_POP_LIMIT
+from combo.core.plugins.spec import at_least
+from combo.io.lines import Lines
 from combo.smt.engine import Statistical
 from combo.smt.model import EngineModel
 from combo.smt.protocols import Search
@@ -40,7 +40,7 @@ class Phrase(Statistical):
 
     _combo_key_name = ("combo_plugins", "Phrase")
     trainings: ClassVar[Mapping[str, str]] = {
-        "phrase": "combo_plugins.decoders.phrase.training:PhraseTraining"
+        "phrase": "combo_plugins.decoders.phrase.extraction:PhraseTraining"
     }
 
     def __post_init__(self) -> None:

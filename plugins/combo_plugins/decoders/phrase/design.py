@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from combo.rules.table import RuleTable
+from combo.smt.rules.table import RuleTable
 
 
 class Counted(NamedTuple):

@@ -1,7 +1,7 @@
 // How far apart two nodes of the input are, and what translating the words between them is likely to cost.
 #pragma once
 
-#include "combo/graph/inside.hpp"
+#include "combo/core/graph/inside.hpp"
 #include "plugins/combo_plugins/decoders/phrase/options.hpp"
 
 namespace combo::phrase {

@@ -3,7 +3,7 @@
 
 #include <nanobind/stl/string.h>
 
-#include "combo/native/arrays.hpp"
+#include "combo/base/native/arrays.hpp"
 #include "plugins/combo_plugins/decoders/phrase/options.hpp"
 
 namespace combo::phrase {

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <optional>
 
-#include "combo/graph/hypergraph.hpp"
-#include "combo/lm/search.hpp"
-#include "combo/rules/table.hpp"
+#include "combo/core/graph/hypergraph.hpp"
+#include "combo/models/lm/search.hpp"
+#include "combo/smt/rules/table.hpp"
 #include "plugins/combo_plugins/decoders/phrase/bigrams.hpp"
 
 namespace combo::phrase {

@@ -8,13 +8,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from combo.align.links import format_links
-from combo.errors import listing, warn
-from combo.formats import open_output
-from combo.progress import track
-from combo.rules.table import RuleTable
+from combo.base.errors import listing, warn
+from combo.base.progress import track
+from combo.io.output import open_output
+from combo.models.align.links import format_links
 from combo.smt.model import EngineModel
-from combo_plugins.decoders.phrase.training import COUNTS
+from combo.smt.rules.table import RuleTable
+from combo_plugins.decoders.phrase.extraction import COUNTS
 
 _RESERVED = re.compile(r"\||(?<!\S)\[\S*\](?!\S)")
 """Moses reads these as factors and nonterminals."""

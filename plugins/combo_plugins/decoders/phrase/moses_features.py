@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from combo.errors import ComboError
-from combo.formats.lattices.lattice import LOG_ZERO
-from combo.lm.search import open_for_search
+from combo.base.errors import ComboError
+from combo.io.lattices.lattice import LOG_ZERO
+from combo.models.lm.search import open_for_search
 from combo_plugins.decoders.phrase.design import Counted, Fluency, Reordering, Table, Turn
 from combo_plugins.decoders.phrase.moses_ini import Feature, Ini, Value
 from combo_plugins.decoders.phrase.moses_tables import imported

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from combo.errors import ComboError
-from combo.formats.lines import Lines
+from combo.base.errors import ComboError
+from combo.io.lines import Lines
 
 SECTION = re.compile(r"\[\s*([\w-]+)\s*\]")
 _SHORT_NAMES = {

@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from combo.errors import listing, warn
-from combo.formats.lattices.lattice import LOG_ZERO
-from combo.limits import MAX_DISTORTION, MAX_POP_LIMIT
+from combo.base.errors import listing, warn
+from combo.base.limits import MAX_DISTORTION, MAX_POP_LIMIT
+from combo.io.lattices.lattice import LOG_ZERO
 from combo_plugins.decoders.phrase.design import Counted, Design, Pruning
 from combo_plugins.decoders.phrase.moses_features import Features
 from combo_plugins.decoders.phrase.moses_ini import Ini, read_ini

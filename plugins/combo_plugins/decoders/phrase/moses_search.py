@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from combo.errors import ComboError
-from combo.formats.lattices.lattice import WORDS
-from combo.graph import Hypergraph
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError
+from combo.core.graph import Hypergraph
+from combo.core.hypothesis import Hypothesis
+from combo.io.lattices.lattice import WORDS
 from combo.smt.source import Source
 from combo_plugins.decoders.phrase.design import Design, Pruning
 from combo_plugins.decoders.phrase.search import PhraseSearch

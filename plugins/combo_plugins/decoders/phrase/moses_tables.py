@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from combo.errors import ComboError, warn
-from combo.formats.lattices.lattice import LOG_ZERO, split
-from combo.formats.lines import Lines
-from combo.progress import track
-from combo.rules.cache import kept
-from combo.rules.table import Rule, RuleTable
+from combo.base.errors import ComboError, warn
+from combo.base.progress import track
+from combo.io.lattices.lattice import LOG_ZERO, split
+from combo.io.lines import Lines
+from combo.smt.rules.cache import kept
+from combo.smt.rules.table import Rule, RuleTable
 
 _LONGEST = 250
 _RESERVED = re.compile("[\1\x1f]")

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from combo.errors import ComboError, listing
-from combo.graph import Hypergraph
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError, listing
+from combo.core.graph import Hypergraph
+from combo.core.hypothesis import Hypothesis
 from combo.smt.source import Source
 from combo_plugins.decoders.phrase import _phrase
 from combo_plugins.decoders.phrase.design import Design, Pruning

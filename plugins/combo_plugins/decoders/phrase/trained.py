@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import regex
 
-from combo.errors import ComboError, unknown
-from combo.formats.lines import Lines
-from combo.limits import MAX_DISTORTION
-from combo.rules.table import RuleTable
-from combo.text.tokens import PLACEHOLDER, TAG, URL
+from combo.base.errors import ComboError, unknown
+from combo.base.limits import MAX_DISTORTION
+from combo.base.text.tokens import PLACEHOLDER, TAG, URL
+from combo.io.lines import Lines
+from combo.smt.rules.table import RuleTable
 from combo_plugins.decoders.phrase.design import Bigrams, Counted, Design, Fluency, Hold, Reordering, Table
 from combo_plugins.decoders.phrase.reordering import ReorderingType
 

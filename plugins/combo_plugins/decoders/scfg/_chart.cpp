@@ -6,7 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "chart.hpp"
-#include "combo/native/arrays.hpp"
+#include "combo/base/native/arrays.hpp"
 #include "harvest.hpp"
 
 using namespace combo;
@@ -165,7 +165,7 @@ class Decoder {
 }  // namespace
 
 NB_MODULE(_chart, m) {
-  nb::module_::import_("combo.graph._graph");  // for its Graph
+  nb::module_::import_("combo.core.graph._graph");  // for its Graph
   nb::class_<Decoder>(m, "Decoder")
       .def(nb::init<nb::handle, nb::handle, const std::vector<std::string>&>(), nb::keep_alive<1, 2>())
       .def("cyclic_rules", &Decoder::cyclic_rules)

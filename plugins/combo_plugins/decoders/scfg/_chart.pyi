@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from combo.graph._graph import Graph
+from combo.core.graph._graph import Graph
 from combo_plugins.decoders.scfg.design import Design, Limits
 
 _Applied = tuple[str, int, int, list[str | None]]

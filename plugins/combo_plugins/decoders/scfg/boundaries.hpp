@@ -2,7 +2,7 @@
 // (Heafield et al. 2011, "Left language model state for syntactic machine translation").
 #pragma once
 
-#include "combo/lm/search.hpp"
+#include "combo/models/lm/search.hpp"
 #include "numbering.hpp"
 
 namespace combo::scfg {

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from combo.errors import ComboError
-from combo.lm.search import SearchModel, open_for_search
-from combo.plugin.spec import at_least
+from combo.base.errors import ComboError
+from combo.core.plugins.spec import at_least
+from combo.models.lm.search import SearchModel, open_for_search
 from combo.smt.engine import Statistical
 from combo.smt.model import EngineModel
 from combo_plugins.decoders.scfg import joshua

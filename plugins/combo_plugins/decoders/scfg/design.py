@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from combo.limits import MAX_CHART_STEPS
-from combo.lm.mixture import Mixture
-from combo.lm.search import SearchModel
-from combo.rules.table import RuleTable
+from combo.base.limits import MAX_CHART_STEPS
+from combo.models.lm.mixture import Mixture
+from combo.models.lm.search import SearchModel
+from combo.smt.rules.table import RuleTable
 
 FROM_THE_START = 0
 """As a `max_span`: any length, but only from the start of the sentence, as a glue grammar has it."""

@@ -1,7 +1,7 @@
 // Reads translations, with their features, alignments and trees, from a finished forest.
 #pragma once
 
-#include "combo/graph/kbest.hpp"
+#include "combo/core/graph/kbest.hpp"
 #include "forest.hpp"
 #include "input.hpp"
 

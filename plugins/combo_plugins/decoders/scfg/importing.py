@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from combo.errors import ComboError, unknown
-from combo.formats.lines import Lines
-from combo.rules.cache import kept
-from combo.rules.joshua import DIALECTS, TextGrammar
-from combo.rules.table import Rule, RuleTable
-from combo.rules.xfer import XferGrammar
+from combo.base.errors import ComboError, unknown
+from combo.io.lines import Lines
+from combo.smt.rules.cache import kept
+from combo.smt.rules.joshua import DIALECTS, TextGrammar
+from combo.smt.rules.table import Rule, RuleTable
+from combo.smt.rules.xfer import XferGrammar
 
 NOTATIONS = (*DIALECTS, "xfer")
 

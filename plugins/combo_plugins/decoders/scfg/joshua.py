@@ -8,11 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from combo.errors import ComboError
-from combo.formats.lines import Lines
-from combo.lm.search import open_for_search
-from combo.rules.cache import made
-from combo.rules.table import GAP, Rule, RuleTable
+from combo.base.errors import ComboError
+from combo.io.lines import Lines
+from combo.models.lm.search import open_for_search
+from combo.smt.rules.cache import made
+from combo.smt.rules.table import GAP, Rule, RuleTable
 from combo_plugins.decoders.scfg.design import FROM_THE_START, Design, Fluency, Grammar, Limits
 from combo_plugins.decoders.scfg.importing import cached_table
 from combo_plugins.decoders.scfg.joshua_config import Config, Setting

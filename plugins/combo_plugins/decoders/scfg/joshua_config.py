@@ -6,8 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from combo.errors import ComboError
-from combo.formats.lines import Lines
+from combo.base.errors import ComboError
+from combo.io.lines import Lines
 
 _SETTING = re.compile(r"([\w-]+)\s*=\s*(.*)")
 

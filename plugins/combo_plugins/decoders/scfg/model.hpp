@@ -6,9 +6,9 @@
 #include <string>
 
 #include "boundaries.hpp"
-#include "combo/graph/hypergraph.hpp"
-#include "combo/native/interner.hpp"
-#include "combo/rules/table.hpp"
+#include "combo/core/graph/hypergraph.hpp"
+#include "combo/base/native/interner.hpp"
+#include "combo/smt/rules/table.hpp"
 
 namespace combo::scfg {
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from combo.errors import ComboError, listing, warn
-from combo.graph import Hypergraph
-from combo.hypothesis import Hypothesis
+from combo.base.errors import ComboError, listing, warn
+from combo.core.graph import Hypergraph
+from combo.core.hypothesis import Hypothesis
 from combo.smt.derivation import Applied, brackets
 from combo.smt.model import LATTICE_SCORE
 from combo.smt.source import Arc, Source

@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from combo.errors import ComboError
-from combo.lm.search import SearchModel
-from combo.rules.table import RuleTable
+from combo.base.errors import ComboError
+from combo.models.lm.search import SearchModel
+from combo.smt.rules.table import RuleTable
 from combo_plugins.decoders.scfg.design import Design, Fluency, Grammar, constraint_features
 
 REORDER = 4

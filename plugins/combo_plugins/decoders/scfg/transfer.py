@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from combo.errors import ComboError
-from combo.plugin.spec import at_least
-from combo.rules.table import RuleTable, write_rules
+from combo.base.errors import ComboError
+from combo.core.plugins.spec import at_least
+from combo.io.store import Draft
 from combo.smt.aligned import Aligned
-from combo.store import Draft
+from combo.smt.rules.table import RuleTable, write_rules
 from combo_plugins.decoders.scfg.importing import read_grammar
 from combo_plugins.decoders.scfg.trained import REORDER
 

@@ -6,7 +6,7 @@
 
 #include <cmath>
 
-#include "combo/native/arrays.hpp"
+#include "combo/base/native/arrays.hpp"
 #include "plugins/combo_plugins/decoders/splicing/frontiers.hpp"
 #include "plugins/combo_plugins/decoders/splicing/network.hpp"
 

@@ -1,7 +1,7 @@
 from typing import TypeAlias
 
-from combo.arrays import Indices, Mask, Matrix, Vector
-from combo.lm.base import LanguageModel
+from combo.base.arrays import Indices, Mask, Matrix, Vector
+from combo.models.lm.base import LanguageModel
 
 Found: TypeAlias = tuple[Indices, Indices, Matrix]
 """The best distinct splices as positions and offsets; and three path features for each sentence, then each splice."""

@@ -10,7 +10,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "combo/graph/kbest.hpp"
+#include "combo/core/graph/kbest.hpp"
 #include "plugins/combo_plugins/decoders/splicing/scorer.hpp"
 
 namespace combo::splicing {

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Indices, Vector
-from combo.ngrams import Numbered
-from combo.segment import Segment
+from combo.base.arrays import Indices, Vector
+from combo.base.ngrams import Numbered
+from combo.core.segment import Segment
 from combo_plugins.decoders.splicing._search import Sentences
 from combo_plugins.decoders.splicing.seams import Seams
 from combo_plugins.decoders.splicing.shapes import Kind

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from combo.arrays import Vector
-from combo.text.tokens import tokenize
+from combo.base.arrays import Vector
+from combo.base.text.tokens import tokenize
 from combo_plugins.decoders.splicing.shapes import SHORT_WORD
 
 _PUNCTUATION_RUN = re.compile(r"[.,;:!?…。，、；：！？]{2,}")

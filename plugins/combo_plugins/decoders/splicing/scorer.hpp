@@ -4,7 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "combo/lm/memo.hpp"
+#include "combo/models/lm/memo.hpp"
 #include "plugins/combo_plugins/decoders/splicing/grams.hpp"
 #include "plugins/combo_plugins/decoders/splicing/pairing.hpp"
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from combo.arrays import Indices, Matrix, Vector
-from combo.consensus.evidence import ORDER, holders, orders_of, spelled_ngrams
-from combo.lm.base import LanguageModel
-from combo.segment import Segment
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.core.segment import Segment
+from combo.models.consensus.evidence import ORDER, holders, orders_of, spelled_ngrams
+from combo.models.lm.base import LanguageModel
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.seams import AT_START

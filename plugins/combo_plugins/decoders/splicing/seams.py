@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from combo.arrays import Indices, Vector
-from combo.ngrams import Numbered
+from combo.base.arrays import Indices, Vector
+from combo.base.ngrams import Numbered
 from combo_plugins.decoders.splicing.shapes import MAY_STRAY, Kind, partners_of, shape_of
 
 OPENS, CLOSES, STRAYS = 1, 2, 4

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import regex
 
-from combo.text.scripts import UNSPACED_CHARACTERS
-from combo.text.tokens import PLACEHOLDER, TAG, URL
+from combo.base.text.scripts import UNSPACED_CHARACTERS
+from combo.base.text.tokens import PLACEHOLDER, TAG, URL
 
 
 class Kind(IntEnum):

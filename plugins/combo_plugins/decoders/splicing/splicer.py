@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from combo.arrays import Indices, Vector
-from combo.consensus.belief import Belief
-from combo.consensus.evidence import spelled_ngrams
-from combo.hypothesis import Hypothesis
-from combo.job import Job
-from combo.lm.opening import open_lm
-from combo.plugin.protocols import State
-from combo.plugin.registry import installed
-from combo.plugin.spec import Spec, at_least
-from combo.segment import Segment
+from combo.base.arrays import Indices, Vector
+from combo.core.hypothesis import Hypothesis
+from combo.core.job import Job
+from combo.core.plugins.protocols import State
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec, at_least
+from combo.core.segment import Segment
+from combo.models.consensus.evidence import spelled_ngrams
+from combo.models.consensus.posteriors import NgramPosteriors
+from combo.models.lm.opening import open_lm
 from combo_plugins.decoders.splicing import scoring
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
@@ -44,7 +44,7 @@ class Splicer(ABC):
     sentences: int = 32
     nbest: int = 12
     beam: int = 5
-    belief: Belief | None = field(default=None, init=False, repr=False)
+    posteriors: NgramPosteriors | None = field(default=None, init=False, repr=False)
 
     name: ClassVar[str]
     path_weights: ClassVar[Mapping[str, float]]
@@ -71,12 +71,12 @@ class Splicer(ABC):
         return {f"{self.name}.{name}": weights.get(name, 0.0) for name in self._names(())}
 
     def prepare(self, sample: Sequence[Segment]) -> "Splicer":
-        return self if self.belief else self._believing(Belief.estimate(sample))
+        return self if self.posteriors else self._believing(NgramPosteriors.estimate(sample))
 
-    fit = staticmethod(Belief.fit)
+    fit = staticmethod(NgramPosteriors.fit)
 
     def restore(self, state: State) -> "Splicer":
-        return self._believing(Belief.restore(state))
+        return self._believing(NgramPosteriors.restore(state))
 
     def __call__(self, segment: Segment, weights: Mapping[str, float]) -> list[Hypothesis]:
         """The splices, then the segment's own sentences with the same features.
@@ -85,14 +85,14 @@ class Splicer(ABC):
         """
         if not segment.votes().any():
             return []
-        belief = self.belief or Belief.estimate([segment])
-        chances = belief.chances(segment)
+        posteriors = self.posteriors or NgramPosteriors.estimate([segment])
+        chances = posteriors.chances(segment)
         inputs = Inputs.of(segment, self.confidence(segment, chances), self.sentences, self._aligner)
         own_weights = {name.removeprefix(f"{self.name}."): weight for name, weight in weights.items()}
         path_columns = (*self.path_weights, "", "")[:3]
         lm = open_lm(self.lm) if self.lm else None
         scorer = scoring.Scoring(
-            segment, inputs, chances, belief.rates, self.systems, lm, path_columns, own_weights
+            segment, inputs, chances, posteriors.rates, self.systems, lm, path_columns, own_weights
         )
         positions, offsets, paths = self.search(scorer.search)
 
@@ -147,7 +147,7 @@ class Splicer(ABC):
         surface = scoring.SYMBOL_COLUMNS + scoring.SEARCH_COLUMNS + scoring.LM_COLUMNS * bool(self.lm)
         return (*grams, *surface, *self.path_weights)
 
-    def _believing(self, belief: Belief) -> "Splicer":
+    def _believing(self, posteriors: NgramPosteriors) -> "Splicer":
         changed = copy(self)
-        changed.belief = belief
+        changed.posteriors = posteriors
         return changed

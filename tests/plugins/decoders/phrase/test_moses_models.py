@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from combo.formats.nbest_features import FeatureParser
+from combo.io.formats.nbest_features import FeatureParser
 from combo.smt.source import Source
 from combo_plugins.decoders.phrase import moses_tables
 from combo_plugins.decoders.phrase.decoder import Phrase

@@ -10,12 +10,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from combo.errors import ComboError
-from combo.lm.opening import open_lm
-from combo.lm.search import SearchModel, open_for_search
-from combo.rules.table import Rule, write_rules
+from combo.base.errors import ComboError
+from combo.io.spill import DEFAULT_MEMORY, Scratch
+from combo.models.lm.opening import open_lm
+from combo.models.lm.search import SearchModel, open_for_search
+from combo.smt.rules.table import Rule, write_rules
 from combo.smt.source import Arc, Source
-from combo.spill import DEFAULT_MEMORY, Scratch
 from combo_plugins.decoders.phrase.design import Pruning
 from combo_plugins.decoders.phrase.search import PhraseSearch
 from combo_plugins.decoders.phrase.trained import trained_design

@@ -9,11 +9,11 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from combo.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
-from combo.rules.table import RuleTable
-from combo.spill import Scratch
+from combo.io.spill import Scratch
+from combo.smt.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
+from combo.smt.rules.table import RuleTable
 from combo_plugins.decoders.phrase._extract import PhraseExtractor
-from combo_plugins.decoders.phrase.training import TURNS, PhraseTraining
+from combo_plugins.decoders.phrase.extraction import TURNS, PhraseTraining
 
 PLAIN = PhraseTraining(per_source=0, smoothing="none", rarity=False)
 ORIENTATIONS = ("mono", "swap", "other")

@@ -11,18 +11,18 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from combo.errors import ComboError, ComboWarning
-from combo.formats.trees import nested
-from combo.lm.clustering import train_classes
-from combo.lm.kneser_ney import train
-from combo.lm.mixture import Mixture
-from combo.lm.opening import open_lm
-from combo.lm.search import SearchModel, open_for_search
-from combo.lm.tokenizer import TOKENIZED
-from combo.rules.table import GAP, Rule, RuleTable, write_rules
+from combo.base.errors import ComboError, ComboWarning
+from combo.io.spill import DEFAULT_MEMORY, Scratch
+from combo.io.trees import nested
+from combo.models.lm.clustering import train_classes
+from combo.models.lm.kneser_ney import train
+from combo.models.lm.mixture import Mixture
+from combo.models.lm.opening import open_lm
+from combo.models.lm.search import SearchModel, open_for_search
+from combo.models.lm.tokenizer import TOKENIZED
 from combo.smt.derivation import read_brackets
+from combo.smt.rules.table import GAP, Rule, RuleTable, write_rules
 from combo.smt.source import Arc, Source
-from combo.spill import DEFAULT_MEMORY, Scratch
 from combo_plugins.decoders.scfg.design import Grammar, Limits
 from combo_plugins.decoders.scfg.search import ChartSearch
 from combo_plugins.decoders.scfg.trained import trained_design
@@ -288,7 +288,7 @@ def test_without_a_tree_no_constraint_fires(tmp_path):
         assert (features["match.NP"], features["cross.NP"]) == (0, crossings)
 
 
-@pytest.mark.filterwarnings("ignore::combo.errors.ComboWarning")
+@pytest.mark.filterwarnings("ignore::combo.base.errors.ComboWarning")
 def test_a_damaged_table_is_named_or_harmless(tmp_path):
     rng = random.Random(3)
     whole = table_of(tmp_path / "whole.table", [random_rule(rng) for _ in range(40)]).data.tobytes()

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from combo.errors import ComboError
-from combo.formats.trees import Tree, _Builder, nested
-from combo.rules.table import GAP, RuleTable
+from combo.base.errors import ComboError
+from combo.io.spill import DEFAULT_MEMORY, Scratch
+from combo.io.store import Draft
+from combo.io.trees import Tree, _Builder, nested
 from combo.smt.aligned import Aligned
+from combo.smt.rules.table import GAP, RuleTable
 from combo.smt.source import Example
-from combo.spill import DEFAULT_MEMORY, Scratch
-from combo.store import Draft
 from combo_plugins.decoders.scfg.training.hiero import Hiero
 from combo_plugins.decoders.scfg.training.labels import span_labels
 from combo_plugins.decoders.scfg.training.nodes import align_nodes

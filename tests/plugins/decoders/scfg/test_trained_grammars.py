@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from combo.api.training import train
-from combo.rules.table import RuleTable
+from combo.api.engine_training import train
+from combo.smt.rules.table import RuleTable
 
 PAIRS = 100
 

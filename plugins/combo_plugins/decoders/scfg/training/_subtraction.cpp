@@ -5,10 +5,10 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "combo/native/arrays.hpp"
-#include "combo/native/interner.hpp"
-#include "combo/rules/counts.hpp"
-#include "combo/rules/spans.hpp"
+#include "combo/base/native/arrays.hpp"
+#include "combo/base/native/interner.hpp"
+#include "combo/smt/rules/counts.hpp"
+#include "combo/smt/rules/spans.hpp"
 #include "subtraction.hpp"
 
 using namespace combo;

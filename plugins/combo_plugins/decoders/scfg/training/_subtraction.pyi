@@ -3,7 +3,7 @@ from collections.abc import Sequence
 _Links = Sequence[tuple[int, int]]
 
 class Extractor:
-    """Counts the rules of one shard, with the extras of combo.grammar.features. See subtraction.hpp."""
+    """Counts the rules of one shard, with the extras of combo.smt.grammar.features. See subtraction.hpp."""
 
     def __init__(
         self,
@@ -30,4 +30,4 @@ class Extractor:
 def span_pairs(
     source_size: int, target_size: int, links: _Links, longest: int, tight: bool, /
 ) -> list[tuple[int, int, int, int]]:
-    """The source's start and end, then the target's, of each phrase pair. See combo/rules/spans.hpp."""
+    """The source's start and end, then the target's, of each phrase pair. See combo/smt/rules/spans.hpp."""

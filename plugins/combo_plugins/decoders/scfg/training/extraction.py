@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from combo.arrays import Mask, Vector
-from combo.errors import ComboError
-from combo.grammar.features import EXTRAS, FREQUENCY, SEEN, STARTING_WEIGHTS, unlabelled_features
-from combo.limits import MAX_RULE_GAPS, MAX_RULE_SYMBOLS, MAX_RULE_WORDS
-from combo.plugin.spec import at_least
-from combo.rules.counting import Statistics, build_table
-from combo.rules.table import RuleTable
+from combo.base.arrays import Mask, Vector
+from combo.base.errors import ComboError
+from combo.base.limits import MAX_RULE_GAPS, MAX_RULE_SYMBOLS, MAX_RULE_WORDS
+from combo.core.plugins.spec import at_least
 from combo.smt.aligned import Aligned
+from combo.smt.grammar.features import EXTRAS, FREQUENCY, SEEN, STARTING_WEIGHTS, unlabelled_features
+from combo.smt.rules.counting import Statistics, build_table
+from combo.smt.rules.table import RuleTable
 from combo.smt.source import Example
 from combo_plugins.decoders.scfg.training._subtraction import Extractor, span_pairs
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from combo.io.store import Draft
 from combo.smt.aligned import Aligned
 from combo.smt.source import Example
-from combo.store import Draft
 from combo_plugins.decoders.scfg.training._subtraction import Extractor
 from combo_plugins.decoders.scfg.training.extraction import (
     GAP,

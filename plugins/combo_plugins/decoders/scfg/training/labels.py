@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from combo.formats.trees import Tree
+from combo.io.trees import Tree
 
 Span = tuple[int, int]
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from combo.formats.trees import Tree
+from combo.io.trees import Tree
 from combo_plugins.decoders.scfg.training.labels import usable
 
 Projection = Literal["none", "source", "target", "both"]

@@ -7,14 +7,14 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from combo.arrays import Vector
-from combo.grammar.collapsing import collapse, edge_words, save_label_pairs
-from combo.grammar.features import label_features, plain_features
-from combo.plugin.spec import at_least
-from combo.rules.counting import Statistics
+from combo.base.arrays import Vector
+from combo.core.plugins.spec import at_least
+from combo.io.store import Draft
 from combo.smt.aligned import Aligned
+from combo.smt.grammar.collapsing import collapse, edge_words, save_label_pairs
+from combo.smt.grammar.features import label_features, plain_features
+from combo.smt.rules.counting import Statistics
 from combo.smt.source import Example
-from combo.store import Draft
 from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Piece, unknown_labels
 from combo_plugins.decoders.scfg.training.hiero import UNLABELLED, Hierarchical
 from combo_plugins.decoders.scfg.training.labels import span_labels

@@ -8,9 +8,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from combo.arrays import Mask, Vector
-from combo.grammar.collapsing import JOINT, collapse
-from combo.grammar.features import (
+from combo.base.arrays import Mask, Vector
+from combo.base.limits import MAX_RULE_SYMBOLS
+from combo.core.plugins.spec import at_least
+from combo.io.store import Draft
+from combo.smt.aligned import Aligned
+from combo.smt.grammar.collapsing import JOINT, collapse
+from combo.smt.grammar.features import (
     FREQUENCY,
     PLAIN,
     PLAIN_COUNT,
@@ -19,15 +23,11 @@ from combo.grammar.features import (
     label_features,
     plain_features,
 )
-from combo.grammar.filtering import most_frequent
-from combo.grammar.shapes import rank
-from combo.limits import MAX_RULE_SYMBOLS
-from combo.plugin.spec import at_least
-from combo.rules.counting import Statistics
-from combo.rules.table import RuleTable, write_rules
-from combo.smt.aligned import Aligned
+from combo.smt.grammar.filtering import most_frequent
+from combo.smt.grammar.shapes import rank
+from combo.smt.rules.counting import Statistics
+from combo.smt.rules.table import RuleTable, write_rules
 from combo.smt.source import Example
-from combo.store import Draft
 from combo_plugins.decoders.scfg.training._subtraction import Extractor
 from combo_plugins.decoders.scfg.training.extraction import (
     GAP,

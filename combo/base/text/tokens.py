@@ -1,0 +1,57 @@
+"""One tokeniser for all scripts. Every token is a stretch of the text, exactly as written."""
+
+from collections.abc import Iterable
+
+import regex
+
+from combo.base.text.scripts import UNSPACED_CHARACTERS
+
+TAG = r"""</?(?:[A-Za-z][\w:.-]*(?:\s+[\w:.-]+(?:\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s<>]+))?)*\s*|\d+)/?>"""
+PLACEHOLDER = (
+    r"\{\{[^{}]{1,80}\}\}|[$%]?\{[\w.:,$\#%!\-]{0,80}\}"
+    r"|(?<!\d)%(?:\d+\$|\(\w+\))?[+0\#]?\d*(?:\.\d+)?l{0,2}[sdifux@](?![A-Za-z])|(?<!\d)%\d\b"
+)
+_IN_URL = rf"""[^\s<>"“”„«»\u3000-\u303f\uff00-\uffef{UNSPACED_CHARACTERS}]"""
+URL = (
+    rf"(?:(?:https?|ftp)://|www\.){_IN_URL}+(?<![.,;:!?)\]'’])"
+    r"|[A-Za-z0-9][A-Za-z0-9._+\-]{0,63}+@[A-Za-z0-9\-]+(?:\.[A-Za-z0-9\-]+)+"
+)
+NUMBER = r"\d+(?:[.,:٫٬]\d+)*"
+ENTITY = r"&(?:[A-Za-z]{2,8}|\#\d{1,7}|\#[xX][0-9A-Fa-f]{1,6});"
+
+# Scripts without spaces go by grapheme, as do emoji; a keycap starts with a digit but is an emoji.
+_LETTERS = rf"[[\p{{L}}\p{{N}}_]--[{UNSPACED_CHARACTERS}ℹ]][[\w\p{{N}}]--[{UNSPACED_CHARACTERS}]]*"
+_JOINER = r"[-'’‐‑\xad]|&apos;|&\#39;|&\#x27;|(?<=\d)[.,:٫٬](?=\d)"
+_WORD = rf"{_LETTERS}(?:(?:{_JOINER}){_LETTERS})*"
+
+_TOKEN = regex.compile(rf"{URL}|{_WORD}|{TAG}|{PLACEHOLDER}|{ENTITY}|(?=\S)\X", regex.V1)
+_MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{\{")
+
+
+def tokenize(text: str) -> list[str]:
+    """Words, numbers, punctuation marks, and tags, placeholders and URLs whole."""
+    if may_span_spaces(text):
+        return _TOKEN.findall(text)
+    tokens = []
+    for chunk in text.split():
+        # Most words are plain letters of an alphabet that comes before the first script without spaces.
+        if chunk.isalpha() and (chunk.isascii() or max(chunk) < "\u0e00"):
+            tokens.append(chunk)
+        else:
+            tokens += _TOKEN.findall(chunk)
+    return tokens
+
+
+def may_span_spaces(text: str) -> bool:
+    """Whether a token of the text could hold a space, as a tag with attributes does."""
+    return ("<" in text or "{" in text) and bool(_MAY_SPAN_SPACES.search(text))
+
+
+def spans(text: str, tokens: Iterable[str]) -> list[tuple[int, int]]:
+    """Where each of the text's tokens starts and ends."""
+    found, end = [], 0
+    for token in tokens:
+        start = text.index(token, end)
+        end = start + len(token)
+        found.append((start, end))
+    return found

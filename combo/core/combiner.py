@@ -1,0 +1,181 @@
+"""The flow of one segment: screen, decode, score, rank."""
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.errors import ComboError
+from combo.core.hypothesis import Hypothesis
+from combo.core.job import Job
+from combo.core.plugins.protocols import Selector, State, columns_of, prepared
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec
+from combo.core.segment import Segment
+
+
+@dataclass(frozen=True)
+class Component:
+    """A feature or decoder, ready to run."""
+
+    kind: str
+    spec: Spec
+    plugin: Any
+    own_columns: tuple[str, ...]
+    own_weights: Mapping[str, float]
+    copy: int = 1
+    """Counts the components that have these columns, such as several language models: lm, lm2, lm3."""
+
+    @classmethod
+    def of(cls, kind: str, spec: Spec, job: Job) -> "Component":
+        plugin = installed().create(kind, spec)
+        return cls(kind, spec, plugin, columns_of(plugin, job), getattr(plugin, "weights", {}))
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """A decoder has a last column of its own that marks what it made."""
+        names = self.own_columns + ((f"{self.spec.name}.made",) if self.kind == "decoder" else ())
+        parts = (name.partition(".") for name in names)
+        return (
+            names if self.copy == 1 else tuple(f"{head}{self.copy}{dot}{rest}" for head, dot, rest in parts)
+        )
+
+    @property
+    def system(self) -> str:
+        """What a decoder's hypotheses are credited to."""
+        return self.columns[-1].removesuffix(".made")
+
+    @property
+    def default_weights(self) -> dict[str, float]:
+        return {
+            new: self.own_weights.get(own, 0.0)
+            for own, new in zip((*self.own_columns, ""), self.columns, strict=False)
+        }
+
+    @property
+    def vetoes(self) -> bool:
+        return bool(getattr(self.plugin, "veto", False))
+
+    def restored(self, state: State) -> "Component":
+        return replace(self, plugin=self.plugin.restore(state))
+
+    def decode(self, segment: Segment, weights: Mapping[str, float]) -> Segment:
+        """A text that the segment has already is not added again: it takes on the decoder's feature values."""
+        names = dict(zip(self.own_columns, self.columns, strict=False))
+        made: dict[str, Hypothesis] = {}
+        for each in self.plugin(segment, {own: weights.get(column, 0.0) for own, column in names.items()}):
+            if self.copy > 1:
+                each = replace(each, features={names[own]: value for own, value in each.features.items()})
+            made.setdefault(each.text, each)
+        known = set(segment.texts)
+        new = (each for text, each in made.items() if text not in known)
+        described = [
+            replace(each, features={**each.features, **made[each.text].features})
+            if each.text in made
+            else each
+            for each in segment.hypotheses
+        ]
+        return segment.extended(
+            described, [replace(each, system=self.system, rank=rank) for rank, each in enumerate(new)]
+        )
+
+    def values(self, segment: Segment) -> Matrix:
+        if self.kind == "decoder":
+            system, names = self.system, self.columns[:-1]
+            rows = (
+                [*map(h.features.get, names, repeat(0.0)), h.system == system] for h in segment.hypotheses
+            )
+            values = np.array(list(rows), dtype=float)
+        else:
+            values = np.asarray(self.plugin(segment), dtype=float)
+        if values.shape != (len(segment), len(self.columns)) or not np.isfinite(values).all():
+            raise ComboError(
+                f"segment {segment.index + 1}: the {self.kind} '{self.spec.name}' did not give a finite number "
+                "for each hypothesis and column. Its author can find out why with combo.testing."
+            )
+        return values
+
+
+@dataclass(frozen=True)
+class Combiner:
+    job: Job
+    components: tuple[Component, ...]
+    selector: Selector
+    weights: Mapping[str, float] = field(default_factory=dict)
+    fallback: str | None = None
+    """A system whose first hypothesis wins whenever it is usable."""
+
+    @cached_property
+    def scorers(self) -> tuple[Component, ...]:
+        return tuple(component for component in self.components if not component.vetoes)
+
+    @cached_property
+    def decoders(self) -> tuple[Component, ...]:
+        return tuple(component for component in self.components if component.kind == "decoder")
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(column for component in self.scorers for column in component.columns)
+
+    @cached_property
+    def weight_vector(self) -> Vector:
+        return np.array([self.weights.get(column, 0.0) for column in self.columns])
+
+    def prepared(self, sample: Sequence[Segment], but: Container[int] = ()) -> "Combiner":
+        """After the plugins have had their look at the sample: vetoes first, the rest at what these leave.
+
+        `but` has the places of components that are about to learn instead.
+        """
+        combiner = self
+        for segment in sample:
+            segment.job = self.job
+        for vetoes in (True, False):
+            components = (
+                replace(component, plugin=prepared(component.plugin, sample))
+                if component.vetoes == vetoes and place not in but
+                else component
+                for place, component in enumerate(combiner.components)
+            )
+            combiner = replace(combiner, components=tuple(components))
+            if vetoes and any(hasattr(component.plugin, "prepare") for component in combiner.scorers):
+                sample = [combiner.screen(segment) for segment in sample]
+        return combiner
+
+    def screen(self, segment: Segment) -> Segment:
+        """Take the vote from what a veto feature objects to, unless that would leave nothing."""
+        segment.job = self.job
+        usable = ~segment.blank
+        for component in self.components:
+            if component.vetoes:
+                passed = usable & ~component.values(segment).any(axis=1)
+                usable = passed if passed.any() else usable
+        segment.usable = usable
+        return segment
+
+    def decode(self, segment: Segment) -> Segment:
+        """A screened segment with the decoders' hypotheses added. Each decoder sees those of the ones before."""
+        for component in self.decoders:
+            segment = self.screen(component.decode(segment, self.weights))
+        return segment
+
+    def features(self, segment: Segment) -> Matrix:
+        return np.hstack(
+            [np.empty((len(segment), 0)), *(component.values(segment) for component in self.scorers)]
+        )
+
+    def rank(self, segment: Segment, features: Matrix) -> tuple[Indices, Vector]:
+        """The hypotheses' places from best to worst, and their scores. Of equals, the earlier comes first."""
+        scores = np.asarray(self.selector(segment, features, self.weight_vector), dtype=float)
+        if scores.shape != (len(segment),) or not np.isfinite(scores).all():
+            raise ComboError(
+                f"segment {segment.index + 1}: the selector did not give each hypothesis a finite score."
+            )
+        tiers = 1 * segment.blank + 1 * ~segment.usable
+        if self.fallback is not None:
+            first = segment.firsts[self.job.systems.index(self.fallback)]
+            tiers[first] -= segment.usable[first]
+        return np.lexsort((-scores, tiers)), scores

@@ -1,0 +1,76 @@
+"""BLEU (Papineni et al. 2002), as sacrebleu computes it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from combo.base.arrays import Matrix, Vector
+from combo.base.errors import ComboError, unknown
+from combo.base.ngrams import Numbered
+from combo.core.metrics.base import sacrebleu_signature
+
+ORDER = 4
+TOKENIZERS = ("13a", "zh", "char", "intl", "none", "ja-mecab", "ko-mecab")
+"""Those of sacrebleu's that download nothing."""
+
+
+@dataclass(frozen=True)
+class Bleu:
+    """Statistics: length, reference length, then matches and totals for each order."""
+
+    tokenize: str = "13a"
+
+    name: ClassVar[str] = "BLEU"
+    sign: ClassVar[int] = 1
+
+    def __post_init__(self) -> None:
+        _tokenizer(self.tokenize)
+
+    def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
+        tokenizer, count = _tokenizer(self.tokenize), len(texts)
+        sentences = Numbered.of([tokenizer(text.rstrip()).split() for text in (*texts, *references)])
+        table, lengths = sentences.ngrams(ORDER), sentences.lengths
+        in_reference = table.support(1.0 * (np.arange(len(lengths)) >= count)) > 0
+        choices = np.sort(lengths[count:])
+        closest = choices[np.abs(lengths[:count, None] - choices).argmin(axis=1)]
+        matches = table.sums(1.0 * in_reference)
+        return np.column_stack([lengths[:count], closest, matches[:count], table.totals[:count]])
+
+    def score(self, statistics: Matrix) -> Vector:
+        return self.sentence_score(statistics) * (statistics[..., -1] > 0)
+
+    def sentence_score(self, statistics: Matrix) -> Vector:
+        """Over the orders that the text is long enough to have."""
+        length, reference_length = statistics[..., 0], statistics[..., 1]
+        matches, totals = statistics[..., 2 : 2 + ORDER], statistics[..., 2 + ORDER :]
+        missing, present = matches <= 0, totals > 0
+        if missing.any():
+            matches = np.where(missing, 0.5 ** missing.cumsum(axis=-1), matches)
+        logs = np.log(matches / np.where(present, totals, matches))
+        precision = logs.sum(axis=-1) / np.maximum(present.sum(axis=-1), 1)
+        brevity = np.minimum(0.0, 1 - reference_length / np.maximum(length, 1e-9))
+        return 100 * np.exp(brevity + precision) * ~missing[..., 0]
+
+    def signature(self, reference_count: int) -> str:
+        return sacrebleu_signature("BLEU", reference_count, tokenize=self.tokenize)
+
+
+@cache
+def _tokenizer(name: str) -> Callable[[str], str]:
+    from sacrebleu import BLEU
+
+    if name not in TOKENIZERS:
+        raise unknown("BLEU tokeniser", name, TOKENIZERS)
+    try:
+        tokenizer = BLEU(tokenize=name).tokenizer
+    except RuntimeError as error:
+        remedy = f"Run: pip install 'sacrebleu[{name[:2]}]'"
+        raise ComboError(f"the BLEU tokeniser {name} is not installed. {remedy}") from error
+    if name != "13a":
+        return tokenizer
+    # Its rules never look across a space, and words repeat far more than sentences do.
+    word = lru_cache(maxsize=1 << 14)(tokenizer)
+    return lambda text: " ".join(map(word, text.split(" ")))

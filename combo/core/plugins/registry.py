@@ -1,0 +1,85 @@
+"""Finding the installed plugins."""
+
+import dataclasses
+from collections.abc import Iterable
+from functools import cache, partial
+from importlib.metadata import EntryPoint, entry_points
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+import pluggy
+
+from combo.base.errors import ComboError, unknown, warn
+from combo.core.plugins import hooks
+from combo.core.plugins.spec import Spec
+
+KINDS = ("decoder", "aligner", "feature", "selector", "tuner")
+
+
+class Entry(NamedTuple):
+    plugin: type | str
+    package: str
+
+
+class Registry:
+    def __init__(self, points: Iterable[EntryPoint]) -> None:
+        self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
+        for point in sorted(points, key=lambda point: point.name):
+            package = point.dist.name if point.dist else point.name
+            try:
+                offered = _offered_by(point)
+            except Exception as error:
+                warn(f"the plugins of '{point.name}' ({package}) failed to load and are left out: {error!r}")
+                continue
+            for kind, name, plugin in offered:
+                self._add(kind, name, Entry(plugin, package))
+
+    def _add(self, kind: str, name: str, entry: Entry) -> None:
+        if taken := self.entries[kind].get(name):
+            raise ComboError(
+                f"two {kind}s are named '{name}', from the packages {taken.package} and {entry.package}. "
+                "Uninstall one of them, or rename its plugin."
+            )
+        self.entries[kind][name] = entry
+
+    def find(self, kind: str, name: str) -> type:
+        if name not in self.entries[kind]:
+            raise unknown(kind, name, self.entries[kind])
+        target, package = self.entries[kind][name]
+        try:
+            plugin = resolve_name(target) if isinstance(target, str) else target
+        except Exception as error:
+            raise ComboError(f"the {kind} '{name}' ({package}) failed to load: {error!r}") from error
+        if not (isinstance(plugin, type) and dataclasses.is_dataclass(plugin)):
+            raise ComboError(f"the {kind} '{name}' ({package}) failed to load: it is not a dataclass.")
+        return plugin
+
+    def resolve(self, kind: str, spec: str | Spec) -> Spec:
+        """The spec with every option typed and stated, so that it means the same if a default changes."""
+        spec = Spec.parse(spec)
+        return spec.completed(self.find(kind, spec.name))
+
+    def create(self, kind: str, spec: str | Spec) -> Any:
+        spec = self.resolve(kind, spec)
+        return self.find(kind, spec.name)(**spec.options)
+
+
+def _offered_by(point: EntryPoint) -> list[tuple[str, str, type | str]]:
+    # A manager for each entry point, so that one which fails half-way takes no other with it.
+    manager = pluggy.PluginManager("combo")
+    manager.add_hookspecs(hooks)
+    manager.register(point.load(), point.name)
+    manager.check_pending()
+    offered: list[tuple[str, str, type | str]] = []
+
+    def register(kind: str, name: str, plugin: type | str) -> None:
+        offered.append((kind, name, plugin))
+
+    for kind in KINDS:
+        getattr(manager.hook, f"register_{kind}s")(register=partial(register, kind))
+    return offered
+
+
+@cache
+def installed() -> Registry:
+    return Registry(entry_points(group="combo"))

@@ -1,0 +1,113 @@
+"""A plugin's name and options, written `name` or `name:key=value,key=value`."""
+
+import dataclasses
+import math
+import re
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
+
+from combo.base.errors import ComboError, unknown
+
+REQUIRED = dataclasses.MISSING
+OPTION_TYPES = {bool: "true or false", int: "a whole number", float: "a number", Path: "a path", str: "text"}
+QUOTED = re.compile(r"""(?<![^\s=])(?:'[^']*'|"[^"]*")(?![^\s,])""")
+"""Whole words in quotes. An apostrophe opens none."""
+
+_BREAKS = re.compile(rf"{QUOTED.pattern}|(?P<comma>,\s*(?=[A-Za-z_][\w-]*=))")
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class Option(NamedTuple):
+    type: Any
+    default: Any
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        return get_args(self.type) if get_origin(self.type) is Literal else ()
+
+    def describe(self) -> str:
+        return " or ".join(map(str, self.choices)) or OPTION_TYPES.get(self.type, str(self.type))
+
+    def convert(self, value: object) -> Any:
+        """Raises ValueError or LookupError for a value of the wrong kind."""
+        if value is None and self.default is None:
+            return None
+        text = str(value)
+        if self.choices:
+            return {str(choice): choice for choice in self.choices}[text]
+        if self.type is bool:
+            return _TRUTH[text.lower()]
+        if self.type is Path:
+            return Path(text).expanduser().absolute()
+        if self.type not in (int, float, str) or (self.type is float and not math.isfinite(float(text))):
+            raise ValueError(text)
+        return self.type(text)
+
+
+def options_of(plugin: type) -> dict[str, Option]:
+    hints, options = get_type_hints(plugin), {}
+    for option in dataclasses.fields(plugin):
+        if option.init:
+            hint = hints[option.name]
+            if get_origin(hint) in (Union, types.UnionType):
+                hint = next(member for member in get_args(hint) if member is not type(None))
+            options[option.name] = Option(hint, option.default)
+    return options
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, text: "str | Spec") -> "Spec":
+        if isinstance(text, Spec):
+            return text
+        name, _, rest = text.strip().partition(":")
+        return cls(name, parse_options(rest, name))
+
+    def completed(self, plugin: type) -> "Spec":
+        known, values = options_of(plugin), {}
+        for key in self.options:
+            if key not in known:
+                raise unknown(f"option of {self.name}", key, known)
+        for key, option in known.items():
+            value = self.options.get(key, option.default)
+            if value is REQUIRED:
+                raise ComboError(f"{self.name} needs {option.describe()} for '{key}': {self.name}:{key}=...")
+            try:
+                values[key] = option.convert(value)
+            except (ValueError, LookupError):
+                raise ComboError(f"{self.name}: {key} must be {option.describe()}, not '{value}'.") from None
+        return Spec(self.name, values)
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        return {key: value for key, value in self.options.items() if isinstance(value, Path)}
+
+
+def parse_options(text: str, owner: str) -> dict[str, str]:
+    """A comma starts a new option only before `key=`, and not inside quotes. Those around a value are dropped."""
+    commas = [found.span() for found in _BREAKS.finditer(text) if found["comma"]]
+    edges = [0, *(edge for comma in commas for edge in comma), len(text)] if text else []
+    options: dict[str, str] = {}
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        key, equals, value = text[start:end].partition("=")
+        key = key.strip().replace("-", "_")
+        if not (equals and key.isidentifier()) or key in options:
+            # The text is not repeated, since an engine's may hold a secret.
+            raise ComboError(f"cannot read the options of {owner}. Write key=value,key=value, each key once.")
+        options[key] = value[1:-1] if QUOTED.fullmatch(value) else value
+    return options
+
+
+def at_least(minimum: float, plugin: object, *options: str) -> None:
+    """For a plugin's __post_init__: refuse options that are too small."""
+    for option in options:
+        if (value := getattr(plugin, option)) < minimum:
+            name = type(plugin).__name__.lower()
+            raise ComboError(f"{name}: {option} must be at least {minimum:g}, not {value:g}.")

@@ -1,0 +1,130 @@
+"""The result for one segment."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from combo.base.tables import Tabular
+from combo.core.combiner import Combiner
+from combo.core.hypothesis import Hypothesis
+from combo.core.segment import Segment
+from combo.core.similarity import similarity
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A hypothesis as Combo scored it."""
+
+    hypothesis: Hypothesis
+    score: float
+    features: dict[str, float]
+
+    @property
+    def text(self) -> str:
+        return self.hypothesis.text
+
+    @property
+    def system(self) -> str:
+        return self.hypothesis.system
+
+
+class Word(NamedTuple):
+    text: str
+    system: str
+    """One that wrote it."""
+    confidence: float
+    """The share of the systems' votes that has it."""
+
+
+@dataclass(frozen=True)
+class Translation:
+    text: str
+    system: str | None
+    """The system that wrote the text, or the decoder that spliced it. None where all left the segment empty."""
+    confidence: float
+    """From 0 to 1: how far the other systems bear the text out, as their mean chrF1 with it."""
+    margin: float
+    """The lead in score over the best different text; 0 if there is none."""
+    index: int
+    source: str | None = None
+    id: str | None = None
+    document: str | None = None
+    nbest: tuple[Candidate, ...] = field(default=(), repr=False)
+    """The best candidates in order, if they were asked for."""
+    words: tuple[Word, ...] = field(default=(), repr=False)
+    """Where each token came from, if the method splices."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Translations(list[Translation], Tabular):
+    """A list that shows as a table in a notebook, and has `to_pandas`."""
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        labels = ("id", "document", "source")
+        known = [name for name in labels if any(getattr(each, name) is not None for each in self)]
+        names = (*known, "text", "system", "confidence", "margin")
+        return ({name: getattr(each, name) for name in names} for each in self)
+
+
+@dataclass(frozen=True)
+class FeatureRow:
+    index: int
+    """The segment's place, from 0."""
+    id: str | None
+    hypothesis: Hypothesis
+    features: dict[str, float]
+
+
+def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
+    """Run one segment through the whole flow."""
+    segment = combiner.decode(combiner.screen(segment))
+    features = combiner.features(segment)
+    order, scores = combiner.rank(segment, features)
+    best = int(order[0])
+    winner, empty = segment.hypotheses[best], segment.blank[best]
+    second = next((i for i in order if segment.usable[i] and segment.texts[i] != winner.text), best)
+    candidates = tuple(
+        Candidate(
+            segment.hypotheses[i],
+            float(scores[i]),
+            dict(zip(combiner.columns, features[i].tolist(), strict=True)),
+        )
+        for i in order[:nbest]
+    )
+    return Translation(
+        text="" if empty else winner.text,
+        system=None if empty else winner.system,
+        confidence=agreement(segment, best),
+        margin=max(float(scores[best] - scores[second]), 0.0),
+        index=segment.index,
+        source=segment.source,
+        id=segment.id,
+        document=segment.document,
+        nbest=candidates,
+        words=_words(segment, best) if combiner.decoders else (),
+    )
+
+
+def _words(segment: Segment, best: int) -> tuple[Word, ...]:
+    winner, tokens, words = segment.hypotheses[best], segment.tokens[best], segment.words
+    table = words.ngrams(1)
+    support = table.support(segment.votes())[table.ids[0, words.offsets[best] : words.offsets[best + 1]]]
+    origins = winner.origins or [winner.system] * len(tokens)
+    return tuple(map(Word, tokens, origins, np.minimum(support, 1.0).tolist()))
+
+
+def agreement(segment: Segment, best: int) -> float:
+    """With no other system to ask, the rest of the winner's own list is asked. With nobody, it is 0."""
+    votes = segment.votes()
+    others = votes * (segment.system_ids != segment.system_ids[best])
+    if not others.any():
+        others = votes * (np.arange(len(segment)) != best)
+    rivals = np.flatnonzero(others)
+    if not len(rivals):
+        return 0.0
+    alike = similarity(segment, "chrf1", np.array([best]), rivals)[0]
+    return min(float(alike @ others[rivals] / others.sum()), 1.0)

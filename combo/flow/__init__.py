@@ -1,0 +1,1 @@
+"""Methods, recipes, saved models, tuning, and running outside engines."""

@@ -1,0 +1,148 @@
+"""A tuned combination, and its form on disk."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from combo.base.errors import ComboError, listing, warn
+from combo.core.corpus import Corpus
+from combo.core.job import Job
+from combo.core.plugins.spec import Spec
+from combo.flow.recipe import Plan, Recipe
+from combo.flow.tuning.report import Report
+from combo.io.binary import AnyPath
+from combo.io.store import Draft, Stored, read_model, write_model
+
+KIND = "combination"
+
+
+@dataclass(frozen=True)
+class Model:
+    """What `tune` returns. Pass it to `combine` or `rerank`."""
+
+    method: str
+    report: Report
+    """How well it did in cross-validation. Print it to read it."""
+    job: Job = field(repr=False)
+    recipe: Recipe = field(repr=False)
+
+    @property
+    def systems(self) -> tuple[str, ...]:
+        return self.job.systems
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        return self.recipe.weights
+
+    def _repr_html_(self) -> str:
+        return self.report._repr_html_()
+
+    def save(self, path: AnyPath) -> None:
+        """Write a folder. An older model there is replaced; anything else is left alone, with an error."""
+        with write_model(path, KIND) as draft:
+            draft.manifest.update(
+                method=self.method,
+                job=asdict(self.job),
+                steps=[_write_plan(draft, plan, number) for number, plan in enumerate(self.recipe.plans, 1)],
+                selector=_write_spec(draft, self.recipe.selector),
+                weights=dict(self.weights),
+                fallback=self.recipe.fallback,
+                tuning=asdict(self.report),
+            )
+
+    @classmethod
+    def load(cls, path: AnyPath, lm: Sequence[Path] = ()) -> "Model":
+        with read_model(path, KIND) as stored:
+            saved, job = stored.manifest, stored.manifest["job"]
+            recipe = Recipe(
+                tuple(_read_plan(stored, step, checked=not lm) for step in saved["steps"]),
+                _read_spec(stored, saved["selector"], checked=True),
+                {column: float(weight) for column, weight in saved["weights"].items()},
+                saved["fallback"],
+            )
+            job = Job(
+                tuple(job["systems"]),
+                tuple(float(vote) for _, vote in zip(job["systems"], job["votes"], strict=True)),
+                job["script"],
+                job["language"],
+                job["has_source"],
+                {system: tuple(names) for system, names in job["engine_features"].items()},
+            )
+            if recipe.fallback not in (None, *job.systems):
+                raise ValueError("the fallback is none of the systems")
+            return cls(
+                saved["method"], Report.from_dict(saved["tuning"]), job, recipe.with_language_models(lm)
+            )
+
+    def check_systems(self, systems: tuple[str, ...]) -> None:
+        """A model of one system serves any one system."""
+        if systems != self.systems and not len(systems) == len(self.systems) == 1:
+            raise _other_systems(self.systems, systems)
+
+    def fitted_to(self, corpus: Corpus) -> "Model":
+        """The model as it applies to this input, or an error that names the difference."""
+        self.check_systems(corpus.systems)
+        job, recipe = replace(self.job, has_source=corpus.has_source), self.recipe
+        if len(job.systems) == 1:
+            (name,) = corpus.systems
+            features = dict(zip(corpus.systems, job.engine_features.values(), strict=False))
+            job = replace(job, systems=corpus.systems, engine_features=features)
+            recipe = replace(recipe, fallback=recipe.fallback and name)
+        if self.job.has_source and not corpus.has_source:
+            warn("the model was tuned with the source text, and does worse without it. Give it with -s.")
+        for system, names in job.engine_features.items():
+            given = corpus.engine_features.get(system)
+            if given is None or (names and not set(names) & set(given)):
+                warn(
+                    f"{system} lacks the scores that the model was tuned with: {listing(names or ['total'], 5)}."
+                )
+        return replace(self, job=job, recipe=recipe)
+
+
+def _other_systems(tuned: Sequence[str], given: Sequence[str]) -> ComboError:
+    missing, extra = sorted(set(tuned) - set(given)), sorted(set(given) - set(tuned))
+    faults = [f"Missing: {listing(missing)}."] * bool(missing)
+    faults += [f"Not in the model: {listing(extra)}."] * bool(extra)
+    remedy = "Give the same systems, or tune again on these."
+    if missing and extra:
+        remedy = f"If only the names differ, give each file its name, as in {missing[0]}=FILE."
+    return ComboError(f"the model was tuned on other systems. {' '.join(faults)} {remedy}")
+
+
+def _write_plan(draft: Draft, plan: Plan, number: int) -> dict[str, Any]:
+    step = {"kind": plan.kind, **_write_spec(draft, plan.spec)}
+    if plan.state is not None:
+        step["state"] = f"step{number}.npz"
+        draft.add_arrays(step["state"], plan.state)
+    return step
+
+
+def _write_spec(draft: Draft, spec: Spec) -> dict[str, Any]:
+    pointers = {key: draft.pointer(path) for key, path in spec.paths.items()}
+    return {"name": spec.name, "options": {**spec.options, **pointers}}
+
+
+def _read_plan(stored: Stored, step: Mapping[str, Any], checked: bool) -> Plan:
+    if step["kind"] not in ("feature", "decoder"):
+        raise ValueError(f"a step of the kind {step['kind']}")
+    return Plan(
+        step["kind"],
+        _read_spec(stored, step, checked),
+        stored.arrays(step["state"]) if "state" in step else None,
+    )
+
+
+def _read_spec(stored: Stored, saved: Mapping[str, Any], checked: bool) -> Spec:
+    """Language models go unchecked when others are about to take their place."""
+    models = [step["options"]["path"] for step in stored.manifest["steps"] if step["name"] == "lm"]
+    options = dict(saved["options"])
+    for key, value in options.items():
+        if value in models and not checked:
+            options[key] = Path(os.path.normpath(stored.folder / value["path"]))
+        elif value in models:
+            options[key] = stored.follow(value, "Say where it is with --lm, or tune again.")
+        elif isinstance(value, dict):
+            options[key] = stored.follow(value)
+    return Spec(saved["name"], options)

@@ -1,0 +1,126 @@
+"""The candidates of each tuning segment, with their features and metric statistics."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.batching import batched
+from combo.base.progress import track
+from combo.core.combiner import Combiner
+from combo.core.metrics import Metric
+from combo.core.segment import Segment
+from combo.flow.tuning.folds import CrossFit
+from combo.io.parallel import map_ordered
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_BATCH = 20
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A row for each candidate of one segment."""
+
+    features: Matrix
+    statistics: Matrix
+    sparse: "csr_array | None"
+    """Further columns, mostly 0. Those past its width are all 0."""
+
+    def merged(self, other: "Listing") -> "Listing":
+        """With those of `other` that differ from these in any number but the sparse ones."""
+        new, sparse = self.new_rows(other), None
+        if self.sparse is not None or other.sparse is not None:
+            sparse = stacked([self, other])[
+                np.append(np.arange(len(self.features)), len(self.features) + new)
+            ]
+        features = np.vstack([self.features, other.features[new]])
+        return Listing(features, np.vstack([self.statistics, other.statistics[new]]), sparse)
+
+    def new_rows(self, other: "Listing") -> Indices:
+        rows = (
+            np.vstack([np.hstack([each.features, each.statistics]) for each in (self, other)]).round(9) + 0.0
+        )
+        _, firsts = np.unique(rows.view(f"V{rows.strides[0]}"), return_index=True)
+        return np.sort(firsts[firsts >= len(self.features)]) - len(self.features)
+
+
+def stacked(lists: Sequence[Listing], width: int = 0) -> "csr_array":
+    """The sparse columns of all the lists' rows, at least `width` of them."""
+    from scipy.sparse import csr_array
+
+    parts = [each.sparse for each in lists if each.sparse is not None]
+    sizes = [
+        np.zeros(len(each.features), int) if each.sparse is None else np.diff(each.sparse.indptr)
+        for each in lists
+    ]
+    offsets = np.append(0, np.cumsum(np.concatenate(sizes)))
+    values, columns = (
+        np.concatenate([part.data for part in parts]),
+        np.concatenate([part.indices for part in parts]),
+    )
+    return csr_array(
+        (values, columns, offsets), (len(offsets) - 1, max(width, *(part.shape[1] for part in parts)))
+    )
+
+
+@dataclass(frozen=True)
+class Candidates(Listing):
+    """Only those that could be chosen: no blank or vetoed one, unless there is nothing else."""
+
+    systems: Indices
+    """Places in the job's systems; -1 for what a decoder made."""
+    credit: Matrix
+    """For each system, its share of the candidate's words."""
+    alone: Matrix
+    """The statistics of each system's first hypothesis."""
+
+    def merged(self, other: Listing) -> "Candidates":
+        assert isinstance(other, Candidates)
+        new = self.new_rows(other)
+        joined = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)[new]])
+            for name in ("features", "statistics", "systems", "credit")
+        }
+        return replace(self, **joined)
+
+
+def collect(
+    fit: CrossFit, weights: Sequence[Vector], metric: Metric, jobs: int | None, label: str
+) -> list[Candidates]:
+    """Decode and describe every segment, with its fold's combiner and weights."""
+    combiners = [
+        replace(combiner, weights=dict(zip(combiner.columns, vector.tolist(), strict=True)))
+        for combiner, vector in zip(fit.combiners, weights, strict=True)
+    ]
+    placed = list(zip(fit.folds.tolist(), fit.segments, strict=True))
+    batches = list(batched(placed, _BATCH))
+    described = map_ordered(partial(_describe, combiners, metric), batches, jobs)
+    return list(track(chain.from_iterable(described), label, len(placed)))
+
+
+def _describe(
+    combiners: Sequence[Combiner], metric: Metric, batch: Sequence[tuple[int, Segment]]
+) -> list[Candidates]:
+    lists = []
+    for fold, screened in batch:
+        combiner = combiners[fold]
+        segment = combiner.decode(screened)
+        statistics = metric.statistics(segment.texts, segment.references)
+        rows = np.flatnonzero(segment.usable) if segment.usable.any() else np.arange(1)
+        features = combiner.features(segment)
+        own = features[rows], statistics[rows], None, segment.system_ids[rows], _credit(segment)[rows]
+        lists.append(Candidates(*own, statistics[segment.firsts]))
+    return lists
+
+
+def _credit(segment: Segment) -> Matrix:
+    origins = [each.origins or (each.system,) for each in segment.hypotheses]
+    return np.array(
+        [[own.count(system) / len(own) for system in segment.job.systems] for own in origins], np.float32
+    )

@@ -1,0 +1,144 @@
+"""What tuning achieved, as measured on segments that the weights had not seen."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from combo.base.arrays import Matrix, Vector
+from combo.base.tables import Tabular, format_table, printable
+from combo.core.metrics import Metric
+from combo.core.metrics.bootstrap import interval, resample
+from combo.flow.tuning.lists import Candidates
+
+
+@dataclass(frozen=True)
+class Contribution:
+    system: str
+    score: float
+    """Of its own output."""
+    chosen: float
+    """Its share of the result: of the segments, or of the words where sentences are spliced."""
+    loss: float | None
+    """The points lost when its hypotheses cannot be chosen. None where its words can come back in a splice."""
+
+
+@dataclass(frozen=True)
+class Report(Tabular):
+    metric: str
+    signature: str
+    segments: int
+    best_system: str
+    best_score: float
+    score: float
+    """Of the combination, cross-validated."""
+    gain: float
+    """Over the best system. Positive is better, for TER too."""
+    interval: tuple[float, float]
+    """The gain's 95% confidence interval, by paired bootstrap."""
+    contributions: tuple[Contribution, ...]
+    new: float = 0.0
+    """The share of the segments whose result no engine wrote."""
+    methods: Mapping[str, float] = field(default_factory=dict)
+    """The gain of each method that was tried."""
+
+    @property
+    def falls_back(self) -> bool:
+        """Whether the model gives the best system's output, because combining did not beat it."""
+        return self.gain <= 0
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> "Report":
+        contributions = tuple(Contribution(**each) for each in saved["contributions"])
+        return cls(**{**saved, "interval": tuple(saved["interval"]), "contributions": contributions})
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        return map(asdict, self.contributions)
+
+    def __str__(self) -> str:
+        rows, notes = self._display()
+        return "\n".join([format_table(rows), "", *notes])
+
+    def _display(self) -> tuple[list[list[str]], list[str]]:
+        (low, high), several = self.interval, len(self.contributions) > 1
+        best = printable(self.best_system) if several else "the engine's first choice"
+        table = [["system", self.metric, "words" if self.new else "chosen", "lost without it"]]
+        for each in self.contributions:
+            table.append(
+                [
+                    each.system,
+                    f"{each.score:.2f}",
+                    f"{each.chosen:.0%}",
+                    f"{round(each.loss or 0, 2) + 0:.2f}",
+                ]
+            )
+        table.append(["(combined)", f"{self.score:.2f}", "", ""])
+        table = [row[: 2 if not several else 3 if self.new else 4] for row in table]
+        lines = [
+            f"Cross-validated gain over {best}: {self.gain:+.2f} {self.metric} "
+            f"(95% interval {low:+.2f} to {high:+.2f}, {self.segments:,} segments).",
+        ]
+        if len(self.methods) > 1:
+            gains = ", ".join(f"{name} {gain:+.2f}" for name, gain in self.methods.items())
+            lines.append(
+                f"Chose {max(self.methods, key=self.methods.__getitem__)}, which gains most: {gains}."
+            )
+        if self.new and not self.falls_back:
+            lines.append(f"{self.new:.0%} of the results are sentences that no engine wrote.")
+        if self.falls_back:
+            lines.append(f"Combining does not beat {best}, so the model falls back on it.")
+        elif low <= 0:
+            lines.append("A gain of that size could be chance. More tuning segments would tell.")
+        return table, [*lines, f"{self.metric}: {self.signature}"]
+
+
+def assess(
+    systems: Sequence[str],
+    lists: Sequence[Candidates],
+    scores: Sequence[Vector],
+    metric: Metric,
+    references: int,
+) -> Report:
+    def choices(without: int | None = None) -> list[int]:
+        barred = (
+            np.where(each.systems == without, -np.inf, own) for each, own in zip(lists, scores, strict=True)
+        )
+        return [int(own.argmax()) for own in barred]
+
+    def statistics(rows: Sequence[int]) -> Matrix:
+        return np.array([each.statistics[row] for each, row in zip(lists, rows, strict=True)])
+
+    alone = np.array([each.alone for each in lists])
+    own_scores = metric.score(alone.sum(axis=0))
+    best = int(np.argmax(metric.sign * own_scores))
+    chosen = choices()
+    combined = statistics(chosen)
+    score = float(metric.score(combined.sum(axis=0)))
+    samples = resample(metric, np.stack([combined, alone[:, best]], axis=1))
+    new = float(np.mean([each.systems[row] < 0 for each, row in zip(lists, chosen, strict=True)]))
+    credit = np.mean([each.credit[row] for each, row in zip(lists, chosen, strict=True)], axis=0, dtype=float)
+
+    def loss(place: int) -> float | None:
+        return (
+            None
+            if new
+            else metric.sign * (score - float(metric.score(statistics(choices(place)).sum(axis=0))))
+        )
+
+    contributions = [
+        Contribution(system, float(own_scores[place]), float(credit[place]), loss(place))
+        for place, system in enumerate(systems)
+    ]
+    return Report(
+        metric.name,
+        metric.signature(references),
+        len(lists),
+        systems[best],
+        float(own_scores[best]),
+        score,
+        metric.sign * (score - float(own_scores[best])) + 0.0,
+        interval(metric.sign * (samples[:, 0] - samples[:, 1]) + 0.0),
+        tuple(sorted(contributions, key=lambda each: -metric.sign * each.score)),
+        new,
+    )

@@ -1,5 +1,0 @@
-"""Hypergraphs, of which lattices and confusion networks are special cases, and the searches on them."""
-
-from combo.graph.hypergraph import Derivation, Edge, Hypergraph
-
-__all__ = ["Derivation", "Edge", "Hypergraph"]

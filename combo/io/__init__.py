@@ -1,0 +1,1 @@
+"""Files and encodings, formats, the model store, and workers."""

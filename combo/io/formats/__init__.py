@@ -1,0 +1,1 @@
+"""Reading and writing translations, in every format."""

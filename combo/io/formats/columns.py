@@ -1,0 +1,121 @@
+"""What the columns of a table, or the keys of a JSON object, stand for."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from combo.base.errors import warn
+from combo.core.segment import Segment
+from combo.io.formats.part import UNNAMED, Part, Segments, survey
+from combo.options.reading import ReadOptions
+
+_ROLES = {
+    "source": r"(source|src|original)( ?(text|sentence|segment))?( \(.*\))?|input",
+    "reference": r"(references?|refs?)( ?(text|translation))?( ?\d+| [a-z]| \(.*\))?|ref[a-d]|gold|human",
+    "target": r"(target|tgt|trg)( ?text)?",
+    "id": r"((seg|segment|sent|sentence|line) ?)?id|index|idx|#|no|line|key",
+    "document": r"(doc|document)( ?(id|name))?",
+    "system": r"(system|engine|model)( ?(id|name))?|sysid",
+    "score": r"score",
+    "language": r"language|lang|(target|tgt|trg) ?lang(uage)?",
+    "text": r"text|translations?|(translated|translation|generated) ?text"
+    r"|hyp|hypothesis|mt|output|prediction",
+    "note": r"notes?|comments?|remarks?|context|domain|genre|date|timestamp|url|status|confidence|margin|rank|lp"
+    r"|(source|src|detected source) ?lang(uage)?",
+}
+_PATTERN = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))
+
+
+def role_of(name: str) -> str | None:
+    """What a column of this name usually holds; None if it is presumably an engine."""
+    match = _PATTERN.fullmatch(re.sub(r"[\s_.-]+", " ", name.lower()).strip())
+    return match.lastgroup if match else None
+
+
+@dataclass
+class Columns:
+    systems: dict[str, str] = field(default_factory=dict)
+    """From a column to its system's name."""
+    references: list[str] = field(default_factory=list)
+    single: dict[str, str] = field(default_factory=dict)
+    """From source, id, document, system, score and language to the column that holds it."""
+    unused: list[str] = field(default_factory=list)
+    """Columns left out although nothing in their names says so."""
+
+
+def assign_columns(
+    file: str, names: Sequence[str], textual: Collection[str], options: ReadOptions
+) -> Columns:
+    """Roles by the user's word, else by name. Of the rest, those that are `textual` are systems."""
+    asked = dict.fromkeys(options.ignore_columns, "note") | dict.fromkeys(
+        options.reference_columns, "reference"
+    )
+    if options.source_column is not None:
+        asked[options.source_column] = "source"
+    folded = {name.casefold(): role for name, role in asked.items()}
+    present = {name.casefold() for name in names}
+    for name in asked:
+        if name.casefold() not in present:
+            warn(f"{file} has no column '{name}'. It has: {', '.join(names)}.")
+    chosen = {folded[name] for name in present & folded.keys()} - {"note"}
+
+    roles: dict[str, str | None] = {}
+    for name in names:
+        usual = role_of(name)
+        roles[name] = folded.get(name.casefold(), "note" if usual in chosen else usual)
+    generic = [name for name, role in roles.items() if role == "text" and name in textual]
+    if len(generic) > 1 and "source" not in roles.values():
+        roles.update((name, "source") for name in generic if name.lower() == "text")
+    has_engines = any(role in (None, "text") and name in textual for name, role in roles.items())
+
+    columns = Columns()
+    for name, role in roles.items():
+        if role == "target":
+            role = "text" if not has_engines else "note" if "reference" in chosen else "reference"
+        if role is None or role == "text":
+            if name in textual:
+                columns.systems[name] = name
+            else:
+                columns.unused.append(name)
+        elif role == "reference":
+            columns.references.append(name)
+        elif role != "note" and columns.single.setdefault(role, name) != name:
+            columns.unused.append(name)
+    if len(columns.systems) == 1 and role_of(only := next(iter(columns.systems))):
+        columns.systems[only] = UNNAMED
+    return columns
+
+
+def survey_rows(name: str, rows: Segments, named_rows: bool) -> Part:
+    """Survey a file with a row for each segment or, if `named_rows`, perhaps for each hypothesis.
+
+    Such rows say which system wrote them. If their ids repeat, the rows of one id make a segment. If not,
+    the file is one system, as the output of a combination is.
+    """
+    if not named_rows:
+        return survey(name, rows)
+
+    def unnamed() -> Iterator[Segment]:
+        for row in rows():
+            for hypothesis in row.hypotheses:
+                hypothesis.system = UNNAMED
+            yield row
+
+    part = survey(name, unnamed)
+    if part.counting or part.labels is None:
+        return part
+    from combo.io.formats.shelf import Shelf, label_key
+
+    shelf = Shelf((label_key(row.document, row.id), row) for row in rows() if row.id is not None)
+    sources_differ = (len({row.source for row in group} - {None, ""}) > 1 for group in shelf.groups())
+    if shelf.key_count == shelf.record_count or any(sources_differ):
+        return part
+
+    def grouped() -> Iterator[Segment]:
+        for group in shelf.groups():
+            yield replace(group[0], hypotheses=[each for row in group for each in row.hypotheses])
+
+    part = survey(name, grouped)
+    if len(part.systems) == 1:
+        warn(f"{name} repeats its ids, so the rows of each id are read as one segment's n-best list.")
+    return part

@@ -1,0 +1,215 @@
+"""Reading JSON Lines: an object a segment, in the shapes that people and programs give it."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from combo.base.errors import ComboError, listing, warn
+from combo.core.hypothesis import Hypothesis
+from combo.core.segment import Segment
+from combo.io.formats.columns import Columns, assign_columns, role_of, survey_rows
+from combo.io.formats.nbest_fields import START
+from combo.io.formats.nbest_writer import original_fields
+from combo.io.formats.part import UNNAMED, Part, check_system_count
+from combo.io.lines import Lines
+from combo.options.reading import ReadOptions
+
+_GROUPS = ("translation", "translations", "systems", "outputs")
+"""Keys whose value may be an object with a key for each engine or language."""
+
+_LISTS = ("hypotheses", "nbest", "n_best", "candidates")
+
+Object = dict[str, Any]
+
+
+class _Misshapen(Exception):
+    """A value of the wrong kind. The reader adds the line."""
+
+
+def read_jsonl(lines: Lines, options: ReadOptions) -> Part:
+    textual: dict[str, bool] = {}
+    language = None
+    for number, row in _objects(lines):
+        for key, value in row.items():
+            textual[key] = textual.get(key, False) or _holds_text(value)
+        check_system_count(len(textual) // 2, f"{lines.name}, line {number:,}")
+        language = language or row.get("language")
+    columns = _columns(lines.name, textual, options)
+
+    def rows() -> Iterator[Segment]:
+        for number, row in _objects(lines):
+            try:
+                yield _segment(row, columns)
+            except _Misshapen as error:
+                raise lines.error(number, str(error)) from None
+
+    one_text = list(columns.systems.values()) == [UNNAMED] and "hypotheses" not in columns.systems
+    named_rows = one_text and "id" in columns.single
+    part = survey_rows(lines.name, rows, named_rows)
+    return replace(part, language=language if isinstance(language, str) and language.isascii() else None)
+
+
+def _objects(lines: Lines) -> Iterator[tuple[int, Object]]:
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        try:
+            value = json.loads(line, strict=False)
+            if "\\ud" in line or "\\uD" in line:
+                json.dumps(value, ensure_ascii=False).encode()
+        except UnicodeError:
+            raise lines.error(
+                number, "a \\u escape stands for half a character. Was a text cut short?"
+            ) from None
+        except (ValueError, RecursionError) as error:
+            cause = (
+                f" ({error.msg} at column {error.colno:,})" if isinstance(error, json.JSONDecodeError) else ""
+            )
+            raise lines.error(
+                number,
+                f"not valid JSON{cause}. Each line must be one whole object; "
+                "jq -c '.[]' makes that of an array.",
+            ) from None
+        if (
+            isinstance(value, list)
+            and number == 1
+            and lines.filled == 1
+            and all(type(v) is dict for v in value)
+        ):
+            yield from ((number, _flatten(item)) for item in value)  # A whole JSON document on one line.
+        else:
+            yield number, _flatten(value if isinstance(value, dict) else {"text": value})
+
+
+def _flatten(row: Object) -> Object:
+    for key in _GROUPS:
+        if isinstance(row.get(key), dict) and _text_key(row[key]) is None:
+            row.update(row.pop(key))
+    return row
+
+
+def _holds_text(value: Any) -> bool:
+    items = value if isinstance(value, list) else [value]
+    return any(isinstance(item, str) or (isinstance(item, dict) and _text_key(item)) for item in items)
+
+
+def _text_key(value: Object) -> str | None:
+    return "text" if "text" in value else next((key for key in value if role_of(key) == "text"), None)
+
+
+def _columns(file: str, textual: dict[str, bool], options: ReadOptions) -> Columns:
+    columns = assign_columns(file, list(textual), {key for key, text in textual.items() if text}, options)
+    # One list or one translation makes the other texts remarks about it rather than rival engines.
+    generic = [key for key in _LISTS if key in columns.systems] or [
+        key for key in columns.systems if role_of(key)
+    ]
+    if generic:
+        main = generic[0]
+        if others := [
+            key for key in columns.systems if key != main and (key != "text" or main not in _LISTS)
+        ]:
+            warn(
+                f"{file}: '{main}' is read as the translation, and {listing(others)} left out. "
+                f"To read those as engines, pass --ignore-column {main}."
+            )
+        columns.systems = {main: UNNAMED}
+    if textual and not (columns.systems or columns.references or "source" in columns.single):
+        raise ComboError(
+            f"{file} has no key that holds text, only: {listing(textual)}. "
+            'Write each line as {"text": "..."}, or with a key for each engine.'
+        )
+    return columns
+
+
+def _segment(row: Object, columns: Columns) -> Segment:
+    single = {role: row.get(key) for role, key in columns.single.items()}
+    hypotheses = []
+    for key, system in columns.systems.items():
+        value = row.get(key)
+        if key in _LISTS and not value and "text" in row:
+            value = row["text"]
+        if (
+            system == UNNAMED
+            and "id" in single
+            and isinstance(single.get("system"), str)
+            and key not in _LISTS
+        ):
+            system = str(single["system"])
+        items = value if isinstance(value, list) else [value]
+        own = [_hypothesis(item, system, key) for item in items]
+        if isinstance(value, str) and len(columns.systems) == 1:
+            own[0].score = (
+                _number(single["score"], "score") if type(single.get("score")) in (int, float) else None
+            )
+        hypotheses += own or [Hypothesis("", system)]
+    references = []
+    for key in columns.references:
+        value = row.get(key)
+        references += [_text(item, key) for item in (value if isinstance(value, list) else [value])]
+    source = _text(single["source"], columns.single["source"]) if "source" in single else None
+    id, document = (None if single.get(role) is None else str(single[role]) for role in ("id", "document"))
+    return Segment(hypotheses, source, references, id=id, document=document)
+
+
+def _hypothesis(value: Any, system: str, key: str) -> Hypothesis:
+    if not isinstance(value, dict):
+        return Hypothesis(_text(value, key), system)
+    text_key = _text_key(value)
+    if text_key is None:
+        raise _Misshapen(f"an object under '{key}' has no 'text'.")
+    # In an "nbest", "system" only says where a combination found the hypothesis.
+    if key == "hypotheses" and "system" in value:
+        system = _text(value["system"], "system")
+    hypothesis = Hypothesis(_text(value[text_key], text_key), system)
+    if value.get("score") is not None:
+        hypothesis.score = _number(value["score"], "score")
+    if features := value.get("features"):
+        if not isinstance(features, dict):
+            raise _Misshapen("'features' must be an object of names and numbers.")
+        hypothesis.features = {name: _number(number, name) for name, number in features.items()}
+    if (scores := value.get("token_scores")) is not None:
+        hypothesis.token_scores = tuple(
+            _number(score, "token_scores") for score in _list(scores, "token_scores")
+        )
+    if (links := value.get("alignment")) is not None:
+        hypothesis.alignment = tuple(map(_link, _list(links, "alignment")))
+    if isinstance(tree := value.get("derivation"), str):
+        hypothesis.derivation = tree
+    if isinstance(line := value.get("nbest_line"), str) and START.match(line) and "\n" not in line:
+        hypothesis.record = line
+        if (fields := original_fields(hypothesis)) and fields.features != hypothesis.features:
+            hypothesis.record = None  # The object was edited, and is believed over the line.
+    return hypothesis
+
+
+def _text(value: Any, key: str) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, dict | list | bool):
+        raise _Misshapen(f"'{key}' should be text but is {json.dumps(value)[:40]}. See --ignore-column.")
+    if "\0" in (text := str(value)):
+        raise _Misshapen(f"'{key}' holds a NUL character, which no text does. Remove it.")
+    return text
+
+
+def _number(value: Any, key: str) -> float:
+    """JSON has no infinity, so numbers may come as strings. NaN counts as the worst of scores."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise _Misshapen(f"'{key}' should be a number but is {json.dumps(value)[:40]}.") from None
+    return -math.inf if math.isnan(number) else number
+
+
+def _list(value: Any, key: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise _Misshapen(f"'{key}' should be a list but is {json.dumps(value)[:40]}.")
+    return value
+
+
+def _link(value: Any) -> tuple[int, int]:
+    if not (isinstance(value, list) and len(value) == 2 and all(type(n) is int and n >= 0 for n in value)):
+        raise _Misshapen("each link of 'alignment' should be a pair of positions, such as [0, 1].")
+    return value[0], value[1]

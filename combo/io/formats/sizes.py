@@ -1,0 +1,72 @@
+"""Settling how many segments there are, or saying where the files disagree."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from combo.base.errors import ComboError, listing
+from combo.io.formats.part import Part
+
+_SMOOTHING = 10
+"""Characters added to every length, so that very short lines do not dominate."""
+
+
+def common_size(parts: Sequence[Part], first: int | None) -> int:
+    """The number of segments. A blank last line counts if the files agree on having it."""
+    shortest, needed = min(part.size for part in parts), max(part.filled for part in parts)
+    if first is not None and first <= shortest:
+        return first
+    if needed > shortest:
+        raise _mismatch(parts, needed)
+    agreeing = sum(part.size == shortest and not part.padded for part in parts)
+    return shortest if agreeing >= min(len(parts), 2) or not needed else needed
+
+
+def _mismatch(parts: Sequence[Part], needed: int) -> ComboError:
+    def count(part: Part) -> int:
+        return min(part.size, needed)
+
+    counts = [size for size, _ in Counter(map(count, parts)).most_common()]
+    groups = [[part for part in parts if count(part) == size] for size in reversed(counts)]
+    clauses = []
+    for group in groups:
+        size = count(group[0])
+        unit = "line" if group[0].lines is not None else "segment"
+        verb = "has" if len(group) == 1 else "have"
+        clauses.append(
+            f"{listing((part.name for part in group), 4)} {verb} {size:,} {unit}{'s' * (size != 1)}"
+        )
+    message = f"{', '.join(clauses[:-1])} but {clauses[-1]}."
+    short, long = sorted((groups[0][0], groups[-1][0]), key=count)
+    drift = _drift(short, long, count(long) - count(short))
+    if drift is not None and drift < short.size:
+        return ComboError(f"{message} They seem to drift apart near line {drift + 1:,}.")
+    shortest = min(counts)
+    ending = "" if drift is None else f" {short.name} seems to stop early."
+    return ComboError(
+        f"{message}{ending} To use only the first {shortest:,} of each, pass --first {shortest}."
+    )
+
+
+def _drift(short: Part, long: Part, extra: int) -> int | None:
+    """The place up to which lengths match best as they stand, and from which `extra` segments on."""
+    ratio = sum(_log_lengths(long)) / long.size - sum(_log_lengths(short)) / short.size
+    level_cost = shifted_cost = least = 0.0
+    place = 0
+    triples = zip(
+        _log_lengths(short), _log_lengths(long), islice(_log_lengths(long), extra, None), strict=False
+    )
+    for number, (length, level, shifted) in enumerate(triples, 1):
+        level_cost += abs(level - length - ratio)
+        shifted_cost += abs(shifted - length - ratio)
+        if level_cost - shifted_cost < least:
+            least, place = level_cost - shifted_cost, number
+    convincing = shifted_cost + least < 0.75 * max(level_cost, shifted_cost)
+    return place if convincing else None
+
+
+def _log_lengths(part: Part) -> Iterator[float]:
+    for segment in part.segments():
+        texts = [hypothesis.text for hypothesis in segment.hypotheses[:1]] or segment.references
+        yield math.log(len(texts[0] if texts else segment.source or "") + _SMOOTHING)

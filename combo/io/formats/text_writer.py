@@ -1,0 +1,75 @@
+"""Writing plain text: one file, or a folder with a file for each system."""
+
+import os
+import re
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from urllib.parse import quote
+
+from combo.base.errors import ComboError
+from combo.core.corpus import Corpus
+from combo.io.binary import AnyPath
+from combo.io.folder import open_folder
+from combo.io.output import one_line, open_output, write_errors
+
+_CONTENTS = ".combo-files"
+"""Lists what was written, so that the folder is replaced only while it holds nothing else."""
+
+_TEST_SET = "testset"
+_OPEN_FILES = 100
+_UNSAFE = re.compile(r'[\0-\x1f/\\:*?"<>|%]|^[.~]')
+
+
+def write_lines(corpus: Corpus, path: AnyPath | None) -> None:
+    with open_output(path) as stream:
+        stream.writelines(one_line(segment.hypotheses[0].text) + "\n" for segment in corpus)
+
+
+def write_folder(corpus: Corpus, path: AnyPath) -> None:
+    """The source and the references go in a folder inside, so that the whole can be passed as the systems."""
+    name, target = os.fspath(path), Path(os.path.realpath(path))
+    files = [f"{_TEST_SET}/source.txt"] * corpus.has_source
+    count = corpus.reference_count
+    files += [f"{_TEST_SET}/reference{number + 1 if count > 1 else ''}.txt" for number in range(count)]
+    files += [f"{_UNSAFE.sub(_encoded, system)}.txt" for system in corpus.systems]
+    with write_errors(name):
+        _check_replaceable(name, target)
+    with open_folder(path) as draft:
+        for start in range(0, len(files), _OPEN_FILES):
+            _write_files(corpus, draft, files, start)
+        (draft / _CONTENTS).write_text("".join(f"{file}\n" for file in files), encoding="utf-8")
+
+
+def _encoded(unsafe: re.Match[str]) -> str:
+    return quote(unsafe[0], safe="").replace(".", "%2E").replace("~", "%7E")
+
+
+def _write_files(corpus: Corpus, folder: Path, files: list[str], start: int) -> None:
+    with ExitStack() as stack:
+        streams = []
+        for file in files[start : start + _OPEN_FILES]:
+            (folder / file).parent.mkdir(exist_ok=True)
+            streams.append(stack.enter_context((folder / file).open("x", encoding="utf-8", newline="\n")))
+        for segment in corpus:
+            texts = [segment.source or ""] * corpus.has_source + list(segment.references)
+            texts += [hypothesis.text for hypothesis in segment.hypotheses if not hypothesis.rank]
+            for stream, text in zip(streams, texts[start:], strict=False):
+                stream.write(one_line(text) + "\n")
+
+
+def _check_replaceable(name: str, target: Path) -> None:
+    if not target.exists():
+        return
+    if not target.is_dir():
+        raise ComboError(f"{name} is a file, but these systems need a folder. Name a new one with -o.")
+    contents = target / _CONTENTS
+    ours: Iterable[str] = ()
+    if contents.is_file():
+        ours = {_CONTENTS, _TEST_SET, *contents.read_text(encoding="utf-8", errors="replace").split("\n")}
+    for file in target.rglob("*"):
+        if file.relative_to(target).as_posix() not in ours:
+            raise ComboError(
+                f"the folder {name} holds {file.name}, which combo convert did not write, so it is left "
+                "alone. Name a new or empty folder with -o."
+            )

@@ -1,0 +1,1 @@
+"""Where `combo.io.parallel` sends its work: processes of this machine, or the workers of a Dask cluster."""

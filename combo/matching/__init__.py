@@ -1,5 +1,0 @@
-"""Linking the words of sentences in one language: what the `match` aligner and the METEOR-style metric share."""
-
-from combo.matching.matcher import Matcher
-
-__all__ = ["Matcher"]

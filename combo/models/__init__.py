@@ -1,0 +1,1 @@
+"""Language, word alignment, consensus and neural models."""

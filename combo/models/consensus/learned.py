@@ -1,0 +1,92 @@
+"""N-gram chances learned from references.
+
+One logistic regression for each order reads the evidence, which systems hold the n-gram, and the verdicts on
+its two shorter parts. Words and word pairs then get a shift of their own, for being in the references more or
+less often than the regression expects. That is how house style and terminology are picked up.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.logistic import fit_logistic, sigmoid
+from combo.core.segment import Segment
+from combo.models.consensus.evidence import ORDER, Evidence, gather, labels
+
+_LEXICAL_ORDERS = 2
+_GENERAL_RIDGE = 0.3
+_SYSTEM_RIDGE = 50.0
+_LEXICAL_RIDGE = 4.0
+
+
+@dataclass(frozen=True)
+class Learned:
+    coefficients: Matrix
+    """[order, column]"""
+    keys: NDArray[np.uint64]
+    """Sorted."""
+    shifts: NDArray[np.float32]
+
+    def __call__(self, segment: Segment) -> Vector:
+        """The chance of each id of `spelled_ngrams`."""
+        evidence = segment.cached(gather)
+        logits = np.zeros(len(evidence.orders), dtype=np.float32)
+        for order in range(ORDER):
+            rows = np.flatnonzero(evidence.orders == order)
+            logits[rows] = _design(evidence, rows, logits) @ self.coefficients[order]
+            if order < _LEXICAL_ORDERS and len(self.keys):
+                places = np.searchsorted(self.keys, evidence.keys[rows]) % len(self.keys)
+                logits[rows] += self.shifts[places] * (self.keys[places] == evidence.keys[rows])
+        return sigmoid(logits).astype(float)
+
+    @classmethod
+    def fit(cls, segments: Sequence[Segment]) -> "Learned":
+        each = [segment.cached(gather) for segment in segments]
+        evidence = Evidence.joined(each)
+        owners = np.repeat(np.arange(len(each)), [len(one.orders) for one in each])
+        truth = np.concatenate([segment.cached(labels) for segment in segments]).astype(np.float32)
+        ridge = np.repeat(
+            [_GENERAL_RIDGE, _SYSTEM_RIDGE], [evidence.columns.shape[1] + 2, evidence.holders.shape[1]]
+        )
+        logits = np.zeros(len(truth), dtype=np.float32)
+        coefficients, keys, shifts = [], [], []
+        for order in range(ORDER):
+            rows = np.flatnonzero(evidence.orders == order)
+            design = _design(evidence, rows, logits)
+            coefficients.append(fit_logistic(design, truth[rows], ridge))
+            logits[rows] = design @ coefficients[-1].astype(np.float32)
+            if order < _LEXICAL_ORDERS:
+                distinct, kinds = np.unique(evidence.keys[rows], return_inverse=True)
+                overall, from_others = _lexical_shifts(
+                    kinds, owners[rows], sigmoid(logits[rows]), truth[rows]
+                )
+                logits[rows] += from_others
+                keys.append(distinct)
+                shifts.append(overall)
+        merged, places = np.unique(np.concatenate(keys), return_index=True)
+        return cls(np.array(coefficients), merged, np.concatenate(shifts)[places].astype(np.float32))
+
+
+def _design(evidence: Evidence, rows: Indices, logits: Vector) -> Matrix:
+    """`logits` holds the verdicts on the lower orders, and zeros for this one."""
+    left, right = logits[evidence.parts[rows]].T
+    return np.column_stack(
+        [evidence.columns[rows], np.minimum(left, right), np.maximum(left, right), evidence.holders[rows]]
+    )
+
+
+def _lexical_shifts(kinds: Indices, owners: Indices, chances: Vector, truth: Vector) -> tuple[Vector, Vector]:
+    """One Newton step for each kind of n-gram; and for each row, that step without its own segment.
+
+    The higher orders are trained on the second, so that they trust the shifts no more than new text allows.
+    """
+    surprise, weight = truth - chances, chances * (1 - chances)
+    surprises, weights = np.bincount(kinds, surprise), np.bincount(kinds, weight) + _LEXICAL_RIDGE
+    _, own = np.unique(owners * len(surprises) + kinds, return_inverse=True)
+    others = (surprises[kinds] - np.bincount(own, surprise)[own]) / (
+        weights[kinds] - np.bincount(own, weight)[own]
+    )
+    return surprises / weights, others

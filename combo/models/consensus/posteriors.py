@@ -1,0 +1,53 @@
+"""N-gram chances, with what turns them into an expected change in corpus BLEU."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from combo.base.arrays import Vector
+from combo.core.plugins.protocols import State
+from combo.core.segment import Segment
+from combo.models.consensus.evidence import ORDER, labels, spelled_ngrams
+from combo.models.consensus.learned import Learned
+from combo.models.consensus.untrained import Untrained
+
+WORD_COST = 0.45
+"""Log BLEU loses 1 for each word in its precisions, and wins up to 1 back in its brevity penalty."""
+
+
+@dataclass(frozen=True)
+class NgramPosteriors:
+    """To first order, a match adds to log corpus BLEU in inverse proportion to its rate (Tromble et al. 2008)."""
+
+    chances: Callable[[Segment], Vector]
+    """Of each id of `spelled_ngrams`."""
+    rates: Vector
+    """For each order, the matches per word that the output as a whole is likely to have."""
+
+    @classmethod
+    def estimate(cls, sample: Sequence[Segment]) -> "NgramPosteriors":
+        """With no references."""
+        chances = Untrained.estimate(sample)
+        return cls(chances, _match_rates(sample, chances))
+
+    @staticmethod
+    def fit(segments: Sequence[Segment]) -> State:
+        rates = _match_rates(segments, lambda segment: segment.cached(labels), by_system=True)
+        return {**vars(Learned.fit(segments)), "rates": rates}
+
+    @classmethod
+    def restore(cls, state: State) -> "NgramPosteriors":
+        return cls(Learned(state["coefficients"], state["keys"], state["shifts"]), state["rates"])
+
+
+def _match_rates(
+    segments: Sequence[Segment], chances: Callable[[Segment], Vector], by_system: bool = False
+) -> Vector:
+    """Those of the best system, or of each segment's best hypothesis."""
+    matches, words = np.full((1, ORDER), 0.5), np.ones((1, 1))
+    for segment in segments:
+        sums = segment.cached(spelled_ngrams).sums(chances(segment))
+        rows = segment.firsts if by_system else [np.argmax(sums.sum(axis=1) / (segment.lengths + 1))]
+        matches, words = matches + sums[rows], words + segment.lengths[rows, None]
+    return (matches / words)[matches.sum(axis=1).argmax()]

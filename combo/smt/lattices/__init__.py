@@ -1,0 +1,1 @@
+"""What `combo lattice` does with lattices: search, pruning, oracle paths and tuning."""

@@ -1,1 +1,0 @@
-"""Where `combo.parallel` sends its work: processes of this machine, or the workers of a Dask cluster."""
