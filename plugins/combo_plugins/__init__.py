@@ -1,6 +1,9 @@
 """Built-in decoders, aligners, selectors and tuners."""
 
 from combo import Register, hookimpl
+from combo_plugins.formats import register_formats as register_formats
+from combo_plugins.metrics import register_metrics as register_metrics
+from combo_plugins.regressors import register_regressors as register_regressors
 
 
 @hookimpl

@@ -1,1 +1,1 @@
-"""The five kinds of plugin: how they register, how they are named, and what they must do."""
+"""The kinds of plugin: how they register, how they are named, and what they must do."""

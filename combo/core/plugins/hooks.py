@@ -35,3 +35,18 @@ def register_selectors(register: Register) -> None:
 @hookspec
 def register_tuners(register: Register) -> None:
     """Tuners find weights."""
+
+
+@hookspec
+def register_metrics(register: Register) -> None:
+    """Metrics score translations against references."""
+
+
+@hookspec
+def register_formats(register: Register) -> None:
+    """Formats detect, read and write one kind of file."""
+
+
+@hookspec
+def register_regressors(register: Register) -> None:
+    """Regressors turn features and labels into a quality estimate."""

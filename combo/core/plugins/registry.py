@@ -11,9 +11,9 @@ import pluggy
 
 from combo.base.errors import ComboError, unknown, warn
 from combo.core.plugins import hooks
-from combo.core.plugins.spec import Spec
+from combo.core.plugins.spec import Spec, Unregistered
 
-KINDS = ("decoder", "aligner", "feature", "selector", "tuner")
+KINDS = ("decoder", "aligner", "feature", "metric", "selector", "tuner", "format", "regressor")
 
 
 class Entry(NamedTuple):
@@ -57,11 +57,15 @@ class Registry:
     def resolve(self, kind: str, spec: str | Spec) -> Spec:
         """The spec with every option typed and stated, so that it means the same if a default changes."""
         spec = Spec.parse(spec)
-        return spec.completed(self.find(kind, spec.name))
+        return spec if isinstance(spec, Unregistered) else spec.completed(self.find(kind, spec.name))
+
+    def class_of(self, kind: str, spec: str | Spec) -> type:
+        spec = Spec.parse(spec)
+        return type(spec.plugin) if isinstance(spec, Unregistered) else self.find(kind, spec.name)
 
     def create(self, kind: str, spec: str | Spec) -> Any:
         spec = self.resolve(kind, spec)
-        return self.find(kind, spec.name)(**spec.options)
+        return spec.plugin if isinstance(spec, Unregistered) else self.find(kind, spec.name)(**spec.options)
 
 
 def _offered_by(point: EntryPoint) -> list[tuple[str, str, type | str]]:

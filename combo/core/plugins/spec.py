@@ -33,8 +33,8 @@ class Option(NamedTuple):
 
     def convert(self, value: object) -> Any:
         """Raises ValueError or LookupError for a value of the wrong kind."""
-        if value is None and self.default is None:
-            return None
+        if (value is None and self.default is None) or isinstance(value, Unregistered):
+            return value
         text = str(value)
         if self.choices:
             return {str(choice): choice for choice in self.choices}[text]
@@ -85,9 +85,42 @@ class Spec:
                 raise ComboError(f"{self.name}: {key} must be {option.describe()}, not '{value}'.") from None
         return Spec(self.name, values)
 
+    def __str__(self) -> str:
+        """The text that `parse` reads."""
+        stated = [f"{key}={_quoted(str(value))}" for key, value in self.options.items() if value is not None]
+        return f"{self.name}:{','.join(stated)}" if stated else self.name
+
+    def check_savable(self) -> None:
+        """A model names its plugins, and loading it imports only what is installed."""
+        for value in self.options.values():
+            if isinstance(value, Spec):
+                value.check_savable()
+
     @property
     def paths(self) -> dict[str, Path]:
         return {key: value for key, value in self.options.items() if isinstance(value, Path)}
+
+
+@dataclass(frozen=True, eq=False)
+class Unregistered(Spec):
+    """An object that stands where a spec would. It is named after its class, and has no options to state."""
+
+    plugin: Any = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Unregistered) and other.plugin is self.plugin
+
+    def check_savable(self) -> None:
+        raise ComboError(
+            f"the model cannot be saved, since {self.name} is no installed plugin and could not be found again. "
+            "Register it in a package, as the manual's page on plugins shows, and tune with that."
+        )
+
+
+def _quoted(value: str) -> str:
+    if not (_BREAKS.search(value) or value != value.strip()):
+        return value
+    return f'"{value}"' if "'" in value else f"'{value}'"
 
 
 def parse_options(text: str, owner: str) -> dict[str, str]:

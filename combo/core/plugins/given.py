@@ -1,0 +1,74 @@
+"""Plugins that a user gives without installing them: an object, a class, or the text `module:Class`.
+
+Only what users pass to a function or a command comes here. A spec in a saved model never does, so it imports nothing.
+"""
+
+import dataclasses
+import re
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from combo.base.errors import ComboError
+from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec, Unregistered, options_of, parse_options
+
+_CLASS_PATH = re.compile(r"(?P<module>[\w.]+):(?P<name>[A-Za-z_][\w.]*)(?::(?P<options>.*))?", re.DOTALL)
+_MEMBERS = {
+    "aligner": ("__call__",),
+    "feature": ("__call__", "columns"),
+    "metric": ("statistics", "score"),
+    "selector": ("__call__",),
+    "tuner": ("__call__",),
+}
+
+
+def given_plugin(kind: str, given: object) -> str | Spec:
+    """A spec for whatever a user gave as a plugin of this kind."""
+    if isinstance(given, Spec):
+        return given
+    if not isinstance(given, str):
+        return _spec_of(kind, _create(given, {}) if isinstance(given, type) else given)
+    path = _CLASS_PATH.fullmatch(given.strip())
+    if not path or path["module"] in installed().entries[kind]:
+        return given
+    options = parse_options(path["options"] or "", path["name"])
+    return _spec_of(kind, _create(_import(kind, path["module"], path["name"]), options))
+
+
+def _import(kind: str, module: str, name: str) -> type:
+    """The module may lie in the current folder, though an installed one of its name comes first."""
+    package = module.partition(".")[0]
+    try:
+        if find_spec(package) is None and (Path(package).is_dir() or Path(f"{package}.py").is_file()):
+            sys.path.append(str(Path.cwd()))
+        plugin = resolve_name(f"{module}:{name}")
+    except Exception as error:
+        raise ComboError(
+            f"cannot load the {kind} {module}:{name}: {error}. Write module:Class for a module that is installed "
+            "or in the current folder, or name:key=value for a plugin that `combo plugins` lists."
+        ) from error
+    if not isinstance(plugin, type):
+        raise ComboError(f"cannot load the {kind} {module}:{name}: it is not a class.")
+    return plugin
+
+
+def _create(plugin: type, options: dict[str, str]) -> Any:
+    if dataclasses.is_dataclass(plugin):
+        return plugin(**Spec(plugin.__name__, options).completed(plugin).options)
+    raise ComboError(
+        f"{plugin.__name__} is not a dataclass. Put @dataclass before it; its fields are its options."
+    )
+
+
+def _spec_of(kind: str, plugin: Any) -> Spec:
+    """An installed plugin goes by its name, so that a model can hold it."""
+    own = type(plugin)
+    for name, entry in installed().entries[kind].items():
+        if entry.plugin in (own, f"{own.__module__}:{own.__qualname__}"):
+            return Spec(name, {option: getattr(plugin, option) for option in options_of(own)})
+    if missing := [member for member in _MEMBERS.get(kind, ()) if not hasattr(plugin, member)]:
+        raise ComboError(f"{own.__name__} cannot serve as a {kind}: it has no {' and no '.join(missing)}.")
+    return Unregistered(own.__name__, plugin=plugin)

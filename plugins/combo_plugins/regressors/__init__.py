@@ -1,0 +1,8 @@
+"""Built-in regressors."""
+
+from combo import Register, hookimpl
+
+
+@hookimpl
+def register_regressors(register: Register) -> None:
+    pass
