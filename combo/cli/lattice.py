@@ -177,8 +177,7 @@ def tune(
     Example: combo lattice tune dev.plf -r dev.txt --lm news.arpa -o weights.txt
     """
     from combo.io.formats.nbest_features import safe_name
-    from combo.io.output import format_number
-    from combo.io.output import open_output
+    from combo.io.output import format_number, open_output
     from combo.smt.lattices import operations
 
     texts = operations.read_references(references or (), given.lattices, given.options)

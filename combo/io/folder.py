@@ -11,6 +11,9 @@ from combo.base.errors import ComboError
 from combo.io.binary import AnyPath
 from combo.io.output import temporary_name, write_errors
 
+MANIFEST = "model.json"
+"""The file that makes a folder a model."""
+
 
 def check_folder(path: AnyPath) -> Path:
     """The real place of a folder to be written, or the error that writing it would end in."""

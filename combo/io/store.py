@@ -1,6 +1,5 @@
 """The folder of a saved model, of any kind: `model.json` beside plain data files. See docs/models.md."""
 
-import hashlib
 import json
 import os
 import zipfile
@@ -15,10 +14,10 @@ from numpy.typing import NDArray
 
 from combo.base.errors import ComboError
 from combo.io.binary import AnyPath
-from combo.io.folder import check_folder, open_folder
+from combo.io.changes import checksum
+from combo.io.folder import MANIFEST, check_folder, open_folder
 
 FORMAT_VERSION = 1
-MANIFEST = "model.json"
 _MAKERS = {
     "combination": "tune",
     "engine": "train",
@@ -135,17 +134,6 @@ def read_model(path: AnyPath, *kinds: str) -> Iterator[Stored]:
         zipfile.BadZipFile,
     ) as error:
         raise _damaged(folder, f"{type(error).__name__}: {error}") from error
-
-
-def checksum(path: Path) -> str:
-    """The SHA-256 of a file, or of a folder's files in order of name."""
-    digest = hashlib.sha256()
-    for file in sorted(path.rglob("[!.]*")) if path.is_dir() else [path]:
-        if file.is_file():
-            with file.open("rb") as stream:
-                while block := stream.read(1 << 20):
-                    digest.update(block)
-    return digest.hexdigest()
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, at_least
 from combo.io.binary import AnyPath
-from combo.io.store import MANIFEST, read_model
+from combo.io.folder import MANIFEST
+from combo.io.store import read_model
 from combo.smt.model import KIND, LATTICE_SCORE, EngineModel
 from combo.smt.passages import Passage
 from combo.smt.protocols import Method, Search

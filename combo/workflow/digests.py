@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from combo.base.errors import ComboError
-from combo.io.store import checksum
+from combo.io.changes import Stamp, checksum
 
 _SETTLED_NANOSECONDS = 3 * 10**9
 """Some disks keep time in steps of two seconds, so a newer file could change again and show the same time."""
@@ -21,7 +21,7 @@ def digest_of(value: Any) -> str:
 class Digests:
     def __init__(self, known: dict[str, Any]) -> None:
         self.known = known
-        """For a file's real path: its size, times and inode, and its digest."""
+        """For a file's real path: its stamp, and its digest."""
 
     def __call__(self, path: Path) -> str:
         """Names count inside a folder. Hidden files do not."""
@@ -42,12 +42,11 @@ class Digests:
         )
 
     def _of_file(self, name: str) -> str:
-        status = Path(name).stat()
-        marks = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
-        if (known := self.known.get(name)) and known[:-1] == marks:
+        stamp = Stamp.of(Path(name))
+        if (known := self.known.get(name)) and known[:-1] == list(stamp):
             return str(known[-1])
-        settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NANOSECONDS
+        settled = time.time_ns() - stamp.changed > _SETTLED_NANOSECONDS
         digest = checksum(Path(name))
         if settled:
-            self.known[name] = [*marks, digest]
+            self.known[name] = [*stamp, digest]
         return digest

@@ -9,7 +9,7 @@ from combo.base.arrays import Matrix
 from combo.base.errors import ComboError
 from combo.core.job import Job
 from combo.core.segment import Segment
-from combo.models.lm.opening import version_of
+from combo.io.changes import cached_until_changed
 from combo.qe.batch import Batch
 from combo.qe.estimator import Estimator
 from combo.qe.extractor import Extractor
@@ -28,28 +28,25 @@ class Qe:
     weights = {"qe": 0.1}
 
     def __post_init__(self) -> None:
-        self._estimator()
+        _load(self.model)
 
     def prepare(self, sample: Sequence[Segment]) -> "Qe":
         if any(segment.source is None for segment in sample):
             raise ComboError("the feature 'qe' compares each translation with its source. Give it with -s.")
         rows = [row for segment in sample for row in Batch.of(segment).rows]
-        self._estimator().check_inputs(
+        _load(self.model).check_inputs(
             rows, "Use n-best lists or JSONL that hold them, or another estimator."
         )
         return self
 
     def __call__(self, segment: Segment) -> Matrix:
-        estimator, batch, job = self._estimator(), Batch.of(segment), segment.job
+        estimator, batch, job = _load(self.model), Batch.of(segment), segment.job
         extractor = _extractor(estimator, job.systems, tuple(job.engine_features.items()))
         return estimator.merits(batch, extractor(batch))[:, None]
 
-    def _estimator(self) -> Estimator:
-        return _load(self.model, version_of(self.model) if self.model.exists() else ())
 
-
-@lru_cache(maxsize=4)
-def _load(path: Path, _version: tuple[int, ...]) -> Estimator:
+@cached_until_changed(4)
+def _load(path: Path) -> Estimator:
     return Estimator.load(path)
 
 

@@ -1,6 +1,7 @@
 """One tokeniser for all scripts. Every token is a stretch of the text, exactly as written."""
 
 from collections.abc import Iterable
+from enum import Enum, auto
 
 import regex
 
@@ -26,6 +27,36 @@ _WORD = rf"{_LETTERS}(?:(?:{_JOINER}){_LETTERS})*"
 
 _TOKEN = regex.compile(rf"{URL}|{_WORD}|{TAG}|{PLACEHOLDER}|{ENTITY}|(?=\S)\X", regex.V1)
 _MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{\{")
+
+
+class TokenKind(Enum):
+    TAG = auto()
+    PLACEHOLDER = auto()
+    URL = auto()
+    """An e-mail address too."""
+    NUMBER = auto()
+    MARK = auto()
+    """Punctuation or a symbol: it has no letter or digit."""
+    WORD = auto()
+
+    @property
+    def verbatim(self) -> bool:
+        """Whether a translation must carry the token over unchanged."""
+        return self in (TokenKind.TAG, TokenKind.PLACEHOLDER, TokenKind.URL)
+
+
+_KINDS = regex.compile(
+    f"(?P<TAG>{TAG})|(?P<PLACEHOLDER>{PLACEHOLDER})|(?P<URL>{URL})|(?P<NUMBER>{NUMBER})", regex.V1
+)
+
+
+def token_kind(token: str) -> TokenKind:
+    """What a token is."""
+    if token.isalpha():
+        return TokenKind.WORD
+    if (found := _KINDS.fullmatch(token)) and found.lastgroup:
+        return TokenKind[found.lastgroup]
+    return TokenKind.WORD if any(map(str.isalnum, token)) else TokenKind.MARK
 
 
 def tokenize(text: str) -> list[str]:

@@ -6,26 +6,24 @@ from itertools import pairwise
 from zlib import crc32
 
 import numpy as np
-import regex
 
 from combo.base.arrays import Indices
-from combo.base.text.tokens import PLACEHOLDER, TAG, URL
+from combo.base.text.tokens import TokenKind, token_kind
 
 VERBATIM, MARK, NUMBER, SHORT, LONG = range(5)
 """The kinds of gaps.hpp. Short words are mostly function words."""
 
 _LONGEST_SHORT = 3
-_VERBATIM = regex.compile(f"{TAG}|{PLACEHOLDER}|{URL}", regex.V1)
 
 
 def kind_of(word: str) -> int:
-    if not word.isalpha():
-        if _VERBATIM.fullmatch(word):
-            return VERBATIM
-        if not any(map(str.isalnum, word)):
-            return MARK
-        if any(map(str.isdigit, word)):
-            return NUMBER
+    kind = token_kind(word)
+    if kind.verbatim:
+        return VERBATIM
+    if kind is TokenKind.MARK:
+        return MARK
+    if any(map(str.isdigit, word)):
+        return NUMBER
     return SHORT if len(word) <= _LONGEST_SHORT else LONG
 
 

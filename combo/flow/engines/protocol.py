@@ -9,7 +9,7 @@ from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
-from combo.io.store import checksum
+from combo.io.changes import Stamp, checksum
 
 Reply: TypeAlias = Sequence[Hypothesis] | ComboError
 """An n-best list, the best first, or the reason that a working engine has none for this source."""
@@ -48,8 +48,8 @@ def _fingerprint(path: Path) -> object:
     """Large files are known by their size and time, so that a run from the cache does not read a model."""
     if path.is_dir():
         return [_fingerprint(file) for file in sorted(path.rglob("[!.]*")) if file.is_file()]
-    status = path.stat()
-    return checksum(path) if status.st_size <= _CHECKSUM_BYTES else [status.st_size, status.st_mtime_ns]
+    stamp = Stamp.of(path)
+    return checksum(path) if stamp.size <= _CHECKSUM_BYTES else [stamp.size, stamp.modified]
 
 
 def refuse_engines(decoders: Iterable[str | Spec], holder: str) -> None:

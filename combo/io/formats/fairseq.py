@@ -9,12 +9,11 @@ from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
 from combo.io.formats.nbest import Entry, read_list
-from combo.io.output import format_number
 from combo.io.formats.nbest_fields import ListId, parse_links
 from combo.io.formats.nbest_writer import format_links
 from combo.io.formats.part import Part
 from combo.io.lines import Lines
-from combo.io.output import one_line
+from combo.io.output import format_number, one_line
 
 _START = re.compile(r"[STHDPA]-([0-9]{1,18})(?:\t|$)")
 

@@ -8,6 +8,8 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
+from combo.io.output import format_number
+
 _UNNAMED = "F"
 _JOINED = re.compile(r"(.*)[=:]([^=:]+)")
 # The last two would make the field look like an alignment or like Marian's word scores.

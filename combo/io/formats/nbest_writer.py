@@ -7,9 +7,8 @@ from collections.abc import Mapping
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
 from combo.io.formats.nbest_features import FeatureParser, format_features
-from combo.io.output import format_number
 from combo.io.formats.nbest_fields import BAR, EXACT_TEXT, WORD_SCORES, Fields, ListId, parse_fields
-from combo.io.output import one_line
+from combo.io.output import format_number, one_line
 
 _parse_features = FeatureParser()
 _AWKWARD = re.compile(r"\|\|\||\|$|^[ \t]|[ \t]$|[\n\0]")

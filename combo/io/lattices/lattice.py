@@ -12,8 +12,8 @@ from combo.base.arrays import Matrix, Vector
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LATTICE_EDGES
 from combo.core.graph import Hypergraph
-from combo.io.output import format_number
 from combo.io.lines import Lines
+from combo.io.output import format_number
 
 SCORE, WORDS = "lattice", "words"
 """Features: a format's one unnamed score, and the number of words, which every lattice is given."""

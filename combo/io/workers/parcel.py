@@ -1,6 +1,5 @@
 """A task, packed for a process that shares nothing with this one but storage."""
 
-import hashlib
 import io
 import pickle
 import tempfile
@@ -11,17 +10,18 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from combo.base.errors import ComboError
-from combo.io.store import MANIFEST
+from combo.io.changes import Stamp, checksum, stamp_of
+from combo.io.folder import MANIFEST
 from combo.io.workers.protocol import Task
 
 T = TypeVar("T")
 
-_origins: WeakKeyDictionary[Any, tuple[Callable[[Path], Any], Path, int]] = WeakKeyDictionary()
+_origins: WeakKeyDictionary[Any, tuple[Callable[[Path], Any], Path, Stamp | None]] = WeakKeyDictionary()
 
 
 def travels_as_path(model: T, load: Callable[[Path], T], folder: Path) -> T:
     """The model, which workers will get from load(folder) for as long as that folder stays as it is."""
-    _origins[model] = load, folder.absolute(), _written(folder)
+    _origins[model] = load, folder.absolute(), stamp_of(folder)
     return model
 
 
@@ -73,8 +73,8 @@ class _Packer(pickle.Pickler):
             self.paths.add(value.absolute())
             return Path, (str(value.absolute()),)
         if id(value) in self._origins:
-            load, folder, written = self._origins[id(value)]
-            if _written(folder) == written:
+            load, folder, stamp = self._origins[id(value)]
+            if stamp_of(folder) == stamp:
                 return load, (folder,)
         return NotImplemented
 
@@ -83,14 +83,10 @@ def _mark(path: Path) -> str | None:
     """Cheap, and the same for a faithful copy on another disk. None if there is nothing to read."""
     try:
         if (path / MANIFEST).is_file():
-            return hashlib.sha256((path / MANIFEST).read_bytes()).hexdigest()
-        return "folder" if path.is_dir() else f"{path.stat().st_size} bytes"
+            return checksum(path / MANIFEST)
+        return "folder" if path.is_dir() else f"{Stamp.of(path).size} bytes"
     except OSError:
         return None
-
-
-def _written(folder: Path) -> int:
-    return (folder / MANIFEST).stat().st_mtime_ns if (folder / MANIFEST).is_file() else 0
 
 
 def _is_scratch(path: PurePath, temporary: Path) -> bool:

@@ -4,7 +4,7 @@ import json
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import asdict, dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from itertools import count
 from pathlib import Path
 
@@ -18,8 +18,10 @@ from combo.base.progress import track
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.io.binary import AnyPath
+from combo.io.changes import cached_until_changed
+from combo.io.folder import MANIFEST
 from combo.io.parallel import map_ordered
-from combo.io.store import MANIFEST, read_model, write_model
+from combo.io.store import read_model, write_model
 from combo.io.workers.parcel import travels_as_path
 from combo.models.align.lexicon import Counts, Lexicon
 from combo.models.align.links import LinkArrays, Links
@@ -174,15 +176,11 @@ def trainable(spec: Spec) -> tuple[Spec, Trainable]:
 
 def load(path: AnyPath) -> WordModel:
     """Each process loads a folder once, however many plugins use it."""
-    folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)
-    if not (folder / MANIFEST).is_file():
-        return _read(folder, ())
-    status = (folder / MANIFEST).stat()
-    return _read(folder, (status.st_dev, status.st_ino, status.st_mtime_ns))
+    return _read(Path(path).parent if Path(path).name == MANIFEST else Path(path))
 
 
-@lru_cache(maxsize=4)
-def _read(folder: Path, _version: tuple[int, ...]) -> WordModel:
+@cached_until_changed(4)
+def _read(folder: Path) -> WordModel:
     with read_model(folder, KIND) as stored:
         manifest = stored.manifest
         words = json.loads(stored.file("words.json").read_bytes())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache, partial
+from functools import partial
 from itertools import accumulate, chain, pairwise, repeat
 from pathlib import Path
 
@@ -12,11 +12,11 @@ from combo.base.arrays import Indices, Matrix
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_MATCH_WORDS
 from combo.io.binary import AnyPath
+from combo.io.changes import cached_until_changed
 from combo.io.store import Stored, read_model
 from combo.io.workers import peers
 from combo.models.lm import _suffixes
 from combo.models.lm._suffixes import SuffixArray
-from combo.models.lm.opening import version_of
 from combo.models.lm.tokenizer import Tokenizer, overridden
 
 INDEX = "lm index"
@@ -113,22 +113,18 @@ def open_index(
     path: AnyPath, tokenize: bool | None = None, lowercase: bool | None = None, escape: bool | None = None
 ) -> Index:
     """The options override the index's own tokenizer. Each process opens an index once, however often it asks."""
-    index = _current(Path(path), lazy=peers.current.get() is not None)
+    index = _open(Path(path), peers.current.get() is not None)
     return overridden(index, tokenize=tokenize, lowercase=lowercase, escape=escape)
 
 
-def _current(path: Path, lazy: bool) -> Index:
-    return _open(path, version_of(path) if path.exists() else (), lazy)
-
-
-@lru_cache(maxsize=16)
-def _open(path: Path, _version: tuple[int, ...], lazy: bool) -> Index:
+@cached_until_changed(16)
+def _open(path: Path, lazy: bool) -> Index:
     with read_model(path, INDEX) as stored:
         return Index(stored, lazy)
 
 
 def _found(path: Path, symbols: Indices, offsets: Indices, shard: int) -> tuple[int, Indices]:
-    return _current(path, lazy=True).found(shard, symbols, offsets)
+    return _open(path, True).found(shard, symbols, offsets)
 
 
 def _shard(stored: Stored, shard: int) -> SuffixArray:

@@ -1,11 +1,12 @@
 """One way to open anything that is usable as a language model."""
 
-from functools import lru_cache
 from pathlib import Path
 
 from combo.base.errors import ComboError
 from combo.io.binary import AnyPath
-from combo.io.store import MANIFEST, read_model
+from combo.io.changes import cached_until_changed
+from combo.io.folder import MANIFEST
+from combo.io.store import read_model
 from combo.models.lm.base import LanguageModel
 from combo.models.lm.class_model import CLASS_MODEL, ClassModel
 from combo.models.lm.kenlm_file import KenlmFile
@@ -22,18 +23,12 @@ def open_lm(
     """
     if not (Path(path).is_file() or Path(path).is_dir()):
         raise ComboError(f"{path}: there is no such language model file.")
-    model = _load(Path(path), version_of(Path(path)))
+    model = _load(Path(path))
     return overridden(model, tokenize=tokenize, lowercase=lowercase, escape=escape)
 
 
-def version_of(path: Path) -> tuple[int, ...]:
-    """A key that changes when the file or model folder is replaced."""
-    status = (path / MANIFEST if (path / MANIFEST).is_file() else path).stat()
-    return status.st_dev, status.st_ino, status.st_mtime_ns, status.st_size
-
-
-@lru_cache(maxsize=16)
-def _load(path: Path, _version: tuple[int, ...]) -> LanguageModel:
+@cached_until_changed(16)
+def _load(path: Path) -> LanguageModel:
     if path.is_file() and path.name != MANIFEST:
         return KenlmFile(path)
     with read_model(path, MIXTURE, CLASS_MODEL) as stored:

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combo.io.binary import AnyPath
-from combo.io.store import MANIFEST, read_model
+from combo.io.folder import MANIFEST
+from combo.io.store import read_model
 from combo.models.lm._compiling import Compiler
 from combo.models.lm.arpa import DATA, stated_tokenizer
 from combo.models.lm.base import LanguageModel

@@ -11,6 +11,7 @@ import regex
 from combo.base.text import tokens
 from combo.base.text.normalize import normalize
 from combo.base.text.scripts import UNSPACED_CHARACTERS
+from combo.base.text.tokens import TokenKind, token_kind
 from combo.io.subwords import ELISION
 
 WORD, NUMBER, CHARACTER, LITERAL, TAG = "a", "0", "字", "{}", "<>"
@@ -19,9 +20,7 @@ WORDLIKE = frozenset((WORD, NUMBER, CHARACTER, LITERAL))
 
 _CHUNK = re.compile(r"(\s*)(\S+)")
 _INVISIBLE = re.compile(r"[\s\0-\x1f\x7f-\x9f]+")
-_TAG = regex.compile(tokens.TAG)
-_LITERAL = regex.compile(f"{tokens.PLACEHOLDER}|{tokens.URL}|[@\\#][A-Za-z][\\w.-]*|[:;][()]", regex.V1)
-_NUMBER = regex.compile(tokens.NUMBER)
+_HANDLE_OR_SMILEY = regex.compile(r"[@#][A-Za-z][\w.-]*|[:;][()]")
 _CHARACTER = regex.compile(rf"[[{UNSPACED_CHARACTERS}]--\p{{P}}]", regex.V1)
 _CLITIC = re.compile(r"(?<=\w)(?:['’]|&apos;|&#39;|&#x27;)(?:s|m|d|ll|re|ve)$", re.IGNORECASE)
 _CORNERS = {"「": '"', "」": '"', "『": "'", "』": "'"}
@@ -63,13 +62,14 @@ def joined(*pieces: Piece) -> Piece:
 
 @lru_cache(maxsize=1 << 16)
 def shape_of(word: str) -> str:
-    if _LITERAL.fullmatch(word):
+    kind = token_kind(word)
+    if kind in (TokenKind.PLACEHOLDER, TokenKind.URL) or _HANDLE_OR_SMILEY.fullmatch(word):
         return LITERAL
-    if _NUMBER.fullmatch(word.removesuffix(".")):
+    if token_kind(word.removesuffix(".")) is TokenKind.NUMBER:
         return NUMBER
     if _CHARACTER.match(word):
         return CHARACTER
-    return WORD if any(map(str.isalnum, word)) else word
+    return word if kind is TokenKind.MARK else WORD
 
 
 @lru_cache(maxsize=1 << 17)
@@ -95,7 +95,7 @@ def _tokens(gap: str, text: str) -> Iterator[Piece]:
     done = 0
     for token, (start, end) in zip(found := tokens.tokenize(text), tokens.spans(text, found), strict=True):
         gap, done = gap + text[done:start], end
-        if token[0] == "<" and _TAG.fullmatch(token):
+        if token[0] == "<" and token_kind(token) is TokenKind.TAG:
             yield Piece(token, token, gap, TAG)
         elif word := "_".join(filter(None, _INVISIBLE.split(normalize(token)))):
             word = _CORNERS.get(word, word)

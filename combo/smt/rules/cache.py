@@ -6,6 +6,7 @@ from pathlib import Path
 
 from combo.base.errors import ComboError, warn
 from combo.flow.engines.cache import cache_file, digest
+from combo.io.changes import Stamp
 from combo.io.output import temporary_name
 from combo.io.spill import DEFAULT_MEMORY, Scratch
 from combo.smt.rules.table import Rule, RuleTable, write_rules
@@ -44,11 +45,11 @@ def made(key: object, read: Reader) -> RuleTable:
 def _file_key(path: Path) -> object:
     """Changes when the file does."""
     try:
-        status = path.stat()
+        stamp = Stamp.of(path)
         with path.open("rb") as file:
             head = file.read(_ENDS)
-            file.seek(max(status.st_size - _ENDS, 0))
-            return status.st_size, status.st_mtime_ns, (head + file.read()).hex()
+            file.seek(max(stamp.size - _ENDS, 0))
+            return stamp.size, stamp.modified, (head + file.read()).hex()
     except OSError as error:
         raise ComboError(f"cannot read {path}: {error.strerror}.") from None
 

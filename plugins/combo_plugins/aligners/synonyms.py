@@ -9,6 +9,7 @@ from combo.base.errors import ComboError, warn
 from combo.base.text.normalize import fold
 from combo.base.text.tokens import tokenize
 from combo.core.matching.stems import snowball_code, stemmer
+from combo.io.changes import cached_until_changed
 from combo.io.lines import Lines
 from combo_plugins.aligners.wordnet import WordNet
 
@@ -21,18 +22,18 @@ def senses_in(path: Path, language: str | None) -> Callable[[str], tuple[str, ..
         raise ComboError(
             f"there are no synonyms at {path}. Name WordNet's dict folder, or a table of synonyms."
         )
-    return _senses(path, path.stat().st_mtime_ns, snowball_code(language))
+    return _senses(path, snowball_code(language))
 
 
-@lru_cache(maxsize=8)
-def _senses(path: Path, version: int, language: str | None) -> Callable[[str], tuple[str, ...]]:
-    source = _source(path, version)
+@cached_until_changed(8)
+def _senses(path: Path, language: str | None) -> Callable[[str], tuple[str, ...]]:
+    source = _source(path)
     senses = source.senses if isinstance(source, WordNet) else _Table(source, language).senses
     return lru_cache(maxsize=1 << 15)(lambda word: tuple(dict.fromkeys(senses(word))))
 
 
-@lru_cache(maxsize=4)
-def _source(path: Path, version: int) -> WordNet | list[list[str]]:
+@cached_until_changed(4)
+def _source(path: Path) -> WordNet | list[list[str]]:
     return WordNet(path) if path.is_dir() else read_groups(path)
 
 

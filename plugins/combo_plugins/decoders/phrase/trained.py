@@ -5,11 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import regex
-
 from combo.base.errors import ComboError, unknown
 from combo.base.limits import MAX_DISTORTION
-from combo.base.text.tokens import PLACEHOLDER, TAG, URL
+from combo.base.text.tokens import TokenKind, token_kind
 from combo.io.lines import Lines
 from combo.smt.rules.table import RuleTable
 from combo_plugins.decoders.phrase.design import Bigrams, Counted, Design, Fluency, Hold, Reordering, Table
@@ -78,11 +76,10 @@ def trained_design(model: "EngineModel") -> tuple[Design, dict[str, float]]:
 
 def hold(token: str) -> Hold:
     """Tags keep the words between them. Placeholders and addresses keep their order, as `%s %s` must."""
-    if token.isalpha():
-        return Hold.FREE
-    if regex.fullmatch(TAG, token):
+    kind = token_kind(token)
+    if kind is TokenKind.TAG:
         return Hold.WALL
-    return Hold.ANCHOR if regex.fullmatch(f"{PLACEHOLDER}|{URL}", token, regex.V1) else Hold.FREE
+    return Hold.ANCHOR if kind.verbatim else Hold.FREE
 
 
 def _features(table: RuleTable, names: Sequence[str]) -> list[str | None]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import regex
 
 from combo.base.text.scripts import UNSPACED_CHARACTERS
-from combo.base.text.tokens import PLACEHOLDER, TAG, URL
+from combo.base.text.tokens import TokenKind, token_kind
 
 
 class Kind(IntEnum):
@@ -41,44 +41,48 @@ _CLOSING = frozenset("".join(CLOSERS.values()))
 MAY_STRAY = frozenset("'’?!")
 """Closing marks that have another use."""
 
-_TAG = regex.compile(TAG)
 _TAG_NAME = re.compile(r"</?[\w:.-]+")
-_VERBATIM = regex.compile(f"{URL}|{PLACEHOLDER}", regex.V1)
 _UNSPACED = regex.compile(f"[{UNSPACED_CHARACTERS}]")
 
 
 class Shape(NamedTuple):
     kind: Kind
-    mark: str
+    mark: str = ""
     """For a quote or bracket its character, for a tag `<name` or `</name`, else empty."""
-    opens: bool
-    closes: bool
-    verbatim: bool
+    opens: bool = False
+    closes: bool = False
+    verbatim: bool = False
     """A tag, placeholder or URL."""
-    numeric: bool
-    capital: bool
+    numeric: bool = False
+    capital: bool = False
     style: str = ""
     """Its quotation mark or apostrophe, of which a text should keep to one kind."""
 
 
 @lru_cache(maxsize=1 << 15)
 def shape_of(token: str) -> Shape:
-    if token[0] == "<" and _TAG.fullmatch(token):
+    kind = token_kind(token)
+    if kind is TokenKind.TAG:
         name = "" if token.endswith("/>") else _TAG_NAME.findall(token)[0].lower()
-        return Shape(Kind.OTHER, name, bool(name) and token[1] != "/", token[1] == "/", True, False, False)
-    if not token.isalpha() and _VERBATIM.fullmatch(token):
-        return Shape(Kind.WORD, "", False, False, True, False, False)
+        closes = token[1] == "/"
+        return Shape(Kind.OTHER, name, opens=bool(name) and not closes, closes=closes, verbatim=True)
+    if kind.verbatim:
+        return Shape(Kind.WORD, verbatim=True)
     plain = html.unescape(token) if token[0] == "&" else token
-    if plain[:1].isalnum() or plain[:1] == "_":
-        apostrophe = next((mark for mark in _APOSTROPHES if mark in token), "")
-        kind = Kind.UNSPACED if _UNSPACED.match(plain) else Kind.WORD
+    if plain[:1] == "_" or token_kind(plain[:1]) is not TokenKind.MARK:
         return Shape(
-            kind, "", False, False, False, any(map(str.isdecimal, plain)), plain[0].isupper(), apostrophe
+            Kind.UNSPACED if _UNSPACED.match(plain) else Kind.WORD,
+            numeric=any(map(str.isdecimal, plain)),
+            capital=plain[0].isupper(),
+            style=next((mark for mark in _APOSTROPHES if mark in token), ""),
         )
-    kind = Kind.STOP if plain in _STOPS else Kind.PAUSE if plain in _PAUSES else Kind.OTHER
     opens, closes = plain in CLOSERS, plain in _CLOSING
     return Shape(
-        kind, plain * (opens or closes), opens, closes, False, False, False, token * (plain in _QUOTES)
+        Kind.STOP if plain in _STOPS else Kind.PAUSE if plain in _PAUSES else Kind.OTHER,
+        mark=plain if opens or closes else "",
+        opens=opens,
+        closes=closes,
+        style=token if plain in _QUOTES else "",
     )
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from combo.base.errors import ComboError
-from combo.io.store import checksum
+from combo.io.changes import checksum
 from combo.models.lm import indexing
 from combo.models.lm._suffixes import SuffixArray, sort_suffixes
 from combo.models.lm.index import open_index

@@ -1,0 +1,62 @@
+"""Telling whether a file has changed."""
+
+import hashlib
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
+
+from combo.io.folder import MANIFEST
+
+Loader = TypeVar("Loader", bound=Callable[..., Any])
+
+
+class Stamp(NamedTuple):
+    """Differs once a file is written or replaced. Caches on disk hold these fields, in this order."""
+
+    size: int
+    modified: int
+    changed: int
+    inode: int
+
+    @classmethod
+    def of(cls, path: Path) -> "Stamp":
+        """A model's folder has the stamp of its manifest. Raises OSError."""
+        status = (path / MANIFEST if (path / MANIFEST).is_file() else path).stat()
+        return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    """None if there is nothing to read."""
+    try:
+        return Stamp.of(path)
+    except OSError:
+        return None
+
+
+def cached_until_changed(maxsize: int) -> Callable[[Loader], Loader]:
+    """`lru_cache` for a function whose first argument is the file or model that it loads."""
+
+    def decorate(load: Loader) -> Loader:
+        @lru_cache(maxsize)
+        def cached(_stamp: Stamp | None, *arguments: Any) -> Any:
+            return load(*arguments)
+
+        @wraps(load)
+        def current(path: Path, *arguments: Any) -> Any:
+            return cached(stamp_of(path), path, *arguments)
+
+        return cast(Loader, current)
+
+    return decorate
+
+
+def checksum(path: Path) -> str:
+    """The SHA-256 of a file, or of a folder's files in order of name. A faithful copy has the same."""
+    digest = hashlib.sha256()
+    for file in sorted(path.rglob("[!.]*")) if path.is_dir() else [path]:
+        if file.is_file():
+            with file.open("rb") as stream:
+                while block := stream.read(1 << 20):
+                    digest.update(block)
+    return digest.hexdigest()
