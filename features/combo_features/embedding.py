@@ -9,15 +9,14 @@ from combo.base.arrays import Matrix
 from combo.base.errors import ComboError
 from combo.core.segment import Segment
 from combo.qe.batch import Batch
-from combo.toolkit.embedded import Embedded
-from combo.toolkit.embedded_mbr import EmbeddedConsensus
+from combo.toolkit import EmbeddingPlugin, at_least
 
 if TYPE_CHECKING:
     from combo.models.neural.embedding import Vectors
 
 
 @dataclass(frozen=True)
-class Embedding(Embedded):
+class Embedding(EmbeddingPlugin):
     """How close a hypothesis is to its source in meaning, by a multilingual encoder. Needs the neural extra.
 
     The columns: the cosine of the two sentences; then, with each token matched to its nearest on the other
@@ -41,15 +40,22 @@ class Embedding(Embedded):
 
 
 @dataclass(frozen=True)
-class EmbeddingMbr(EmbeddedConsensus):
+class EmbeddingMbr(EmbeddingPlugin):
     """A hypothesis's mean cosine with the list, by a sentence encoder. Needs the neural extra.
 
     A hypothesis counts by its system's vote and by the softmax of `scale` times its engine's score. `model` is
     a Hugging Face name; `path` is a folder to use in its place.
     """
 
+    scale: float = 1.0
+
+    title = "embedding_mbr"
     columns = ("mbr.embedding",)
     weights = {"mbr.embedding": 1.0}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        at_least(0, self, "scale")
 
     def __call__(self, segment: Segment) -> Matrix:
         return self.expected_cosine(segment, segment.votes(self.scale))[:, None]

@@ -10,14 +10,14 @@ import numpy as np
 from combo.base.arrays import Indices, Mask, Matrix
 from combo.base.errors import ComboError
 from combo.base.text.normalize import normalize
-from combo.toolkit.embedded import Embedded
+from combo.toolkit import EmbeddingPlugin
 
 if TYPE_CHECKING:
     from combo.models.neural.embedding import Vectors
 
 
 @dataclass(frozen=True)
-class EmbeddingAligner(Embedded):
+class EmbeddingAligner(EmbeddingPlugin):
     """Links words, in one language or two, that have each other's nearest vectors. Needs the neural extra.
 
     `model` is a Hugging Face name; `path` is a folder to use in its place. The vectors come from `layer`, by

@@ -4,16 +4,24 @@ from dataclasses import dataclass
 
 from combo.base.arrays import Matrix, Vector
 from combo.core.segment import Segment
-from combo.toolkit.embedded_mbr import EmbeddedConsensus
+from combo.toolkit import EmbeddingPlugin, at_least
 from combo_plugins.selectors.mbr import weighted_votes
 
 
 @dataclass(frozen=True)
-class EmbeddingMbr(EmbeddedConsensus):
+class EmbeddingMbr(EmbeddingPlugin):
     """Ranks by the mean cosine with the engines' hypotheses, by a sentence encoder. Needs the neural extra.
 
     They count as in the mbr selector. `model` is a Hugging Face name; `path` is a folder to use in its place.
     """
+
+    scale: float = 1.0
+
+    title = "embedding_mbr"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        at_least(0, self, "scale")
 
     def __call__(self, segment: Segment, features: Matrix, weights: Vector) -> Vector:
         return self.expected_cosine(segment, weighted_votes(segment, features, weights, self.scale))
