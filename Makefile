@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := combo plugins features
 NATIVE := CMakeLists.txt $(shell find $(PACKAGES) -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: setup demo test lint fuzz sanitize bench bench-engines clean
+.PHONY: setup demo test test-all lint fuzz sanitize bench bench-engines clean
 
 setup: .venv/.built
 
@@ -27,6 +27,16 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest -n auto -q
+
+# Unlike `test`, this fails where a browser, the neural extra or a pretrained network is missing.
+test-all: setup .venv/.neural
+	COMBO_TEST_ALL=1 $(BIN)/pytest -n auto -q
+
+# Asked for by name, the installed package gains its extra without being compiled again.
+# With torch pinned, pip prefers a CPU build of that release, where it knows of one, to gigabytes of CUDA.
+.venv/.neural: .venv/.installed
+	$(BIN)/pip install --quiet torch==2.13.0 'combo-mt[neural]'
+	touch $@
 
 lint: setup
 	$(BIN)/ruff check .

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from combo.cli import run
+from combo.models import neural
 
 ROOT = Path(__file__).parent.parent
 
@@ -74,3 +75,33 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public data sets are absent; set COMBO_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Ends a test for want of something that can be installed: a skip, or with COMBO_TEST_ALL a failure."""
+
+    def end(reason):
+        if os.environ.get("COMBO_TEST_ALL"):
+            pytest.fail(f"COMBO_TEST_ALL is set, but {reason}", pytrace=False)
+        pytest.skip(reason)
+
+    return end
+
+
+@pytest.fixture(scope="session")
+def require_networks(missing):
+    """Checks for the neural extra, and that each network is in Hugging Face's cache or can be downloaded."""
+
+    def require(*names):
+        if not neural.available():
+            missing('the neural extra is not installed: pip install ".[neural]"')
+        from huggingface_hub import hf_hub_download
+
+        for name in names:
+            try:
+                hf_hub_download(name, "config.json")
+            except OSError as error:
+                missing(f"the network {name} cannot be downloaded: {error}")
+
+    return require

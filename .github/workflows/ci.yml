@@ -22,6 +22,11 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
+      # The pretrained networks that the neural tests download.
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/huggingface/hub
+          key: networks-${{ hashFiles('tests/**/test_networks.py', 'tests/**/test_transformers.py') }}
       - run: .ci/run
 
   wheels:

@@ -1,6 +1,7 @@
 import csv
 import os
 import shutil
+from importlib.util import find_spec
 
 import pytest
 
@@ -9,11 +10,15 @@ FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(missing):
     path = os.environ.get("COMBO_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not path:
-        pytest.skip("no Chromium was found; install it, or set COMBO_BROWSER to its path")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        missing("no Chromium was found; install it, or set COMBO_BROWSER to its path")
+    if not find_spec("playwright"):
+        missing('Playwright is not installed: pip install ".[dev]"')
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=FLAGS)
 
 

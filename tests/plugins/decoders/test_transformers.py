@@ -1,7 +1,6 @@
 import pytest
 
 import combo
-from combo.models.neural import available
 
 MODEL = "google-t5/t5-small"
 PREFIX = "translate English to German: "
@@ -10,9 +9,8 @@ SOURCE = ["The house is wonderful.", "", "Thank you."]
 
 
 @pytest.fixture(scope="module")
-def t5():
-    if not available():
-        pytest.skip('the neural extra is not installed: pip install ".[neural]"')
+def t5(require_networks):
+    require_networks(MODEL)
     from transformers import AutoModelForSeq2SeqLM, AutoTokenizer
 
     return AutoTokenizer.from_pretrained(MODEL), AutoModelForSeq2SeqLM.from_pretrained(MODEL)

@@ -12,10 +12,7 @@ from combo.core.plugins.registry import installed
 from combo.models import neural
 from helpers import feature_values
 
-pytestmark = [
-    pytest.mark.skipif(not neural.available(), reason="the neural extra is not installed"),
-    pytest.mark.filterwarnings("ignore::combo.ComboWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
 
 SMALL = "sentence-transformers/all-MiniLM-L6-v2"
 GPT = "distilbert/distilgpt2"
@@ -24,6 +21,11 @@ TEXTS = {
     "b": "The doctor bought a car.",
     "c": "The duck ate a carp.",
 }
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _networks(require_networks):
+    require_networks(SMALL, GPT, neural.DEFAULT_EMBEDDING)
 
 
 def test_embedding_compares_meaning_across_languages():
