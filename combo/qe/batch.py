@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from combo.base.arrays import Indices, Vector
 from combo.base.batching import batched_by_weight
 from combo.base.ngrams import Numbered
 from combo.base.text.tokens import tokenize
@@ -109,22 +108,3 @@ def chunks(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 def _characters(row: Row) -> int:
     return len(row.source) + len(row.hypothesis.text) * len(row.segment)
-
-
-def means(values: Vector | Indices | np.ndarray, offsets: Indices) -> Vector:
-    """Of values[offsets[i]:offsets[i + 1]], for each i; 0 where that is empty."""
-    return reduced(np.add, values, offsets) / np.maximum(np.diff(offsets), 1)
-
-
-def reduced(function: np.ufunc, values: Vector | Indices | np.ndarray, offsets: Indices) -> Vector:
-    """Their sum, least or greatest; 0 where there is none."""
-    results, filled = np.zeros(len(offsets) - 1), np.diff(offsets) > 0
-    results[filled] = function.reduceat(values.astype(float), offsets[:-1][filled])
-    return results
-
-
-def shifted(values: np.ndarray, offsets: Indices, step: int, edge: float = 0) -> np.ndarray:
-    """What stands one place before (step -1) or after (1) each value in its own sentence, or else `edge`."""
-    moved, filled = np.roll(values, -step, axis=0), np.diff(offsets) > 0
-    moved[offsets[:-1][filled] if step < 0 else offsets[1:][filled] - 1] = edge
-    return moved

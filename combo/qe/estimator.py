@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from combo.base.errors import ComboError, listing, warn
 from combo.base.text.normalize import is_blank
 from combo.core.job import Job
 from combo.core.plugins.spec import Spec
+from combo.core.segment import Segment
 from combo.flow.recipe import Plan
 from combo.flow.survey import take_sample
 from combo.io.binary import AnyPath
@@ -123,11 +125,13 @@ class Estimator:
         estimates = np.where(omitted, ends[int(self.scale.sign < 0)], estimates.clip(*ends))
         return Judgement(features, estimates, effects)
 
-    def merits(self, batch: Batch, values: Matrix) -> Vector:
-        """Standardised, and the higher the better."""
+    def standard_scores(self, segment: Segment) -> Vector:
+        """Each hypothesis's estimate in standard deviations of the labels, with higher as better."""
+        batch, job = Batch.of(segment), segment.job
+        values = _extractor(self, job.systems, tuple(job.engine_features.items()))(batch)
         parts = (slice(start, start + BATCH_ROWS) for start in range(0, len(batch), BATCH_ROWS))
-        judged = [self.judge(Batch(batch.rows[part]), values[part]).estimates for part in parts]
-        return self.scale.sign * np.concatenate(judged)
+        estimates = [self.judge(Batch(batch.rows[part]), values[part]).estimates for part in parts]
+        return self.scale.sign * np.concatenate(estimates)
 
     def shown(self, estimates: Vector) -> Vector:
         """In the labels' own units."""
@@ -199,6 +203,13 @@ class Estimator:
                 features, estimator.blend.predict(Examples(features, [""], [""]))[0], 0.9
             )
             return travels_as_path(estimator, cls.load, stored.folder)
+
+
+@lru_cache(maxsize=4)
+def _extractor(
+    estimator: Estimator, systems: tuple[str, ...], features: tuple[tuple[str, tuple[str, ...]], ...]
+) -> Extractor:
+    return estimator.extractor(Job(systems, Job.equal(systems).votes, engine_features=dict(features)))
 
 
 def _write_tagger(draft: Draft, name: str, tagger: Tagger | None) -> dict[str, Any] | None:

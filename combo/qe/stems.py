@@ -6,14 +6,14 @@ from functools import lru_cache
 
 from combo.base.text.normalize import fold
 
-LETTERS = 4
+_LETTERS = 4
 
 
 @lru_cache(maxsize=1 << 16)
 def stem(token: str) -> str:
     """In lower case and without accents."""
     bare = "".join(c for c in unicodedata.normalize("NFD", fold(token)) if not "\u0300" <= c <= "\u036f")
-    return unicodedata.normalize("NFC", bare)[:LETTERS] or token
+    return unicodedata.normalize("NFC", bare)[:_LETTERS] or token
 
 
 def stemmed(tokens: Sequence[str]) -> list[str]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.logistic import sigmoid
-from combo.qe.batch import Row, shifted
+from combo.qe.batch import Row
 from combo.qe.forest import Forest
 from combo.qe.labels import spaced_words, token_starts
+from combo.qe.ragged import Ragged
 
 MOST_TOKENS = 500_000
 _THRESHOLDS = 500
@@ -68,7 +69,7 @@ def tagger_inputs(words: Matrix, lengths: Indices, estimates: Vector) -> Matrix:
     """`words` has the features of each token, and `estimates` that of each sentence."""
     own, offsets = np.nan_to_num(words, nan=UNKNOWN).astype(np.float32), np.append(0, lengths.cumsum())
     sentence = np.repeat(np.column_stack([estimates, lengths]).astype(np.float32), lengths, axis=0)
-    return np.hstack([own, *(shifted(own, offsets, step, UNKNOWN) for step in (-1, 1)), sentence])
+    return np.hstack([own, *(Ragged(offsets).shifted(own, step, UNKNOWN) for step in (-1, 1)), sentence])
 
 
 def spaced_tags(text: str, words: tuple[Word, ...]) -> list[bool]:

@@ -5,65 +5,123 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from combo.base.arrays import Indices, Mask, Matrix, Vector
+    from combo.base.errors import unknown
+    from combo.base.limits import MAX_ALIGNED_TOKENS
     from combo.base.ngrams import NgramTable, Numbered
     from combo.base.text.normalize import fold, normalize
+    from combo.base.text.scripts import UNSPACED, letters_of
     from combo.base.text.tokens import TokenKind, token_kind, tokenize
-    from combo.core.graph import Edge, Hypergraph
+    from combo.base.text.verbatim import split_verbatim
+    from combo.core.graph import Hypergraph
+    from combo.core.matching import Matcher
     from combo.core.metrics import metric_named
     from combo.core.plugins.protocols import State
     from combo.core.plugins.spec import at_least
     from combo.core.similarity import expected_utility
+    from combo.flow.tuning.human import JUDGEMENT as HUMAN_SCORE
+    from combo.io.changes import cached_until_changed
+    from combo.models.align.model import WordModel
+    from combo.models.align.model import load as open_word_model
+    from combo.models.align.pairs import Pairs
+    from combo.models.consensus.posteriors import NgramPosteriors
+    from combo.models.lm.base import LanguageModel
+    from combo.models.lm.mismatch import check_fit
     from combo.models.lm.opening import open_lm
+    from combo.models.neural import require as require_neural
     from combo.qe.batch import Batch
+    from combo.qe.labels import bad_tokens
+    from combo.qe.ragged import Ragged
+    from combo.qe.stems import stemmed
     from combo.toolkit.aligners import aligner_named
-    from combo.toolkit.neural import EmbeddingPlugin
+    from combo.toolkit.corpus_index import IndexPlugin
+    from combo.toolkit.neural import EmbeddingPlugin, open_neural_lm
+    from combo.toolkit.scores import read_scores
 
 __all__ = [
+    "HUMAN_SCORE",
+    "MAX_ALIGNED_TOKENS",
+    "UNSPACED",
     "Batch",
-    "Edge",
     "EmbeddingPlugin",
     "Hypergraph",
+    "IndexPlugin",
     "Indices",
+    "LanguageModel",
     "Mask",
+    "Matcher",
     "Matrix",
+    "NgramPosteriors",
     "NgramTable",
     "Numbered",
+    "Pairs",
+    "Ragged",
     "State",
     "TokenKind",
     "Vector",
+    "WordModel",
     "aligner_named",
     "at_least",
+    "bad_tokens",
+    "cached_until_changed",
+    "check_fit",
     "expected_utility",
     "fold",
+    "letters_of",
     "metric_named",
     "normalize",
     "open_lm",
+    "open_neural_lm",
+    "open_word_model",
+    "read_scores",
+    "require_neural",
+    "split_verbatim",
+    "stemmed",
     "token_kind",
     "tokenize",
+    "unknown",
 ]
 
 # Imported on first use, so that a plugin pays only for what it takes.
 _HOMES = {
     "base.arrays": ("Indices", "Mask", "Matrix", "Vector"),
+    "base.errors": ("unknown",),
+    "base.limits": ("MAX_ALIGNED_TOKENS",),
     "base.ngrams": ("NgramTable", "Numbered"),
     "base.text.normalize": ("fold", "normalize"),
+    "base.text.scripts": ("UNSPACED", "letters_of"),
     "base.text.tokens": ("TokenKind", "token_kind", "tokenize"),
-    "core.graph": ("Edge", "Hypergraph"),
+    "base.text.verbatim": ("split_verbatim",),
+    "core.graph": ("Hypergraph",),
+    "core.matching": ("Matcher",),
     "core.metrics": ("metric_named",),
     "core.plugins.protocols": ("State",),
     "core.plugins.spec": ("at_least",),
     "core.similarity": ("expected_utility",),
+    "flow.tuning.human": ("HUMAN_SCORE",),
+    "io.changes": ("cached_until_changed",),
+    "models.align.model": ("WordModel", "open_word_model"),
+    "models.align.pairs": ("Pairs",),
+    "models.consensus.posteriors": ("NgramPosteriors",),
+    "models.lm.base": ("LanguageModel",),
+    "models.lm.mismatch": ("check_fit",),
     "models.lm.opening": ("open_lm",),
+    "models.neural": ("require_neural",),
     "qe.batch": ("Batch",),
+    "qe.labels": ("bad_tokens",),
+    "qe.ragged": ("Ragged",),
+    "qe.stems": ("stemmed",),
     "toolkit.aligners": ("aligner_named",),
-    "toolkit.neural": ("EmbeddingPlugin",),
+    "toolkit.corpus_index": ("IndexPlugin",),
+    "toolkit.neural": ("EmbeddingPlugin", "open_neural_lm"),
+    "toolkit.scores": ("read_scores",),
 }
+_INTERNAL_NAMES = {"HUMAN_SCORE": "JUDGEMENT", "open_word_model": "load", "require_neural": "require"}
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"combo.{module}"), name)
+            return getattr(import_module(f"combo.{module}"), _INTERNAL_NAMES.get(name, name))
     raise AttributeError(f"module 'combo.toolkit' has no attribute '{name}'")
 
 

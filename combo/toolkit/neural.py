@@ -14,6 +14,7 @@ from combo.models.neural import DEFAULT_EMBEDDING, require
 from combo.qe.batch import Batch
 
 if TYPE_CHECKING:
+    from combo.models.neural.causal import CausalModel
     from combo.models.neural.embedding import Embedder, Vectors
 
 
@@ -49,3 +50,9 @@ class EmbeddingPlugin:
         """The mean cosine with the list is the product with its mean vector, so time grows only with the list."""
         vectors = np.array([target.sentence for _, target in self.vectors(segment)], dtype=float)
         return (vectors * (votes @ vectors)).sum(axis=1) / max(votes.sum(), 1e-300)
+
+
+def open_neural_lm(name: str) -> "CausalModel":
+    from combo.models.neural.causal import open_causal
+
+    return open_causal(name)

@@ -7,17 +7,22 @@ from itertools import count
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.base.limits import MAX_ALIGNED_TOKENS
-from combo.core.segment import Segment
-from combo.models.align.model import WordModel, load
-from combo.models.align.pairs import NULL, Pairs
-from combo.qe.batch import Batch, Row, reduced
-from combo.qe.stems import stemmed
-from combo_features.alignment import Alignment
-from combo_features.lexicon import FLOOR, Lexicon
+from combo import Segment
+from combo.toolkit import (
+    MAX_ALIGNED_TOKENS,
+    Batch,
+    Matrix,
+    Pairs,
+    Ragged,
+    WordModel,
+    open_word_model,
+    stemmed,
+)
+from combo_features.bilingual import FLOOR, Alignment, Lexicon
 
 LIKELY = 0.01
+_NULL = 0
+"""The number of the empty word. A model's own words follow it."""
 
 
 @dataclass(frozen=True)
@@ -42,38 +47,39 @@ class Adequacy(Lexicon, Alignment):
     def prepare(self, sample: Sequence[Segment]) -> "Adequacy":
         for segment in sample:
             self._source(segment)
-        model = load(self.model)
-        model.check_coverage(model.coverage(self.pairs(Batch([Row(segment) for segment in sample]))))
+        model = open_word_model(self.model)
+        firsts = Batch([Batch.of(segment).rows[0] for segment in sample])
+        model.check_coverage(model.coverage(self.pairs(firsts)))
         return self
 
     def pairs(self, segment: Segment) -> Pairs:
         return segment.cached(self._encode)
 
     def _encode(self, segment: Segment, by_token: bool = False) -> Pairs:
-        model, batch = load(self.model), Batch.of(segment)
+        model = open_word_model(self.model)
+        batch = Batch.of(segment)
         if self.stems and batch.stems.lengths.max(initial=0) <= MAX_ALIGNED_TOKENS:
             known, unknown = _numbers(model), count(model.lexicon.size)
-            return Pairs.of(
-                batch.stems, [known.get(word) or next(unknown) for word in batch.stems.vocabulary]
-            )
-        spaced = model.tokenization.tokenized and not by_token
-        sources, targets = (
-            map(stemmed, side.tokens) if self.stems else side.texts if spaced else side.tokens
-            for side in (batch.sources, batch)
-        )
-        return model.encode(list(zip(sources, targets, strict=True)))
+            numbers = [known.get(stem) or next(unknown) for stem in batch.stems.vocabulary]
+            return Pairs.of(batch.stems, numbers)
+        if model.tokenization.tokenized and not (by_token or self.stems):
+            return model.encode(list(zip(batch.sources.texts, batch.texts, strict=True)))
+        pairs = list(zip(batch.sources.tokens, batch.tokens, strict=True))
+        if self.stems:
+            pairs = [(stemmed(source), stemmed(target)) for source, target in pairs]
+        return model.encode(pairs)
 
     def __call__(self, segment: Segment) -> Matrix:
         pairs = self.pairs(segment)
-        words = _ambiguity(load(self.model)).take(pairs.source, axis=0, mode="clip")
-        sums = np.column_stack([reduced(np.add, column, pairs.source_offsets) for column in words.T])
+        words = _ambiguity(open_word_model(self.model)).take(pairs.source, axis=0, mode="clip")
+        sums = np.column_stack(list(map(Ragged(pairs.source_offsets).sums, words.T)))
         ambiguity = sums / np.maximum(pairs.lengths[:, :1], 1)
         return np.hstack(
             [Lexicon.__call__(self, segment), Alignment.__call__(self, segment), ambiguity, sums[:, -1:]]
         )
 
     def words(self, batch: Batch) -> Matrix:
-        model = load(self.model)
+        model = open_word_model(self.model)
         pairs = self._encode(batch, by_token=True) if model.tokenization.tokenized else self.pairs(batch)
         lengths = pairs.lengths
         owners = np.repeat(np.arange(len(batch)), lengths[:, 1])
@@ -93,7 +99,7 @@ class Adequacy(Lexicon, Alignment):
 
 @lru_cache(maxsize=2)
 def _numbers(model: WordModel) -> dict[str, int]:
-    return dict(zip(model.words, count(NULL + 1)))
+    return dict(zip(model.words, count(_NULL + 1)))
 
 
 @lru_cache(maxsize=2)
@@ -101,8 +107,10 @@ def _ambiguity(model: WordModel) -> Matrix:
     """[source word, measure], with a last row for the words that the model never saw."""
     lexicon = model.lexicon
     words, others = lexicon.counts.cells.T
-    chances = np.where(others == NULL, 0, lexicon.probabilities[:, 0])
-    entries, likely = (np.bincount(words, chances > least, lexicon.size + 1) for least in (0, LIKELY))
+    probabilities = np.where(others == _NULL, 0, lexicon.probabilities[:, 0])
+    entries, likely = (np.bincount(words, probabilities > least, lexicon.size + 1) for least in (0, LIKELY))
     best = np.zeros(lexicon.size + 1)
-    np.maximum.at(best, words, chances)
-    return np.column_stack([entries * (likely > 0), likely, best * (likely > 0), likely == 0])
+    np.maximum.at(best, words, probabilities)
+    unknown = likely == 0
+    entries[unknown] = best[unknown] = 0
+    return np.column_stack([entries, likely, best, unknown])

@@ -5,9 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.plugins.spec import at_least
-from combo.core.segment import NGRAM_ORDER, Segment
+from combo import Segment
+from combo.toolkit import Matrix, at_least
+
+NGRAM_ORDER = 6
+"""That of `Segment.word_ngrams`."""
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,13 @@ class Agreement:
         at_least(0, self, "smoothing")
 
     def __call__(self, segment: Segment) -> Matrix:
-        inverse_sizes, floor = segment.shares(scale=0), 0.0
+        inverse_sizes = segment.shares(scale=0)
         if self.kind == "plain":  # equation 1
             votes = segment.voters * np.array(segment.job.votes)[segment.system_ids]
             votes /= max(votes.sum(), 1e-300)
         else:  # equation 2
             votes = segment.votes(scale=0)
+        floor = 0.0
         if self.kind == "smoothed":  # equation 3, rearranged as C/L * (1 - 2 * smoothing/L) + smoothing/L
             floor = self.smoothing * votes @ inverse_sizes
             votes = votes * (1 - 2 * self.smoothing * inverse_sizes)

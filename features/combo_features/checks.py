@@ -7,16 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import regex
 
-from combo.base.arrays import Matrix, Vector
-from combo.base.text.normalize import normalize
-from combo.base.text.tokens import PLACEHOLDER, TAG
-from combo.core.segment import Segment
+from combo import Segment
+from combo.toolkit import Matrix, TokenKind, Vector, normalize, split_verbatim, token_kind
 
-_KEPT = regex.compile(
-    # Digit groups are joined across their separators, which differ between languages: 1,000.5 and 1 000,5.
-    rf"(?=[<{{$%\d])(?:(?P<tags>{TAG})|(?P<placeholders>{PLACEHOLDER})"
-    r"|(?P<numbers>\d+(?:[.,٫٬]\d+|[ '\u2009]\d{3}(?!\d))*))"
-)
+# Digit groups are joined across their separators, which differ between languages: 1,000.5 and 1 000,5.
+_NUMBER = regex.compile(r"\d+(?:[.,٫٬]\d+|[ '\u2009]\d{3}(?!\d))*")
 _TAG_NAME = regex.compile(r"</?[\w:.-]+")
 _KINDS = ("numbers", "tags", "placeholders")
 
@@ -39,10 +34,11 @@ class Checks:
         values = np.zeros((len(segment), len(self.columns)))
         if not segment.source:
             return values
-        wanted = kept_items(normalize(segment.source))
+        wanted = carried_items(normalize(segment.source))
         for row, text in zip(values, segment.normalized, strict=True):
-            count_changes(wanted, kept_items(text), row)
-        spellings, in_source = segment.spellings, set(segment.source_tokens)
+            count_changes(wanted, carried_items(text), row)
+        spellings = segment.spellings
+        in_source = set(segment.source_tokens)
         shared = np.array(
             [token in in_source and token.isalpha() for token in spellings.vocabulary], dtype=float
         )
@@ -51,21 +47,23 @@ class Checks:
         return values
 
 
-def count_changes(wanted: Counter[tuple[int, str]], found: Counter[tuple[int, str]], row: Vector) -> None:
+def count_changes(wanted: Counter[tuple[str, str]], found: Counter[tuple[str, str]], row: Vector) -> None:
     """Adds the lost and the invented of each kind to the row."""
     if found != wanted:
         for change, items in enumerate((wanted - found, found - wanted)):
             for (kind, _), count in items.items():
-                row[2 * kind + change] += count
+                row[2 * _KINDS.index(kind) + change] += count
 
 
-def kept_items(text: str) -> Counter[tuple[int, str]]:
-    found: Counter[tuple[int, str]] = Counter()
-    for tag, placeholder, number in _KEPT.findall(text):
-        if number:
-            found[0, "".join(str(unicodedata.digit(c)) for c in number if c.isdecimal()).lstrip("0")] += 1
-        elif tag:  # by name, since an attribute such as alt may be translated
-            found[1, _TAG_NAME.findall(tag)[0].lower()] += 1
+def carried_items(text: str) -> Counter[tuple[str, str]]:
+    """By kind, each in the form under which it is compared."""
+    found: Counter[tuple[str, str]] = Counter()
+    prose, markup = split_verbatim(text, addresses=False)
+    for number in _NUMBER.findall("\n".join(prose)):
+        found["numbers", "".join(str(unicodedata.digit(c)) for c in number if c.isdecimal()).lstrip("0")] += 1
+    for item in markup:
+        if token_kind(item) is TokenKind.TAG:  # by name, since an attribute such as alt may be translated
+            found["tags", _TAG_NAME.findall(item)[0].lower()] += 1
         else:
-            found[2, placeholder.replace(" ", "")] += 1
+            found["placeholders", item.replace(" ", "")] += 1
     return found

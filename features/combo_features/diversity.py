@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.segment import Segment
+from combo import Segment
+from combo.toolkit import Matrix
 
 RANKS = (5, 10, 100, 200, 300, 400, 500)
 
@@ -25,19 +25,18 @@ class Diversity:
             lists.setdefault(hypothesis.system, []).append(place)
         values = np.zeros((len(segment), len(self.columns)))
         for places in lists.values():
-            own = [segment.tokens[place] for place in places]
-            ranks = [min(rank, len(own)) for rank in RANKS]
-            distances = {
-                rank: levenshtein(own[0], own[rank - 1]) / max(len(own[0]), 1) for rank in set(ranks)
-            }
-            vocabulary = len(set().union(*own)) / max(segment.source_length, 1)
-            values[places] = [*map(distances.__getitem__, ranks), len(own), vocabulary]
+            tokens = [segment.tokens[place] for place in places]
+            best = tokens[0]
+            ranks = [min(rank, len(tokens)) for rank in RANKS]
+            distances = {rank: levenshtein(best, tokens[rank - 1]) / max(len(best), 1) for rank in set(ranks)}
+            vocabulary = len(set().union(*tokens)) / max(segment.source_length, 1)
+            values[places] = [*(distances[rank] for rank in ranks), len(tokens), vocabulary]
         return values
 
 
 def levenshtein(one: list[str], other: list[str]) -> int:
-    words, steps = np.array(other, dtype=object), np.arange(len(other) + 1)
-    costs = steps
+    words = np.array(other, dtype=object)
+    costs = steps = np.arange(len(other) + 1)
     for word in one:
         reached = np.append(costs[0] + 1, np.minimum(costs[1:] + 1, costs[:-1] + (words != word)))
         costs = np.minimum.accumulate(reached - steps) + steps  # insertions, all along the row at once

@@ -1,18 +1,11 @@
 """Features from the vectors of a pretrained encoder. They need the neural extra."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.base.errors import ComboError
-from combo.core.segment import Segment
-from combo.qe.batch import Batch
-from combo.toolkit import EmbeddingPlugin, at_least
-
-if TYPE_CHECKING:
-    from combo.models.neural.embedding import Vectors
+from combo import ComboError, Segment
+from combo.toolkit import Batch, EmbeddingPlugin, Matrix, at_least
 
 
 @dataclass(frozen=True)
@@ -36,7 +29,13 @@ class Embedding(EmbeddingPlugin):
             raise ComboError(
                 f"{self.title} compares each translation with its source. Give the source with -s."
             )
-        return np.array([_compare(*pair) for pair in self.vectors(segment)])
+        values = np.zeros((len(segment), len(self.columns)))
+        for row, (source, target) in zip(values, self.vectors(segment), strict=True):
+            if (cosines := target.tokens @ source.tokens.T).size:
+                precision, recall = cosines.max(axis=1), cosines.max(axis=0)
+                row[0] = target.sentence @ source.sentence
+                row[1:] = precision.mean(), recall.mean(), precision.min(), recall.min()
+        return values
 
 
 @dataclass(frozen=True)
@@ -59,16 +58,3 @@ class EmbeddingMbr(EmbeddingPlugin):
 
     def __call__(self, segment: Segment) -> Matrix:
         return self.expected_cosine(segment, segment.votes(self.scale))[:, None]
-
-
-def _compare(source: "Vectors", own: "Vectors") -> list[float]:
-    if not (alike := own.tokens @ source.tokens.T).size:
-        return [0.0] * len(Embedding.columns)
-    precision, recall = alike.max(axis=1), alike.max(axis=0)
-    return [
-        float(own.sentence @ source.sentence),
-        precision.mean(),
-        recall.mean(),
-        precision.min(),
-        recall.min(),
-    ]

@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.hypothesis import Hypothesis
-from combo.core.job import Job
-from combo.core.segment import Segment
+from combo import Hypothesis, Job, Segment
+from combo.toolkit import Matrix
 
 IMPOSSIBLE = 1e6
 """How far an infinite value is put beyond the finite ones of its list, when the values are shared."""
@@ -31,7 +29,7 @@ class Engine:
         return tuple(
             f"engine.{name}" if system is None else f"engine.{system}.{name}"
             for system, names in self._groups(job).items()
-            for name in ("total", *(name + "_" * (name == "total") for name in names))
+            for name in ("total", *("total_" if name == "total" else name for name in names))
         )
 
     def __call__(self, segment: Segment) -> Matrix:

@@ -9,11 +9,8 @@ from functools import cache
 import numpy as np
 import regex
 
-from combo.base.arrays import Mask, Matrix
-from combo.base.text.normalize import normalize
-from combo.base.text.scripts import letters_of
-from combo.base.text.tokens import PLACEHOLDER, TAG, URL
-from combo.core.segment import Segment
+from combo import Segment
+from combo.toolkit import Mask, Matrix, letters_of, normalize, split_verbatim
 
 _REFUSAL = re.compile(
     r"\bas an (?:ai|artificial intelligence)\b[\w ]{0,20}, i\b|\bas a (?:large )?language model, i\b"
@@ -22,7 +19,6 @@ _REFUSAL = re.compile(
     r"|fulfill? (?:that|this|your) request)"
     r"|\bprovide the (?:\w+ )?(?:text|sentence) (?:that )?you(?:'d| would)? (?:like|want|need)"
 )
-_NOT_PROSE = regex.compile(rf"{URL}|{TAG}|{PLACEHOLDER}|[@\#]\w+", regex.V1)
 _LETTERS = regex.compile(r"\p{L}[\p{L}\p{M}]*")
 _ANY_LETTER = regex.compile(r"\p{L}")
 
@@ -43,9 +39,13 @@ class Faults:
         return np.array(found, dtype=float).T
 
 
+def _prose(text: str) -> str:
+    return " ".join(split_verbatim(text)[0])
+
+
 def _is_prose(text: str) -> bool:
     """Whether there is something to translate: more than a name, a code or an address."""
-    words = _LETTERS.findall(_NOT_PROSE.sub(" ", text))
+    words = _LETTERS.findall(_prose(text))
     caseless = sum(len(word) for word in words if word.lower() == word.upper())
     return caseless >= 4 or (len(words) > 1 and any(word.islower() for word in words))
 
@@ -65,13 +65,13 @@ def _copies(segment: Segment, lowered: list[str]) -> Mask:
     known = set(words)
     rivals = (_LETTERS.findall(lowered[row]) for row in np.flatnonzero(~copies & (segment.system_ids >= 0)))
     translated = any(2 * sum(word in known for word in rival) < len(rival) for rival in rivals)
-    alone = len(set(segment.system_ids[copies]) - {-1}) <= 1 and _LETTERS.search(_NOT_PROSE.sub("", source))
+    alone = len(set(segment.system_ids[copies]) - {-1}) <= 1 and _LETTERS.search(_prose(source))
     return copies & (translated and (bool(alone) or _is_prose(source)))
 
 
 def _loops(segment: Segment) -> Mask:
     table = segment.character_ngrams
-    repeats = table.sums(1.0 * (table.first != np.arange(table.size)))[:, -1]
+    repeats = table.sums((table.first != np.arange(table.size)).astype(float))[:, -1]
     loops = repeats > 0.2 * table.totals[:, 0]
     for row in np.flatnonzero(loops):
         loops[row] = _repeats_itself(segment.normalized[row], 4, 0.3)
@@ -95,7 +95,8 @@ def _repeats_itself(text: str, width: int, share: float) -> bool:
         seen[piece] = place
     for period, _ in gaps.most_common(3):
         run = max(map(len, bytes(map(operator.eq, text, text[period:])).split(b"\0")))
-        if run >= max(share * len(text), period if period >= 2 * width * width or width == 2 else 2 * period):
+        once_is_enough = period >= 2 * width * width or width == 2
+        if run >= max(share * len(text), period if once_is_enough else 2 * period):
             return True
     return False
 
@@ -106,13 +107,13 @@ def _foreign_letter(script: str) -> regex.Pattern[str]:
 
 
 def _wrong_script(segment: Segment) -> Mask:
-    script, shares = segment.job.script, np.zeros(len(segment))
+    script = segment.job.script
+    shares = np.zeros(len(segment))
     for row, text in enumerate(segment.normalized):
         if script and not (script == "Latin" and text.isascii()) and _foreign_letter(script).search(text):
-            prose = _NOT_PROSE.sub(" ", text)
-            shares[row] = len(_foreign_letter(script).findall(prose)) / max(
-                len(_ANY_LETTER.findall(prose)), 1
-            )
+            prose = _prose(text)
+            foreign = _foreign_letter(script).findall(prose)
+            shares[row] = len(foreign) / max(len(_ANY_LETTER.findall(prose)), 1)
     wrong = shares > 0.8
     if not wrong.any():
         return wrong

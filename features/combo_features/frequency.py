@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix
-from combo.core.plugins.protocols import State
-from combo.qe.batch import Batch, reduced
-from combo.qe.hashing import look_up, pair_keys, word_keys
+from combo.toolkit import Batch, Indices, Matrix, Ragged, State
+from combo_features.hashing import look_up, pair_keys, word_keys
 from combo_features.learned import Learned
 
 RARE = 2
@@ -39,13 +37,15 @@ class Frequency(Learned):
         return state
 
     def measure(self, batch: Batch) -> Matrix:
-        offsets, columns = batch.sources.spellings.offsets, []
+        sources = Ragged(batch.sources.spellings.offsets)
+        columns = []
         for order, keys in zip(_ORDERS, _keys(batch), strict=True):
+            # Both facts go into one number, so that one search finds them.
             codes = self.state[f"{order}_quartiles"] + 8 * self.state[f"{order}_common"]
             found = look_up(keys, self.state[order], codes)
-            marks = [*(found % 8 == quartile for quartile in (1, 2, 3, 4)), found < 8]
-            counts = [reduced(np.add, mark, offsets) for mark in marks]
-            columns += [*(counts / np.maximum(np.diff(offsets), 1)), counts[-1]]
+            rare = found < 8
+            columns += [sources.means(found % 8 == quartile) for quartile in (1, 2, 3, 4)]
+            columns += [sources.means(rare), sources.sums(rare)]
         return np.column_stack(columns)
 
 

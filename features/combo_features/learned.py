@@ -4,11 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
-from combo.base.arrays import Matrix
-from combo.base.errors import ComboError
-from combo.core.plugins.protocols import State
-from combo.core.segment import Segment
-from combo.qe.batch import Batch
+from combo import ComboError, Segment
+from combo.toolkit import Batch, Matrix, State
 
 
 @dataclass(frozen=True)

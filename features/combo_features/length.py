@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.segment import Segment
+from combo import Segment
+from combo.toolkit import Matrix
 
 
 @dataclass(frozen=True)
@@ -17,5 +17,5 @@ class Length:
     def __call__(self, segment: Segment) -> Matrix:
         lengths = segment.lengths
         mean = segment.typical_length
-        ratio = lengths / segment.source_length if segment.source_length else 0 * lengths
+        ratio = lengths / segment.source_length if segment.source_length else np.zeros(len(segment))
         return np.column_stack([lengths, ratio, lengths - mean, np.abs(lengths - mean) / max(mean, 1)])

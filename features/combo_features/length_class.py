@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix, Vector
-from combo.core.plugins.protocols import State
-from combo.qe.batch import Batch
+from combo.toolkit import Batch, Indices, Matrix, State, Vector
 from combo_features.learned import Learned
 
 _CLASSES = ("short", "medium", "long")
@@ -35,16 +33,17 @@ class LengthClass(Learned):
         classes = _classes(sources, bounds)
         overall = _ratio(sources.sum(), targets.sum())
         # One more word at the overall ratio gives an empty class a value.
-        own = (np.bincount(classes, sources, 3) + overall) / (np.bincount(classes, targets, 3) + 1)
-        return {"bounds": bounds, "ratios": np.append(own, overall)}
+        by_class = (np.bincount(classes, sources, 3) + overall) / (np.bincount(classes, targets, 3) + 1)
+        return {"bounds": bounds, "ratios": np.append(by_class, overall)}
 
     def measure(self, batch: Batch) -> Matrix:
-        sources, targets, usual = batch.sources.lengths, batch.lengths, self.state["ratios"]
-        ratios, member = _ratio(sources, targets), np.eye(3)[_classes(sources, self.state["bounds"])]
+        sources, targets = batch.sources.lengths, batch.lengths
+        ratios = _ratio(sources, targets)
+        one_hot = np.eye(3)[_classes(sources, self.state["bounds"])]
         characters = (np.array([len(text) for text in side.texts]) for side in (batch.sources, batch))
         logs = np.log1p(sources), np.log1p(targets), np.log(ratios), np.log(_ratio(*characters))
-        deviations = np.abs(np.log(ratios[:, None] / usual))
-        return np.column_stack([*logs, deviations[:, 3], member, member * deviations[:, :3]])
+        deviations = np.abs(np.log(ratios[:, None] / self.state["ratios"]))
+        return np.column_stack([*logs, deviations[:, 3], one_hot, np.where(one_hot, deviations[:, :3], 0)])
 
 
 def _ratio(sources: Vector, targets: Vector) -> Vector:
@@ -52,4 +51,4 @@ def _ratio(sources: Vector, targets: Vector) -> Vector:
 
 
 def _classes(lengths: Vector, bounds: Vector) -> Indices:
-    return 1 * (lengths >= bounds[0]) + (lengths > bounds[1])
+    return np.select([lengths < bounds[0], lengths <= bounds[1]], [0, 1], 2)

@@ -1,4 +1,4 @@
-"""N-gram language model scores (Hildebrand and Vogel 2010)."""
+"""N-gram language model scores (Hildebrand and Vogel 2010; for quality estimation, 2013, section 3.1)."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -7,13 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.base.errors import ComboError
-from combo.core.segment import Segment
-from combo.models.lm.base import LanguageModel
-from combo.models.lm.class_model import ClassModel
-from combo.models.lm.mismatch import check_fit
-from combo.models.lm.opening import open_lm
+from combo import ComboError, Segment
+from combo.toolkit import Batch, LanguageModel, Matrix, check_fit, open_lm
 
 
 @dataclass(frozen=True)
@@ -41,7 +36,7 @@ class Lm:
     def model(self) -> LanguageModel:
         model = open_lm(self.path, self.tokenize, self.lowercase, self.escape)
         if not self.emission:
-            if not isinstance(model, ClassModel):
+            if not hasattr(model, "emission"):
                 raise ComboError(f"lm: emission=false is for class models, and {self.path} is not one.")
             model = copy(model)
             model.emission = False
@@ -54,6 +49,39 @@ class Lm:
     def __call__(self, segment: Segment) -> Matrix:
         model = self.model()
         scores = model.scores(model.tokenizer.of_segment(segment))
-        sums = np.add.reduceat([scores.log10, scores.unknown, scores.orders], starts := scores.starts, axis=1)
+        starts = scores.starts
+        sums = np.add.reduceat([scores.log10, scores.unknown, scores.orders], starts, axis=1)
         extremes = (extreme.reduceat(scores.log10, starts) for extreme in (np.minimum, np.maximum))
         return np.array([sums[0], *(sums / scores.sizes), *extremes]).T
+
+
+@dataclass(frozen=True)
+class TargetLm(Lm):
+    """How fluent a translation is: the scores of the lm feature, and the same for each word."""
+
+    columns = tuple(f"target_{column}" for column in Lm.columns)  # type: ignore[assignment]
+    word_columns = ("target_lm.score", "target_lm.order", "target_lm.unknown")
+    weights = {"target_lm.mean": 0.05}
+    batched = True
+
+    def words(self, batch: Batch) -> Matrix:
+        model = self.model()
+        spelled = {token: model.tokenizer.word(token) or "<unk>" for token in batch.spellings.vocabulary}
+        scores = model.scores([[spelled[token] for token in tokens] for tokens in batch.tokens])
+        return np.delete(np.column_stack(scores[:3]), scores.sizes.cumsum() - 1, axis=0)
+
+
+@dataclass(frozen=True)
+class SourceLm(Lm):
+    """How unusual the source is: the scores of the lm feature, from a model of the source language."""
+
+    columns = tuple(f"source_{column}" for column in Lm.columns)  # type: ignore[assignment]
+    weights = {"source_lm.mean": 0.0}
+    batched = True
+
+    def prepare(self, sample: Sequence[Segment]) -> "SourceLm":
+        check_fit(self.model(), [segment.source or "" for segment in sample], self.path.name, "source_lm")
+        return self
+
+    def __call__(self, segment: Segment) -> Matrix:
+        return super().__call__(Batch.of(segment).sources)

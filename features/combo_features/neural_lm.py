@@ -3,17 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.base.errors import ComboError
-from combo.core.segment import Segment
-from combo.models.neural import require
-
-if TYPE_CHECKING:
-    from combo.models.neural.causal import CausalModel
+from combo import ComboError, Segment
+from combo.toolkit import Matrix, open_neural_lm, require_neural
 
 
 @dataclass(frozen=True)
@@ -32,19 +26,17 @@ class NeuralLm:
     weights = {"neural_lm.mean": 0.02}
 
     def __post_init__(self) -> None:
-        require("the feature 'neural_lm'")
+        require_neural("the feature 'neural_lm'")
         if not (self.model or self.path):
             raise ComboError("neural_lm needs a network: neural_lm:model=NAME, or neural_lm:path=FOLDER.")
 
-    def network(self) -> "CausalModel":
-        from combo.models.neural.causal import open_causal
-
-        return open_causal(str(self.path or self.model))
-
     def prepare(self, sample: Sequence[Segment]) -> "NeuralLm":
-        self.network()
+        open_neural_lm(str(self.path or self.model))
         return self
 
     def __call__(self, segment: Segment) -> Matrix:
-        scores = self.network().scores([text.strip() for text in segment.normalized])
-        return np.array([[own.sum(), own.sum() / max(len(own), 1), own.min(initial=0)] for own in scores])
+        network = open_neural_lm(str(self.path or self.model))
+        scores = network.scores([text.strip() for text in segment.normalized])
+        return np.array(
+            [[each.sum(), each.sum() / max(len(each), 1), each.min(initial=0)] for each in scores]
+        )

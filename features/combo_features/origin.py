@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.job import Job
-from combo.core.segment import Segment
+from combo import Job, Segment
+from combo.toolkit import Matrix
 
 
 @dataclass(frozen=True)
@@ -28,4 +27,4 @@ class System:
         return tuple(f"system.{system}" for system in job.systems)
 
     def __call__(self, segment: Segment) -> Matrix:
-        return 1.0 * (segment.system_ids[:, None] == np.arange(len(segment.job.systems)))
+        return (segment.system_ids[:, None] == np.arange(len(segment.job.systems))).astype(float)

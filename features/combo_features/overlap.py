@@ -2,18 +2,18 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from combo.base.arrays import Indices, Mask, Matrix
-from combo.base.text.normalize import normalize
-from combo.core.segment import Segment
-from combo.qe.batch import Batch, reduced
-from combo.qe.hashing import look_up
-from combo.qe.stems import LETTERS
-from combo_features.checks import Checks, count_changes, kept_items
+from combo import Segment
+from combo.toolkit import Batch, Indices, Mask, Matrix, Ragged, Vector, normalize
+from combo_features.checks import Checks, carried_items, count_changes
+from combo_features.hashing import look_up
 
-_MAY_BE_KEPT = re.compile(r"[<{$%&\d]")
+_LONG_WORD = 4
+"""In letters: as many as a stem holds."""
+_MAY_BE_CARRIED = re.compile(r"[<{$%&\d]")
 
 
 @dataclass(frozen=True)
@@ -34,38 +34,47 @@ class Overlap:
     batched = True
 
     def __call__(self, segment: Segment) -> Matrix:
-        batch, columns = Batch.of(segment), []
-        for side, (shared, long, capital, copied) in zip((batch.sources, batch), _marks(batch), strict=True):
-            offsets = side.spellings.offsets
-            words = np.maximum(reduced(np.add, long, offsets), 1)
-            columns += [
-                reduced(np.add, long & shared, offsets) / words,
-                reduced(np.add, long & capital & ~shared, offsets),
-            ]
-            copies = reduced(np.add, long & copied & ~capital, offsets)
-        return np.column_stack([*columns, copies / words, copies])
+        batch = Batch.of(segment)
+        columns: list[Vector] = []
+        for side, marks in zip((batch.sources, batch), _marks(batch), strict=True):
+            sentences = Ragged(side.spellings.offsets)
+            long_words = np.maximum(sentences.sums(marks.long), 1)
+            columns.append(sentences.sums(marks.long & marks.cognate) / long_words)
+            columns.append(sentences.sums(marks.long & marks.capital & ~marks.cognate))
+        copies = sentences.sums(marks.long & marks.copied & ~marks.capital)  # of the last side, the target
+        return np.column_stack([*columns, copies / long_words, copies])
 
     def words(self, batch: Batch) -> Matrix:
-        return np.column_stack(_marks(batch)[1][::3]).astype(float)
+        _, target = _marks(batch)
+        return np.column_stack([target.cognate, target.copied]).astype(float)
 
 
-def _marks(batch: Batch) -> list[list[Mask]]:
-    """For each side's tokens: has a cognate, is a long word, is capitalised inside the sentence, is copied."""
+class _Marks(NamedTuple):
+    cognate: Mask
+    long: Mask
+    capital: Mask
+    """Not counting the first word of a sentence."""
+    copied: Mask
+
+
+def _marks(batch: Batch) -> list[_Marks]:
+    """For the tokens of the sources, and for those of the translations."""
     tokens, stems = batch.both, batch.stems
-    owners, middle = tokens.owners, tokens.offsets[len(batch)]
-    long = np.array([len(each) == LETTERS and each[0].isalpha() for each in stems.vocabulary], bool)
+    owners = tokens.owners
+    long = np.array([len(each) >= _LONG_WORD and each[0].isalpha() for each in stems.vocabulary], bool)
     capital = np.char.isupper(np.array(tokens.vocabulary, "U1"))[tokens.symbols]
     capital &= np.arange(len(owners)) > tokens.offsets[owners]
     stem_keys, keys = (owners % len(batch) << 32 | each.symbols for each in (stems, tokens))
-    sides = slice(middle), slice(middle, None)
+    middle = tokens.offsets[len(batch)]
+    sources, targets = slice(middle), slice(middle, None)
     return [
-        [
-            _among(stem_keys[own], stem_keys[other]),
-            long[stems.symbols[own]],
-            capital[own],
-            _among(keys[own], keys[other]),
-        ]
-        for own, other in (sides, sides[::-1])
+        _Marks(
+            cognate=_among(stem_keys[side], stem_keys[other]),
+            long=long[stems.symbols[side]],
+            capital=capital[side],
+            copied=_among(keys[side], keys[other]),
+        )
+        for side, other in ((sources, targets), (targets, sources))
     ]
 
 
@@ -84,7 +93,7 @@ class Carried:
         batch = Batch.of(segment)
         values = np.zeros((len(batch), len(self.columns)))
         for row, pair in enumerate(zip(batch.sources.texts, batch.texts, strict=True)):
-            if pair[0] and _MAY_BE_KEPT.search("".join(pair)):
-                wanted, found = (kept_items(normalize(text)) for text in pair)
+            if pair[0] and _MAY_BE_CARRIED.search("".join(pair)):
+                wanted, found = (carried_items(normalize(text)) for text in pair)
                 count_changes(wanted, found, values[row])
         return values

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Indices, Mask, Matrix
-from combo.core.segment import Segment
-from combo.qe.batch import Batch
+from combo import Segment
+from combo.toolkit import Batch, Indices, Mask, Matrix
 
 
 @dataclass(frozen=True)
@@ -26,30 +25,32 @@ class Peers:
         return np.array([_rivals(row.segment, row.place).any() for row in batch.rows])
 
     def __call__(self, segment: Segment) -> Matrix:
-        everyone, firsts = np.arange(len(segment)), _firsts(segment)
+        firsts = _firsts(segment)
         if not len(firsts):
             return np.zeros((len(segment), len(self.columns)))
         systems = np.array([hypothesis.system for hypothesis in segment.hypotheses])
         others = systems[:, None] != systems[firsts]
         counts = others.sum(axis=1)
         shares = others / np.maximum(counts, 1)[:, None]
+        everyone = np.arange(len(segment))
         chrf = segment.character_ngrams.chrf(everyone, firsts)
-        between = chrf[firsts] * (1 - np.eye(len(firsts)))
+        between = np.where(np.eye(len(firsts)), 0.0, chrf[firsts].astype(float))
         columns = [
             (chrf * shares).sum(axis=1),
-            (chrf * others).max(axis=1),
+            np.where(others, chrf, 0).max(axis=1),
             np.where(others, chrf, 1).min(axis=1),
             (segment.word_ngrams.bleu(everyone, firsts) * shares).sum(axis=1),
             ((others @ between) * shares).sum(axis=1) / np.maximum(counts - 1, 1),
             np.log((segment.lengths + 1) / (shares @ segment.lengths[firsts] + 1)),
         ]
-        return np.column_stack(columns) * (counts > 0)[:, None]
+        return np.where(counts[:, None] > 0, np.column_stack(columns), 0.0)
 
     def words(self, batch: Batch) -> Matrix:
         """The share of the other systems that have each token, and that have it with the next."""
         blocks = []
         for row in batch.rows:
-            table, rivals = row.segment.word_ngrams, _rivals(row.segment, row.place)
+            table = row.segment.word_ngrams
+            rivals = _rivals(row.segment, row.place)
             start, end = row.segment.words.offsets[row.place : row.place + 2]
             support = np.append(table.support(rivals / max(rivals.sum(), 1)), 1)
             blocks.append(support[table.ids[:2, start:end]].T)
@@ -61,5 +62,5 @@ def _firsts(segment: Segment) -> Indices:
 
 
 def _rivals(segment: Segment, place: int) -> Mask:
-    own = segment.hypotheses[place].system
-    return segment.voters & np.array([not each.rank and each.system != own for each in segment.hypotheses])
+    system = segment.hypotheses[place].system
+    return segment.voters & np.array([not each.rank and each.system != system for each in segment.hypotheses])

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Mask, Matrix
-from combo.core.segment import Segment
-from combo.qe.batch import Batch
+from combo import Segment
+from combo.toolkit import Batch, Mask, Matrix
 
 _PHRASE_COUNT = re.compile(r"phrase_?(penalty|count)", re.IGNORECASE)
 _BOUND = 1e4
@@ -26,18 +25,18 @@ class PerPhrase:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        own = (f"engine_{name}" for name in self.names.split())
-        return tuple(f"per_phrase.{name}" for name in ("phrases", "phrase_length", "total", *own))
+        engine = (f"engine_{name}" for name in self.names.split())
+        return tuple(f"per_phrase.{name}" for name in ("phrases", "phrase_length", "total", *engine))
 
     def known(self, batch: Batch) -> Mask:
         return np.array([each.score is not None or bool(each.features) for each in batch.hypotheses])
 
     def __call__(self, segment: Segment) -> Matrix:
-        names, rows = self.names.split(), []
+        names = self.names.split()
+        rows = []
         for each, length in zip(segment.hypotheses, segment.lengths, strict=True):
             counts = (abs(value) for name, value in each.features.items() if _PHRASE_COUNT.match(name))
-            rows.append(
-                [next(counts, length), length, each.score or 0, *(each.features.get(n, 0) for n in names)]
-            )
+            named = (each.features.get(name, 0) for name in names)
+            rows.append([next(counts, length), length, each.score or 0, *named])
         values = np.nan_to_num(np.array(rows, float)).clip(-_BOUND, _BOUND)
         return np.hstack([values[:, :1], values[:, 1:] / np.maximum(values[:, :1], 1)])

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.segment import Segment
+from combo import Segment
+from combo.toolkit import Matrix
 
 WINDOWS = (0, 1, 2)
 
@@ -18,8 +18,10 @@ class Position:
     weights = dict.fromkeys(columns, 0.1)
 
     def __call__(self, segment: Segment) -> Matrix:
-        words, count = segment.words, len(segment)
-        owners, votes = words.owners, segment.votes(scale=0)
+        words = segment.words
+        owners = words.owners
+        votes = segment.votes(scale=0)
+        count = len(segment)
         places = np.arange(len(owners)) - words.offsets[owners] + max(WINDOWS)
         slots = words.symbols.astype(np.int64) * (int(segment.lengths.max()) + 2 * max(WINDOWS)) + places
         sums = []

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Matrix
-from combo.core.plugins.spec import at_least
-from combo.core.segment import NGRAM_ORDER, Segment
+from combo import Segment
+from combo.toolkit import Matrix, at_least
+from combo_features.agreement import NGRAM_ORDER
 
 FLOOR = 1e-6
 
@@ -27,19 +27,20 @@ class Posterior:
         at_least(0, self, "scale")
 
     def __call__(self, segment: Segment) -> Matrix:
-        table, words, votes = segment.word_ngrams, segment.words, segment.votes(self.scale)
-        ids, first, owners = table.ids, table.first, words.owners
-        counts = np.bincount(first, table.support(votes), table.size)[first]
+        table, words = segment.word_ngrams, segment.words
+        votes = segment.votes(self.scale)
+        counts = np.bincount(table.first, table.support(votes), table.size)[table.first]
+        all_words = votes @ segment.lengths
+        ids, owners = table.ids, words.owners
         ends = np.arange(len(owners))
-        places, everything = ends - words.offsets[owners], votes @ segment.lengths
+        places = ends - words.offsets[owners]
         columns = []
         for order in range(NGRAM_ORDER):
             history = np.minimum(places, order)  # shorter at the start of a sentence
-            before = np.where(
-                history > 0, counts[ids[np.maximum(history - 1, 0), ends - history]], everything
-            )
-            chances = counts[ids[history, ends - history]] / np.maximum(before, 1e-300)
-            logs = np.bincount(owners, np.log(np.maximum(chances, FLOOR)), len(segment))
+            starts = ends - history
+            history_counts = np.where(history > 0, counts[ids[np.maximum(history - 1, 0), starts]], all_words)
+            posteriors = counts[ids[history, starts]] / np.maximum(history_counts, 1e-300)
+            logs = np.bincount(owners, np.log(np.maximum(posteriors, FLOOR)), len(segment))
             columns.append(logs / np.maximum(segment.lengths, 1))
         same_length = np.bincount(words.lengths, votes)[words.lengths]
         return np.column_stack([*columns, np.log(np.maximum(same_length, FLOOR))])

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix, Vector
-from combo.core.plugins.protocols import State
-from combo.core.segment import Segment
-from combo.flow.tuning.human import JUDGEMENT
+from combo import Segment
+from combo.toolkit import HUMAN_SCORE, Indices, Matrix, State, Vector
 from combo_features.mbr import Support
 from combo_features.origin import System
 
@@ -35,12 +33,12 @@ class Preference:
         from scipy import sparse
 
         described = [
-            (number, each.features[JUDGEMENT], own, keys)
+            (number, each.features[HUMAN_SCORE], dense, keys)
             for number, segment in enumerate(segments)
-            for each, usable, own, keys in zip(
+            for each, usable, dense, keys in zip(
                 segment.hypotheses, segment.usable, *segment.cached(_describe), strict=True
             )
-            if usable and JUDGEMENT in each.features
+            if usable and HUMAN_SCORE in each.features
         ]
         size = 2 * len(segments[0].job.systems)
         if not described:
@@ -69,20 +67,18 @@ class Learned:
 
     def __call__(self, segment: Segment) -> Matrix:
         dense, keys = segment.cached(_describe)
-        wording = [sum(self.tokens.get(key, 0.0) for key in own.tolist()) for own in keys]
+        wording = [sum(self.tokens.get(key, 0.0) for key in row.tolist()) for row in keys]
         return ((dense * self.systems).sum(axis=1) + wording)[:, None]
 
 
 def _describe(segment: Segment) -> tuple[Matrix, list[Indices]]:
     """Two columns for each system; and keys for each hypothesis's distinct tokens, odd for words."""
-    keys: list[Indices] = [
-        np.array(
-            sorted({2 * zlib.crc32(t.encode(errors="surrogatepass")) + t[0].isalnum() for t in tokens}),
-            np.int64,
-        )
-        for tokens in segment.tokens
-    ]
+    keys: list[Indices] = [np.array(sorted(set(map(_key, tokens))), np.int64) for tokens in segment.tokens]
     return np.hstack([System()(segment), Support()(segment)]), keys
+
+
+def _key(token: str) -> int:
+    return zlib.crc32(token.encode(errors="surrogatepass")) << 1 | token[0].isalnum()
 
 
 def _regress(rows: Any, scores: Vector, owners: Indices, groups: Indices) -> Vector:

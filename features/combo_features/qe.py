@@ -2,17 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 
-from combo.base.arrays import Matrix
-from combo.base.errors import ComboError
-from combo.core.job import Job
-from combo.core.segment import Segment
-from combo.io.changes import cached_until_changed
-from combo.qe.batch import Batch
-from combo.qe.estimator import Estimator
-from combo.qe.extractor import Extractor
+from combo import ComboError, Estimator, Segment
+from combo.toolkit import Batch, Matrix, cached_until_changed
 
 
 @dataclass(frozen=True)
@@ -40,18 +33,9 @@ class Qe:
         return self
 
     def __call__(self, segment: Segment) -> Matrix:
-        estimator, batch, job = _load(self.model), Batch.of(segment), segment.job
-        extractor = _extractor(estimator, job.systems, tuple(job.engine_features.items()))
-        return estimator.merits(batch, extractor(batch))[:, None]
+        return _load(self.model).standard_scores(segment)[:, None]
 
 
 @cached_until_changed(4)
 def _load(path: Path) -> Estimator:
     return Estimator.load(path)
-
-
-@lru_cache(maxsize=4)
-def _extractor(
-    estimator: Estimator, systems: tuple[str, ...], features: tuple[tuple[str, tuple[str, ...]], ...]
-) -> Extractor:
-    return estimator.extractor(Job(systems, Job.equal(systems).votes, engine_features=dict(features)))

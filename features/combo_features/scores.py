@@ -1,21 +1,14 @@
 """Scores that an outside metric wrote to a file."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Matrix, Vector
-from combo.base.errors import ComboError, listing
-from combo.base.limits import MAX_RECORD_CHARACTERS
-from combo.core.plugins.protocols import State
-from combo.core.segment import Segment
-from combo.io.lines import Lines
-from combo.io.scored_texts import holds_json, read_scored_texts, text_key
-from combo.io.system_scores import read_system_scores
+from combo import ComboError, Segment
+from combo.toolkit import Matrix, State, Vector, read_scores
 
 
 @dataclass(frozen=True)
@@ -56,26 +49,23 @@ class Scores:
 
     def __call__(self, segment: Segment) -> Matrix:
         scores = self._scores(segment)
-        values = (
-            self._by_text(segment, scores) if isinstance(scores, dict) else self._by_line(segment, scores)
-        )
+        values = self._by_text(segment, scores) if callable(scores) else self._by_line(segment, scores)
         missing = np.isnan(values)
-        return np.column_stack(
-            [np.where(missing, 0 if missing.all() else values[~missing].mean(), values), missing]
-        )
+        mean = 0 if missing.all() else values[~missing].mean()
+        return np.column_stack([np.where(missing, mean, values), missing])
 
-    def _scores(self, segment: Segment) -> dict[bytes, float] | Matrix:
+    def _scores(self, segment: Segment) -> Callable[[str, str], float] | Matrix:
         systems = segment.job.systems
         if systems not in self._read:
-            self._read[systems] = _open(self.path, systems)
+            self._read[systems] = read_scores(self.path, systems)
         return self._read[systems]
 
-    def _by_text(self, segment: Segment, scores: dict[bytes, float]) -> Vector:
+    def _by_text(self, segment: Segment, scores: Callable[[str, str], float]) -> Vector:
         if segment.source is None:
             raise ComboError(
                 f"the scores in {self.path} go by source and translation. Give the source with -s."
             )
-        values = np.array([scores.get(text_key(segment.source, text), np.nan) for text in segment.texts])
+        values = np.array([scores(segment.source, text) for text in segment.texts])
         if np.isnan(values).all() and not segment.blank.all():
             raise ComboError(
                 f"{self.path} has no score for any translation of segment {segment.index + 1:,}. "
@@ -98,18 +88,7 @@ class Scores:
 
     def _marks(self, segment: Segment) -> list[int]:
         """The segment's place, and checksums of all the scores and of its engines' texts."""
-        scores, texts = self._scores(segment), [segment.texts[first] for first in segment.firsts]
-        table = 0 if isinstance(scores, dict) else zlib.crc32(scores.tobytes())
+        scores = self._scores(segment)
+        texts = [segment.texts[first] for first in segment.firsts]
+        table = 0 if callable(scores) else zlib.crc32(scores.tobytes())
         return [segment.index, table, zlib.crc32(ascii(texts).encode())]
-
-
-def _open(name: str, systems: Sequence[str]) -> dict[bytes, float] | Matrix:
-    path = Path(name).expanduser()
-    if not path.is_dir() and holds_json(lines := Lines(path, None, MAX_RECORD_CHARACTERS)):
-        return read_scored_texts(lines)
-    columns = read_system_scores(path, systems)
-    size = min(map(len, columns.values()))
-    if not all(np.isnan(column[size:]).all() for column in columns.values()):
-        counts = listing(f"{system} has {len(column):,}" for system, column in columns.items())
-        raise ComboError(f"the files in {name} have different numbers of lines: {counts}.")
-    return np.column_stack([column[:size] for column in columns.values()])

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Mask, Matrix
-from combo.core.segment import Segment
-from combo.qe.batch import Batch, means, reduced
-from combo.qe.hashing import joined, pair_keys, word_keys
+from combo import Segment
+from combo.toolkit import Batch, Mask, Matrix, Ragged
+from combo_features.hashing import joined, pair_keys, word_keys
 
 _PLACE_BITS = 24
 _SHAPES = ("word_length", "capitals", "numbers", "punctuation")
@@ -44,31 +43,27 @@ def _shapes(segment: Segment) -> Matrix:
     tokens = segment.spellings
     firsts = np.array(tokens.vocabulary, "U1")
     lengths = np.fromiter(map(len, tokens.vocabulary), float)
-    return np.array([lengths, np.char.isupper(firsts), np.char.isdigit(firsts), ~np.char.isalnum(firsts)])[
-        :, tokens.symbols
-    ]
+    shapes = np.array([lengths, np.char.isupper(firsts), np.char.isdigit(firsts), ~np.char.isalnum(firsts)])
+    return shapes[:, tokens.symbols]
 
 
 def _repeats(segment: Segment) -> list[Mask]:
     """For each token, whether it came earlier in its sentence; and the same together with the token before."""
-    owners, marks = segment.spellings.owners.astype(np.uint64), []
+    owners = segment.spellings.owners.astype(np.uint64)
+    places = np.arange(len(owners), dtype=np.uint64)
+    marks = []
     for keys in (segment.cached(word_keys), pair_keys(segment)):
         # Sorted by key and then by place, a token follows its earlier occurrences in its sentence.
-        ranked = np.sort(
-            joined(keys, owners) >> _PLACE_BITS << _PLACE_BITS | np.arange(len(keys), dtype=np.uint64)
-        )
+        ranked = np.sort(joined(keys, owners) >> _PLACE_BITS << _PLACE_BITS | places)
         marks.append(np.zeros(len(keys), bool))
         marks[-1][ranked[1:][np.diff(ranked >> _PLACE_BITS) == 0] % (1 << _PLACE_BITS)] = True
     return marks
 
 
 def _measures(segment: Segment) -> Matrix:
-    shapes, offsets = _shapes(segment), segment.spellings.offsets
-    return np.array(
-        [
-            *(means(shape, offsets) for shape in shapes),
-            reduced(np.maximum, shapes[0], offsets),
-            *(means(marks, offsets) for marks in _repeats(segment)),
-            [bool(tokens) and not tokens[-1][0].isalnum() for tokens in segment.tokens],
-        ]
-    )
+    sentences = Ragged(segment.spellings.offsets)
+    shapes = _shapes(segment)
+    longest = sentences.maxima(shapes[0])
+    repeats = map(sentences.means, _repeats(segment))
+    ends_in_mark = [bool(tokens) and not tokens[-1][0].isalnum() for tokens in segment.tokens]
+    return np.array([*map(sentences.means, shapes), longest, *repeats, ends_in_mark])

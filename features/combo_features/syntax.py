@@ -1,16 +1,14 @@
 """The source's clauses, and whether its phrases stay together (Hildebrand and Vogel 2013, 3.8 and 3.10)."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Mask, Matrix
-from combo.core.segment import Segment
-from combo.io.trees import Dependencies, Tree, top_down
-from combo.models.align.model import load
-from combo.models.align.text import Pair
-from combo.qe.batch import Batch
-from combo.qe.stems import stemmed
+from combo import Segment
+from combo.toolkit import Batch, Mask, Matrix, open_word_model, stemmed
 from combo_features.bilingual import Bilingual
 from combo_features.learned import only_in_estimators
 
@@ -35,32 +33,33 @@ class Clauses:
     def __call__(self, segment: Segment) -> Matrix:
         if not isinstance(segment, Batch):
             raise only_in_estimators(self, "--source-trees")
-        return np.array([_clauses(row.tree or Tree()) for row in segment.rows], float)
+        trees = (row.tree or ((), ()) for row in segment.rows)
+        return np.array([_clauses(words, nodes) for words, nodes in trees], float)
 
 
-def _clauses(tree: Tree) -> list[float]:
-    inside, depths = {-1: False}, {-1: 0}
-    lengths, subordinate, fragments = [], 0, 0
-    parents = {node.parent for node in tree.nodes}
-    for place, node in enumerate(tree.nodes):
+def _clauses(words: Sequence[str], nodes: Sequence[Any]) -> list[float]:
+    in_clause = {-1: False}
+    depths = {-1: 0}
+    lengths = []
+    subordinate = fragments = 0
+    parents = {node.parent for node in nodes}
+    for place, node in enumerate(nodes):
         # A part-of-speech tag may be spelled as a phrase is.
-        label = (
-            node.label.split("-")[0].split("=")[0] if place in parents or node.end - node.start > 1 else ""
-        )
+        is_phrase = place in parents or node.end - node.start > 1
+        label = node.label.split("-")[0].split("=")[0] if is_phrase else ""
         if label in _CLAUSES:
             lengths.append(node.end - node.start)
-            subordinate += inside[node.parent]
-        fragments += label in _FRAGMENTS
-        inside[place], depths[place] = inside[node.parent] or label in _CLAUSES, depths[node.parent] + 1
+            if in_clause[node.parent]:
+                subordinate += 1
+        elif label in _FRAGMENTS:
+            fragments += 1
+        in_clause[place] = in_clause[node.parent] or label in _CLAUSES
+        depths[place] = depths[node.parent] + 1
     if not lengths:
-        lengths, fragments = [len(tree.words)], max(fragments, 1)
-    return [
-        len(lengths) - subordinate,
-        subordinate,
-        sum(lengths) / len(lengths),
-        fragments,
-        max(depths.values()),
-    ]
+        lengths = [len(words)]
+        fragments = max(fragments, 1)
+    main = len(lengths) - subordinate
+    return [main, subordinate, sum(lengths) / len(lengths), fragments, max(depths.values())]
 
 
 @dataclass(frozen=True)
@@ -81,29 +80,35 @@ class Cohesion(Bilingual):
     def __call__(self, segment: Segment) -> Matrix:
         if not isinstance(segment, Batch):
             raise only_in_estimators(self, "--source-parses")
-        model, parses = load(self.model), [row.parse or Dependencies() for row in segment.rows]
-        sides: list[Pair] = [
-            (stemmed(parse.words), stemmed(tokens)) if self.stems else (parse.words, text)
-            for parse, tokens, text in zip(parses, segment.tokens, segment.texts, strict=True)
-        ]
-        pairs = model.encode(sides)
+        model = open_word_model(self.model)
+        words = [row.parse.words if row.parse else () for row in segment.rows]
+        heads = [row.parse.heads if row.parse else () for row in segment.rows]
+        if self.stems:
+            pairs = model.encode(list(zip(map(stemmed, words), map(stemmed, segment.tokens), strict=True)))
+        else:
+            pairs = model.encode(list(zip(words, segment.texts, strict=True)))
         choices = np.split(model.force(pairs).forward, pairs.target_offsets[1:-1])
-        counts = np.array(
-            [gaps(p.heads, own.tolist()) for p, own in zip(parses, choices, strict=True)], float
-        )
+        counts = np.array(list(map(gaps, heads, map(np.ndarray.tolist, choices))), float)
         return np.hstack([counts, counts / np.maximum(pairs.lengths[:, :1], 1)])
 
 
 def gaps(heads: tuple[int, ...], choices: list[int]) -> tuple[int, int]:
     """Over all subtrees. `choices` has the source word of each target word, or -1."""
-    covered = [0] * (len(heads) + 1)  # a bit for each aligned target word; the last entry is above the roots
+    covered = [0] * len(heads)  # for each subtree, a bit for each aligned target word
     for place, word in enumerate(word for word in choices if word >= 0):
         covered[word] |= 1 << place
     count = words = 0
-    governors = set(heads)
-    for word in reversed(top_down(heads)):
-        covered[heads[word]] |= (bits := covered[word])
-        if bits and word in governors:
+    dependents = Counter(heads)
+    waiting = dependents.copy()
+    finished = [word for word in range(len(heads)) if word not in dependents]
+    for word in finished:  # grows from the leaves up
+        bits, head = covered[word], heads[word]
+        if bits and word in dependents:
             count += (bits & ~(bits << 1)).bit_count() - 1
             words += bits.bit_length() - (bits & -bits).bit_length() + 1 - bits.bit_count()
+        if head >= 0:
+            covered[head] |= bits
+            waiting[head] -= 1
+            if not waiting[head]:
+                finished.append(head)
     return count, words

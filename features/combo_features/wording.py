@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix, Vector
-from combo.core.plugins.protocols import State
-from combo.qe.batch import Batch, means, reduced
-from combo.qe.hashing import letter_keys, look_up, pair_keys, word_keys
-from combo.qe.labels import bad_tokens
+from combo.toolkit import Batch, Indices, Matrix, Ragged, State, Vector, bad_tokens
+from combo_features.hashing import letter_keys, look_up, pair_keys, word_keys
 from combo_features.learned import Learned
 from combo_features.token_scores import LEAST
 
@@ -45,13 +42,14 @@ class Wording(Learned):
         state = {}
         for name, (slots, offsets) in zip(self.columns, _ngrams(batch), strict=True):
             counts = np.bincount(slots)
-            seen, places = np.flatnonzero(counts), (np.cumsum(counts > 0) - 1)[slots]
-            rarity = np.log1p(len(batch) / counts[seen])
-            values = rarity[places] / np.repeat(_norms(rarity[places], offsets), np.diff(offsets))
+            seen = np.flatnonzero(counts)
+            places = (np.cumsum(counts > 0) - 1)[slots]
+            idf = np.log1p(len(batch) / counts[seen])
+            values = idf[places] / np.repeat(_norms(idf[places], offsets), np.diff(offsets))
             rows = csr_array((values, places, offsets), (len(batch), len(seen) + 1))
             weights = lsqr(rows, labels, damp=RIDGE**0.5, atol=1e-3, btol=1e-3)[0][:-1]
             state[f"{name}.slots"] = seen.astype(np.int32)
-            state[name] = np.array([weights * rarity, rarity], np.float32)
+            state[name] = np.array([weights * idf, idf], np.float32)
         return state | {"unseen": np.array(np.log1p(len(batch)))}
 
     def restore(self, state: State) -> Any:
@@ -64,13 +62,13 @@ class Wording(Learned):
     def measure(self, batch: Batch) -> Matrix:
         columns = []
         for name, (slots, offsets) in zip(self.columns, _ngrams(batch), strict=True):
-            weights, rarity = self.state[name].take(slots, axis=1)
-            columns.append(reduced(np.add, weights, offsets) / _norms(rarity, offsets))
+            weights, idf = self.state[name].take(slots, axis=1)
+            columns.append(Ragged(offsets).sums(weights) / _norms(idf, offsets))
         return np.column_stack(columns)
 
 
 def _norms(values: Vector, offsets: Indices) -> Vector:
-    return np.sqrt(reduced(np.add, values * values, offsets)) + 1e-9
+    return np.sqrt(Ragged(offsets).sums(values * values)) + 1e-9
 
 
 def _ngrams(batch: Batch) -> Iterator[tuple[Indices, Indices]]:
@@ -109,11 +107,9 @@ class ErrorRate(Learned):
         return np.column_stack([*rates, seen[0]])
 
     def measure(self, batch: Batch) -> Matrix:
-        offsets = batch.spellings.offsets
-        pairs = (
-            (means(rates, offsets), reduced(np.maximum, rates, offsets)) for rates in self.words(batch).T[:3]
-        )
-        return np.column_stack([column for pair in pairs for column in pair])
+        sentences = Ragged(batch.spellings.offsets)
+        summaries = (sentences.means, sentences.maxima)
+        return np.column_stack([summary(rates) for rates in self.words(batch).T[:3] for summary in summaries])
 
 
 def _contexts(batch: Batch) -> list[Indices]:

@@ -17,8 +17,8 @@ from combo.models.align.pairs import Pairs
 from combo.models.lm import kneser_ney
 from combo.models.lm.opening import open_lm
 from combo.models.lm.tokenizer import TOKENIZED
-from combo.qe.batch import means
 from combo.qe.filtering.rules import Split
+from combo.qe.ragged import Ragged
 
 
 class Measure(NamedTuple):
@@ -92,13 +92,11 @@ class Models:
         """The scores are relative to the words' own frequency, or else rare words would look like faults."""
         assert self.aligner
         forced = self.aligner.force(pairs)
-        sides = (pairs.source, pairs.source_offsets), (pairs.target, pairs.target_offsets)
-        chance = [
-            means(self._log_frequencies[np.minimum(words, len(self._log_frequencies) - 1), side], offsets)
-            for side, (words, offsets) in enumerate(sides)
-        ]
-        linked = [means(forced.backward >= 0, sides[0][1]), means(forced.forward >= 0, sides[1][1])]
-        return np.column_stack([forced.scores.sum(axis=1) - sum(chance), sum(linked)])
+        sources, targets = Ragged(pairs.source_offsets), Ragged(pairs.target_offsets)
+        unigrams = sources.means(self._log_frequencies.take(pairs.source, axis=0, mode="clip")[:, 0])
+        unigrams += targets.means(self._log_frequencies.take(pairs.target, axis=0, mode="clip")[:, 1])
+        linked = sources.means(forced.backward >= 0) + targets.means(forced.forward >= 0)
+        return np.column_stack([forced.scores.sum(axis=1) - unigrams, linked])
 
     @cached_property
     def _log_frequencies(self) -> Matrix:

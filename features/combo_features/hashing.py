@@ -5,10 +5,8 @@ from zlib import crc32
 
 import numpy as np
 
-from combo.base.arrays import Indices, Vector
-from combo.base.text.normalize import fold
-from combo.core.segment import Segment
-from combo.qe.batch import shifted
+from combo import Segment
+from combo.toolkit import Indices, Ragged, Vector, fold
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
@@ -27,7 +25,7 @@ def _key(token: str) -> int:
 def pair_keys(segment: Segment, step: int = -1) -> Indices:
     """Of each token with the one before it, or with step 1 after it."""
     keys = segment.cached(word_keys)
-    return joined(keys, shifted(keys, segment.spellings.offsets, step))
+    return joined(keys, Ragged(segment.spellings.offsets).shifted(keys, step))
 
 
 def letter_keys(segment: Segment) -> tuple[list[Indices], Indices]:
@@ -38,9 +36,9 @@ def letter_keys(segment: Segment) -> tuple[list[Indices], Indices]:
     keys: list[Indices] = [codes]
     for _ in range(3):
         keys.append(joined(np.roll(keys[-1], 1), codes))
-    kept = np.ones(len(codes), bool)
-    kept[offsets[:-1, None] + np.arange(3)] = False
-    return [each[kept] for each in keys[1:]], offsets - 3 * np.arange(len(offsets))
+    inside = np.ones(len(codes), bool)
+    inside[offsets[:-1, None] + np.arange(3)] = False
+    return [each[inside] for each in keys[1:]], offsets - 3 * np.arange(len(offsets))
 
 
 def joined(first: Indices, second: Indices | np.uint64) -> Indices:
