@@ -16,6 +16,9 @@ from combo.base.errors import ComboError
 from combo.io import guard
 from combo.io.binary import AnyPath
 
+CONTROL_CHARACTERS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+"""Those that XML cannot hold, even as references."""
+
 _LINE_BREAKS = re.compile(r"[\r\n]*\n")
 _UNICODE_BREAKS = re.compile("[\x85\u2028\u2029]")
 _DESCRIPTOR = re.compile(r"/dev/std(out|err)|/dev/fd/\d+|/proc/self/fd/\d+")

@@ -10,12 +10,13 @@ from combo.base.errors import ComboError
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.io.binary import AnyPath
 from combo.io.bitext import Bitext
-from combo.io.formats.columns import role_of
 from combo.io.formats.corpus_reader import read_set
 from combo.io.formats.detect import document_format, read_part
 from combo.io.formats.names import extension
+from combo.io.formats.part import Segments
+from combo.io.formats.protocol import named_format
 from combo.io.formats.roles import as_references, as_source
-from combo.io.formats.table_layout import find_layout
+from combo.io.formats.table_layout import find_layout, role_of
 from combo.io.lines import Lines
 from combo.io.output import one_line
 from combo.io.tmx import Tmx, is_tmx
@@ -31,6 +32,8 @@ class Stream(Generic[T]):
     name: str
     size: int
     items: Callable[[], Iterator[T]]
+    segments: Segments | None = None
+    """Those that the items come from, with their ids and documents."""
 
     def __iter__(self) -> Iterator[T]:
         return islice(self.items(), self.size)
@@ -53,11 +56,12 @@ def open_texts(
     options: ReadOptions,
     longest: int = MAX_RECORD_CHARACTERS,
 ) -> Texts:
-    """A file's lines; or of a table, JSONL, XML, SGML or TMX, one side. `longest` is the limit on a line."""
+    """A file's lines; or of TMX or any other format, one side. `longest` is the limit on a line."""
     if not options.input_format and is_tmx(path):
         memory = Tmx(path, encoding=options.encoding)
         return Stream(memory.name, len(memory), lambda: (pair[side == "target"] for pair in memory))
-    if (format := options.input_format or _format(path, options.encoding)) in (None, "text"):
+    format = options.input_format or _format(path, options.encoding)
+    if named_format(format) in (None, "text"):
         return Lines(path, options.encoding, longest)
     part = (as_source if side == "source" else as_references)(read_part(path, format, options))
 
@@ -66,7 +70,7 @@ def open_texts(
             text = segment.source if side == "source" else next(iter(segment.references), None)
             yield one_line(text or "")
 
-    return Stream(part.name, part.size, texts)
+    return Stream(part.name, part.size, texts, part.segments)
 
 
 def open_pairs(
@@ -100,7 +104,7 @@ def _format(path: AnyPath, encoding: str | None) -> str | None:
     """A pipe is not looked into, as that would use it up."""
     if not Path(path).is_file() or str(path).startswith("/dev/"):
         return None
-    return document_format(Lines(path, encoding).head(), extension(path))
+    return document_format(Lines(path, encoding).head(), extension(path), str(path))
 
 
 def _holds_source(path: AnyPath, encoding: str | None) -> bool:

@@ -1,21 +1,19 @@
 """From the files a user names to one checked corpus."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import islice
 
 from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_HYPOTHESES
 from combo.core.corpus import Corpus
-from combo.core.segment import Segment
 from combo.io.binary import AnyPath
-from combo.io.formats.detect import read_part
+from combo.io.formats.detect import Reader
 from combo.io.formats.joining import Join
 from combo.io.formats.labels import match_labels
 from combo.io.formats.names import SystemFile, name_systems, system_files
 from combo.io.formats.numbering import place_lists
-from combo.io.formats.part import Part, Segments, check_list_size, check_system_count
+from combo.io.formats.part import Part, Segments, check_list_size, check_system_count, firsts_only
 from combo.io.formats.roles import as_references, as_source, as_systems
 from combo.io.formats.sizes import common_size
 from combo.io.subwords import SAMPLE_SIZE, plan_undo
@@ -42,14 +40,13 @@ def read_corpus(
     if not systems:
         raise ComboError("there is nothing to read. Name at least one system's file or a folder of them.")
     sources = [] if source is None else [source]
-    files = system_files(systems, [*sources, *references])
+    files = system_files(systems, [*sources, *references], options.input_format)
 
-    read = _reader(options)
-    parts = _with_systems(files, [read(file.path, options.input_format) for file in files])
+    read = Reader(options.input_format, options)
+    parts = _with_systems(files, [read.system(file.path) for file in files])
     names = name_systems([(file, part.systems) for file, part in zip(files, parts, strict=True)])
-    side_format = "text" if options.input_format == "text" else None
-    parts += [as_source(read(path, side_format)) for path in sources]
-    parts += [as_references(read(path, side_format)) for path in references]
+    parts += [as_source(read.side(path)) for path in sources]
+    parts += [as_references(read.side(path)) for path in references]
     names += [{}] * (len(parts) - len(files))
     parts = match_labels(place_lists(parts, options.first_id))
     size = common_size(parts, options.first)
@@ -85,25 +82,13 @@ def read_corpus(
 
 def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOptions) -> Corpus:
     """A source and its references, lined up, with no system."""
-    read = partial(_reader(options), format=options.input_format)
+    read = Reader(options.input_format, options).system
     parts = [as_source(read(source)), *(as_references(read(path)) for path in references)]
     parts = match_labels(place_lists(parts, options.first_id))
     size = common_size(parts, options.first)
     join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)
     count = sum(part.reference_count for part in parts)
     return Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
-
-
-def _reader(options: ReadOptions) -> Callable[..., Part]:
-    """Reads each path once, since a pipe named twice would be empty the second time."""
-    parts: dict[str, Part] = {}
-
-    def read(path: AnyPath, format: str | None) -> Part:
-        if (key := os.fspath(path)) not in parts:
-            parts[key] = read_part(path, format, options)
-        return parts[key]
-
-    return read
 
 
 def _with_systems(files: Sequence[SystemFile], parts: list[Part]) -> list[Part]:
@@ -163,7 +148,7 @@ def undoing(segments: Segments, systems: Sequence[str], longest: int, steps: Seq
     """The segments with `steps` undone, after a warning of what else should be. `longest` is a list's size."""
     samples: dict[str, list[str]] = {system: [] for system in systems}
     size = min(SAMPLE_SIZE, max(SAMPLE_SIZE // 10, _SAMPLE_LINES // max(longest, 1)))
-    sample = list(islice(_best_only(segments()), size))
+    sample = list(islice(firsts_only(segments()), size))
     for segment in sample:
         for hypothesis in segment.hypotheses:
             samples[hypothesis.system].append(hypothesis.text)
@@ -171,9 +156,3 @@ def undoing(segments: Segments, systems: Sequence[str], longest: int, steps: Seq
     references = list(zip(*(segment.references for segment in sample), strict=True))
     undo = plan_undo(samples, steps, sources, references)
     return (lambda: map(undo, segments())) if steps else segments
-
-
-def _best_only(segments: Iterator[Segment]) -> Iterator[Segment]:
-    for segment in segments:
-        segment.hypotheses = [hypothesis for hypothesis in segment.hypotheses if not hypothesis.rank]
-        yield segment

@@ -1,119 +1,150 @@
-"""Telling a file's format, and handing it to its reader."""
+"""Which format a file is read or written in."""
 
-import re
+import os
+from collections.abc import Callable, Collection, Sequence
 
-from combo.base.errors import ComboError, unknown
-from combo.base.limits import MAX_RECORD_CHARACTERS
+from combo.base.errors import ComboError, listing, unknown, warn
+from combo.core.plugins.spec import Spec
 from combo.io.binary import AnyPath
 from combo.io.formats.names import extension
-from combo.io.formats.nbest import read_nbest
-from combo.io.formats.nbest_features import FeatureParser
-from combo.io.formats.nbest_fields import START, parse_fields
-from combo.io.formats.options import FORMATS, LATTICE_FORMATS, LIST_FORMATS
-from combo.io.formats.part import Part, plain_text
-from combo.io.lattices.detect import lattice_format
+from combo.io.formats.options import DOCUMENT_FORMATS, EXTENSIONS
+from combo.io.formats.part import Part
+from combo.io.formats.protocol import Format, added_formats, built_in_formats, is_built_in
+from combo.io.formats.table_layout import warn_of_tabs
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
 
-_BY_EXTENSION = {
-    ".csv": "csv",
-    ".tsv": "tsv",
-    ".tab": "tsv",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-}
-_MARKUP = re.compile(r"<(dataset|mteval|srcset|refset|tstset)[\s>]|<doc\s[^<>]*\bdocid\s*=", re.IGNORECASE)
-_PROLOGUE = ("<?xml", "<!--", "<!doctype")
-_FAIRSEQ = re.compile(r"[HD]-\d+\t-?(\d[\d.e+-]*|inf|nan)(\t|$)")
-_JSON = re.compile(r'\{\s*"(?:[^"\\]|\\.)*"\s*:|\[\s*(?:\{\s*"|".*"\s*\]$)')
+_TELLING = (
+    ".jsonl",
+    ".csv",
+    ".tsv",
+    ".json",
+    ".xlsx",
+    ".xls",
+    ".docx",
+    ".pdf",
+    ".xml",
+    ".tmx",
+    ".xliff",
+    ".xlf",
+)
+"""Extensions of an output that promise a format."""
 
 
-def read_part(path: AnyPath, format: str | None, options: ReadOptions) -> Part:
-    if format not in (None, *FORMATS, *LATTICE_FORMATS):
-        raise unknown("input format", str(format), FORMATS + LATTICE_FORMATS)
-    lines = Lines(path, options.encoding)
-    format = format or detect(lines.head(), extension(path), lines.name)
-    if format != "text":
-        lines.longest = MAX_RECORD_CHARACTERS
-    part = _read(lines, format, options)
-    if not part.size:
-        remedy = "It is empty." if format == "text" else f"It was read as {format}; see --input-format."
-        raise ComboError(f"{lines.name} has no segments. {remedy}")
-    return part
+class Reader:
+    """Reads the files of one corpus, each once, since a pipe named twice would be empty the second time."""
+
+    def __init__(self, format: str | Spec | None, options: ReadOptions) -> None:
+        self._options = options
+        self._parts: dict[str, Part] = {}
+        self._named = Format.of(format, "input format") if format else None
+        self._added = self._named if format and not is_built_in(format) else None
+        self._fallback: Format | None = None
+        """An added format that was named and does not know its own files, so that plain text may be one."""
+
+    def system(self, path: AnyPath) -> Part:
+        return self._read(path, self._system_format)
+
+    def side(self, path: AnyPath) -> Part:
+        """A source or a reference. Read the systems first."""
+        return self._read(path, self._side_format)
+
+    def _read(self, path: AnyPath, choose: Callable[[Lines, str], Format]) -> Part:
+        if (key := os.fspath(path)) not in self._parts:
+            lines = Lines(path, self._options.encoding)
+            self._parts[key] = choose(lines, extension(path)).read(lines, self._options)
+        return self._parts[key]
+
+    def _system_format(self, lines: Lines, extension: str) -> Format:
+        if self._added and not self._added.claims(lines.head(), extension):
+            self._fallback = self._added
+        return self._named or Format.of(detect(lines.head(), extension, lines.name))
+
+    def _side_format(self, lines: Lines, extension: str) -> Format:
+        if self._named and self._named.name == "text":
+            return self._named
+        if self._added and self._added.claims(lines.head(), extension):
+            return self._added
+        found = detect(lines.head(), extension, lines.name)
+        return self._fallback if found == "text" and self._fallback else Format.of(found)
+
+
+def read_part(path: AnyPath, format: str | Spec | None, options: ReadOptions) -> Part:
+    return Reader(format, options).system(path)
 
 
 def detect(head: list[str], extension: str, name: str) -> str:
-    """The format of a file that begins with these lines. Whatever is in doubt is plain text."""
-    filled = [line.strip(" ") for line in head if line.strip()]
-    if not filled:
+    """The format of a file that begins with these lines. Whatever is in doubt is plain text.
+
+    In order: a built-in that is sure, an added format whose own extension the file has, a built-in's guess,
+    and any other added format.
+    """
+    if not any(map(str.strip, head)):
         return "text"
-    first = filled[0].lstrip()
-    if markup := _markup_format(filled, extension):
-        return markup
-    if _is_list(filled):
-        return "moses"
-    if any(_FAIRSEQ.match(line) for line in filled if line[1:2] == "-"):
-        return "fairseq"
-    if extension in _BY_EXTENSION:
-        return _BY_EXTENSION[extension]
-    if _JSON.match(first) and 2 * sum(bool(_JSON.match(line)) for line in filled) > len(filled):
-        return "jsonl"
-    if lattice := lattice_format(head, extension):
-        return lattice
-    from combo.io.formats.table_layout import table_format
-
-    return table_format(head, name) or "text"
+    added = [each for each in added_formats() if each.claims(head, extension)]
+    found = next((each.name for each in built_in_formats() if each.claims(head, extension)), None)
+    if not found and (owners := _owners(extension, added)):
+        return _only(owners, name, "--input-format")
+    guessers = (each for each in built_in_formats() if hasattr(each.plugin, "guess"))
+    found = found or next((each.name for each in guessers if each.plugin.guess(head, extension)), None)
+    if added and not found:
+        return _only(added, name, "--input-format")
+    if added:
+        rivals = listing(each.name for each in added)
+        warn(f"{name} is read as {found}, though {rivals} claims it too. Choose with --input-format.")
+    if not found:
+        warn_of_tabs(head, name)
+    return found or "text"
 
 
-def document_format(head: list[str], extension: str) -> str | None:
-    """Where a name or a root element leaves no doubt that the file is no plain text."""
-    filled = [line.strip(" ") for line in head if line.strip()]
-    return (_markup_format(filled, extension) or _BY_EXTENSION.get(extension)) if filled else None
+def document_format(head: list[str], extension: str, name: str) -> str | None:
+    """Where a name, a root element or an added format leaves no doubt that the file is no plain text."""
+    documents = (each for each in built_in_formats() if each.name in DOCUMENT_FORMATS)
+    found = next((each.name for each in documents if each.claims(head, extension)), None)
+    if any(each.claims(head, extension) for each in added_formats()):
+        detected = detect(head, extension, name)
+        return found if is_built_in(detected) else detected
+    return found
 
 
-def _markup_format(lines: list[str], extension: str) -> str | None:
-    first = lines[0].lstrip()
-    prologue = first.lower().startswith(_PROLOGUE)
-    if root := (_MARKUP.search("\n".join(lines)) if prologue else _MARKUP.match(f"{first}\n")):
-        return "xml" if root[0].lower().startswith("<dataset") else "sgml"
-    if extension in (".xml", ".sgm", ".sgml") and first.startswith("<"):
-        return "xml" if extension == ".xml" else "sgml"
-    return None
+def output_format(
+    given: str | Spec | None, path: AnyPath | None, default: str | None, offered: Collection[str]
+) -> str | Spec:
+    """The format asked for, or else the one that the output's name suggests.
+
+    It is one of the built-in formats that the command has `offered`, as its bare name, or an added one that writes.
+    """
+    writers = [each for each in added_formats() if each.writes]
+    names = [*offered, *(each.name for each in writers)]
+    if given is not None:
+        spec = Spec.parse(given)
+        if is_built_in(spec) and not spec.options and spec.name in offered:
+            return spec.name
+        if isinstance(given, str) and given.lower() in offered:
+            return given.lower()
+        if not is_built_in(spec) and Format.of(spec, "output format").writes:
+            return given
+        raise unknown("output format", spec.name, names)
+    suffix = extension(path or "")
+    if suffix[1:] in offered and (suffix in _TELLING or default is None):
+        return suffix[1:]
+    if owners := _owners(suffix, writers):
+        return _only(owners, str(path), "--format" if default else "--to")
+    if default is None:
+        raise ComboError(f"name a format with --to: {', '.join(names)}.")
+    if suffix in _TELLING:
+        warn(f"{path} is written as {default}, whatever its name. --format offers {', '.join(names)}.")
+    return default
 
 
-def _is_list(lines: list[str]) -> bool:
-    """Whether most lines start with an id, and either carry scores or count up from the first segment."""
-    starts = [start for line in lines[:20] if (start := START.match(line))]
-    if 2 * len(starts) <= len(lines[:20]) and not (starts and START.match(lines[0]) and len(lines) == 2):
-        return False
-    parsed = [parse_fields(start.string[start.end() :], FeatureParser()) for start in starts]
-    if any(fields.feature_field is not None or fields.total for fields in parsed):
-        return True
-    return len(starts) > 1 and int(starts[0][1]) == 0
+def _owners(extension: str, added: Sequence[Format]) -> list[Format]:
+    """The extension of a built-in format is nobody else's own."""
+    return [each for each in added if extension in each.extensions and extension not in EXTENSIONS]
 
 
-def _read(lines: Lines, format: str, options: ReadOptions) -> Part:
-    if format in LIST_FORMATS:
-        return read_nbest(lines)
-    if format == "fairseq":
-        from combo.io.formats.fairseq import read_fairseq
-
-        return read_fairseq(lines)
-    if format == "jsonl":
-        from combo.io.formats.jsonl import read_jsonl
-
-        return read_jsonl(lines, options)
-    if format in ("csv", "tsv"):
-        from combo.io.formats.table import read_table
-
-        return read_table(lines, format, options)
-    if format in ("xml", "sgml"):
-        from combo.io.formats.markup import read_markup
-
-        return read_markup(lines)
-    if format in LATTICE_FORMATS:
-        from combo.io.lattices.lattice_reader import lattice_part
-
-        return lattice_part(lines, format, options)
-    return plain_text(lines)
+def _only(formats: Sequence[Format], file: str, option: str) -> str:
+    if len(formats) > 1:
+        raise ComboError(
+            f"several formats claim {file}: {listing(each.name for each in formats)}. Choose with {option}."
+        )
+    return formats[0].name

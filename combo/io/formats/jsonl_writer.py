@@ -1,17 +1,12 @@
-"""Writing the JSON Lines shape that holds everything a corpus does."""
+"""A segment as the line of JSON that holds everything about it."""
 
 import math
-from typing import Any, TextIO
+from typing import Any
 
-from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
 from combo.io.formats.nbest_writer import original_fields
 from combo.io.output import json_line
-
-
-def write_jsonl(corpus: Corpus, stream: TextIO) -> None:
-    stream.writelines(segment_line(segment, corpus.language) for segment in corpus)
 
 
 def segment_line(segment: Segment, language: str | None = None) -> str:

@@ -8,15 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from combo.base.errors import ComboError
+from combo.core.plugins.spec import Spec
 from combo.io.binary import COMPRESSED_SUFFIXES, AnyPath
+from combo.io.formats.options import EXTENSIONS
 from combo.io.formats.part import UNNAMED, check_system_count
+from combo.io.formats.protocol import Format, added_formats
 
-_EXTENSIONS = {
-    *(".txt", ".text", ".out", ".hyp"),
-    *(".nbest", ".kbest", ".moses", ".marian", ".joshua", ".cdec", ".fairseq"),
-    *(".jsonl", ".ndjson", ".json", ".csv", ".tsv", ".tab", ".xml", ".sgm", ".sgml"),
-    *(".plf", ".slf", ".fst", ".kaldi"),
-}
 _LITTER = {"thumbs.db", "desktop.ini"}
 
 
@@ -24,9 +21,12 @@ class SystemFile(NamedTuple):
     path: str
     name: str | None = None
     """What the user called it."""
+    stem: str = ""
 
 
-def system_files(arguments: Sequence[AnyPath], others: Iterable[AnyPath]) -> list[SystemFile]:
+def system_files(
+    arguments: Sequence[AnyPath], others: Iterable[AnyPath], format: str | Spec | None = None
+) -> list[SystemFile]:
     """The files meant. Those of a folder leave out `others`, the source and the references."""
     taken = {os.path.realpath(path) for path in others}
     files = []
@@ -40,9 +40,11 @@ def system_files(arguments: Sequence[AnyPath], others: Iterable[AnyPath]) -> lis
             inside = [file for file in visible_files(path) if os.path.realpath(file) not in taken]
             if not inside:
                 raise ComboError(f"the folder {path} holds no system's file. Folders inside it are not read.")
-            files += [SystemFile(str(file), name and f"{name}/{stem(file)}") for file in inside]
+            for file in inside:
+                own = stem(file, format)
+                files.append(SystemFile(str(file), name and f"{name}/{own}", own))
         else:
-            files.append(SystemFile(path, name))
+            files.append(SystemFile(path, name, stem(path, format)))
     check_system_count(len(files), "the input")
     return files
 
@@ -67,9 +69,14 @@ def extension(path: AnyPath) -> str:
     return _uncompressed(path).suffix.lower()
 
 
-def stem(path: AnyPath) -> str:
+def stem(path: AnyPath, format: str | Spec | None = None) -> str:
+    """A file's name without an extension of `format` or of any installed format."""
+    if path == "-":
+        return "stdin"
     file = _uncompressed(path)
-    return "stdin" if path == "-" else file.stem if file.suffix.lower() in _EXTENSIONS else file.name
+    formats = [*added_formats(), Format.of(format or "text", "input format")]
+    known = EXTENSIONS.union(*(each.extensions for each in formats))
+    return file.stem if file.suffix.lower() in known else file.name
 
 
 def name_systems(files: Sequence[tuple[SystemFile, Sequence[str]]]) -> list[dict[str, str]]:
@@ -118,7 +125,7 @@ def _choices(file: SystemFile, own: str, alone: bool) -> tuple[str, ...]:
     # One telling folder is tried before several, so that de/tune/out and de/test/out both become de/out.
     singly = [(), *((folder,) for folder in reversed(folders))]
     names = [
-        "/".join([*parts, stem(file.path)])
+        "/".join([*parts, file.stem])
         for parts in (*singly, *(folders[-n:] for n in range(2, len(folders) + 1)))
     ]
     if own == UNNAMED:

@@ -3,12 +3,16 @@
 import json
 import re
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
 from combo.io.formats.nbest_features import FeatureParser, format_features
 from combo.io.formats.nbest_fields import BAR, EXACT_TEXT, WORD_SCORES, Fields, ListId, parse_fields
 from combo.io.output import format_number, one_line
+
+if TYPE_CHECKING:
+    from combo.core.translation import FeatureRow, Translation
 
 _parse_features = FeatureParser()
 _AWKWARD = re.compile(r"\|\|\||\|$|^[ \t]|[ \t]$|[\n\0]")
@@ -48,6 +52,17 @@ def nbest_line(
     id = segment.id if isinstance(segment.id, ListId) else str(segment.index)
     totals = [] if total is None else [total]
     return f" {BAR} ".join([id, text, *fields.before, feature_field, *totals, *fields.after, *exact])
+
+
+def result_line(
+    place: "Translation | FeatureRow",
+    hypothesis: Hypothesis,
+    features: Mapping[str, float],
+    score: float | None,
+) -> str:
+    """The line, with its end, for a hypothesis that Combo scored. The engine's own features are on it already."""
+    added = {name: value for name, value in features.items() if not name.startswith("engine.")}
+    return nbest_line(Segment([], index=place.index, id=place.id), hypothesis, added, score) + "\n"
 
 
 def original_fields(hypothesis: Hypothesis) -> Fields | None:

@@ -1,7 +1,7 @@
 """What one file holds, before it is lined up with the others."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from combo.base.errors import ComboError
@@ -97,6 +97,13 @@ def survey(name: str, segments: Segments) -> Part:
         labels=labels if labelled and filled else None,
         counting=bool(starts),
     )
+
+
+def firsts_only(segments: Iterable[Segment]) -> Iterator[Segment]:
+    """With only each system's first hypothesis. `Segment.firsts` gives their places, at the cost of arrays."""
+    for segment in segments:
+        segment.hypotheses = [hypothesis for hypothesis in segment.hypotheses if not hypothesis.rank]
+        yield segment
 
 
 def check_list_size(size: int, where: str) -> None:

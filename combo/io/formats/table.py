@@ -1,27 +1,21 @@
-"""Reading CSV and TSV with a column for each engine."""
+"""The rows and cells of CSV and TSV, however they are quoted."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from enum import IntEnum
 from itertools import islice
 
-from combo.base.errors import ComboError, listing, warn
+from combo.base.errors import warn
 from combo.base.limits import MAX_LINE_CHARACTERS
-from combo.core.hypothesis import Hypothesis
-from combo.core.segment import Segment
-from combo.io.formats.columns import Columns, assign_columns, role_of, survey_rows
-from combo.io.formats.part import UNNAMED, Part, check_system_count
-from combo.io.formats.table_layout import BadQuotes, Layout, Row, find_layout, split_rows, trimmed
+from combo.io.formats.part import check_system_count
+from combo.io.formats.table_layout import BadQuotes, Layout, Row, role_of, split_rows, trimmed
 from combo.io.lines import Lines
 from combo.io.rows import unguard
-from combo.options.reading import ReadOptions
 
 NOT_TEXT = re.compile(
     r"[-+−\d\s.,:/%$€£'\[\]()]*(?:[eE][-+]?\d+)?|#?n/?a|nan|null|-?inf|true|false", re.IGNORECASE
 )
 _WELL_QUOTED = re.compile(r'"(?:[^"]|"")*"')
-_NO_ID = ("", "total", "sum", "mean", "average")
 ENGINE = "system:"
 """Begins the name of a column that is an engine's, whatever else the name suggests."""
 
@@ -34,58 +28,6 @@ class _Fit(IntEnum):
     FULL = 2
     """Every named column is there, but not always as many empty cells after them."""
     EXACT = 3
-
-
-def read_table(lines: Lines, format: str, options: ReadOptions) -> Part:
-    layout = find_layout(lines.head(), format, options.header)
-    if layout is None:
-        len(lines)  # A binary file is better refused as that.
-        raise ComboError(
-            f"{lines.name} seems to have no header row. Add one, name the columns as in "
-            "--header source,deepl,google, or pass --input-format text."
-        )
-    table = Table(lines, layout)
-    names, textual = table.check()
-    columns = assign_columns(lines.name, names, textual, options)
-    if columns.unused:
-        warn(f"{lines.name}: these columns are not translations and are left out: {listing(columns.unused)}.")
-    if not (columns.systems or columns.references or "source" in columns.single):
-        raise ComboError(f"{lines.name} has no column of translations, only: {listing(names)}.")
-    columns.systems = {column: system.removeprefix(ENGINE) for column, system in columns.systems.items()}
-    named_rows = list(columns.systems.values()) == [UNNAMED] and {"id", "system"} <= columns.single.keys()
-
-    def rows() -> Iterator[Segment]:
-        for _, cells in table.rows():
-            cells += [""] * (len(table.names) - len(cells))
-            row = dict(zip(table.names, map(unguard, cells), strict=False))
-            if not _is_filler(row, columns):
-                yield _segment(row, columns, named_rows)
-
-    part = survey_rows(lines.name, rows, named_rows)
-    # Spreadsheets add empty rows at the end, so those count only if other files call for them.
-    return replace(part, padded=len(table.names) > 1)
-
-
-def _is_filler(row: dict[str, str], columns: Columns) -> bool:
-    """Whether a row is a gap, or gives units or totals. Only a table with ids shows that."""
-    if "id" not in columns.single or row[columns.single["id"]].strip().lower() not in _NO_ID:
-        return False
-    texts = [*columns.systems, *columns.references, columns.single.get("source", "")]
-    return not any(row.get(column, "").strip() for column in texts)
-
-
-def _segment(row: dict[str, str], columns: Columns, named_rows: bool) -> Segment:
-    single = {role: row[column] for role, column in columns.single.items()}
-    hypotheses = [Hypothesis(row[column], system) for column, system in columns.systems.items()]
-    if named_rows:
-        hypotheses[0].system = single["system"].strip()
-    if len(hypotheses) == 1 and re.fullmatch(
-        r"-?\d+([.,]\d+)?([eE][-+]?\d+)?", single.get("score", "").strip()
-    ):
-        hypotheses[0].score = float(single["score"].replace(",", "."))
-    references = [row[column] for column in columns.references]
-    id, document = (single.get(role, "").strip() or None for role in ("id", "document"))
-    return Segment(hypotheses, single.get("source"), references, id=id, document=document)
 
 
 class Table:

@@ -1,4 +1,4 @@
-"""Finding a table's delimiter and header, and cutting its lines into cells."""
+"""Finding a table's delimiter, its header and what that names, and cutting its lines into cells."""
 
 import re
 from collections import Counter
@@ -7,8 +7,22 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from combo.base.errors import warn
-from combo.io.formats.columns import role_of
 
+_ROLES = {
+    "source": r"(source|src|original)( ?(text|sentence|segment))?( \(.*\))?|input",
+    "reference": r"(references?|refs?)( ?(text|translation))?( ?\d+| [a-z]| \(.*\))?|ref[a-d]|gold|human",
+    "target": r"(target|tgt|trg)( ?text)?",
+    "id": r"((seg|segment|sent|sentence|line) ?)?id|index|idx|#|no|line|key",
+    "document": r"(doc|document)( ?(id|name))?",
+    "system": r"(system|engine|model)( ?(id|name))?|sysid",
+    "score": r"score",
+    "language": r"language|lang|(target|tgt|trg) ?lang(uage)?",
+    "text": r"text|translations?|(translated|translation|generated) ?text"
+    r"|hyp|hypothesis|mt|output|prediction",
+    "note": r"notes?|comments?|remarks?|context|domain|genre|date|timestamp|url|status|confidence|margin|rank|lp"
+    r"|(source|src|detected source) ?lang(uage)?",
+}
+_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))
 _DELIMITERS = {"csv": ",;\t|", "tsv": "\t,;"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _TITLE_ROWS = 12
@@ -18,6 +32,12 @@ _CR = "\ud800"
 
 Row = tuple[int, list[str]]
 """The line on which a row starts, from 1, and its cells."""
+
+
+def role_of(name: str) -> str | None:
+    """What a column of this name usually holds; None if it is presumably an engine."""
+    match = _ROLE.fullmatch(re.sub(r"[\s_.-]+", " ", name.lower()).strip())
+    return match.lastgroup if match else None
 
 
 class Layout(NamedTuple):
@@ -93,28 +113,29 @@ def find_layout(head: Sequence[str], format: str, header: Sequence[str] = ()) ->
     return best[1] if best else None
 
 
-def table_format(head: Sequence[str], name: str) -> str | None:
-    """csv or tsv, if a file that is not named as a table has a telling header and rows that all fit it."""
-    for delimiter in "\t,;":
-        split = (line.split(delimiter) for line in head[:_TITLE_ROWS] if delimiter in line)
-        if not any(_names_roles([cell.strip('"') for cell in cells]) for cells in split):
-            continue
-        rows = _sample(head, delimiter, 1)
-        place = _header_place(rows)
-        if place is None or not _names_roles(header := rows[place][1]):
-            continue
-        body = [cells for _, cells in rows[place + 1 :]]
-        if head[-1] and len(body) > 1:
-            body.pop()  # The head may end in the middle of it.
-        prose = any(cell.startswith(" ") for cell in header)
-        if body and not prose and all(len(cells) == len(header) for cells in body):
-            return "tsv" if delimiter == "\t" else "csv"
+def looks_like_table(head: Sequence[str], delimiter: str) -> bool:
+    """Whether a file has a telling header and rows that all fit it."""
+    split = (line.split(delimiter) for line in head[:_TITLE_ROWS] if delimiter in line)
+    if not any(_names_roles([cell.strip('"') for cell in cells]) for cells in split):
+        return False
+    rows = _sample(head, delimiter, 1)
+    place = _header_place(rows)
+    if place is None or not _names_roles(header := rows[place][1]):
+        return False
+    body = [cells for _, cells in rows[place + 1 :]]
+    if head[-1] and len(body) > 1:
+        body.pop()  # The head may end in the middle of it.
+    prose = any(cell.startswith(" ") for cell in header)
+    return bool(body) and not prose and all(len(cells) == len(header) for cells in body)
+
+
+def warn_of_tabs(head: Sequence[str], name: str) -> None:
+    """For plain text that may be a table whose header tells nothing."""
     tabs = {line.count("\t") for line in head[:-1]}
     if len(head) > 3 and len(tabs) == 1 and tabs != {0} and _could_be_header(trimmed(head[0].split("\t"))):
         warn(
             f"{name} has tabs on every line but is read as plain text. For a table, pass --input-format tsv."
         )
-    return None
 
 
 def _sample(head: Sequence[str], delimiter: str, start: int) -> list[Row]:

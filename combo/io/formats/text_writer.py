@@ -11,6 +11,7 @@ from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
 from combo.io.binary import AnyPath
 from combo.io.folder import open_folder
+from combo.io.formats.part import firsts_only
 from combo.io.output import one_line, open_output, write_errors
 
 _CONTENTS = ".combo-files"
@@ -29,7 +30,7 @@ def write_lines(corpus: Corpus, path: AnyPath | None) -> None:
 def write_folder(corpus: Corpus, path: AnyPath) -> None:
     """The source and the references go in a folder inside, so that the whole can be passed as the systems."""
     name, target = os.fspath(path), Path(os.path.realpath(path))
-    files = [f"{_TEST_SET}/source.txt"] * corpus.has_source
+    files = [f"{_TEST_SET}/source.txt"] if corpus.has_source else []
     count = corpus.reference_count
     files += [f"{_TEST_SET}/reference{number + 1 if count > 1 else ''}.txt" for number in range(count)]
     files += [f"{_UNSAFE.sub(_encoded, system)}.txt" for system in corpus.systems]
@@ -51,9 +52,9 @@ def _write_files(corpus: Corpus, folder: Path, files: list[str], start: int) -> 
         for file in files[start : start + _OPEN_FILES]:
             (folder / file).parent.mkdir(exist_ok=True)
             streams.append(stack.enter_context((folder / file).open("x", encoding="utf-8", newline="\n")))
-        for segment in corpus:
-            texts = [segment.source or ""] * corpus.has_source + list(segment.references)
-            texts += [hypothesis.text for hypothesis in segment.hypotheses if not hypothesis.rank]
+        for segment in firsts_only(corpus):
+            texts = [segment.source or ""] if corpus.has_source else []
+            texts += [*segment.references, *(hypothesis.text for hypothesis in segment.hypotheses)]
             for stream, text in zip(streams, texts[start:], strict=False):
                 stream.write(one_line(text) + "\n")
 

@@ -1,6 +1,7 @@
 """Telling lattice files from text. Only the start of a file is seen, so a reader may still find fault."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
 NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?|nan))"
@@ -13,7 +14,7 @@ _PROBABILITY = re.compile(r"[01]|[01]?\.\d+|[\d.]+[eE]-\d+")
 _WHOLE_HEAD = 200
 
 
-def lattice_format(head: list[str], extension: str) -> str | None:
+def lattice_format(head: Sequence[str], extension: str) -> str | None:
     """A file that is mostly a lattice counts as one, so that its damage is reported and not read as text."""
     lines = [line.strip() for line in head if line.strip()]
     if extension in (".plf", ".slf"):

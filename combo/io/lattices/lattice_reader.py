@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
 
@@ -10,11 +10,10 @@ from combo.base.errors import ComboError, listing
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.base.progress import track
 from combo.core.hypothesis import Hypothesis
-from combo.core.segment import Segment
 from combo.io.binary import AnyPath
 from combo.io.formats.names import extension, visible_files
 from combo.io.formats.options import LATTICE_FORMATS
-from combo.io.formats.part import Part, survey
+from combo.io.formats.protocol import named_format
 from combo.io.lattices.cn import read_cn
 from combo.io.lattices.detect import lattice_format
 from combo.io.lattices.fst import FstReader
@@ -52,7 +51,7 @@ def read_lattices(paths: Sequence[AnyPath], options: ReadOptions = ReadOptions()
     names, streams = [], []
     for path in chain.from_iterable(map(_files, paths)):
         lines = Lines(path, options.encoding, MAX_RECORD_CHARACTERS)
-        format = options.input_format or lattice_format(lines.head(), extension(path))
+        format = named_format(options.input_format) or lattice_format(lines.head(), extension(path))
         if format not in LATTICE_FORMATS:
             raise ComboError(
                 f"{lines.name} does not look like a lattice. If it is one, name its format with "
@@ -65,17 +64,6 @@ def read_lattices(paths: Sequence[AnyPath], options: ReadOptions = ReadOptions()
 
 def lattices_of(lines: Lines, format: str, options: ReadOptions) -> Lattices:
     return _checked(lines.name, [_stream(lines, format, options)], options.first)
-
-
-def lattice_part(lines: Lines, format: str, options: ReadOptions) -> Part:
-    """A lattice file as one system's n-best list."""
-    lattices = lattices_of(lines, format, options)
-
-    def segments() -> Iterator[Segment]:
-        return (Segment(hypotheses(lattice, options.lattice_nbest)) for lattice in lattices)
-
-    part = survey(lines.name, lambda: track(segments(), f"searching {lines.name}", len(lattices)))
-    return replace(part, segments=segments, filled=part.size)
 
 
 def hypotheses(lattice: Lattice, count: int) -> list[Hypothesis]:
@@ -97,7 +85,7 @@ def _stream(lines: Lines, format: str, options: ReadOptions) -> Stream:
         symbols = None if options.symbols is None else Lines(options.symbols, options.encoding)
         return FstReader(lines, format, symbols)
     if format.startswith("plf"):
-        return partial(read_plf, lines, options.input_format or plf_dialect(lines))
+        return partial(read_plf, lines, named_format(options.input_format) or plf_dialect(lines))
     return partial(read_cn, lines) if format == "cn" else partial(read_slf, lines, options.encoding)
 
 

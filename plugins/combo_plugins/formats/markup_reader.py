@@ -1,14 +1,20 @@
-"""Reading WMT XML and mteval SGML, lined up by document and segment id."""
+"""Reading WMT XML and mteval SGML, lined up by document and segment id.
 
+Real SGML test sets have bare ampersands and angle brackets, mixed-case tags and omitted end tags, so no XML
+parser reads them. Scanning for the few tags that matter serves both formats, and never expands an entity.
+"""
+
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
+from combo import Hypothesis, Segment
 from combo.base.errors import warn
-from combo.core.hypothesis import Hypothesis
-from combo.core.segment import Segment
-from combo.io.formats.markup_scanner import scan
+from combo.base.limits import MAX_LINE_CHARACTERS
+from combo.io.encoding import binary_file
 from combo.io.formats.part import UNNAMED, Part, check_system_count, survey
 from combo.io.formats.shelf import Shelf, label_key
 from combo.io.lines import Lines
@@ -18,6 +24,33 @@ _ROLES = {
     **{"srcset": "source", "refset": "reference", "tstset": "system"},
 }
 _SETS = ("srcset", "refset", "tstset")
+
+_MOST_MARKUP = 10 * MAX_LINE_CHARACTERS
+"""A segment of the greatest length, with every character written as a reference."""
+
+_ATTRIBUTES = r"""(?:\s(?:[^<>"']|"[^"<]*"|'[^'<]*')*?)?"""
+_TOKEN = re.compile(
+    r"<!--.*?(?:-->|(?P<open_comment>\Z))"
+    rf"|<seg(?P<seg>{_ATTRIBUTES})(?:/>|>(?P<text>.*?)(?:</seg\s*>|(?P<unclosed>(?=<seg\s|</doc\s*>))|(?P<open>\Z)))"
+    r"|<(?P<end>/?)(?P<name>dataset|mteval|srcset|refset|tstset|doc|src|ref|hyp|supplemental)"
+    rf"(?P<attributes>{_ATTRIBUTES})(?P<empty>/?)>"
+    r"|(?P<broken><(?:seg|doc)\s[^<]*(?=<))",
+    re.IGNORECASE | re.DOTALL,
+)
+_ATTRIBUTE = re.compile(r"""(?<![\w:.-])([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
+_ESCAPE = re.compile(
+    r"<!\[CDATA\[(.*?)\]\]>|&(amp|lt|gt|quot|apos|#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6});", re.DOTALL
+)
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_STRUCTURE = re.compile(r"</?(?:p|hl|h[1-6])>", re.IGNORECASE)
+
+
+class Tag(NamedTuple):
+    name: str
+    """In lower case, and with its slash if it is an end tag."""
+    attributes: dict[str, str]
+    text: str
+    line: int
 
 
 class _Text(NamedTuple):
@@ -78,7 +111,7 @@ def _texts(lines: Lines, languages: set[str]) -> Iterator[_Text]:
     document = None
     unclosed: dict[str, int] = {}
     count = documents = nameless = 0
-    for tag in scan(lines):
+    for tag in _scan(lines):
         attributes = tag.attributes
         if tag.name == "seg":
             count += 1
@@ -111,3 +144,62 @@ def _texts(lines: Lines, languages: set[str]) -> Iterator[_Text]:
             languages.add(language)
     for name, line in unclosed.items():
         raise lines.error(line, f"this <{name}> is never closed. Was the file cut short?")
+
+
+def _scan(lines: Lines) -> Iterator[Tag]:
+    buffer, line = "", 1
+    for chunk in chain(lines.chunks(), [None]):
+        buffer += chunk or ""
+        if "\0" in buffer:
+            raise binary_file(lines.name, line + buffer.count("\n", 0, buffer.index("\0")))
+        counted = done = 0
+        for token in _TOKEN.finditer(buffer):
+            line += buffer.count("\n", counted, token.start())
+            counted = done = token.start()
+            if token["open"] is not None or token["open_comment"] is not None:
+                if chunk is None:
+                    raise lines.error(line, "the file ends inside a segment or a comment. Was it cut short?")
+                break
+            if token["broken"]:
+                raise lines.error(line, f"cannot read the tag {token[0][:40]!r}. Check its quotation marks.")
+            done = token.end()
+            if token["seg"] is not None:
+                yield Tag("seg", _attributes(token["seg"]), _text(token), line)
+            elif token["name"] and not token["empty"]:
+                yield Tag(token["end"] + token["name"].lower(), _attributes(token["attributes"]), "", line)
+        else:
+            last = buffer.rfind("<", done)  # It may begin a tag that the next chunk ends.
+            done = last if last >= 0 else len(buffer)
+        line += buffer.count("\n", counted, done)
+        buffer = buffer[done:]
+        if len(buffer) > _MOST_MARKUP:
+            raise lines.error(
+                line, f"a segment or a tag is longer than the limit of {MAX_LINE_CHARACTERS:,} characters."
+            )
+
+
+def _attributes(text: str) -> dict[str, str]:
+    return {name.lower(): _unescape("".join(value)).strip() for name, *value in _ATTRIBUTE.findall(text)}
+
+
+def _text(token: re.Match[str]) -> str:
+    """White space at the ends and around line breaks is layout, unless it is written as a reference."""
+    text = token["text"] or ""
+    if token["unclosed"] is not None:
+        text = _STRUCTURE.sub("", text)
+    if "\n" in text:
+        text = " ".join(filter(None, (line.strip(" \t\r") for line in text.split("\n"))))
+    return _unescape(text.strip(" \t"))
+
+
+def _unescape(text: str) -> str:
+    return _ESCAPE.sub(_character, text) if "&" in text or "<![" in text else text
+
+
+def _character(escape: re.Match[str]) -> str:
+    if escape[2] is None:
+        return escape[1]
+    if escape[2] in _ENTITIES:
+        return _ENTITIES[escape[2]]
+    code = int(escape[2][2:], 16) if escape[2][1] in "xX" else int(escape[2][1:])
+    return chr(code) if 0 < code <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF else escape[0]

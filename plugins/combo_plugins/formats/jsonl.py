@@ -1,25 +1,35 @@
-"""Reading JSON Lines: an object a segment, in the shapes that people and programs give it."""
+"""JSON Lines: an object a segment, in the shapes that people and programs give it."""
 
 import json
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TextIO
 
-from combo.base.errors import ComboError, listing, warn
-from combo.core.hypothesis import Hypothesis
-from combo.core.segment import Segment
-from combo.io.formats.columns import Columns, assign_columns, role_of, survey_rows
+from combo import ComboError, Hypothesis, Segment
+from combo.base.errors import listing, warn
+from combo.core.corpus import Corpus
+from combo.io.formats.jsonl_writer import segment_line
 from combo.io.formats.nbest_fields import START
 from combo.io.formats.nbest_writer import original_fields
 from combo.io.formats.part import UNNAMED, Part, check_system_count
+from combo.io.formats.protocol import CONTENTS
+from combo.io.formats.results import result_id
+from combo.io.formats.table_layout import role_of
 from combo.io.lines import Lines
+from combo.io.output import json_line
 from combo.options.reading import ReadOptions
+from combo_plugins.formats.columns import Columns, assign_columns, survey_rows
+
+if TYPE_CHECKING:
+    from combo import Translation
 
 _GROUPS = ("translation", "translations", "systems", "outputs")
 """Keys whose value may be an object with a key for each engine or language."""
 
 _LISTS = ("hypotheses", "nbest", "n_best", "candidates")
+_JSON = re.compile(r'\{\s*"(?:[^"\\]|\\.)*"\s*:|\[\s*(?:\{\s*"|".*"\s*\]$)')
 
 Object = dict[str, Any]
 
@@ -28,7 +38,42 @@ class _Misshapen(Exception):
     """A value of the wrong kind. The reader adds the line."""
 
 
-def read_jsonl(lines: Lines, options: ReadOptions) -> Part:
+@dataclass
+class Jsonl:
+    """JSON Lines, an object for each segment. The one format that holds everything."""
+
+    extensions = (".jsonl", ".ndjson", ".json")
+    holds = tuple(CONTENTS)
+
+    def guess(self, head: Sequence[str], extension: str) -> bool:
+        lines = [line.strip(" ") for line in head if line.strip()]
+        return bool(_JSON.match(lines[0].lstrip())) and 2 * len(list(filter(_JSON.match, lines))) > len(lines)
+
+    def read_part(self, lines: Lines, options: ReadOptions) -> Part:
+        return _read_jsonl(lines, options)
+
+    def write_corpus(self, corpus: Corpus, out: TextIO, contents: Collection[str]) -> None:
+        out.writelines(segment_line(segment, corpus.language) for segment in corpus)
+
+    def write_translations(self, translations: Iterable["Translation"], out: TextIO) -> None:
+        for each in translations:
+            known = {"document": each.document, "source": each.source}
+            record = {
+                "id": result_id(each),
+                **{key: value for key, value in known.items() if value is not None},
+            }
+            record.update(text=each.text, system=each.system)
+            record.update(confidence=round(each.confidence, 4), margin=round(each.margin, 6))
+            if each.words:
+                record["words"] = [
+                    {**word._asdict(), "confidence": round(word.confidence, 4)} for word in each.words
+                ]
+            if each.nbest:
+                record["nbest"] = [{"text": c.text, "system": c.system, "score": c.score} for c in each.nbest]
+            out.write(json_line(record))
+
+
+def _read_jsonl(lines: Lines, options: ReadOptions) -> Part:
     textual: dict[str, bool] = {}
     language = None
     for number, row in _objects(lines):

@@ -1,17 +1,23 @@
-"""Reading the n-best lists of Moses, Marian, Joshua, cdec and Z-MERT."""
+"""The n-best lists of Moses, Marian, Joshua, cdec and Z-MERT."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, islice
 from operator import itemgetter
+from typing import TYPE_CHECKING, TextIO
 
+from combo import Hypothesis, Segment
 from combo.base.limits import MAX_HYPOTHESES
-from combo.core.hypothesis import Hypothesis
-from combo.core.segment import Segment
+from combo.core.corpus import Corpus
 from combo.io.formats.nbest_features import FeatureParser
 from combo.io.formats.nbest_fields import BAR, START, parse_fields
+from combo.io.formats.nbest_writer import nbest_line, result_line
 from combo.io.formats.part import Part, check_list_size, survey
 from combo.io.lines import Lines
+from combo.options.reading import ReadOptions
+
+if TYPE_CHECKING:
+    from combo import Translation
 
 Entry = tuple[int, int, str]
 """A line's segment id, its number in the file and its text."""
@@ -20,7 +26,73 @@ _ENTRIES_PER_HYPOTHESIS = 8
 """More lines than any decoder writes about one hypothesis."""
 
 
-def read_nbest(lines: Lines) -> Part:
+@dataclass
+class _NbestList:
+    """The dialects of `id ||| text ||| features ||| total` are read alike, and differ in how they are written."""
+
+    dialect = ""
+    holds = {
+        *("nbest", "scores", "features", "feature_names", "token_scores", "alignments"),
+        *("list_fields", "list_ids", "line_breaks", "control_characters"),
+    }
+
+    def read_part(self, lines: Lines, options: ReadOptions) -> Part:
+        return _read_nbest(lines)
+
+    def write_corpus(self, corpus: Corpus, out: TextIO, contents: Collection[str]) -> None:
+        for segment in corpus:
+            out.writelines(
+                nbest_line(segment, each, dialect=self.dialect) + "\n" for each in segment.hypotheses
+            )
+
+
+class Moses(_NbestList):
+    """Moses's n-best lists: id ||| text ||| LM0= -4 TM0= -1 -2 ||| total."""
+
+    dialect = "moses"
+
+    def detect(self, head: Sequence[str], extension: str) -> bool:
+        """Whether most lines start with an id, and either carry scores or count up from the first segment."""
+        lines = [line.strip(" ") for line in head if line.strip()][:20]
+        starts = [start for line in lines if (start := START.match(line))]
+        if 2 * len(starts) <= len(lines) and not (len(lines) == 2 and START.match(lines[0])):
+            return False
+        parsed = [parse_fields(start.string[start.end() :], FeatureParser()) for start in starts]
+        if any(fields.feature_field is not None or fields.total for fields in parsed):
+            return True
+        return len(starts) > 1 and int(starts[0][1]) == 0
+
+    def write_translations(self, translations: Iterable["Translation"], out: TextIO) -> None:
+        for each in translations:
+            out.writelines(result_line(each, c.hypothesis, c.features, c.score) for c in each.nbest)
+
+
+class Marian(_NbestList):
+    """Marian's n-best lists, with alignments and word scores before the features."""
+
+    dialect = "marian"
+
+
+class Joshua(_NbestList):
+    """Joshua's n-best lists, with features written name=value."""
+
+    dialect = "joshua"
+
+
+class Cdec(_NbestList):
+    """cdec's k-best lists, with features written name=value."""
+
+    dialect = "cdec"
+
+
+class Zmert(_NbestList):
+    """Z-MERT's candidate lists, whose features are bare numbers."""
+
+    dialect = "zmert"
+    holds = _NbestList.holds - {"feature_names"}
+
+
+def _read_nbest(lines: Lines) -> Part:
     parse_features = FeatureParser()
     # A line whose features cannot be read looks like one with `|||` in its text and no features. It is
     # found out by the company it keeps.

@@ -1,35 +1,13 @@
 """What the columns of a table, or the keys of a JSON object, stand for."""
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from combo import Segment
 from combo.base.errors import warn
-from combo.core.segment import Segment
 from combo.io.formats.part import UNNAMED, Part, Segments, survey
+from combo.io.formats.table_layout import role_of
 from combo.options.reading import ReadOptions
-
-_ROLES = {
-    "source": r"(source|src|original)( ?(text|sentence|segment))?( \(.*\))?|input",
-    "reference": r"(references?|refs?)( ?(text|translation))?( ?\d+| [a-z]| \(.*\))?|ref[a-d]|gold|human",
-    "target": r"(target|tgt|trg)( ?text)?",
-    "id": r"((seg|segment|sent|sentence|line) ?)?id|index|idx|#|no|line|key",
-    "document": r"(doc|document)( ?(id|name))?",
-    "system": r"(system|engine|model)( ?(id|name))?|sysid",
-    "score": r"score",
-    "language": r"language|lang|(target|tgt|trg) ?lang(uage)?",
-    "text": r"text|translations?|(translated|translation|generated) ?text"
-    r"|hyp|hypothesis|mt|output|prediction",
-    "note": r"notes?|comments?|remarks?|context|domain|genre|date|timestamp|url|status|confidence|margin|rank|lp"
-    r"|(source|src|detected source) ?lang(uage)?",
-}
-_PATTERN = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))
-
-
-def role_of(name: str) -> str | None:
-    """What a column of this name usually holds; None if it is presumably an engine."""
-    match = _PATTERN.fullmatch(re.sub(r"[\s_.-]+", " ", name.lower()).strip())
-    return match.lastgroup if match else None
 
 
 @dataclass

@@ -1,0 +1,148 @@
+"""CSV and TSV with a column for each engine."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TextIO
+
+from combo import ComboError, Hypothesis, Segment
+from combo.base.errors import listing, warn
+from combo.core.corpus import Corpus
+from combo.io.formats.part import UNNAMED, Part
+from combo.io.formats.results import result_id
+from combo.io.formats.table import ENGINE, NOT_TEXT, Table
+from combo.io.formats.table_layout import find_layout, looks_like_table, role_of
+from combo.io.lines import Lines
+from combo.io.rows import RowWriter, unguard
+from combo.options.reading import ReadOptions
+from combo_plugins.formats.columns import Columns, assign_columns, survey_rows
+
+if TYPE_CHECKING:
+    from combo import Translation
+
+_NO_ID = ("", "total", "sum", "mean", "average")
+
+
+@dataclass
+class _Delimited:
+    name = ""
+    delimiters = ""
+    """Those that a guess tries. The first is written."""
+    holds = ("source", "references", "systems", "documents", "ids", "line_breaks", "control_characters")
+
+    def guess(self, head: Sequence[str], extension: str) -> bool:
+        return any(looks_like_table(head, delimiter) for delimiter in self.delimiters)
+
+    def read_part(self, lines: Lines, options: ReadOptions) -> Part:
+        return _read_table(lines, self.name, options)
+
+    def write_corpus(self, corpus: Corpus, out: TextIO, contents: Collection[str]) -> None:
+        labels = ["document", "id"] if "documents" in contents else ["id"]
+        if corpus.has_source:
+            labels.append("source")
+        count = corpus.reference_count
+        references = ["reference"] if count == 1 else [f"reference{number + 1}" for number in range(count)]
+        numeric = _without_words(corpus)
+        systems = [
+            ENGINE + name if role_of(name) or name.startswith(ENGINE) or name in numeric else name
+            for name in corpus.systems
+        ]
+        writer = RowWriter(out, self.delimiters[0])
+        # A quoted header tells readers of TSV that a quoted cell may run over several lines.
+        writer.write(
+            [*labels, *references, *systems], quoted="line_breaks" in contents and self.name == "tsv"
+        )
+        for segment in corpus:
+            if segment.id is None:
+                segment.id = str(segment.index)
+            texts = [hypothesis.text for hypothesis in segment.hypotheses]
+            writer.write([*(getattr(segment, label) for label in labels), *segment.references, *texts])
+
+    def write_translations(self, translations: Iterable["Translation"], out: TextIO) -> None:
+        writer = RowWriter(out, self.delimiters[0])
+        for number, each in enumerate(translations):
+            if not number:
+                labels = [name for name in ("document", "source") if getattr(each, name) is not None]
+                writer.write(["id", *labels, "text", "system", "confidence", "margin"])
+            numbers = round(each.confidence, 4), round(each.margin, 6)
+            writer.write(
+                [result_id(each), *(getattr(each, name) for name in labels), each.text, each.system, *numbers]
+            )
+
+
+class Csv(_Delimited):
+    """A table with a header and a column for each engine, between commas, semicolons or bars."""
+
+    name = "csv"
+    delimiters = ",;"
+    extensions = (".csv",)
+
+
+class Tsv(_Delimited):
+    """A table with a header and a column for each engine, between tabs."""
+
+    name = "tsv"
+    delimiters = "\t"
+    extensions = (".tsv", ".tab")
+
+
+def _read_table(lines: Lines, format: str, options: ReadOptions) -> Part:
+    layout = find_layout(lines.head(), format, options.header)
+    if layout is None:
+        len(lines)  # A binary file is better refused as that.
+        raise ComboError(
+            f"{lines.name} seems to have no header row. Add one, name the columns as in "
+            "--header source,deepl,google, or pass --input-format text."
+        )
+    table = Table(lines, layout)
+    names, textual = table.check()
+    columns = assign_columns(lines.name, names, textual, options)
+    if columns.unused:
+        warn(f"{lines.name}: these columns are not translations and are left out: {listing(columns.unused)}.")
+    if not (columns.systems or columns.references or "source" in columns.single):
+        raise ComboError(f"{lines.name} has no column of translations, only: {listing(names)}.")
+    columns.systems = {column: system.removeprefix(ENGINE) for column, system in columns.systems.items()}
+    named_rows = list(columns.systems.values()) == [UNNAMED] and {"id", "system"} <= columns.single.keys()
+
+    def rows() -> Iterator[Segment]:
+        for _, cells in table.rows():
+            cells += [""] * (len(table.names) - len(cells))
+            row = dict(zip(table.names, map(unguard, cells), strict=False))
+            if not _is_filler(row, columns):
+                yield _segment(row, columns, named_rows)
+
+    part = survey_rows(lines.name, rows, named_rows)
+    # Spreadsheets add empty rows at the end, so those count only if other files call for them.
+    return replace(part, padded=len(table.names) > 1)
+
+
+def _is_filler(row: dict[str, str], columns: Columns) -> bool:
+    """Whether a row is a gap, or gives units or totals. Only a table with ids shows that."""
+    if "id" not in columns.single or row[columns.single["id"]].strip().lower() not in _NO_ID:
+        return False
+    texts = [*columns.systems, *columns.references, columns.single.get("source", "")]
+    return not any(row.get(column, "").strip() for column in texts)
+
+
+def _segment(row: dict[str, str], columns: Columns, named_rows: bool) -> Segment:
+    single = {role: row[column] for role, column in columns.single.items()}
+    hypotheses = [Hypothesis(row[column], system) for column, system in columns.systems.items()]
+    if named_rows:
+        hypotheses[0].system = single["system"].strip()
+    if len(hypotheses) == 1 and re.fullmatch(
+        r"-?\d+([.,]\d+)?([eE][-+]?\d+)?", single.get("score", "").strip()
+    ):
+        hypotheses[0].score = float(single["score"].replace(",", "."))
+    references = [row[column] for column in columns.references]
+    id, document = (single.get(role, "").strip() or None for role in ("id", "document"))
+    return Segment(hypotheses, single.get("source"), references, id=id, document=document)
+
+
+def _without_words(corpus: Corpus) -> set[str]:
+    """The systems whose column would be taken for one of numbers."""
+    systems = set(corpus.systems)
+    for segment in corpus:
+        systems -= {each.system for each in segment.hypotheses if not NOT_TEXT.fullmatch(each.text.strip())}
+        if not systems:
+            break
+    return systems
