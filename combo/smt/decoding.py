@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
 from combo.base.batching import batched
@@ -36,7 +36,7 @@ class Decoding:
 
     def __reduce__(self) -> tuple[Any, ...]:
         options = {option.name: getattr(self, option.name) for option in fields(self)}
-        return _arrived, (vars(self).setdefault("_token", uuid4()), options)
+        return _unpickled, (vars(self).setdefault("_token", uuid4()), options)
 
     @cached_property
     def translator(self) -> Translator:
@@ -52,8 +52,11 @@ class Decoding:
     ) -> Iterator[R]:
         """task(translator, item) for each, in order."""
         _ = self.translator  # so that forked workers share it, and its faults show at once
-        batches = batched(items, _BATCH)
-        return track(chain.from_iterable(map_ordered(_Batch(self, task), batches, jobs)), label, total)
+        results = map_ordered(partial(self._map_batch, task), batched(items, _BATCH), jobs)
+        return track(chain.from_iterable(results), label, total)
+
+    def _map_batch(self, task: Callable[[Translator, T], R], items: Sequence[T]) -> list[R]:
+        return [task(self.translator, item) for item in items]
 
     @property
     def name(self) -> str:
@@ -68,16 +71,17 @@ class Decoding:
 
     def of(self, passages: Passages) -> "Decoding":
         """Ready for this input. Names the lines whose parse is of no use."""
-        decoding = (
-            replace(self, lattices=True) if passages.are_lattices and not self.engine.is_foreign else self
-        )
-        translator, misfits = decoding.translator, Tally("sentence")
+        decoding = self
+        if passages.are_lattices and not self.engine.is_foreign:
+            decoding = replace(self, lattices=True)
+        translator = decoding.translator
         if next(iter(passages), Passage()).tree is None:
             if translator.wants_trees and len(passages):
                 warn(
                     "the model does better with parses of its input. Give them with --source-trees, or --dev-trees."
                 )
             return decoding
+        misfits = Tally("sentence")
         for line, (text, tree, _) in enumerate(passages, 1):
             if tree is not None and text.strip() and not fitted(tree, translator.text.source_words(text)):
                 misfits.add([line])
@@ -89,7 +93,7 @@ class Decoding:
 _opened: dict[UUID, Decoding] = {}
 
 
-def _arrived(token: UUID, options: Mapping[str, Any]) -> Decoding:
+def _unpickled(token: UUID, options: Mapping[str, Any]) -> Decoding:
     """A worker keeps the last model open, since each round of tuning is a new task with the same one."""
     if token not in _opened:
         _opened.clear()
@@ -97,19 +101,6 @@ def _arrived(token: UUID, options: Mapping[str, Any]) -> Decoding:
         _ = decoding.translator
         _opened[token] = decoding
     return _opened[token]
-
-
-@dataclass(frozen=True)
-class _Batch(Generic[T, R]):
-    decoding: Decoding
-    task: Callable[[Translator, T], R]
-
-    def __call__(self, items: Sequence[T]) -> list[R]:
-        return [self.task(self.decoding.translator, item) for item in items]
-
-
-def best_text(translator: Translator, passage: Passage) -> str:
-    return translator(passage)[0].text
 
 
 def translated(system: str, nbest: int, translator: Translator, passage: Passage) -> list[Hypothesis]:

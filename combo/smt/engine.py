@@ -63,12 +63,9 @@ class Statistical:
             model = replace(EngineModel.of(stored), takes_lattices=lattices)
             if not isinstance(self, installed().find("decoder", model.decoder)):
                 raise ComboError(f"{self.model} is a model for the decoder {model.decoder}. Name that one.")
-            return self.translator_of(model)
-
-    def translator_of(self, model: EngineModel) -> Translator:
-        search = self.search(model)
+            search = self.search(model)
         weights = {**search.defaults, **model.weights}
-        if model.takes_lattices:
+        if lattices:
             weights[LATTICE_SCORE] = model.weights.get(LATTICE_SCORE, abs(weights.get("lm", 1.0)))
         return Translator(search, weights, model.text, model.expanders, wants_trees=model.wants_trees)
 
@@ -91,28 +88,22 @@ class Statistical:
 
 def engine_for(path: AnyPath, options: Mapping[str, Any] | None = None) -> Statistical:
     """The decoder that runs a model's folder, a moses.ini or a joshua.config."""
-    return decoder_named(decoder_of(Path(path)), Path(path), options)
+    name = decoder_of(Path(path))
+    if not issubclass(installed().find("decoder", name), Statistical):
+        raise ComboError(f"the model {Path(path)} names '{name}', which is not a statistical decoder.")
+    return installed().create("decoder", Spec(name, {**(options or {}), "model": Path(path)}))
 
 
 def decoder_of(path: Path) -> str:
-    if not _is_ours(path) or (path.is_dir() and not (path / MANIFEST).exists()):
-        name = next(
-            (name for name, plugin in _statistical() if path.is_file() and plugin.recognizes(path)), None
-        )
-        if name is None:
-            raise ComboError(
-                f"{path} is not a model. Give the folder that combo train wrote, a moses.ini or a joshua.config."
-            )
-    else:
+    if _is_ours(path) and (not path.is_dir() or (path / MANIFEST).exists()):
         with read_model(path, KIND) as stored:
-            name = str(stored.manifest["decoder"])
-    return name
-
-
-def decoder_named(name: str, path: Path, options: Mapping[str, Any] | None = None) -> Statistical:
-    if not issubclass(installed().find("decoder", name), Statistical):
-        raise ComboError(f"the model {path} names '{name}', which is not a statistical decoder.")
-    return installed().create("decoder", Spec(name, {**(options or {}), "model": path}))
+            return str(stored.manifest["decoder"])
+    for name, plugin in _statistical():
+        if path.is_file() and plugin.recognizes(path):
+            return name
+    raise ComboError(
+        f"{path} is not a model. Give the folder that combo train wrote, a moses.ini or a joshua.config."
+    )
 
 
 def methods() -> dict[str, tuple[str, str]]:
@@ -126,7 +117,9 @@ def methods() -> dict[str, tuple[str, str]]:
 
 def method_named(text: str | Spec) -> tuple[str, Spec, Method]:
     """Its decoder's name, its spec with every option stated, and the method itself."""
-    spec, known = Spec.parse(text), methods()
+    spec = Spec.parse(text)
+    spec.check_savable()
+    known = methods()
     if spec.name not in known:
         raise unknown("training method", spec.name, known)
     decoder, target = known[spec.name]

@@ -1,6 +1,6 @@
 """A model's own lattices: learning them in training, and reading them back."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 from typing import Protocol
 
@@ -9,7 +9,7 @@ from combo.io.store import Draft, Stored
 from combo.smt.aligned import Aligned
 from combo.smt.compounds import Compounds
 from combo.smt.reordering import Reordering
-from combo.smt.source import Example, Source
+from combo.smt.source import Source
 
 _CLASSES = 50
 
@@ -29,10 +29,10 @@ def read_expanders(stored: Stored) -> list[Expander]:
     return [kind.read(stored) for key, kind in kinds.items() if key in stored.manifest]
 
 
-def learn_compounds(examples: Iterable[Example], draft: Draft) -> Compounds:
-    compounds = Compounds.learn(example.source for example in examples)
-    compounds.save(draft)
-    return compounds
+def expanded(source: Source, expanders: Iterable[Expander]) -> Source:
+    for expander in expanders:
+        source = expander.lattice(source)
+    return source
 
 
 def with_reordered(corpus: Aligned, labels: str, draft: Draft) -> Aligned:
@@ -44,11 +44,8 @@ def with_reordered(corpus: Aligned, labels: str, draft: Draft) -> Aligned:
         )
     reordering.save(draft)
     draft.manifest["reorder"] = labels
-
-    def reordered() -> Iterator[Example]:
-        return (moved for example in corpus if (moved := reordering.reordered(example)) is not example)
-
-    both = Aligned(chain(corpus, reordered()), corpus.scratch, corpus.jobs, corpus.copies)
+    reordered = (moved for example in corpus if (moved := reordering.reordered(example)) is not example)
+    both = Aligned(chain(corpus, reordered), corpus.scratch, corpus.jobs, corpus.copies)
     both.classes = corpus.classes
     corpus.close()
     return both

@@ -3,17 +3,37 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from operator import add
+from typing import NamedTuple
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LATTICE_EDGES
-from combo.smt.passages import Drawn
+from combo.io.lattices.lattice import Lattice
 from combo.smt.source import Arc, Source
 
-_Way = tuple[float, tuple[float, ...]]
+
+class InputLattice(NamedTuple):
+    """A lattice as plain data, which can go to a worker."""
+
+    arcs: Sequence[tuple[int, int, Sequence[str]]]
+    names: tuple[str, ...]
+    features: Sequence[Sequence[float]]
+    totals: Sequence[float]
+
+    @classmethod
+    def of(cls, lattice: Lattice) -> "InputLattice":
+        graph = lattice.graph
+        return cls(
+            graph.arcs(), graph.feature_names, graph.features.tolist(), graph.scores(lattice.weights).tolist()
+        )
+
+
+_Scores = tuple[float, tuple[float, ...]]
 """A total score, and the scores that it sums up."""
+_WordArc = tuple[int, int, int, _Scores]
+"""Its start and end, the place of the user's arc whose words it has, and its scores with those of empty arcs."""
 
 
-def source_of(lattice: Drawn, split: Callable[[str], Sequence[str]], total: str | None) -> Source:
+def source_of(lattice: InputLattice, split: Callable[[str], Sequence[str]], total: str | None) -> Source:
     """Each arc has the lattice's own scores, or under the name `total`, their weighted sum.
 
     A word's position is its place among all the words of all the arcs. A path with no word at all is left out.
@@ -22,34 +42,34 @@ def source_of(lattice: Drawn, split: Callable[[str], Sequence[str]], total: str 
     pieces = [[word for label in labels for word in split(label)] for _, _, labels in lattice.arcs]
     goal = max((end for _, end, _ in lattice.arcs), default=0)
     names = (total,) if total else lattice.names
-    nothing: _Way = (0.0, (0.0,) * len(names))
-    # Arcs come sorted by their end, so the best silent ways into a node are known before it is left.
-    silent: dict[int, dict[int, _Way]] = defaultdict(dict)
-    spoken: list[tuple[int, int, int, _Way]] = []
+    nothing: _Scores = (0.0, (0.0,) * len(names))
+    # Arcs come sorted by their end, so the best ways of empty arcs into a node are known before it is left.
+    epsilon: dict[int, dict[int, _Scores]] = defaultdict(dict)
+    arcs: list[_WordArc] = []
     for place, (start, end, _) in enumerate(lattice.arcs):
-        for origin, way in {**silent[start], start: nothing}.items():
-            joined = _joined(way, (lattice.totals[place], scores[place]))
+        for origin, way in {**epsilon[start], start: nothing}.items():
+            joined = _added(way, (lattice.totals[place], scores[place]))
             if pieces[place]:
-                spoken.append((origin, end, place, joined))
+                arcs.append((origin, end, place, joined))
             else:
-                silent[end][origin] = max(silent[end].get(origin, joined), joined)
-        if len(spoken) + len(silent[end]) > MAX_LATTICE_EDGES:
+                epsilon[end][origin] = max(epsilon[end].get(origin, joined), joined)
+        if len(arcs) + len(epsilon[end]) > MAX_LATTICE_EDGES:
             raise ComboError(
                 f"without its empty arcs, a lattice passes the limit of {MAX_LATTICE_EDGES:,}. Prune it first."
             )
-    spoken += [
-        (start, goal, place, _joined(way, silent[goal][end]))
-        for start, end, place, way in spoken
-        if end in silent[goal]
+    arcs += [
+        (start, goal, place, _added(way, epsilon[goal][end]))
+        for start, end, place, way in arcs
+        if end in epsilon[goal]
     ]
-    return _numbered(_useful(spoken, goal), pieces, [labels for _, _, labels in lattice.arcs], names)
+    return _numbered(_connected(arcs, goal), pieces, [labels for _, _, labels in lattice.arcs], names)
 
 
-def _joined(one: _Way, other: _Way) -> _Way:
+def _added(one: _Scores, other: _Scores) -> _Scores:
     return one[0] + other[0], tuple(map(add, one[1], other[1]))
 
 
-def _useful(arcs: list[tuple[int, int, int, _Way]], goal: int) -> list[tuple[int, int, int, _Way]]:
+def _connected(arcs: list[_WordArc], goal: int) -> list[_WordArc]:
     """Those on a path from the start to the goal, sorted by their start."""
     reached, needed = {0}, {goal}
     arcs = sorted(arcs, key=lambda arc: arc[0])
@@ -63,10 +83,7 @@ def _useful(arcs: list[tuple[int, int, int, _Way]], goal: int) -> list[tuple[int
 
 
 def _numbered(
-    arcs: list[tuple[int, int, int, _Way]],
-    pieces: list[list[str]],
-    labels: list[Sequence[str]],
-    names: tuple[str, ...],
+    arcs: list[_WordArc], pieces: list[list[str]], labels: list[Sequence[str]], names: tuple[str, ...]
 ) -> Source:
     words: list[str] = []
     firsts = []
@@ -83,7 +100,7 @@ def _numbered(
                 (nodes[i], nodes[i + 1], firsts[place] + i, scores if i == 0 else (0.0,) * len(names))
             )
     ids = {node: id for id, node in enumerate(sorted({node for step in steps for node in step[:2]}))}
-    made = (
+    numbered = (
         Arc(ids[start], ids[end], words[position], position, scores) for start, end, position, scores in steps
     )
-    return Source(written if steps else [], sorted(made, key=lambda arc: arc.start), names)
+    return Source(written if steps else [], sorted(numbered, key=lambda arc: arc.start), names)

@@ -12,8 +12,8 @@ from combo.io.binary import AnyPath
 from combo.io.store import Draft, Stored, read_model, write_model
 from combo.models.lm.search import SearchModel
 from combo.smt.expanding import Expander, read_expanders
-from combo.smt.fluency import opener
-from combo.smt.text import RawText, TokenizedText
+from combo.smt.language_models import opener
+from combo.smt.text import EngineText, RawText, TokenizedText
 
 KIND = "engine"
 LATTICE_SCORE = "lattice"
@@ -27,7 +27,7 @@ class EngineModel:
     settings: Mapping[str, Any] = field(repr=False)
     """What the training method left for the decoder."""
     weights: Mapping[str, float] = field(repr=False)
-    text: RawText | TokenizedText = field(repr=False)
+    text: EngineText = field(repr=False)
     expanders: Sequence[Expander] = field(repr=False)
     openers: Mapping[str, Callable[[], SearchModel]] = field(repr=False)
     takes_lattices: bool = False
@@ -39,15 +39,14 @@ class EngineModel:
             return cls.of(stored)
 
     @classmethod
-    def of(cls, stored: Stored | Draft) -> "EngineModel":
-        """A draft is a model as soon as its manifest has the settings."""
-        stored, manifest = Stored(stored.folder, stored.manifest), stored.manifest
+    def of(cls, stored: Stored) -> "EngineModel":
+        manifest = stored.manifest
         return cls(
             stored,
             str(manifest["decoder"]),
             dict(manifest["settings"]),
             {name: float(weight) for name, weight in manifest.get("weights", {}).items()},
-            (TokenizedText if manifest["tokenized"] else RawText).read(stored),
+            TokenizedText() if manifest["tokenized"] else RawText.read(stored),
             read_expanders(stored),
             {entry["name"]: opener(stored, entry) for entry in manifest["language_models"]},
         )

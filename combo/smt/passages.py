@@ -1,6 +1,6 @@
 """An engine's input: lines of text, perhaps with their parses, or lattices."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
 from typing import NamedTuple
@@ -11,35 +11,19 @@ from combo.io.binary import AnyPath
 from combo.io.formats.names import extension
 from combo.io.formats.options import DOCUMENT_FORMATS, LATTICE_FORMATS
 from combo.io.lattices.detect import lattice_format
-from combo.io.lattices.lattice import Lattice
 from combo.io.lattices.lattice_reader import lattices_of
 from combo.io.lines import Lines
 from combo.io.texts import Texts, is_plain, open_texts
 from combo.io.trees import Tree
 from combo.options.reading import ReadOptions
+from combo.smt.lattice_input import InputLattice
 from combo.smt.trees import Parses, read_parses
 
 
 class Passage(NamedTuple):
     text: str = ""
     tree: Tree | None = None
-    lattice: "Drawn | None" = None
-
-
-class Drawn(NamedTuple):
-    """A lattice as plain data, which can go to a worker."""
-
-    arcs: Sequence[tuple[int, int, Sequence[str]]]
-    names: tuple[str, ...]
-    features: Sequence[Sequence[float]]
-    totals: Sequence[float]
-
-    @classmethod
-    def of(cls, lattice: Lattice) -> "Drawn":
-        graph = lattice.graph
-        return cls(
-            graph.arcs(), graph.feature_names, graph.features.tolist(), graph.scores(lattice.weights).tolist()
-        )
+    lattice: InputLattice | None = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +73,10 @@ def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = No
     if format in LATTICE_FORMATS:
         lattices = lattices_of(lines, format, options)
         return Passages(
-            len(lattices), lambda: (Passage(lattice=Drawn.of(each)) for each in lattices), lines.name, True
+            len(lattices),
+            lambda: (Passage(lattice=InputLattice.of(each)) for each in lattices),
+            lines.name,
+            True,
         )
     if format != "text":
         raise ComboError(f"a model translates text or lattices ({', '.join(LATTICE_FORMATS)}), not {format}.")
@@ -112,5 +99,6 @@ def matched(trees: Parses, size: int, name: str, first: int | None = None) -> Pa
     return trees
 
 
-def padded(trees: Iterable[Tree] | None) -> Iterator[Tree]:
-    return chain(trees or (), repeat(Tree()))
+def padded(trees: Parses | None) -> Iterator[Tree | None]:
+    """A tree for any number of lines, or None for each if there is no file."""
+    return repeat(None) if trees is None else chain(trees, repeat(Tree()))

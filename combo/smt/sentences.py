@@ -3,7 +3,7 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import accumulate, islice
 
 from combo.core.hypothesis import Hypothesis
 
@@ -11,28 +11,31 @@ Choice = tuple[float, tuple[int, ...]]
 """A score, and a place in each sentence's list."""
 
 
-def joined(lists: Sequence[Sequence[Hypothesis]], starts: Sequence[int], n: int) -> list[Hypothesis]:
-    """The `n` best ways to take one of each list, as tokens. `starts` has each sentence's first source word."""
+def best_concatenations(
+    lists: Sequence[Sequence[Hypothesis]], lengths: Sequence[int], n: int
+) -> list[Hypothesis]:
+    """The `n` best ways to take one of each list, as tokens. `lengths` counts each sentence's source words."""
+    starts = list(accumulate(lengths[:-1], initial=0))
     best: list[Choice] = [(0.0, ())]
-    for found in lists:
-        best = list(islice(_extended(best, [each.score or 0.0 for each in found]), n))
+    for nbest in lists:
+        best = list(islice(_extended(best, [each.score or 0.0 for each in nbest]), n))
     return [
-        _whole([found[place] for found, place in zip(lists, places, strict=True)], starts, score)
+        _concatenated([nbest[place] for nbest, place in zip(lists, places, strict=True)], starts, score)
         for score, places in best
     ]
 
 
 def _extended(choices: Sequence[Choice], scores: Sequence[float]) -> Iterator[Choice]:
     """Each choice with each score, the best first. Both come sorted."""
-    waiting = [(-score - scores[0], row, 0) for row, (score, _) in enumerate(choices)]
-    while waiting:
-        cost, row, place = heapq.heappop(waiting)
+    frontier = [(-score - scores[0], row, 0) for row, (score, _) in enumerate(choices)]
+    while frontier:
+        cost, row, place = heapq.heappop(frontier)
         yield -cost, (*choices[row][1], place)
         if place + 1 < len(scores):
-            heapq.heappush(waiting, (-choices[row][0] - scores[place + 1], row, place + 1))
+            heapq.heappush(frontier, (-choices[row][0] - scores[place + 1], row, place + 1))
 
 
-def _whole(parts: Sequence[Hypothesis], starts: Sequence[int], score: float) -> Hypothesis:
+def _concatenated(parts: Sequence[Hypothesis], starts: Sequence[int], score: float) -> Hypothesis:
     words: list[str] = []
     links: list[tuple[int, int]] = []
     features = Counter[str]()

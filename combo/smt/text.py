@@ -2,16 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from combo.base.batching import batched
 from combo.base.text.tokens import spans, tokenize
 from combo.io.parallel import map_ordered
 from combo.io.store import Draft, Stored
 from combo.models.lm.tokenizer import TOKENIZED
-from combo.smt.raw.language import Language, Sightings
-from combo.smt.raw.literals import Links
-from combo.smt.raw.writing import Original, write
+from combo.smt.raw.language import HabitCounts, Language
+from combo.smt.raw.repairs import Links
+from combo.smt.raw.writing import SourceText, write
 
 Pair = tuple[str, str]
 
@@ -25,14 +25,14 @@ class RawText:
     def __init__(self, source: Language, target: Language) -> None:
         self._source = source
         self._target = target
-        self._last = Original("", source)
+        self._last = SourceText("", source)
 
     @classmethod
     def learn(cls, pairs: Iterable[Pair], jobs: int | None = 1) -> "RawText":
-        source, target = Sightings(), Sightings()
-        for seen in map_ordered(_see, batched(pairs, _BATCH), jobs):
-            source.add(seen[0])
-            target.add(seen[1])
+        source, target = HabitCounts(), HabitCounts()
+        for counts in map_ordered(_count_habits, batched(pairs, _BATCH), jobs):
+            source.add(counts[0])
+            target.add(counts[1])
         return cls(Language.learn(source), Language.learn(target))
 
     def source_words(self, text: str) -> list[str]:
@@ -47,15 +47,16 @@ class RawText:
         `links` are (place in source_words(source_text), place in words). A source of tags alone has no words,
         and still a translation.
         """
-        return write(self._original(source_text), words, links, self._target)
+        return write(self._read(source_text), words, links, self._target)
 
-    def sentence_starts(self, source_text: str) -> list[int]:
-        """The places in source_words(source_text) where a further sentence begins."""
-        return list(self._original(source_text).sentence_starts())
+    def sentences(self, text: str) -> list[list[str]]:
+        """source_words(text), cut where a further sentence begins."""
+        source = self._read(text)
+        return [source.words[a:b] for a, b in pairwise([0, *source.sentence_starts(), len(source.words)])]
 
-    def _original(self, text: str) -> Original:
+    def _read(self, text: str) -> SourceText:
         if self._last.text != text:
-            self._last = Original(text, self._source)
+            self._last = SourceText(text, self._source)
         return self._last
 
     def save(self, draft: Draft) -> None:
@@ -70,10 +71,6 @@ class RawText:
 class TokenizedText:
     """Text that is split at spaces, and otherwise left as it is."""
 
-    @classmethod
-    def learn(cls, pairs: Iterable[Pair], jobs: int | None = 1) -> "TokenizedText":
-        return cls()
-
     def source_words(self, text: str) -> list[str]:
         return TOKENIZED.split(text)
 
@@ -83,15 +80,11 @@ class TokenizedText:
         sources, targets = _tokens_of(self.source_words(source_text)), _tokens_of(words)
         return " ".join(words), sorted({(a, b) for i, j in links for a in sources[i] for b in targets[j]})
 
-    def sentence_starts(self, source_text: str) -> list[int]:
-        return []
+    def sentences(self, text: str) -> list[list[str]]:
+        return [self.source_words(text)]
 
-    def save(self, draft: Draft) -> None:
-        """There is nothing to save."""
 
-    @classmethod
-    def read(cls, stored: Stored) -> "TokenizedText":
-        return cls()
+EngineText = RawText | TokenizedText
 
 
 def _tokens_of(words: Sequence[str]) -> list[list[int]]:
@@ -105,9 +98,9 @@ def _tokens_of(words: Sequence[str]) -> list[list[int]]:
     return found
 
 
-def _see(pairs: Sequence[Pair]) -> tuple[Sightings, Sightings]:
-    source, target = Sightings(), Sightings()
+def _count_habits(pairs: Sequence[Pair]) -> tuple[HabitCounts, HabitCounts]:
+    source, target = HabitCounts(), HabitCounts()
     for source_text, target_text in pairs:
-        source.see(source_text, target_text)
-        target.see(target_text, source_text)
+        source.count(source_text, target_text)
+        target.count(target_text, source_text)
     return source, target

@@ -3,24 +3,25 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import chain
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
-from combo.smt.expanding import Expander
+from combo.smt.expanding import Expander, expanded
 from combo.smt.lattice_input import source_of
 from combo.smt.model import LATTICE_SCORE
 from combo.smt.passages import Passage
 from combo.smt.protocols import Search
-from combo.smt.sentences import joined
+from combo.smt.raw.repairs import Links
+from combo.smt.sentences import best_concatenations
 from combo.smt.source import Source
-from combo.smt.text import RawText, TokenizedText
+from combo.smt.text import EngineText, TokenizedText
 from combo.smt.trees import fitted
 
 _CONTROL = re.compile("[\0\1\x1f]")
 
 
-def harmless(text: str) -> str:
+def blank_controls(text: str) -> str:
     """With spaces for the control characters that tables reserve."""
     return _CONTROL.sub(" ", text)
 
@@ -29,7 +30,7 @@ def harmless(text: str) -> str:
 class Translator:
     search: Search
     weights: Mapping[str, float]
-    text: RawText | TokenizedText = field(default_factory=TokenizedText)
+    text: EngineText = field(default_factory=TokenizedText)
     expanders: Sequence[Expander] = ()
     own_scores: bool = False
     """Whether the search takes a lattice's separate scores, and not their sum."""
@@ -38,32 +39,35 @@ class Translator:
     def source(self, passage: Passage) -> Source:
         if passage.lattice is not None:
             total = None if self.own_scores else LATTICE_SCORE
-            return source_of(passage.lattice, lambda label: self.text.source_words(harmless(label)), total)
-        words = self.text.source_words(harmless(passage.text))
-        return self._expanded(Source.of(words, passage.tree and fitted(passage.tree, words)))
+            return source_of(
+                passage.lattice, lambda label: self.text.source_words(blank_controls(label)), total
+            )
+        words = self.text.source_words(blank_controls(passage.text))
+        return expanded(Source.of(words, passage.tree and fitted(passage.tree, words)), self.expanders)
 
     def __call__(self, passage: Passage, n: int = 1) -> list[Hypothesis]:
         """Up to `n` different translations, the best first."""
-        source, candidates = self.searched(passage, self.weights, n)
-        written: dict[str, Hypothesis] = {}
-        for found in candidates:
-            text, links = self.written(found, source, passage)
-            written.setdefault(text, replace(found, text=text, rank=len(written), alignment=tuple(links)))
-        return list(written.values())
+        source_words, candidates = self.nbest(passage, n)
+        distinct: dict[str, Hypothesis] = {}
+        for each in candidates:
+            text, links = self._as_text(each, source_words, passage)
+            distinct.setdefault(text, replace(each, text=text, rank=len(distinct), alignment=tuple(links)))
+        return list(distinct.values())
 
-    def searched(
-        self, passage: Passage, weights: Mapping[str, float], n: int
-    ) -> tuple[Source, list[Hypothesis]]:
-        """As tokens. Each sentence is searched alone: models of sentences would drop the stops between them."""
-        text = harmless(passage.text)
-        is_whole = passage.lattice is not None or passage.tree is not None or self.search.derivations
-        if not is_whole and (later := self.text.sentence_starts(text)):
-            words = self.text.source_words(text)
-            parts = (Source.of(words[a:b]) for a, b in pairwise([0, *later, len(words)]))
-            lists = [self.found(self._expanded(part), weights, n) for part in parts]
-            return Source.of(words), joined(lists, [0, *later], n)
-        source = self.source(passage)
-        return source, self.found(source, weights, n)
+    def nbest(self, passage: Passage, n: int) -> tuple[Sequence[str], list[Hypothesis]]:
+        """The source's words, and its translations as tokens.
+
+        Each sentence is searched alone: models of sentences would drop the stops between them.
+        """
+        if passage.lattice is not None or passage.tree is not None or self.search.derivations:
+            source = self.source(passage)
+            return source.words, self.found(source, self.weights, n)
+        sentences = self.text.sentences(blank_controls(passage.text))
+        lists = [
+            self.found(expanded(Source.of(words), self.expanders), self.weights, n) for words in sentences
+        ]
+        best = lists[0] if len(lists) == 1 else best_concatenations(lists, list(map(len, sentences)), n)
+        return list(chain(*sentences)), best
 
     def found(self, source: Source, weights: Mapping[str, float], n: int) -> list[Hypothesis]:
         """As tokens."""
@@ -74,19 +78,17 @@ class Translator:
         except ValueError as error:
             raise ComboError(f"{error}. Restore the model from a copy, or train it again.") from error
 
-    def written(
-        self, found: Hypothesis, source: Source, passage: Passage
-    ) -> tuple[str, Sequence[tuple[int, int]]]:
+    def _as_text(
+        self, hypothesis: Hypothesis, source_words: Sequence[str], passage: Passage
+    ) -> tuple[str, Links]:
         """For a lattice, the links count the linked words of the path that was taken."""
-        words, links, text = found.text.split(" ") if found.text else [], found.alignment or (), passage.text
+        text = passage.text
+        links = hypothesis.alignment or ()
         if passage.lattice is not None:
             places = {position: place for place, position in enumerate(sorted({i for i, _ in links}))}
-            text = " ".join(source.words[position] for position in places)
+            text = " ".join(source_words[position] for position in places)
             same = len(self.text.source_words(text)) == len(places)
             links = tuple((places[i], j) for i, j in links) if same else ()
-        return self.text.write(words, links, harmless(text))
-
-    def _expanded(self, source: Source) -> Source:
-        for expander in self.expanders:
-            source = expander.lattice(source)
-        return source
+        return self.text.write(
+            hypothesis.text.split(" ") if hypothesis.text else [], links, blank_controls(text)
+        )

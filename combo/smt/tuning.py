@@ -1,9 +1,10 @@
 """Tuning an engine in the one loop: decode, merge the lists, optimise."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from itertools import chain, count, islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,17 +17,19 @@ from combo.base.progress import stage
 from combo.base.text.scripts import detect_script
 from combo.core.metrics import Metric, metric_named
 from combo.core.plugins.registry import installed
+from combo.core.plugins.spec import Spec
 from combo.flow.tuning.lists import Listing
 from combo.flow.tuning.loop import grow_lists
 from combo.flow.tuning.optimize import optimize
 from combo.io.binary import AnyPath
 from combo.io.store import Draft
 from combo.options.training import Tuning
-from combo.smt.decoding import Decoding, best_text
-from combo.smt.engine import Statistical, decoder_named
+from combo.smt.decoding import Decoding
+from combo.smt.engine import engine_for
 from combo.smt.model import KIND, EngineModel
 from combo.smt.passages import Passage, Passages
-from combo.smt.translator import Translator, harmless
+from combo.smt.text import TokenizedText
+from combo.smt.translator import Translator, blank_controls
 
 _CONTENDERS = 1_000
 """An engine's best few differ by next to nothing, and any of its list may win once the weights move."""
@@ -88,20 +91,28 @@ def tune_draft(draft: Draft, dev: Development | None, options: Tuning, jobs: int
     manifest = draft.manifest
     manifest.pop("tuning", None)
     draft.publish(KIND)
-    engine = decoder_named(manifest["decoder"], draft.folder)
-    decoding = Decoding(engine) if dev is None else Decoding(engine).of(dev.sources)
+    decoding = Decoding(engine_for(draft.folder))
+    if dev is not None:
+        decoding = decoding.of(dev.sources)
     manifest["weights"] = dict(decoding.translator.weights)
     if dev is not None:
         # Threaded sums round differently, and the model must not depend on the number of cores.
         with threadpool_limits(1), stage("tuning"):
             if options.rounds:
-                manifest["weights"] = _Tuner(decoding, dev, options, jobs).run()
-            draft.publish(KIND)
-            manifest["tuning"] = {
-                **asdict(options),
-                **_assessed(engine, dev, options, manifest["tokenized"], jobs),
-            }
+                manifest["weights"] = _TuningLoop(decoding, dev, options, jobs).run()
+            settings = {option.name: as_recorded(getattr(options, option.name)) for option in fields(options)}
+            manifest["tuning"] = settings | _evaluate(decoding, manifest["weights"], dev, options, jobs)
     return Trained(manifest["method"]["name"], manifest["pairs"], manifest["weights"], manifest.get("tuning"))
+
+
+def as_recorded(value: Any) -> Any:
+    """A setting as the manifest tells of it, for people to read. No plugin or file is ever opened from this."""
+    if isinstance(value, Spec):
+        return {
+            "name": value.name,
+            "options": {key: as_recorded(each) for key, each in value.options.items()},
+        }
+    return value.name if isinstance(value, Path) else value
 
 
 class _Sparse(NamedTuple):
@@ -113,7 +124,7 @@ class _Sparse(NamedTuple):
     offsets: Indices
 
 
-class _Tuner:
+class _TuningLoop:
     def __init__(self, decoding: Decoding, dev: Development, options: Tuning, jobs: int | None) -> None:
         self._decoding, self._options, self._jobs = decoding, options, jobs
         translator = decoding.translator
@@ -121,14 +132,13 @@ class _Tuner:
         self._sparse = dict(zip((name for name in translator.weights if name not in self._dense), count()))
         self._metric = metric_named(options.metric, None, "none", options.language)
         self._tuner = installed().create("tuner", options.tuner)
-        self._segments = [
-            (passage, references)
-            for passage, *texts in zip(dev.sources, *dev.references, *dev.pseudo_references, strict=True)
-            if any(map(str.strip, texts[: len(dev.references)]))
-            for references in [
-                [" ".join(translator.text.target_words(harmless(x))) for x in texts if x.strip()]
-            ]
-        ]
+        self._segments = []
+        for passage, *texts in zip(dev.sources, *dev.references, *dev.pseudo_references, strict=True):
+            if any(map(str.strip, texts[: len(dev.references)])):
+                references = (
+                    translator.text.target_words(blank_controls(text)) for text in texts if text.strip()
+                )
+                self._segments.append((passage, list(map(" ".join, references))))
 
     def run(self) -> dict[str, float]:
         start = np.array([self._decoding.translator.weights[name] for name in (*self._dense, *self._sparse)])
@@ -140,7 +150,7 @@ class _Tuner:
         return {name: weight for name, weight in named if weight or name not in self._sparse}
 
     def _decode(self, weights: Vector, label: str) -> list[Listing]:
-        task = partial(_describe, self._named(weights), self._dense, self._metric, self._options.nbest)
+        task = partial(_decode_list, self._named(weights), self._dense, self._metric, self._options.nbest)
         found = self._decoding.map(task, self._segments, self._jobs, label, len(self._segments))
         return [Listing(dense, statistics, self._numbered(sparse)) for dense, statistics, sparse in found]
 
@@ -155,7 +165,7 @@ class _Tuner:
         return optimize(lists, self._metric, self._tuner, start, [self._options.seed], _CONTENDERS)
 
 
-def _describe(
+def _decode_list(
     weights: Mapping[str, float],
     dense: Sequence[str],
     metric: Metric,
@@ -163,30 +173,36 @@ def _describe(
     translator: Translator,
     segment: tuple[Passage, Sequence[str]],
 ) -> tuple[Matrix, Matrix, _Sparse]:
-    _, found = translator.searched(segment[0], weights, nbest)
+    passage, references = segment
+    _, found = replace(translator, weights=weights).nbest(passage, nbest)
     found = [each for each in found if each.features.get(_UNKNOWN) == found[0].features.get(_UNKNOWN)]
     known = {*dense, _UNKNOWN}
     rows = np.array([[each.features.get(name, 0.0) for name in dense] for each in found])
-    own = [{name: value for name, value in each.features.items() if name not in known} for each in found]
-    names = list(dict.fromkeys(chain.from_iterable(own)))
+    sparse_rows = [
+        {name: value for name, value in each.features.items() if name not in known} for each in found
+    ]
+    names = list(dict.fromkeys(chain.from_iterable(sparse_rows)))
     places = dict(zip(names, count()))
     sparse = _Sparse(
         names,
-        np.fromiter(chain.from_iterable(map(dict.values, own)), np.float32),
-        np.fromiter(map(places.__getitem__, chain.from_iterable(own)), np.int32),
-        np.cumsum([0, *map(len, own)], dtype=np.int32),
+        np.fromiter(chain.from_iterable(map(dict.values, sparse_rows)), np.float32),
+        np.fromiter(map(places.__getitem__, chain.from_iterable(sparse_rows)), np.int32),
+        np.cumsum([0, *map(len, sparse_rows)], dtype=np.int32),
     )
-    return rows, metric.statistics([each.text for each in found], segment[1]), sparse
+    return rows, metric.statistics([each.text for each in found], references), sparse
 
 
-def _assessed(
-    engine: Statistical, dev: Development, options: Tuning, tokenized: bool, jobs: int | None
+def _best_text(weights: Mapping[str, float], translator: Translator, passage: Passage) -> str:
+    return replace(translator, weights=weights)(passage)[0].text
+
+
+def _evaluate(
+    decoding: Decoding, weights: Mapping[str, float], dev: Development, options: Tuning, jobs: int | None
 ) -> dict[str, Any]:
     script = detect_script(" ".join(islice(dev.references[0], 200)))
-    metric = metric_named(options.metric, script, "none" if tokenized else None, options.language)
-    texts = Decoding(engine, dev.sources.are_lattices).map(
-        best_text, dev.sources, jobs, "scoring", len(dev.sources)
-    )
+    tokenize = "none" if isinstance(decoding.translator.text, TokenizedText) else None
+    metric = metric_named(options.metric, script, tokenize, options.language)
+    texts = decoding.map(partial(_best_text, weights), dev.sources, jobs, "scoring", len(dev.sources))
     rows = (
         metric.statistics([text], references)[0]
         for text, *references in zip(texts, *dev.references, strict=True)

@@ -20,12 +20,15 @@ _KEPT = ("text", "score", "features", "token_scores", "alignment", "record", "de
 _LOCK_SECONDS = 60
 
 
+def user_cache() -> Path:
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "combo")
+    return Path(os.environ.get("COMBO_CACHE") or usual).expanduser()
+
+
 def cache_file(cache: bool | AnyPath) -> Path | None:
     """True stands for the user's own folder, and False for none."""
-    if cache is True:
-        usual = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "combo")
-        cache = os.environ.get("COMBO_CACHE") or usual
-    return Path(cache).expanduser() / FILE_NAME if cache else None
+    folder = user_cache() if cache is True else cache
+    return Path(folder).expanduser() / FILE_NAME if folder else None
 
 
 def digest(*parts: object) -> bytes:

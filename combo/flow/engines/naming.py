@@ -30,12 +30,13 @@ def make_engines(given: Mapping[str, Any], nbest: int | None = None) -> dict[str
     for name, engine in given.items():
         if isinstance(engine, str | Spec):
             spec = Spec.parse(engine)
-            plugin = installed().find("decoder", spec.name)
+            plugin = installed().class_of("decoder", spec)
             if not hasattr(plugin, "translate"):
                 raise ComboError(f"{spec.name} does not translate from the source. Give it with --decoder.")
-            wanted = {"n": nbest} if nbest and "n" in options_of(plugin) else {}
-            engine = installed().create("decoder", Spec(spec.name, {**wanted, **spec.options}))
-        elif not (dataclasses.is_dataclass(engine) and hasattr(engine, "translate")):
+            if nbest and dataclasses.is_dataclass(plugin) and "n" in options_of(plugin):
+                spec = dataclasses.replace(spec, options={"n": nbest, **spec.options})
+            engine = installed().create("decoder", spec)
+        if not (dataclasses.is_dataclass(engine) and hasattr(engine, "translate")):
             raise ComboError(f"the engine {name} must be a spec, or a dataclass with a translate method.")
         engines[str(name)] = engine
     return engines

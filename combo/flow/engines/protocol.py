@@ -54,10 +54,9 @@ def _fingerprint(path: Path) -> object:
 
 def refuse_engines(decoders: Iterable[str | Spec], holder: str) -> None:
     """An engine has no `__call__`, so that no step of a model can start a command or call a server."""
-    for name in (Spec.parse(spec).name for spec in decoders):
-        plugin = installed().find("decoder", name)
-        if "__call__" not in dir(plugin):
+    for spec in map(Spec.parse, decoders):
+        if "__call__" not in dir(installed().class_of("decoder", spec)):
             raise ComboError(
-                f"{holder} names '{name}', an engine, and a model never starts or calls one. "
-                f"Give it as a system each time: --engine NAME={name}:..."
+                f"{holder} names '{spec.name}', an engine, and a model never starts or calls one. "
+                f"Give it as a system each time: --engine NAME={spec.name}:..."
             )

@@ -16,7 +16,7 @@ from combo.base.limits import MAX_ALIGNED_TOKENS
 from combo.base.ngrams import Numbered
 from combo.base.progress import track
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import Spec
+from combo.core.plugins.spec import Spec, Unregistered
 from combo.io.binary import AnyPath
 from combo.io.changes import cached_until_changed
 from combo.io.folder import MANIFEST
@@ -118,6 +118,7 @@ class WordModel:
             )
 
     def save(self, path: AnyPath) -> None:
+        self.spec.check_savable()
         with write_model(path, KIND) as draft:
             draft.manifest.update(
                 aligner={"name": self.spec.name, "options": dict(self.spec.options)},
@@ -153,7 +154,7 @@ class WordModel:
             notices.add(faults)
             coverage += covered
             yield from zip(links, scores.tolist(), strict=True)
-        notices.give(getattr(pairs, "name", None), "left without links")
+        notices.warn(getattr(pairs, "name", None), outcome="left without links")
         self.check_coverage(coverage)
 
     def _apply_shard(self, method: str, shard: Shard) -> tuple[LinkArrays, Matrix, Faults, Indices]:
@@ -163,15 +164,16 @@ class WordModel:
         return self.links(pairs, forced, method), forced.scores, faults, self.coverage(pairs)
 
 
-def trainable(spec: Spec) -> tuple[Spec, Trainable]:
+def trainable(aligner: str | Spec) -> tuple[Spec, Trainable]:
     """The spec with every training option stated, and what it describes."""
-    training = getattr(installed().find("aligner", spec.name), "training", None)
+    spec = Spec.parse(aligner)
+    training = getattr(installed().class_of("aligner", spec), "training", None)
     if training is None:
         raise ComboError(
             f"the aligner '{spec.name}' does not learn from sentence pairs. Choose another, such as hmm."
         )
-    spec = spec.completed(training)
-    return spec, training(**spec.options)
+    stated = spec.completed(training)
+    return spec if isinstance(spec, Unregistered) else stated, training(**stated.options)
 
 
 def load(path: AnyPath) -> WordModel:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple, TypeAlias
@@ -110,16 +110,18 @@ class Tokenization:
 
 
 class Notices:
-    """Gathers the faults of all shards, to name each kind once."""
+    """Gathers the faults of all shards, to name each kind once. A wording has {lines} for those that have it."""
 
-    def __init__(self) -> None:
-        self._tallies = {kind: Tally() for kind in _NOTICES}
+    def __init__(self, wordings: Mapping[str, str] = _NOTICES, order: Iterable[str] = _NOTICES) -> None:
+        """Kinds that are not in `order` are named as they were met."""
+        self._wordings = wordings
+        self._tallies = defaultdict(Tally, {kind: Tally() for kind in order})
 
     def add(self, faults: Faults) -> None:
         for kind, lines in faults.items():
             self._tallies[kind].add(lines)
 
-    def give(self, name: str | None, outcome: str) -> None:
+    def warn(self, name: str | None, **blanks: object) -> None:
         for kind, tally in self._tallies.items():
             if tally.count:
-                warn((f"{name}: " if name else "") + _NOTICES[kind].format(lines=tally, outcome=outcome))
+                warn((f"{name}: " if name else "") + self._wordings[kind].format(lines=tally, **blanks))

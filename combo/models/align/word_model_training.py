@@ -26,12 +26,16 @@ def train(
     tokenized: bool = False,
     lowercase: bool | None = None,
     jobs: int | None = None,
+    to_save: bool = True,
 ) -> WordModel:
     """A model of both directions. `pairs` is read once; each side is a string or a list of tokens.
 
     Unless `lowercase` says otherwise, raw text is put in lower case and tokenised text is left as it is.
+    A model that is `to_save` must name its aligner, so an object is refused.
     """
-    spec, training = trainable(Spec.parse(aligner) if isinstance(aligner, str) else aligner)
+    spec, training = trainable(aligner)
+    if to_save:
+        spec.check_savable()
     passes = training.passes()
     tokenization = Tokenization(tokenized, not tokenized if lowercase is None else lowercase)
     words, corpus = _number(pairs, tokenization, jobs)
@@ -63,7 +67,7 @@ def _number(
         corpus.append(Pairs.of(sentences, [numbers[word] for word in sentences.vocabulary]))
         notices.add(faults)
     name = getattr(pairs, "name", None)
-    notices.give(name, "left out of training")
+    notices.warn(name, outcome="left out of training")
     if not numbers:
         raise ComboError(
             f"there is no pair to train on{f' in {name}' if name else ''}. Each needs words on both sides."

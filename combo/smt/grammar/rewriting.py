@@ -13,6 +13,7 @@ from combo.io.store import Draft, check_destination
 from combo.io.texts import Texts
 from combo.models.lm.tokenizer import TOKENIZED
 from combo.options.training import Tuning
+from combo.smt.expanding import expanded
 from combo.smt.grammar.coarsening import coarser_labels, relabelled, stored_label_pairs
 from combo.smt.grammar.collapsing import save_label_pairs
 from combo.smt.grammar.files import Change, Grammar, Part, write_text
@@ -21,7 +22,7 @@ from combo.smt.grammar.frequency import frequency, once
 from combo.smt.rules.joshua import DIALECTS
 from combo.smt.rules.table import Rule, RuleTable, write_rules
 from combo.smt.source import Source
-from combo.smt.translator import harmless
+from combo.smt.translator import blank_controls
 from combo.smt.tuning import Development, check_tuning, tune_draft
 
 _NO_COUNTS = "has no feature that is known to hold counts"
@@ -134,16 +135,11 @@ def _as_read_by(grammar: Grammar, lines: Iterable[str]) -> Text | Vocabularies:
     model = grammar.model
     if model is None:
         return Text(map(TOKENIZED.split, lines))
-    sentences = (model.text.source_words(harmless(line)) for line in lines)
+    sentences = (model.text.source_words(blank_controls(line)) for line in lines)
     if not model.expanders:
         return Text(sentences)
-    lattices = []
-    for words in sentences:
-        source = Source.of(words)
-        for expander in model.expanders:
-            source = expander.lattice(source)
-        lattices.append({arc.word for arc in source.arcs})
-    return Vocabularies(lattices)
+    lattices = (expanded(Source.of(words), model.expanders) for words in sentences)
+    return Vocabularies({arc.word for arc in lattice.arcs} for lattice in lattices)
 
 
 @contextmanager

@@ -25,8 +25,8 @@ def pieces_of(text: str) -> list[Piece]:
 
 
 @dataclass
-class Sightings:
-    """What a stretch of text shows of its language. Sightings add up."""
+class HabitCounts:
+    """What a stretch of text shows of its language. Counts add up."""
 
     inside: Counter[str] = field(default_factory=Counter)
     first: Counter[str] = field(default_factory=Counter)
@@ -37,7 +37,7 @@ class Sightings:
     gaps: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     marks: Counter[tuple[str, str]] = field(default_factory=Counter)
 
-    def see(self, text: str, translation: str) -> None:
+    def count(self, text: str, translation: str) -> None:
         pieces = pieces_of(text)
         if not pieces:
             return
@@ -66,7 +66,7 @@ class Sightings:
         # Lines without a capital may have been lower-cased, so they only speak for words met nowhere else.
         (self.first if case == "lower" else self.inside).update(inside)
 
-    def add(self, other: "Sightings") -> None:
+    def add(self, other: "HabitCounts") -> None:
         for each in fields(self):
             getattr(self, each.name).update(getattr(other, each.name))
 
@@ -81,7 +81,7 @@ class Language:
     """Whether sentences start with one."""
 
     @classmethod
-    def learn(cls, seen: Sightings) -> "Language":
+    def learn(cls, seen: HabitCounts) -> "Language":
         spacing = Spacing.learn(seen.gaps)
         abbreviations = frozenset(
             word

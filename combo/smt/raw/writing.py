@@ -3,23 +3,29 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 
 from combo.base.text.tokens import spans, tokenize
 from combo.smt.raw import quotes
 from combo.smt.raw.casing import STOPS, case_of, starts, starts_of
-from combo.smt.raw.enclosing import mended
 from combo.smt.raw.language import Language
-from combo.smt.raw.literals import Links, restored
 from combo.smt.raw.pieces import LITERAL, WORD, WORDLIKE, shape_of
+from combo.smt.raw.repairs import (
+    Links,
+    Origins,
+    Span,
+    enclosures,
+    origins_of,
+    reorder_marks,
+    restore_literals,
+)
 from combo.smt.raw.tags import Tag, find_tags, gaps_around, place_tags
-
-Span = tuple[int, int]
 
 _OPENING = quotes.OPENING | frozenset("([¿¡（")
 
 
-class Original:
+class SourceText:
     """A source text, read once for all its translations."""
 
     def __init__(self, text: str, language: Language) -> None:
@@ -38,7 +44,7 @@ class Original:
             if len(word) > 1 and piece.word.isupper() and not word.isupper()
         }
         """Words in capitals that are not usually."""
-        self._tokens = spans(text, tokenize(text))
+        self.enclosures = enclosures(self.words)
 
     def capital_after(self, cause: int) -> bool | None:
         """Whether the word after a mark, or the first for -1, has a capital. None if it cannot tell."""
@@ -67,22 +73,21 @@ class Original:
         usual = self.language.spacing.between(self.words[place - 1], self.words[place])
         if gap in ("\xa0", "\u202f") and usual == " " and self.pieces[place].shape in WORDLIKE:
             return gap
-        return None if bool(gap) == bool(usual) else " " * bool(gap)
+        if bool(gap) == bool(usual):
+            return None
+        return " " if gap else ""
 
     def is_tight(self, tag: Tag) -> bool:
         return 0 < tag.place < len(self.words) and self.odd_gap(tag.place) == ""
 
+    @cached_property
     def tokens(self) -> tuple[list[list[int]], list[int]]:
         """The tokens of the text that each word is in, and the one that each tag is."""
-        written = {tag.written for tag in self.tags}
-        tagged = [place for place, (a, b) in enumerate(self._tokens) if self.text[a:b] in written]
-        owners = [
-            place
-            for place, (start, end) in enumerate(self._tokens)
-            if self.text[start:end] not in written
-            for _ in range(start, end)
-        ]
-        letters = "".join(self.text[a:b] for a, b in self._tokens if self.text[a:b] not in written)
+        tokens = [self.text[start:end] for start, end in spans(self.text, tokenize(self.text))]
+        tags = {tag.written for tag in self.tags}
+        tagged = [place for place, token in enumerate(tokens) if token in tags]
+        owners = [place for place, token in enumerate(tokens) if token not in tags for _ in token]
+        letters = "".join(token for token in tokens if token not in tags)
         found, done = [], 0
         for piece in self.pieces:
             start = max(letters.find(piece.written, done), done)
@@ -91,103 +96,101 @@ class Original:
         return found, tagged
 
 
-def write(original: Original, words: Sequence[str], links: Links, language: Language) -> tuple[str, Links]:
-    words, links = mended(original.words, *restored(original.words, words, links))
-    origins: list[list[int]] = [[] for _ in words]
-    for origin, place in links:
-        origins[place].append(origin)
+def write(source: SourceText, words: Sequence[str], links: Links, language: Language) -> tuple[str, Links]:
+    words, links = restore_literals(source.words, words, links)
+    words, links = reorder_marks(source.enclosures, words, links)
+    origins = origins_of(links, len(words))
     copies = [
-        next((origin for origin in found if original.words[origin] == word), None)
+        next((origin for origin in found if source.words[origin] == word), None)
         for word, found in zip(words, origins, strict=True)
     ]
-    spelled = list(_spelled(original, words, origins, copies, language))
-    for place in _capitals(original, words, origins, language):
+    spelled = list(_spelled(source, words, origins, copies, language))
+    for place in _capitals(source, words, origins, language):
         spelled[place] = language.casing.capitalized(spelled[place])
     tags: dict[int, list[Tag]] = defaultdict(list)
-    for place, tag in (
-        place_tags(original.tags, links, len(original.words), len(words)) if original.tags else ()
-    ):
-        tags[place].append(tag)
+    if source.tags:
+        for place, tag in place_tags(source.tags, links, len(source.words), len(words)):
+            tags[place].append(tag)
 
-    word_tokens, tag_tokens = original.tokens()
+    word_tokens, tag_tokens = source.tokens
     text = ""
-    made_from: list[tuple[Span, Sequence[int]]] = []
+    provenance: list[tuple[Span, Sequence[int]]] = []
     for place in range(len(words) + 1):
         inner = 0 < place < len(words)
-        gap = _gap(original, words, copies, place, language) if inner else ""
+        gap = _gap(source, words, copies, place, language) if inner else ""
         items = [(tag.written, tag_tokens[tag.number : tag.number + 1]) for tag in tags[place]]
         gaps = [gap]
         if run := tags[place]:
             leans_left = inner and shape_of(words[place]) not in WORDLIKE and not gap
-            gaps = gaps_around(run, gap if inner else None, any(map(original.is_tight, run)), leans_left)
+            gaps = gaps_around(run, gap if inner else None, any(map(source.is_tight, run)), leans_left)
         if place < len(words):
             items.append((spelled[place], [token for each in origins[place] for token in word_tokens[each]]))
-        for before, (item, sources) in zip(gaps, items, strict=False):
-            text += before * bool(text) + item
-            made_from.append(((len(text) - len(item), len(text)), sources))
-    return text, _token_links(text, made_from)
+        for before, (item, tokens) in zip(gaps, items, strict=False):
+            text += before + item if text else item
+            provenance.append(((len(text) - len(item), len(text)), tokens))
+    return text, _token_links(text, provenance)
 
 
 def _spelled(
-    original: Original,
+    source: SourceText,
     words: Sequence[str],
-    origins: Sequence[Sequence[int]],
+    origins: Origins,
     copies: Sequence[int | None],
     language: Language,
 ) -> Iterator[str]:
-    shouts = original.case == "upper" and (
-        bool(original.stressed) or sum(piece.shape == WORD for piece in original.pieces) > 1
+    all_capitals = source.case == "upper" and (
+        bool(source.stressed) or sum(piece.shape == WORD for piece in source.pieces) > 1
     )
     for word, found, copy in zip(words, origins, copies, strict=True):
         shape = shape_of(word)
         is_quote = word in quotes.OPENING or word in quotes.CLOSING
-        if copy is not None and original.is_own_case(copy) and not is_quote and word[0] != "'":
-            yield original.pieces[copy].written
+        if copy is not None and source.is_own_case(copy) and not is_quote and word[0] != "'":
+            yield source.pieces[copy].written
             continue
         word = quotes.styled(word, shape, language.marks)
-        if copy is not None and word in "\"'" and original.pieces[copy].written.startswith("&"):
-            word = original.pieces[copy].written
-        stressed = shouts or (bool(found) and original.stressed.issuperset(found))
+        if copy is not None and word in "\"'" and source.pieces[copy].written.startswith("&"):
+            word = source.pieces[copy].written
+        stressed = all_capitals or (bool(found) and source.stressed.issuperset(found))
         yield language.casing.upper(word) if stressed and shape == WORD else word
 
 
 def _capitals(
-    original: Original, words: Sequence[str], origins: Sequence[Sequence[int]], language: Language
+    source: SourceText, words: Sequence[str], origins: Origins, language: Language
 ) -> Iterator[int]:
     """The words that start a sentence or a quotation, unless the source has no capital there."""
     for place, cause in starts(words, map(shape_of, words)):
         if shape_of(words[place]) != WORD or (cause >= 0 and words[cause] in ":："):
             continue
-        signs = (original.capital_after(origin) for origin in (origins[cause] if cause >= 0 else [-1]))
+        signs = (source.capital_after(origin) for origin in (origins[cause] if cause >= 0 else [-1]))
         capital = next((sign for sign in signs if sign is not None), None)
         if capital is None:
             speech = cause > 0 and words[cause - 1] in ":：" and words[cause] in quotes.OPENING
             capital = (
                 (cause < 0 or words[cause] in STOPS or speech)
                 and language.capitals
-                and original.case != "lower"
+                and source.case != "lower"
             )
         if capital:
             yield place
 
 
 def _gap(
-    original: Original, words: Sequence[str], copies: Sequence[int | None], place: int, language: Language
+    source: SourceText, words: Sequence[str], copies: Sequence[int | None], place: int, language: Language
 ) -> str:
     """Neighbours that were copied together keep any spacing of their own, as in C++ or -5."""
     left, right = copies[place - 1], copies[place]
-    if left is not None and right == left + 1 and (gap := original.odd_gap(left + 1)) is not None:
+    if left is not None and right == left + 1 and (gap := source.odd_gap(left + 1)) is not None:
         marks = quotes.OPENING | quotes.CLOSING | STOPS | {",", ":", ";"}
         if not (gap and (words[place] in marks or words[place - 1] in marks)):
             return gap
     return language.spacing.between(words[place - 1], words[place])
 
 
-def _token_links(text: str, made_from: Sequence[tuple[Span, Sequence[int]]]) -> Links:
+def _token_links(text: str, provenance: Sequence[tuple[Span, Sequence[int]]]) -> Links:
     tokens = spans(text, tokenize(text))
     starts, ends = [start for start, _ in tokens], [end for _, end in tokens]
     links: set[tuple[int, int]] = set()
-    for (start, end), sources in made_from:
+    for (start, end), sources in provenance:
         own = range(bisect_right(ends, start), bisect_left(starts, end))
         links.update(zip(sources, own, strict=True) if len(sources) == len(own) else product(sources, own))
     return sorted(links)

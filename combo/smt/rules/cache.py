@@ -1,11 +1,11 @@
-"""Tables that are made from other toolkits' text files once, and kept in the user's cache folder."""
+"""Tables that are compiled from other toolkits' text files once, and kept in the user's cache folder."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from combo.base.errors import ComboError, warn
-from combo.flow.engines.cache import cache_file, digest
+from combo.flow.engines.cache import digest, user_cache
 from combo.io.changes import Stamp
 from combo.io.output import temporary_name
 from combo.io.spill import DEFAULT_MEMORY, Scratch
@@ -19,15 +19,15 @@ _ENDS = 1 << 16
 """So many bytes at each end of a file go into its key, beside its size and time."""
 
 
-def kept(path: Path, options: object, read: Reader) -> RuleTable:
+def compiled_file(path: Path, options: object, read: Reader) -> RuleTable:
     """The table of a file, as read with these options."""
-    table = made((_file_key(path), options), read)
+    table = load_or_compile((_file_key(path), options), read)
     if not len(table):
         warn(f"{path} holds no rules. Was it written whole?")
     return table
 
 
-def made(key: object, read: Reader) -> RuleTable:
+def load_or_compile(key: object, read: Reader) -> RuleTable:
     """`read` is called only if there is no table under the key."""
     target = _folder() / f"{digest(_VERSION, key).hex()[:32]}.table"
     with suppress(OSError, ComboError):  # Absent or damaged, it is made again.
@@ -55,9 +55,7 @@ def _file_key(path: Path) -> object:
 
 
 def _folder() -> Path:
-    replies = cache_file(True)
-    assert replies
-    folder = replies.with_name("tables")
+    folder = user_cache() / "tables"
     try:
         folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.mkdir(exist_ok=True)

@@ -12,8 +12,7 @@ import sacrebleu
 import combo
 from combo.core.graph import Hypergraph
 from combo.io.lattices.lattice_reader import read_lattices
-from combo.smt.lattice_input import source_of
-from combo.smt.passages import Drawn
+from combo.smt.lattice_input import InputLattice, source_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
 
@@ -236,7 +235,7 @@ def test_removing_empty_arcs_keeps_each_string_and_its_best_score():
         arcs = [(*span, rng.choices("abc", k=rng.choice([0, 0, 1, 1, 2]))) for span in spans]
         graph = Hypergraph.lattice(arcs, np.array([[rng.random()] for _ in arcs]), ["x"], 4)
         source = source_of(
-            Drawn(graph.arcs(), ("x",), graph.features.tolist(), graph.features[:, 0].tolist()),
+            InputLattice(graph.arcs(), ("x",), graph.features.tolist(), graph.features[:, 0].tolist()),
             str.split,
             None,
         )

@@ -220,7 +220,7 @@ def test_saved_and_read(tmp_path):
 
 
 def test_tokenized_text_is_left_alone():
-    text = TokenizedText.learn([], 1)
+    text = TokenizedText()
     assert text.source_words(" Der  a\xa0b <b> &apos;s") == ["Der", "a\xa0b", "<b>", "&apos;s"]
     assert text.write(["x,", "y"], [(0, 1), (1, 0)], "a. b") == ("x, y", [(0, 2), (1, 2), (2, 0), (2, 1)])
 
@@ -249,4 +249,4 @@ def test_marks_that_hold_none_of_their_words_are_put_back(source, translation, e
 )
 def test_where_sentences_start(sentences):
     sizes = [len(DE_EN.source_words(sentence)) for sentence in sentences]
-    assert DE_EN.sentence_starts(" ".join(sentences)) == [sum(sizes[:n]) for n in range(1, len(sizes))]
+    assert list(map(len, DE_EN.sentences(" ".join(sentences)))) == sizes

@@ -10,7 +10,7 @@ from combo.base.errors import ComboError, warn
 from combo.base.progress import track
 from combo.io.lattices.lattice import LOG_ZERO, split
 from combo.io.lines import Lines
-from combo.smt.rules.cache import kept
+from combo.smt.rules.cache import compiled_file
 from combo.smt.rules.table import Rule, RuleTable
 
 _LONGEST = 250
@@ -22,7 +22,7 @@ _LINK = re.compile(r"([0-9]{1,3})-([0-9]{1,3})")
 def imported(path: Path, columns: int, has_targets: bool = True) -> RuleTable:
     """With the natural logs of its scores."""
     names = list(map(str, range(columns)))
-    return kept(path, (columns, has_targets), lambda: (names, _rules(path, columns, has_targets)))
+    return compiled_file(path, (columns, has_targets), lambda: (names, _rules(path, columns, has_targets)))
 
 
 def _rules(path: Path, columns: int, has_targets: bool) -> Iterator[Rule]:

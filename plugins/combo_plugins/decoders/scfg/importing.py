@@ -5,7 +5,7 @@ from pathlib import Path
 
 from combo.base.errors import ComboError, unknown
 from combo.io.lines import Lines
-from combo.smt.rules.cache import kept
+from combo.smt.rules.cache import compiled_file
 from combo.smt.rules.joshua import DIALECTS, TextGrammar
 from combo.smt.rules.table import Rule, RuleTable
 from combo.smt.rules.xfer import XferGrammar
@@ -40,4 +40,4 @@ def cached_table(path: Path, notation: str | None, owner: str = "pt") -> RuleTab
         grammar = read_grammar(path, notation, owner)
         return grammar.columns, grammar
 
-    return kept(path, (notation, owner), read)
+    return compiled_file(path, (notation, owner), read)

@@ -11,7 +11,7 @@ from typing import Any
 from combo.base.errors import ComboError
 from combo.io.lines import Lines
 from combo.models.lm.search import open_for_search
-from combo.smt.rules.cache import made
+from combo.smt.rules.cache import load_or_compile
 from combo.smt.rules.table import GAP, Rule, RuleTable
 from combo_plugins.decoders.scfg.design import FROM_THE_START, Design, Fluency, Grammar, Limits
 from combo_plugins.decoders.scfg.importing import cached_table
@@ -165,4 +165,4 @@ def _glue(design: Design) -> RuleTable:
         Rule(goal[1:], side, side, [(place, place) for place in range(len(side))], [count])
         for side, count in sides
     ]
-    return made(rules, lambda: (["tm_glue_0"], rules))
+    return load_or_compile(rules, lambda: (["tm_glue_0"], rules))

@@ -1,5 +1,6 @@
 """An engine's language models: making them in its folder, and opening them for search."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,29 +8,41 @@ from typing import Any
 import numpy as np
 
 from combo.base.errors import ComboError
+from combo.base.progress import stage
+from combo.io.spill import LEAST_MEMORY
 from combo.io.store import Draft, Stored
 from combo.models.lm import kneser_ney
 from combo.models.lm._compiling import walk
 from combo.models.lm.class_model import ARPA_FILE, Member, emissions, read_members
-from combo.models.lm.clustering import write_class_model
+from combo.models.lm.clustering import find_classes, write_class_model
 from combo.models.lm.search import SearchModel, compiled, open_for_search
 from combo.models.lm.text import Text
 from combo.models.lm.tokenizer import TOKENIZED
+from combo.options.training import Training
 
 _WORD_MODEL = "lm.arpa"
 
 
-def train_word_model(text: Text, draft: Draft, order: int, memory: int, jobs: int | None) -> dict[str, Any]:
+def word_classes(text: Text, side: str, number: int, options: Training) -> list[Member]:
+    with stage(f"{side} classes"):
+        return find_classes(text, number, TOKENIZED, *_resources(options))
+
+
+def train_word_model(text: Text, draft: Draft, options: Training) -> dict[str, Any]:
     """Each of these returns the manifest's entry."""
-    kneser_ney.train(text, draft.folder / _WORD_MODEL, order, TOKENIZED, (), memory, jobs)
-    return {"name": "lm", **_with_table(draft, _WORD_MODEL)}
+    with warnings.catch_warnings(), stage("language model"):
+        # The user chose no order, and can do nothing.
+        warnings.filterwarnings("ignore", "the text is too small")
+        kneser_ney.train(text, draft.folder / _WORD_MODEL, options.order, TOKENIZED, (), *_resources(options))
+        return {"name": "lm", **_with_table(draft, _WORD_MODEL)}
 
 
 def train_class_model(
-    text: Text, members: Sequence[Member], draft: Draft, order: int, memory: int, jobs: int | None
+    text: Text, members: Sequence[Member], draft: Draft, options: Training
 ) -> dict[str, Any]:
-    write_class_model(text, members, draft.folder, order, TOKENIZED, memory, jobs)
-    entry = {"name": "class_lm", "classes": True, **_with_table(draft, ARPA_FILE)}
+    with stage("class model"):
+        write_class_model(text, members, draft.folder, options.class_order, TOKENIZED, *_resources(options))
+        entry = {"name": "class_lm", "classes": True, **_with_table(draft, ARPA_FILE)}
     if "table" not in entry:
         raise ComboError(
             "the class model is too large to search with. Lower --class-order, or set --classes 0."
@@ -62,3 +75,8 @@ def _with_table(draft: Draft, arpa: str) -> dict[str, str]:
         return {"arpa": arpa}
     (draft.folder / name).write_bytes(model.table.data)
     return {"arpa": arpa, "table": name}
+
+
+def _resources(options: Training) -> tuple[int, int | None]:
+    """The memory that the corpus leaves free, and the workers."""
+    return max(options.memory // 2, LEAST_MEMORY), options.jobs
