@@ -27,6 +27,13 @@ from public_objects import documented_members
 CONSTRUCTED = ("Hypothesis", "Job", "Segment")
 """The classes that users make. They only receive the others."""
 PRIVATE_ARGUMENTS = {("combo.Hypothesis", "record")}
+METRIC_OPTIONS = {
+    ("feature mbr", "utility"),
+    ("feature support", "utility"),
+    ("selector mbr", "utility"),
+    ("selector oracle", "metric"),
+}
+"""Text that names a metric. Each is tried with the built-in ones, which it must go on taking."""
 
 
 def commands(command=None, name="combo"):
@@ -156,6 +163,11 @@ def _option_facts(name, holder, hidden=()):
             yield f"{name} {key}: {_default(default)}"
         for accepted in _accepted(hints[key]):
             yield f"{name} {key}: takes {accepted}"
+        if (name, key) in METRIC_OPTIONS:
+            for metric, entry in installed().entries["metric"].items():
+                if entry.package == "combo-mt":
+                    holder(**{key: metric})
+                    yield f"{name} {key}: takes {metric!r}"
 
 
 def _field_default(field):

@@ -4,11 +4,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
 from combo.base.arrays import Indices, Matrix, Vector
-from combo.core.metrics import Metric
+
+
+class Objective(Protocol):
+    """What a pool needs of a metric."""
+
+    @property
+    def sign(self) -> int: ...
+    def score(self, statistics: Matrix) -> Vector: ...
+    def sentence_score(self, statistics: Matrix) -> Vector: ...
 
 
 @dataclass(frozen=True)
@@ -19,10 +28,10 @@ class Pool:
     """For a tuner that sets `sparse = True`, this may be a scipy.sparse.csr_array."""
     statistics: Matrix
     offsets: Indices
-    metric: Metric
+    metric: Objective
 
     @classmethod
-    def of(cls, features: Sequence[Matrix], statistics: Sequence[Matrix], metric: Metric) -> "Pool":
+    def of(cls, features: Sequence[Matrix], statistics: Sequence[Matrix], metric: Objective) -> "Pool":
         offsets = np.cumsum([0, *map(len, statistics)])
         return cls(np.concatenate(features), np.concatenate(statistics), offsets, metric)
 

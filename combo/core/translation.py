@@ -10,7 +10,7 @@ from combo.base.tables import Tabular
 from combo.core.combiner import Combiner
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
-from combo.core.similarity import similarity
+from combo.core.similarity import pairwise_chrf1
 
 
 @dataclass(frozen=True)
@@ -126,5 +126,5 @@ def agreement(segment: Segment, best: int) -> float:
     rivals = np.flatnonzero(others)
     if not len(rivals):
         return 0.0
-    alike = similarity(segment, "chrf1", np.array([best]), rivals)[0]
+    alike = pairwise_chrf1(segment, np.array([best]), rivals)[0]
     return min(float(alike @ others[rivals] / others.sum()), 1.0)

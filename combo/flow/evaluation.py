@@ -1,5 +1,6 @@
 """Systems' scores, with their confidence intervals and significance."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -85,7 +86,8 @@ def compare(
             scores[system][name] = Score(
                 float(totals[place]), interval(samples[:, place]), None if place == base else chance
             )
-    names = {name: metric.name for name, metric in metrics.items()}
+    uses = Counter(metric.name for metric in metrics.values())
+    names = {key: metric.name if uses[metric.name] == 1 else key for key, metric in metrics.items()}
     signatures = {name: metric.signature(references) for name, metric in metrics.items()}
     return Evaluation(scores, str(baseline), None, names, signatures, len(statistics[0]))
 

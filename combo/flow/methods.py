@@ -1,25 +1,30 @@
-"""The built-in methods. Each is a choice of plugins, to which users add their own."""
+"""The methods. Each is a choice of components, to which users add their own."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from combo.base.errors import ComboError, unknown
 from combo.core.combiner import Component
 from combo.core.job import Job
+from combo.core.metrics.metric import metric_spec
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import Spec
+from combo.core.plugins.spec import Spec, Unregistered, options_of
+from combo.core.splicing import splices
 from combo.flow.recipe import Plan, Recipe
 
+SELECTING = ("select", "mbr")
 SPLICING = ("confusion", "flexible")
-METHODS = ("select", "mbr", *SPLICING)
+METHODS = (*SELECTING, *SPLICING)
+"""The built-in ones. Any other decoder that splices is a method too."""
 
 
 @dataclass(frozen=True)
 class Additions:
     """The plugins that a user asked for."""
 
-    features: Sequence[str] = ()
+    features: Sequence[str | Spec] = ()
     lm: Sequence[Path] = ()
     decoders: Sequence[str | Spec] = ()
 
@@ -32,60 +37,105 @@ class Additions:
         plans = [Plan(kind, installed().resolve(kind, spec)) for kind, spec in specs]
         return [plan for place, plan in enumerate(plans) if plan not in plans[:place]]
 
+    def check_savable(self) -> None:
+        """Refuse, before tuning, what a model could not hold. It never holds the tuner, nor a metric's object."""
+        for plan in self.plans():
+            plan.spec.check_savable()
+
     def method(self) -> str | None:
-        """The method that is implied by giving options to its decoder."""
-        return next((name for spec in self.decoders if (name := Spec.parse(spec).name) in SPLICING), None)
+        """The method that is implied by giving its decoder."""
+        return next((Spec.parse(spec).name for spec in self.decoders if splices(spec)), None)
 
     def with_decoder(self, name: str) -> "Additions":
-        """With that decoder, which searches with the first language model unless it names its own."""
         specs = [Spec.parse(spec) for spec in self.decoders]
-        specs += [Spec(name)] * all(spec.name != name for spec in specs)
-        shared = {"lm": self.lm[0]} if self.lm else {}
-        return replace(
-            self, decoders=[Spec(name, {**shared, **s.options}) if s.name == name else s for s in specs]
+        if name not in {spec.name for spec in specs}:
+            specs.append(Spec(name))
+        return replace(self, decoders=[self._with_lm(spec) if spec.name == name else spec for spec in specs])
+
+    def _with_lm(self, decoder: Spec) -> Spec:
+        """A decoder with the option `lm` searches with the first language model, unless it names its own."""
+        if not self.lm or isinstance(decoder, Unregistered):
+            return decoder
+        if "lm" not in options_of(installed().class_of("decoder", decoder)):
+            return decoder
+        return Spec(decoder.name, {"lm": self.lm[0], **decoder.options})
+
+
+def check_method(method: str, decoders: Sequence[str | Spec] = (), tuned: bool = False) -> None:
+    """`decoders` are those that the user gave. Tuning takes `auto` too."""
+    known = ["auto", *METHODS] if tuned else [*METHODS]
+    known += [Spec.parse(spec).name for spec in decoders if splices(spec)]
+    if method in known:
+        return
+    if method in installed().entries["decoder"]:
+        if splices(method):
+            return
+        raise ComboError(
+            f"the decoder '{method}' is no method, since it does not splice. "
+            "Give it with --decoder, or with --engine if it translates from the source."
         )
+    for name in installed().entries["decoder"].keys() - known:
+        with suppress(ComboError):  # One that fails to load is no choice.
+            if splices(name):
+                known.append(name)
+    raise unknown("method", method, set(known))
 
 
 def untuned_recipe(method: str, job: Job, additions: Additions) -> Recipe:
+    check_method(method, additions.decoders)
     match method:
         case "select":
             return compose(["faults", "consensus", "mbr", "checks"], "linear", job, additions)
         case "mbr":
             return compose(["faults"], "mbr", job, additions)
-        case "confusion" | "flexible":
-            return compose(["faults", "checks"], "linear", job, additions.with_decoder(method))
-    raise unknown("method", method, METHODS)
+    return compose(["faults", "checks"], "linear", job, additions.with_decoder(method))
 
 
-def tunable_recipe(method: str, job: Job, additions: Additions, metric: str, has_lists: bool) -> Recipe:
+def tunable_recipe(
+    method: str, job: Job, additions: Additions, metric: str | Spec, has_lists: bool
+) -> Recipe:
     """Few features, since each further one that was tried lost more to overfitting than it gained."""
-    in_kind = [f"mbr:utility={metric}"] * (metric != "bleu")
-    own_scores = "engine" if len(job.engine_features) == 1 else "engine:named=false"
-    from_engines = [own_scores] * bool(job.engine_features) + ["rank"] * has_lists
+    check_method(method, additions.decoders, tuned=True)
     match method:
         case "select":
-            return compose(
-                ["faults", "consensus", "checks", *in_kind, *from_engines], "linear", job, additions
-            )
+            features = ["faults", "consensus", "checks", *_metric_features(metric)]
+            if job.engine_features:
+                features.append("engine" if len(job.engine_features) == 1 else "engine:named=false")
+            if has_lists:
+                features.append("rank")
+            return compose(features, "linear", job, additions)
         case "mbr":
-            scales = ["mbr:scale=0", "mbr:scale=0.1", "mbr:scale=10"] * has_lists
+            scales = ["mbr:scale=0", "mbr:scale=0.1", "mbr:scale=10"] if has_lists else []
             if len(job.systems) == 1:
                 return compose(["faults", "mbr", *scales], "linear", job, additions)
             votes = {f"support.{system}": vote for system, vote in zip(job.systems, job.votes, strict=True)}
             return replace(compose(["faults", "support", *scales], "linear", job, additions), weights=votes)
-        case "confusion" | "flexible":
-            return compose(["faults", "checks", *in_kind], "linear", job, additions.with_decoder(method))
-    raise unknown("method", method, ("auto", *METHODS))
+    features = ["faults", "checks", *_metric_features(metric)]
+    return compose(features, "linear", job, additions.with_decoder(method))
+
+
+def _metric_features(metric: str | Spec) -> list[str | Spec]:
+    """MBR by the metric that is tuned to. BLEU needs none, as consensus and splicing aim at it already.
+
+    A model can name neither an object nor a file inside an option, so chrF stands in for such a metric.
+    """
+    spec = metric_spec(metric)
+    if spec.name == "bleu":
+        return []
+    if isinstance(spec, Unregistered) or installed().resolve("metric", spec).paths:
+        return ["mbr:utility=chrf"]
+    return [Spec("mbr", {"utility": str(spec)})]
 
 
 def judged_recipe(method: str, job: Job, additions: Additions) -> Recipe:
     """For tuning to human scores, which exist only for the sentences that the engines wrote."""
-    if method in SPLICING or additions.decoders:
+    check_method(method, additions.decoders, tuned=True)
+    if method not in ("auto", *SELECTING) or additions.decoders:
         raise ComboError(
             "--scores can only tune the choice of whole sentences, since new ones have no score. "
             "Use --method select or mbr, with no --decoder."
         )
-    if method not in ("auto", "select"):
+    if method == "mbr":
         return tunable_recipe(method, job, additions, "chrf", has_lists=False)
     return compose(["faults", "preference", "checks"], "linear", job, additions)
 
@@ -96,16 +146,17 @@ def contenders(method: str, job: Job, additions: Additions) -> tuple[str, ...]:
         return (method,)
     if implied := additions.method():
         return (implied,)
-    return tuple(name for name in METHODS if len(job.systems) > 1 or name not in SPLICING)
+    return METHODS if len(job.systems) > 1 else SELECTING
 
 
-def compose(features: Sequence[str], selector: str, job: Job, additions: Additions) -> Recipe:
+def compose(features: Sequence[str | Spec], selector: str, job: Job, additions: Additions) -> Recipe:
     """An added plugin takes the place of a built-in one whose columns it has."""
-    added = additions.plans()
 
     def columns(plan: Plan) -> set[str]:
         return set(Component.of(plan.kind, plan.spec, job).columns)
 
-    taken = list(map(columns, added))
-    own = [plan for plan in Additions(features).plans() if not any(map(columns(plan).issubset, taken))]
-    return Recipe((*own, *added), installed().resolve("selector", selector))
+    plans = Additions(features).plans()
+    if added := additions.plans():
+        added_columns = [columns(plan) for plan in added]
+        plans = [plan for plan in plans if not any(map(columns(plan).issubset, added_columns))]
+    return Recipe((*plans, *added), installed().resolve("selector", selector))

@@ -41,6 +41,7 @@ class Model:
 
     def save(self, path: AnyPath) -> None:
         """Write a folder. An older model there is replaced; anything else is left alone, with an error."""
+        self.recipe.check_savable()
         with write_model(path, KIND) as draft:
             draft.manifest.update(
                 method=self.method,

@@ -52,6 +52,10 @@ class Recipe:
         selector = installed().create("selector", self.selector)
         return Combiner(job, components, selector, {**weights, **self.weights}, self.fallback)
 
+    def check_savable(self) -> None:
+        for spec in (*(plan.spec for plan in self.plans), self.selector):
+            spec.check_savable()
+
     def with_language_models(self, paths: Sequence[Path]) -> "Recipe":
         """With other files in place of its language models, in order."""
         if not paths:
@@ -66,5 +70,5 @@ class Recipe:
         plans = []
         for plan in self.plans:
             options = {key: moved.get(path, path) for key, path in plan.spec.paths.items()}
-            plans.append(plan._replace(spec=Spec(plan.spec.name, {**plan.spec.options, **options})))
+            plans.append(plan._replace(spec=replace(plan.spec, options={**plan.spec.options, **options})))
         return replace(self, plans=tuple(plans))

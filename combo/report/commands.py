@@ -10,7 +10,7 @@ from combo.base.arrays import Matrix
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
 from combo.core.job import Job
-from combo.core.metrics import Chrf, Metric, metric_named
+from combo.core.metrics import Metric, metric_named
 from combo.core.segment import Segment
 from combo.core.translation import Translation, agreement, translate
 from combo.flow.evaluation import Evaluation, compare
@@ -21,7 +21,7 @@ from combo.io.binary import AnyPath
 from combo.io.parallel import map_segments
 from combo.report import sections
 from combo.report.digest import Digest
-from combo.report.entry import Entry, describe
+from combo.report.entry import Entry, describe, sentence_chrf
 from combo.report.page import write_page
 from combo.report.sections import COMBINED, Sections
 
@@ -107,7 +107,7 @@ def _describe_system(job: Job, system: int, segment: Segment) -> Entry:
     if len(segment) > 1:
         confidence = agreement(segment, system)
     else:
-        confidence = float(Chrf().score(Chrf().statistics([text], segment.references))[0]) / 100
+        confidence = float(sentence_chrf([text], segment.references)[0]) / 100
     return describe(segment, Translation(text, job.systems[system], confidence, 0.0, segment.index))
 
 

@@ -13,10 +13,11 @@ import numpy as np
 from combo.base.arrays import Matrix, Vector
 from combo.base.text.normalize import is_blank
 from combo.core.hypothesis import Hypothesis
-from combo.core.metrics import Chrf, Metric
+from combo.core.metrics import Metric, metric_named
 from combo.core.plugins.registry import installed
 from combo.core.segment import Segment
-from combo.core.similarity import similarity
+from combo.core.similarity import pairwise_chrf1
+from combo.core.splicing import NetworkBuilder
 from combo.core.translation import Translation
 from combo.flow.tuning.human import JUDGEMENT
 
@@ -93,7 +94,7 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
     )
     written = ~segment.blank[firsts]
     tallies = {
-        "alike": similarity(given, "chrf1", firsts, firsts),
+        "alike": pairwise_chrf1(given, firsts, firsts),
         "both": 1.0 * np.outer(written, written),
         "share": _shares(origins, len(systems)),
         "same": np.array([segment.texts[first] == result.text for first in firsts]) * 1.0 * written,
@@ -122,8 +123,12 @@ def _candidate_rows(segment: Segment, result: Translation) -> list[int]:
 def _sentence_scores(segment: Segment, rows: Sequence[int]) -> dict[int, float]:
     if not any(segment.references):
         return {}
-    statistics = Chrf().statistics([segment.texts[row] for row in rows], segment.references)
-    return dict(zip(rows, Chrf().sentence_score(statistics).round(1).tolist(), strict=True))
+    scores = sentence_chrf([segment.texts[row] for row in rows], segment.references)
+    return dict(zip(rows, scores.round(1).tolist(), strict=True))
+
+
+def sentence_chrf(texts: Sequence[str], references: Sequence[str]) -> Vector:
+    return _chrf().sentence_score(_chrf().statistics(texts, references))
 
 
 def _judgement(segment: Segment, text: str) -> dict[str, float]:
@@ -179,5 +184,10 @@ def _network(segment: Segment) -> list[list[tuple[str, int]]]:
 
 
 @cache
-def _confusion() -> Any:
+def _chrf() -> Metric:
+    return metric_named("chrf")
+
+
+@cache
+def _confusion() -> NetworkBuilder:
     return installed().create("decoder", "confusion")

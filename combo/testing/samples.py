@@ -7,7 +7,7 @@ import numpy as np
 
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
-from combo.core.metrics import Bleu
+from combo.core.metrics import metric_named
 from combo.core.pool import Pool
 from combo.core.segment import Segment
 from combo.io.trees import Dependencies, Node, Tree
@@ -72,10 +72,11 @@ def batch() -> Batch:
 def pool() -> Pool:
     """Lists of several sizes, in which the first column follows the quality and the others are noise."""
     random, features, statistics = np.random.default_rng(0), [], []
+    bleu = metric_named("bleu")
     words = [f"w{number}" for number in range(12)]
     for size in [1, *random.integers(2, 9, size=59)]:
         kept = random.random((size, len(words))) > 0.5 * random.random((size, 1))
         texts = [" ".join(np.where(row, words, "x")) for row in kept]
-        statistics.append(Bleu().statistics(texts, [" ".join(words)]))
+        statistics.append(bleu.statistics(texts, [" ".join(words)]))
         features.append(np.column_stack([kept.sum(axis=1) / 2, random.normal(size=(size, 2))]))
-    return Pool.of(features, statistics, Bleu())
+    return Pool.of(features, statistics, bleu)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from combo.base.arrays import Indices
 from combo.base.ngrams import Numbered
 from combo.core.matching._matching import Sentences
 from combo.core.matching.shapes import shapes_of
-from combo.core.matching.stems import stemmer
+from combo.core.matching.stems import PREFIX, snowball_code, stemmer
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,11 @@ class Matcher:
     senses: Callable[[str], Sequence[str]] | None = None
     """Of a folded word. Two words are synonyms if they share a sense."""
     artificial: bool = False
+
+    @property
+    def stemmer_name(self) -> str:
+        code = snowball_code(self.language)
+        return f"snowball-{code}-{version('PyStemmer')}" if code else f"prefix-{PREFIX}"
 
     def __call__(self, words: Numbered) -> Sentences:
         """Looks up each entry of the vocabulary, which must be folded, so that any pair can be linked."""

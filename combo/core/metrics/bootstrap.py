@@ -3,7 +3,7 @@
 import numpy as np
 
 from combo.base.arrays import Matrix, Vector
-from combo.core.metrics.base import Metric
+from combo.core.metrics.metric import Metric
 
 SAMPLES = 1000
 SEED = 12345

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
 
 import numpy as np
 
 from combo.base.arrays import Matrix, Vector
 from combo.base.errors import ComboError, listing, warn
+from combo.core.metrics import Metric
+from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 
 JUDGEMENT = "human score"
@@ -21,11 +22,8 @@ Scores = Mapping[str, Iterable[float | None]]
 
 
 @dataclass(frozen=True)
-class HumanScore:
+class _MeanScore:
     """The statistics of a translation are its score and a count of 1."""
-
-    name: ClassVar[str] = "score"
-    sign: ClassVar[int] = 1
 
     known: Mapping[tuple[str, ...], Vector] = field(repr=False)
     """The scores of each segment's texts."""
@@ -39,18 +37,19 @@ class HumanScore:
     def score(self, statistics: Matrix) -> Vector:
         return self.scale * statistics[..., 0] / statistics[..., 1]
 
-    sentence_score = score
-
     def signature(self, reference_count: int) -> str:
-        filled = f", with {self.blanks:.1%} of them blank and filled in from their segments" * (
-            self.blanks > 0
-        )
-        return f"the mean of the human scores{filled}"
+        filled = f", with {self.blanks:.1%} of them blank and filled in from their segments"
+        return f"the mean of the human scores{filled if self.blanks else ''}"
+
+
+@dataclass(frozen=True)
+class HumanScore(Metric):
+    plugin: _MeanScore
 
     def standardized(self) -> "HumanScore":
         """On a scale that does not depend on the judges', so that a tuner regularises all scores alike."""
-        spread = np.sqrt(np.mean([scores.var() for scores in self.known.values()]))
-        return replace(self, scale=_POINTS / float(spread or 1))
+        spread = np.sqrt(np.mean([scores.var() for scores in self.plugin.known.values()]))
+        return replace(self, plugin=replace(self.plugin, scale=_POINTS / float(spread or 1)))
 
 
 def judged(
@@ -76,7 +75,8 @@ def judged(
     # A segment that occurs twice has the mean of its scores both times, which changes no system's mean.
     known = {texts: np.mean(rows, axis=0) for texts, rows in repeats.items()}
     blanks = np.isnan(table[places]).sum() / max(table[places].size, 1)
-    return [_scored(segments[place], table[place]) for place in places], HumanScore(known, float(blanks))
+    objective = HumanScore(_MeanScore(known, float(blanks)), Spec("score"))
+    return [_scored(segments[place], table[place]) for place in places], objective
 
 
 def _scored(segment: Segment, scores: Vector) -> Segment:

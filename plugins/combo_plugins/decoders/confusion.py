@@ -8,6 +8,7 @@ import numpy as np
 from combo.base.arrays import Vector
 from combo.core.plugins.spec import at_least
 from combo.core.segment import Segment
+from combo.core.splicing import NetworkBuilder
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.splicer import Splicer
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Confusion(Splicer):
+class Confusion(Splicer, NetworkBuilder):
     """Lines the sentences up in columns of rival words, and takes one word or none from each.
 
     Each of the `skeletons` most trusted sentences gives its word order to one network, and one lattice holds
@@ -54,7 +55,6 @@ class Confusion(Splicer):
         return search.confusion(skeletons, reorder, self.beam, self.nbest)
 
     def network(self, segment: Segment, row: int) -> list[list[tuple[str, float]]]:
-        """The columns of (word, vote) in one hypothesis's word order, its own word first. "" is no word."""
         votes = segment.votes()
         votes[np.argsort(-votes, kind="stable")[self.sentences :]] = 0
         votes[row] += 1e-9

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from combo.base.arrays import Matrix, Vector
-from combo.core.segment import Segment
-from combo.toolkit import EmbeddingPlugin, at_least
+from combo import Segment
+from combo.toolkit import EmbeddingPlugin, Matrix, Vector, at_least
 from combo_plugins.selectors.mbr import weighted_votes
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from combo.base.arrays import Matrix, Vector
-from combo.core.segment import Segment
+from combo import Segment
+from combo.toolkit import Matrix, Vector
 
 
 @dataclass(frozen=True)

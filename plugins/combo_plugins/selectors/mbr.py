@@ -4,28 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Matrix, Vector
-from combo.core.plugins.spec import at_least
-from combo.core.segment import Segment
-from combo.core.similarity import Utility, expected_utility
+from combo import Segment
+from combo.toolkit import Matrix, Vector, at_least, expected_utility, metric_named
 
 
-@dataclass(frozen=True)
+@dataclass
 class Mbr:
-    """Ranks by expected chrF, BLEU, Combo-METEOR or 1 - TER, with the engines' hypotheses as references.
+    """Ranks by the expected `utility`, which is any metric, with the engines' hypotheses as references.
 
     A reference counts by its system's vote, by the softmax of `scale` times its engine's score, and by the
     exponential of its weighted features, if there are any.
     """
 
-    utility: Utility = "chrf"
+    utility: str = "chrf"
     scale: float = 1.0
 
     def __post_init__(self) -> None:
         at_least(0, self, "scale")
+        self._metric = metric_named(self.utility)
 
     def __call__(self, segment: Segment, features: Matrix, weights: Vector) -> Vector:
-        return expected_utility(segment, self.utility, weighted_votes(segment, features, weights, self.scale))
+        return expected_utility(segment, self._metric, weighted_votes(segment, features, weights, self.scale))
 
 
 def weighted_votes(segment: Segment, features: Matrix, weights: Vector, scale: float) -> Vector:

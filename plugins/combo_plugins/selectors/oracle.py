@@ -1,22 +1,22 @@
 """Selection with the answer in hand."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-from combo.base.arrays import Matrix, Vector
-from combo.base.errors import ComboError
-from combo.core.metrics import metric_named
-from combo.core.segment import Segment
+from combo import ComboError, Segment
+from combo.toolkit import Matrix, Vector, metric_named
 
 
-@dataclass(frozen=True)
+@dataclass
 class Oracle:
     """Ranks by the sentence-level metric against the references, to show what selection could reach."""
 
-    metric: Literal["bleu", "chrf", "ter", "meteor"] = "bleu"
+    metric: str = "bleu"
+
+    def __post_init__(self) -> None:
+        self._metric = metric_named(self.metric)
 
     def __call__(self, segment: Segment, features: Matrix, weights: Vector) -> Vector:
         if not segment.references:
             raise ComboError("the oracle selector needs references. Give them with -r.")
-        metric = metric_named(self.metric, segment.job.script, language=segment.job.language)
+        metric = self._metric.for_job(segment.job)
         return metric.sign * metric.sentence_score(metric.statistics(segment.texts, segment.references))

@@ -41,12 +41,13 @@ class Risk:
 def expected_objective(pool: Pool, weights: Vector) -> tuple[float, Vector]:
     """The objective, and its gradient in the weights."""
     starts, scores = pool.offsets[:-1], pool.features @ weights
-    chances = np.exp(scores - np.maximum.reduceat(scores, starts)[pool.owners])
-    chances /= np.add.reduceat(chances, starts)[pool.owners]
-    expected = chances @ pool.statistics
-    # Differences over the few statistics serve every metric alike.
-    nudges = np.diag(1e-6 * np.abs(expected) + 1e-15)
-    slopes = (pool.objective(expected + nudges) - pool.objective(expected - nudges)) / (2 * nudges.diagonal())
-    gains = pool.statistics @ np.where(np.abs(expected) > 1e-6, slopes, 0.0)
-    advantages = chances * (gains - np.add.reduceat(chances * gains, starts)[pool.owners])
+    posteriors = np.exp(scores - np.maximum.reduceat(scores, starts)[pool.owners])
+    posteriors /= np.add.reduceat(posteriors, starts)[pool.owners]
+    expected = posteriors @ pool.statistics
+    # Differences over the few statistics serve every metric alike. One that is 0 stays so, as less may have no score.
+    steps = 1e-6 * np.abs(expected) + 1e-15
+    nudges = np.diag(np.where(np.abs(expected) > 1e-6, steps, 0.0))
+    slopes = (pool.objective(expected + nudges) - pool.objective(expected - nudges)) / (2 * steps)
+    gains = pool.statistics @ slopes
+    advantages = posteriors * (gains - np.add.reduceat(posteriors * gains, starts)[pool.owners])
     return float(pool.objective(expected)), advantages @ pool.features

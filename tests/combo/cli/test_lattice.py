@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sacrebleu
 
-from combo.core.metrics import Bleu
+from combo.core.metrics import metric_named
 from combo.io.lattices.lattice_reader import read_lattices
 from combo.smt.lattices.mert import Surface
 
@@ -85,7 +85,10 @@ def test_tuned_weights_are_read_back(combo_cli, speech, transcript):
 def test_the_line_search_sees_what_decoding_gives(speech, transcript):
     graphs = [each.graph for each in read_lattices([speech])]
     surface = Surface(
-        graphs, [[line] for line in transcript.read_text().splitlines()], ["words", "lattice"], Bleu()
+        graphs,
+        [[line] for line in transcript.read_text().splitlines()],
+        ["words", "lattice"],
+        metric_named("bleu"),
     )
     for weights, direction in np.random.default_rng(0).normal(size=(10, 2, 2)):
         steps, scores = surface.line_search(weights, direction)

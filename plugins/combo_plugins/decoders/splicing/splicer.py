@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from combo.base.arrays import Indices, Vector
+from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
 from combo.core.plugins.protocols import State
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import Spec, at_least
+from combo.core.plugins.spec import Spec, Unregistered, at_least
 from combo.core.segment import Segment
 from combo.models.consensus.evidence import spelled_ngrams
 from combo.models.consensus.posteriors import NgramPosteriors
@@ -46,6 +47,7 @@ class Splicer(ABC):
     beam: int = 5
     posteriors: NgramPosteriors | None = field(default=None, init=False, repr=False)
 
+    splices = True
     name: ClassVar[str]
     path_weights: ClassVar[Mapping[str, float]]
     """The features of the search space, in the order of its PathFeatures, with their default weights."""
@@ -54,8 +56,13 @@ class Splicer(ABC):
         at_least(1, self, "sentences", "nbest")
         at_least(0, self, "beam")
         spec = Spec.parse(self.aligner)
-        options = {**spec.options, "synonyms": self.synonyms} if self.synonyms else spec.options
-        self._aligner: Any = installed().create("aligner", Spec(spec.name, options))
+        if self.synonyms:
+            if isinstance(spec, Unregistered):
+                raise ComboError(
+                    f"{self.name}: synonyms cannot be passed to {spec.name}. Make it with its own."
+                )
+            spec = Spec(spec.name, {**spec.options, "synonyms": self.synonyms})
+        self._aligner: Any = installed().create("aligner", spec)
         if self.lm:
             open_lm(self.lm)
 

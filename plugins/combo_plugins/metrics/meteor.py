@@ -3,16 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import ClassVar
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix, Vector
-from combo.base.ngrams import Numbered
-from combo.base.text.normalize import fold
-from combo.base.text.tokens import tokenize
+from combo import Segment
 from combo.core.matching import Matcher
-from combo.core.matching.stems import PREFIX, snowball_code
+from combo.toolkit import Indices, Matrix, Numbered, Vector, fold, tokenize
 
 STEM_CREDIT = 0.6
 RECALL_WEIGHT = 0.7
@@ -22,26 +18,32 @@ PENALTY_POWER = 1.4
 
 @dataclass(frozen=True)
 class Meteor:
-    """Statistics, for the best reference: length, reference length, links, the credit for them, chunks."""
+    """Matched words and stems, with a penalty for their order. In METEOR's style, but not the official scorer.
+
+    `language` chooses the stemmer.
+    """
 
     language: str | None = None
 
-    name: ClassVar[str] = "Combo-METEOR"
-    sign: ClassVar[int] = 1
+    name = "Combo-METEOR"
 
     def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
+        """For the best reference: length, reference length, links, the credit for them, chunks."""
         words = Numbered.of([tokenize(text) for text in (*texts, *references)]).mapped(fold)
         rows = np.arange(len(texts))
-        each = self.pairwise(words, rows, len(texts) + np.arange(len(references)))
+        each = self._pair_statistics(words, rows, len(texts) + np.arange(len(references)))
         return each[rows, self.score(each).argmax(axis=1) if len(references) > 1 else 0]
 
-    def pairwise(self, words: Numbered, rows: Indices, columns: Indices) -> Matrix:
+    def pairwise(self, segment: Segment, rows: Indices, columns: Indices) -> Matrix:
+        return self.score(self._pair_statistics(segment.words, rows, columns)) / 100
+
+    def _pair_statistics(self, words: Numbered, rows: Indices, columns: Indices) -> Matrix:
         """[row, column]: the statistics of each row with each column as its reference. The words are folded."""
         links, exact, chunks = np.moveaxis(Matcher(self.language)(words).counts(rows, columns), -1, 0)
         length, wanted = np.meshgrid(words.lengths[rows], words.lengths[columns], indexing="ij")
         unbroken = (chunks == 1) & (links == length) & (links == wanted)
         credit = exact + STEM_CREDIT * (links - exact)
-        return np.stack([length, wanted, links, credit, chunks - unbroken], axis=-1)
+        return np.stack([length, wanted, links, credit, np.where(unbroken, 0, chunks)], axis=-1)
 
     def score(self, statistics: Matrix) -> Vector:
         length, wanted, links, credit, chunks = np.moveaxis(statistics, -1, 0)
@@ -49,9 +51,6 @@ class Meteor:
         fragmentation = np.maximum(chunks, 0) / np.maximum(links, 1e-9)
         return 100 * f_mean * (1 - MOST_PENALTY * fragmentation**PENALTY_POWER)
 
-    sentence_score = score
-
     def signature(self, reference_count: int) -> str:
-        code = snowball_code(self.language)
-        stems = f"snowball-{code}-{version('PyStemmer')}" if code else f"prefix-{PREFIX}"
+        stems = Matcher(self.language).stemmer_name
         return f"nrefs:{reference_count}|case:lc|tok:combo|stem:{stems}|official:no|version:{version('combo-mt')}"

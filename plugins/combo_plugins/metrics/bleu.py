@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import ClassVar
 
 import numpy as np
 
-from combo.base.arrays import Matrix, Vector
-from combo.base.errors import ComboError, unknown
-from combo.base.ngrams import Numbered
-from combo.core.metrics.base import sacrebleu_signature
+from combo import ComboError, Segment
+from combo.base.errors import unknown
+from combo.base.text.scripts import UNSPACED
+from combo.toolkit import Indices, Matrix, Numbered, Vector
+from combo_plugins.metrics.signature import sacrebleu_signature
 
 ORDER = 4
 TOKENIZERS = ("13a", "zh", "char", "intl", "none", "ja-mecab", "ko-mecab")
@@ -19,28 +19,42 @@ TOKENIZERS = ("13a", "zh", "char", "intl", "none", "ja-mecab", "ko-mecab")
 
 @dataclass(frozen=True)
 class Bleu:
-    """Statistics: length, reference length, then matches and totals for each order."""
+    """The precision of word n-grams, with a brevity penalty. It equals sacrebleu's.
 
-    tokenize: str = "13a"
+    `tokenize` names one of sacrebleu's tokenisers; by default `script` chooses it. As a utility of MBR it counts
+    Combo's own tokens, in lower case.
+    """
 
-    name: ClassVar[str] = "BLEU"
-    sign: ClassVar[int] = 1
+    tokenize: str | None = None
+    script: str | None = None
+
+    name = "BLEU"
 
     def __post_init__(self) -> None:
-        _tokenizer(self.tokenize)
+        _tokenizer(self._tokenizer_name)
+
+    @property
+    def _tokenizer_name(self) -> str:
+        if self.tokenize:
+            return self.tokenize
+        if self.script == "Han":
+            return "zh"
+        return "char" if self.script in UNSPACED else "13a"
 
     def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
-        tokenizer, count = _tokenizer(self.tokenize), len(texts)
+        """Length, reference length, then matches and totals for each order."""
+        tokenizer = _tokenizer(self._tokenizer_name)
+        count = len(texts)
         sentences = Numbered.of([tokenizer(text.rstrip()).split() for text in (*texts, *references)])
         table, lengths = sentences.ngrams(ORDER), sentences.lengths
-        in_reference = table.support(1.0 * (np.arange(len(lengths)) >= count)) > 0
+        in_reference = table.support((np.arange(len(lengths)) >= count).astype(float)) > 0
         choices = np.sort(lengths[count:])
         closest = choices[np.abs(lengths[:count, None] - choices).argmin(axis=1)]
-        matches = table.sums(1.0 * in_reference)
+        matches = table.sums(in_reference.astype(float))
         return np.column_stack([lengths[:count], closest, matches[:count], table.totals[:count]])
 
     def score(self, statistics: Matrix) -> Vector:
-        return self.sentence_score(statistics) * (statistics[..., -1] > 0)
+        return np.where(statistics[..., -1] > 0, self.sentence_score(statistics), 0.0)
 
     def sentence_score(self, statistics: Matrix) -> Vector:
         """Over the orders that the text is long enough to have."""
@@ -52,10 +66,13 @@ class Bleu:
         logs = np.log(matches / np.where(present, totals, matches))
         precision = logs.sum(axis=-1) / np.maximum(present.sum(axis=-1), 1)
         brevity = np.minimum(0.0, 1 - reference_length / np.maximum(length, 1e-9))
-        return 100 * np.exp(brevity + precision) * ~missing[..., 0]
+        return np.where(missing[..., 0], 0.0, 100 * np.exp(brevity + precision))
+
+    def pairwise(self, segment: Segment, rows: Indices, columns: Indices) -> Matrix:
+        return segment.word_ngrams.bleu(rows, columns)
 
     def signature(self, reference_count: int) -> str:
-        return sacrebleu_signature("BLEU", reference_count, tokenize=self.tokenize)
+        return sacrebleu_signature("BLEU", reference_count, tokenize=self._tokenizer_name)
 
 
 @cache

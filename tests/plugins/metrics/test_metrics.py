@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 from sacrebleu.significance import PairedTest
 
 import combo
-from combo.core.metrics import Bleu, Chrf, Ter
+from combo_plugins.metrics.bleu import Bleu
+from combo_plugins.metrics.chrf import Chrf, Chrf1
+from combo_plugins.metrics.ter import Ter
 from helpers import noisy_engines
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
@@ -17,8 +19,9 @@ PEERS = [
     (Bleu(), sacrebleu.BLEU()),
     (Bleu("zh"), sacrebleu.BLEU(tokenize="zh")),
     (Chrf(), sacrebleu.CHRF()),
+    (Chrf1(), sacrebleu.CHRF(beta=1)),
     (Ter(), sacrebleu.TER()),
-    (Ter(asian=True), sacrebleu.TER(normalized=True, asian_support=True)),
+    (Ter(script="Han"), sacrebleu.TER(normalized=True, asian_support=True)),
 ]
 
 

@@ -2,31 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
-from combo.base.arrays import Matrix, Vector
-from combo.base.ngrams import NgramTable
-from combo.core.metrics.base import sacrebleu_signature
+from combo import Segment
+from combo.toolkit import Indices, Matrix, NgramTable, Vector
+from combo_plugins.metrics.signature import sacrebleu_signature
 
 ORDER = 6
-BETA = 2
 
 
 @dataclass(frozen=True)
 class Chrf:
-    """Statistics: for each order, the n-grams of the translation, of the reference, and of both."""
+    """The F-score of character n-grams, with recall counting twice. It equals sacrebleu's."""
 
-    name: ClassVar[str] = "chrF"
-    sign: ClassVar[int] = 1
+    name = "chrF"
+    beta = 2
 
     def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
+        """For each order, the n-grams of the translation, of its best reference, and of both."""
         table = NgramTable.of_characters([*texts, *references], ORDER)
         rows, columns = np.arange(len(texts)), len(texts) + np.arange(len(references))
         totals = table.totals
         each = np.empty((len(texts), len(references), ORDER, 3))
-        each[..., 0] = totals[rows, None] * (totals[columns] > 0)
+        each[..., 0] = np.where(totals[columns] > 0, totals[rows, None], 0)
         each[..., 1] = totals[columns]
         each[..., 2] = table.matches(rows, columns)
         by_reference = each.reshape(len(texts), len(references), 3 * ORDER)
@@ -37,9 +36,19 @@ class Chrf:
         orders = np.maximum(((written > 0) & (wanted > 0)).sum(axis=-1), 1)
         precision = (matched / np.maximum(written, 1e-9)).sum(axis=-1) / orders
         recall = (matched / np.maximum(wanted, 1e-9)).sum(axis=-1) / orders
-        return 100 * ((1 + BETA**2) * precision * recall / np.maximum(BETA**2 * precision + recall, 1e-30))
+        weight = self.beta**2
+        return 100 * ((1 + weight) * precision * recall / np.maximum(weight * precision + recall, 1e-30))
 
-    sentence_score = score
+    def pairwise(self, segment: Segment, rows: Indices, columns: Indices) -> Matrix:
+        return segment.character_ngrams.chrf(rows, columns, self.beta)
 
     def signature(self, reference_count: int) -> str:
         return sacrebleu_signature("CHRF", reference_count)
+
+
+@dataclass(frozen=True)
+class Chrf1(Chrf):
+    """chrF with precision and recall counting equally, which favours neither long nor short translations."""
+
+    name = "chrF1"
+    beta = 1

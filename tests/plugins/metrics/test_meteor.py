@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import combo
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
-from combo.core.metrics import Meteor
 from combo.core.segment import Segment
-from combo.core.similarity import similarity
+from combo.toolkit import expected_utility, metric_named
+from combo_plugins.metrics.meteor import Meteor
 from combo_plugins.selectors.oracle import Oracle
 
 sentences = st.lists(st.sampled_from(["a", "walk", "walks", "猫", ","]), max_size=8).map(" ".join)
@@ -35,7 +35,7 @@ def by_hand(precision, recall, fragmentation):
 )
 def test_scores_worked_out_by_hand(text, reference, expected):
     metric = Meteor("en")
-    assert metric.sentence_score(metric.statistics([text], [reference])) == pytest.approx([expected])
+    assert metric.score(metric.statistics([text], [reference])) == pytest.approx([expected])
 
 
 def test_each_text_takes_its_best_reference():
@@ -59,7 +59,7 @@ def test_scores_are_in_range_and_take_fractions(text, reference, scale):
 def test_the_utility_and_the_oracle_stem_in_the_language_of_the_job():
     segment = Segment([Hypothesis("dog", "a"), Hypothesis("dogs", "b")], references=["dogs"])
     segment.job = Job(("a", "b"), (0.5, 0.5), language="en")
-    assert similarity(segment, "meteor", np.arange(2), np.array([1]))[:, 0] == pytest.approx([0.6, 1])
+    assert expected_utility(segment, metric_named("meteor"), np.array([0.0, 1.0])) == pytest.approx([0.6, 1])
     assert Oracle("meteor")(segment, np.zeros((2, 0)), np.zeros(0)) == pytest.approx([60, 100])
 
 

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from combo.base.ngrams import Numbered
-from combo.core.metrics import Ter, _ter
+from combo.core.metrics import _ter
 from combo.core.metrics.ter import pairwise_ter
 from combo.io.lines import Lines
+from combo_plugins.metrics.ter import Ter
 
 sentences = st.lists(st.sampled_from(["a", "A", "b", "c", "d", "İ", "ΑΣ", "\xa0", "e."]), max_size=12).map(
     " ".join
@@ -18,9 +19,10 @@ sentences = st.lists(st.sampled_from(["a", "A", "b", "c", "d", "İ", "ΑΣ", "\x
 
 def assert_as_sacrebleu(text, references, asian=False):
     expected = sacrebleu.TER(normalized=asian, asian_support=asian).sentence_score(text, references)
-    statistics = Ter(asian).statistics([text], references)
+    metric = Ter("Han" if asian else None)
+    statistics = metric.statistics([text], references)
     assert statistics.tolist() == [[expected.num_edits, expected.ref_length]]
-    assert Ter(asian).score(statistics) == pytest.approx([expected.score])
+    assert metric.score(statistics) == pytest.approx([expected.score])
 
 
 @pytest.mark.parametrize(
