@@ -51,6 +51,10 @@ class Statistical:
             f"only phrase-based models can be exported, and {self.model} is none. See combo grammar."
         )
 
+    def given(self, *options: str) -> dict[str, Any]:
+        """Those of the options that the user set. The others are as the model has them."""
+        return {option: getattr(self, option) for option in options if getattr(self, option) is not None}
+
     @property
     def is_foreign(self) -> bool:
         return not _is_ours(self.model) and self.recognizes(self.model)
@@ -84,6 +88,17 @@ class Statistical:
     @cached_property
     def _opened(self) -> Translator:
         return self.translator()
+
+
+def within(least: float, most: float, plugin: object, *options: str) -> None:
+    """For a plugin's __post_init__: refuse options that are set, and out of range."""
+    for option in options:
+        if (value := getattr(plugin, option)) is not None:
+            at_least(least, plugin, option)
+            if value > most:
+                raise ComboError(
+                    f"{type(plugin).__name__.lower()}: {option} must be at most {most:,}, not {value:,}."
+                )
 
 
 def engine_for(path: AnyPath, options: Mapping[str, Any] | None = None) -> Statistical:

@@ -16,7 +16,7 @@ from combo.io.binary import AnyPath
 
 FORMAT_VERSION = 1
 FILE_NAME = "replies.sqlite"
-_KEPT = ("text", "score", "features", "token_scores", "alignment", "record", "derivation")
+_SAVED_FIELDS = ("text", "score", "features", "token_scores", "alignment", "record", "derivation")
 _LOCK_SECONDS = 60
 
 
@@ -98,7 +98,9 @@ class Cache:
 
 
 def _saved(hypothesis: Hypothesis) -> dict[str, object]:
-    values = {name: getattr(hypothesis, name) for name in _KEPT} | {"features": dict(hypothesis.features)}
+    values = {name: getattr(hypothesis, name) for name in _SAVED_FIELDS} | {
+        "features": dict(hypothesis.features)
+    }
     return {name: value for name, value in values.items() if value is not None and value != {}}
 
 

@@ -15,7 +15,7 @@ from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
 from combo.flow.engines.cache import Cache, cache_file, digest
-from combo.flow.engines.lane import Lane
+from combo.flow.engines.dispatcher import Dispatcher
 from combo.flow.engines.protocol import identity
 from combo.io.binary import AnyPath
 from combo.io.formats.corpus_reader import undoing
@@ -36,12 +36,14 @@ def with_engines(
         raise ComboError(f"a file and an engine are both named {listing(taken)}. Rename one, as NAME=SPEC.")
     replies = Cache(cache_file(cache))
     settings = {name: digest(identity(engine)) for name, engine in engines.items()}
-    lanes: dict[bytes, Lane] = {}
-    for name, own in settings.items():
-        if own not in lanes:
-            lanes[own] = Lane(name, engines[name], own, replies, (segment.source or "" for segment in corpus))
-    _run([lane for lane in lanes.values() if lane.summary.pending])
-    summaries = [lane.summary for lane in lanes.values()]
+    dispatchers: dict[bytes, Dispatcher] = {}
+    for name, key in settings.items():
+        if key not in dispatchers:
+            dispatchers[key] = Dispatcher(
+                name, engines[name], key, replies, (segment.source or "" for segment in corpus)
+            )
+    _run([each for each in dispatchers.values() if each.summary.pending])
+    summaries = [each.summary for each in dispatchers.values()]
     for summary in summaries:
         summary.show()
     if not (corpus.systems or any(each.cached or each.translated or not each.pending for each in summaries)):
@@ -50,12 +52,15 @@ def with_engines(
     def segments() -> Iterator[Segment]:
         for segment in corpus:
             joint = list(segment.hypotheses)
-            for name, own in settings.items():
-                joint += replies.get(lanes[own].key(segment.source or ""), name) or [Hypothesis("", name)]
+            for name, key in settings.items():
+                joint += replies.get(dispatchers[key].key(segment.source or ""), name) or [
+                    Hypothesis("", name)
+                ]
             segment.hypotheses = sorted(joint, key=lambda hypothesis: hypothesis.system)
             yield segment
 
-    systems, found = tuple(sorted([*corpus.systems, *engines])), survey("the engines' output", segments)
+    systems = tuple(sorted([*corpus.systems, *engines]))
+    found = survey("the engines' output", segments)
     return replace(
         corpus,
         systems=systems,
@@ -64,14 +69,14 @@ def with_engines(
     )
 
 
-def _run(lanes: Sequence[Lane]) -> None:
+def _run(dispatchers: Sequence[Dispatcher]) -> None:
     """Every engine starts before any translates, so that a mistake in one costs nothing with the others."""
     events: SimpleQueue[int | Exception | None] = SimpleQueue()
     threads: list[threading.Thread] = []
 
-    def work(lane: Lane) -> None:
+    def work(dispatcher: Dispatcher) -> None:
         try:
-            lane.work(events.put)
+            dispatcher.work(events.put)
         except Exception as error:
             events.put(error)
         finally:
@@ -79,22 +84,21 @@ def _run(lanes: Sequence[Lane]) -> None:
 
     with ExitStack() as stack:
         stack.callback(_join, threads)
-        for lane in lanes:
-            if isinstance(lane.engine, AbstractContextManager):
-                stack.enter_context(lane.engine)
+        for each in dispatchers:
+            if isinstance(each.engine, AbstractContextManager):
+                stack.enter_context(each.engine)
         try:
-            for lane in lanes:
-                for _ in range(min(getattr(lane.engine, "concurrency", 1), lane.summary.pending)):
-                    thread = threading.Thread(target=work, name=lane.summary.name, args=(lane,), daemon=True)
+            for each in dispatchers:
+                for _ in range(min(getattr(each.engine, "concurrency", 1), each.summary.pending)):
+                    thread = threading.Thread(target=work, name=each.summary.name, args=(each,), daemon=True)
                     thread.start()
                     threads.append(thread)
-            for _ in progress.track(
-                _finished(events, threads), "translating", sum(lane.summary.pending for lane in lanes)
-            ):
+            total = sum(each.summary.pending for each in dispatchers)
+            for _ in progress.track(_finished(events, threads), "translating", total):
                 pass
         except BaseException:
-            for lane in lanes:
-                lane.summary.stopped = True
+            for each in dispatchers:
+                each.summary.stopped = True
             raise
 
 
@@ -109,12 +113,15 @@ def _finished(
         except Empty:
             if progress.enabled:
                 busy = listing(sorted({thread.name for thread in threads if thread.is_alive()}))
-                print("\r\033[K" * sys.stderr.isatty() + f"waiting for {busy}", file=sys.stderr)
+                clear_line = "\r\033[K" if sys.stderr.isatty() else ""
+                print(f"{clear_line}waiting for {busy}", file=sys.stderr)
             continue
         if isinstance(event, Exception):
             raise event
-        running -= event is None
-        yield from range(event or 0)
+        if event is None:
+            running -= 1
+        else:
+            yield from range(event)
 
 
 def _join(threads: Sequence[threading.Thread]) -> None:

@@ -13,6 +13,7 @@ from combo.io.folder import MANIFEST
 from combo.io.lines import Lines
 from combo.io.output import open_output
 from combo.io.store import read_model
+from combo.io.texts import Stream
 from combo.smt.model import KIND, EngineModel
 from combo.smt.rules.joshua import DIALECTS, TextGrammar, write_grammar
 from combo.smt.rules.table import Rule, RuleTable
@@ -42,27 +43,21 @@ class Grammar:
     dialect: str = "joshua"
 
 
-class _Tracked:
-    def __init__(self, table: RuleTable) -> None:
-        self._table = table
-
-    def __iter__(self) -> Iterator[Rule]:
-        return track(self._table, "reading rules", len(self._table))
+def check_notation(notation: str | None) -> None:
+    if notation not in (None, *DIALECTS, "xfer"):
+        raise unknown("notation for grammars", str(notation), (*DIALECTS, "xfer"))
 
 
 def open_grammar(path: AnyPath, notation: str | None = None, encoding: str | None = None) -> Grammar:
     """A model's folder, or a file in Joshua's, cdec's or Stat-XFER's notation."""
-    if notation not in (None, *DIALECTS, "xfer"):
-        raise unknown("notation for grammars", str(notation), (*DIALECTS, "xfer"))
+    check_notation(notation)
     if Path(path).is_dir() or Path(path).name == MANIFEST:
         with read_model(path, KIND) as stored:
             model = EngineModel.of(stored)
             if "tables" not in model.settings:
                 raise ComboError(f"{path} has no grammar. Give a model of hiero, samt or tree.")
             tables = [RuleTable(model.file(entry["file"])) for entry in model.settings["tables"]]
-        return Grammar(
-            str(path), [Part(each.path.name, each.columns, _Tracked(each)) for each in tables], model
-        )
+        return Grammar(str(path), list(map(_part, tables)), model)
     lines = Lines(path, encoding)
     if notation == "xfer" or (notation is None and ".xfer" in Path(path).suffixes[-2:]):
         transfer = XferGrammar(lines)
@@ -70,6 +65,11 @@ def open_grammar(path: AnyPath, notation: str | None = None, encoding: str | Non
     dialect = notation or ("cdec" if any(map(_CDEC.search, lines.head())) else "joshua")
     text = TextGrammar(lines, dialect)
     return Grammar(lines.name, [Part(lines.name, text.columns, text)], None, dialect)
+
+
+def _part(table: RuleTable) -> Part:
+    rules = Stream(table.path.name, len(table), lambda: track(table, "reading rules", len(table)))
+    return Part(table.path.name, table.columns, rules)
 
 
 def write_text(grammar: Grammar, change: Change, path: AnyPath | None, dialect: str) -> None:

@@ -10,8 +10,7 @@ import numpy as np
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.io.spill import Scratch
 from combo.smt.rules._rules import LinkLexicon, Merge, RuleCounts, Scoring, TableWriter
-from combo.smt.rules.runs import Runs, run_size
-from combo.smt.rules.table import BLOCK, write_table
+from combo.smt.rules.table import BLOCK, Runs, run_size, write_table
 
 __all__ = ["LinkLexicon", "RuleCounts", "Scorer", "Statistics", "build_table"]
 

@@ -13,14 +13,12 @@ from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_GRAMMAR_FEATURES
 from combo.base.progress import track
 from combo.io.lines import Lines
-from combo.smt.rules.table import GAP, Rule
+from combo.smt.rules.table import CONTROL, GAP, MOST_SYMBOLS, Rule
 
 DIALECTS = ("joshua", "cdec")
-MOST_SYMBOLS = 250
 _GAP = re.compile(r"\[(.+?)(?:,([0-9]{1,9}))?\]")
 _LINK = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _BAR = re.compile(r"(?<![^ ])\|\|\|(?![^ ])")
-_CONTROL = re.compile(r"[\x01\x1f]")
 _EXAMPLE = "[X] ||| la [X,1] ||| the [X,1] ||| 0.5"
 _ESCAPES = str.maketrans({"[": "&#91;", "]": "&#93;", "|": "&#124;"})
 
@@ -79,7 +77,7 @@ class TextGrammar:
                 fields.insert(0, "[X]")
             if len(fields) < 3:
                 raise self._lines.error(number, f"this is not a rule. Write each as in {_EXAMPLE}")
-            if _CONTROL.search(line):
+            if CONTROL.search(line):
                 raise self._lines.error(number, "the rule holds a control character. Remove it.")
             yield number, [fields[0].strip(" "), *fields[1:], "", ""][:5]
 

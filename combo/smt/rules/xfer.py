@@ -17,13 +17,11 @@ from typing import NamedTuple
 from combo.base.limits import MAX_GRAMMAR_FEATURES
 from combo.base.progress import track
 from combo.io.lines import Lines
-from combo.smt.rules.joshua import MOST_SYMBOLS
-from combo.smt.rules.table import GAP, Rule
+from combo.smt.rules.table import CONTROL, GAP, MOST_SYMBOLS, Rule
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|;.*|\{[^{}]*\}|[\[\]()"]|(?:[-−–]+>|→)|[^\s\[\]()";]+')
 _ARROW = re.compile(r"[-−–]+>|→|::")
 _LINK = re.compile(r"X([0-9]{1,9})::Y([0-9]{1,9})", re.IGNORECASE)
-_CONTROL = re.compile(r"[\x01\x1f]")
 _EXAMPLE = 'NP::NP [N "de" NP] -> [NP N] ( (X1::Y2) (X3::Y1) (*score* 0.5) )'
 
 
@@ -71,7 +69,7 @@ class XferGrammar:
         first, depth = 0, 0
         tokens: list[str] = []
         for number, line in enumerate(track(self._lines, "reading transfer rules"), 1):
-            if _CONTROL.search(line):
+            if CONTROL.search(line):
                 raise self._lines.error(number, "the line holds a control character. Remove it.")
             for token in _TOKEN.findall(line):
                 if token[0] == ";" or (token[0] == "{" and not depth):

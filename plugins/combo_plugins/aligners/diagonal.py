@@ -11,7 +11,7 @@ from combo.models.align.lexicon import Counts, Lexicon
 from combo.models.align.pairs import Pairs
 from combo.models.align.protocols import Forced, Parameters, Pass
 from combo_plugins.aligners._models import Positional
-from combo_plugins.aligners.trained import Trained
+from combo_plugins.aligners.trained import TrainedAligner
 
 NULL_PROBABILITY = 0.08
 PRIOR = 0.01
@@ -49,7 +49,7 @@ class Diagonal:
 
 
 @dataclass(frozen=True)
-class DiagonalAligner(Trained):
+class DiagonalAligner(TrainedAligner):
     """Links words across languages by their translations, preferring links near the diagonal.
 
     The model comes from `combo align train --aligner diagonal`.

@@ -13,7 +13,7 @@ from combo.models.align.pairs import Pairs
 from combo.models.align.protocols import Forced, Parameters, Pass
 from combo_plugins.aligners._models import FERTILITIES, JUMPS, Chain
 from combo_plugins.aligners.ibm1 import Ibm1
-from combo_plugins.aligners.trained import Trained
+from combo_plugins.aligners.trained import TrainedAligner
 
 NULL_PROBABILITY = 0.3
 FERTILITY_SMOOTHING = 10
@@ -56,7 +56,7 @@ class Hmm:
 
 
 @dataclass(frozen=True)
-class HmmAligner(Trained):
+class HmmAligner(TrainedAligner):
     """Links words across languages by their translations, the jumps between links, and fertility.
 
     The model comes from `combo align train`.

@@ -8,7 +8,7 @@ from combo.models.align.lexicon import Counts, Lexicon
 from combo.models.align.pairs import Pairs
 from combo.models.align.protocols import Forced, Parameters, Pass
 from combo_plugins.aligners._models import Positional
-from combo_plugins.aligners.trained import Trained
+from combo_plugins.aligners.trained import TrainedAligner
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Ibm1:
 
 
 @dataclass(frozen=True)
-class Ibm1Aligner(Trained):
+class Ibm1Aligner(TrainedAligner):
     """Links words across languages by their translations alone, wherever they stand.
 
     The model comes from `combo align train --aligner ibm1`.

@@ -13,7 +13,7 @@ from combo.models.align.symmetrize import DEFAULT_METHOD, check_method
 
 
 @dataclass(frozen=True)
-class Trained:
+class TrainedAligner:
     """Applies a saved model. A subclass names, as `training`, the Trainable that makes such models."""
 
     model: Path

@@ -18,7 +18,7 @@ from typing import IO, Literal
 from combo.base.errors import ComboError
 from combo.core.plugins.spec import QUOTED, at_least
 from combo.flow.engines.protocol import Reply
-from combo_plugins.decoders.command_output import last_words, read_replies
+from combo_plugins.decoders.command_output import read_replies, stderr_tail
 
 MOST_OUTPUT_BYTES = 1 << 29
 _POLL_SECONDS = 0.05
@@ -96,7 +96,7 @@ class Command:
                 out.seek(0)
                 return read_replies(out.read(), len(sources), self.format)
             except (ComboError, TimeoutError) as error:
-                raise type(error)(f"{Path(self._words[0]).name} {error}{last_words(err)}") from None
+                raise type(error)(f"{Path(self._words[0]).name} {error}{stderr_tail(err)}") from None
 
     def _execute(self, lines: IO[bytes], out: IO[bytes], err: IO[bytes]) -> None:
         try:

@@ -31,8 +31,8 @@ def read_replies(output: bytes, count: int, format: str) -> list[list[Hypothesis
         lines.pop()
     if len(lines) != count:
         raise ComboError(
-            f"wrote {len(lines):,} line{'s' * (len(lines) != 1)} for {count:,}. It must write one for each "
-            "that it reads, and its messages to standard error."
+            f"wrote {len(lines):,} {'line' if len(lines) == 1 else 'lines'} for {count:,}. It must write one for "
+            "each that it reads, and its messages to standard error."
         )
     return [[Hypothesis(line)] for line in lines]
 
@@ -57,7 +57,7 @@ def _lists(lines: list[str], count: int) -> list[list[Hypothesis]]:
     return [lists[id] for id in ids]
 
 
-def last_words(errors: IO[bytes]) -> str:
+def stderr_tail(errors: IO[bytes]) -> str:
     """The end of a program's standard error, to follow a message."""
     errors.seek(max(errors.seek(0, os.SEEK_END) - _ERROR_BYTES, 0))
     lines = [_TERMINAL_CODES.sub("", line) for line in errors.read().decode(errors="replace").splitlines()]

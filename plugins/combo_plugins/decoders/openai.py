@@ -8,8 +8,7 @@ from typing import Any
 
 from combo.base.errors import ComboError
 from combo.core.plugins.spec import at_least
-from combo.flow.engines.protocol import Reply
-from combo.flow.engines.scores import best_first
+from combo.flow.engines.protocol import Reply, best_first
 from combo.io.lines import Lines
 from combo_plugins.decoders.openai_reply import read_choice
 

@@ -25,7 +25,7 @@ _SHORTEST_SECRET = 8
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
-class _Passing(Exception):
+class _Transient(Exception):
     """A failure that may be gone at the next try."""
 
 
@@ -33,9 +33,10 @@ class Client:
     """Shared by an engine's threads. Nothing that it returns or raises holds the key."""
 
     def __init__(self, url: str, key_env: str, concurrency: int, retries: int, timeout: float) -> None:
-        self._url, self._key, self._key_env = _endpoint(url), _key(key_env), key_env
+        self._url = _endpoint(url)
+        self._key, self._key_env = _key(key_env), key_env
         self._retries, self._timeout = retries, timeout
-        self._pace = _Pace(concurrency)
+        self._throttle = _Throttle(concurrency)
         self._closed = threading.Event()
         self._reached = False
         headers = {"Authorization": f"Bearer {self._key}"} if self._key else {}
@@ -61,9 +62,9 @@ class Client:
         tries = 0
         while True:
             try:
-                with self._pace.turn(self._closed):
+                with self._throttle.turn(self._closed):
                     return self._try(json.dumps(request).encode())
-            except _Passing as failure:
+            except _Transient as failure:
                 tries += 1
                 wait = min(FIRST_WAIT * 2 ** min(tries - 1, 10), 30) * random.uniform(0.75, 1.25)
                 if tries > self._retries or self._closed.wait(wait):
@@ -76,16 +77,16 @@ class Client:
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 choices = json.loads(body)["choices"]
                 if choices and all(isinstance(choice["message"], dict) for choice in choices):
-                    self._pace.speed_up()
+                    self._throttle.speed_up()
                     return choices
-            raise _Passing(f"the server's reply is no chat completion: {_said(body)}")
+            raise _Transient(f"the server's reply is no chat completion: {_said(body)}")
         fault = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}: {_said(body)}"
         if (status in (408, 409, 429) or status >= 500) and "insufficient_quota" not in body:
             wait = _retry_after(response.headers)
             if wait > LONGEST_WAIT:
                 raise ComboError(f"{fault} It asks for a wait of over {LONGEST_WAIT / 60:g} minutes.")
-            self._pace.slow_down(wait, crowded=status == 429)
-            raise _Passing(fault)
+            self._throttle.slow_down(wait, crowded=status == 429)
+            raise _Transient(fault)
         if status in (401, 403):
             state = "Check the key in" if self._key else "No key was sent. Put it in"
             fault += (
@@ -98,7 +99,8 @@ class Client:
         raise ComboError(fault)
 
     def _post(self, request: bytes) -> tuple[httpx.Response, str]:
-        deadline, body = time.monotonic() + self._timeout, bytearray()
+        deadline = time.monotonic() + self._timeout
+        body = bytearray()
         try:
             with self._http.stream("POST", self._url, content=request) as response:
                 self._reached = True
@@ -110,14 +112,14 @@ class Client:
                         raise ComboError(f"the server's reply is over {_MOST_BYTES >> 20} MB.")
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             fault = f"cannot connect to {self._url.netloc.decode()}: {error}."
-            raise _Passing(fault) if self._reached else ComboError(f"{fault} Check url=.") from None
+            raise _Transient(fault) if self._reached else ComboError(f"{fault} Check url=.") from None
         except httpx.TimeoutException:
-            raise _Passing(f"the server gave no reply in {self._timeout:g} s; see timeout=.") from None
+            raise _Transient(f"the server gave no reply in {self._timeout:g} s; see timeout=.") from None
         except httpx.HTTPError as error:
-            raise _Passing(f"the connection broke: {self._hidden(str(error))}") from None
-        return response, self._hidden(body.decode(errors="replace"))
+            raise _Transient(f"the connection broke: {self._redacted(str(error))}") from None
+        return response, self._redacted(body.decode(errors="replace"))
 
-    def _hidden(self, text: str) -> str:
+    def _redacted(self, text: str) -> str:
         """Servers quote the key that they refuse."""
         if len(self._key) >= _SHORTEST_SECRET:
             for form in (self._key, self._key.replace("/", "\\/")):
@@ -125,7 +127,7 @@ class Client:
         return text
 
 
-class _Pace:
+class _Throttle:
     """How many requests may be under way, and from when. A server's wish to wait holds for every thread."""
 
     def __init__(self, most: int) -> None:

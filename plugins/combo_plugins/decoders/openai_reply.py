@@ -6,7 +6,7 @@ from typing import Any
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
-from combo.flow.engines.scores import scored
+from combo.flow.engines.protocol import scored
 
 LEAST_LOGPROB = -20.0
 """Stands in for the API's -9999, which says only that a token was not among the twenty likeliest."""
@@ -67,9 +67,11 @@ def _logprobs(choice: dict[str, Any], content: str, start: int, end: int) -> lis
         return []
     if content[start:end] == content.strip():
         return values
-    first, last, place, kept = len(content[:start].encode()), len(content[:end].encode()), 0, []
+    first, last = len(content[:start].encode()), len(content[:end].encode())
+    place = 0
+    inside = []
     for value, size in zip(values, sizes, strict=True):
         if place + size > first and place < last:
-            kept.append(value)
+            inside.append(value)
         place += size
-    return kept if place == len(content.encode()) else []
+    return inside if place == len(content.encode()) else []

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from combo.base.errors import ComboError
 from combo.core.plugins.spec import at_least
@@ -38,7 +39,9 @@ class Transformers:
     incidental = ("threads",)
 
     def __post_init__(self) -> None:
-        at_least(1, self, "n", "beam", "max_tokens", "batch", *["threads"] * (self.threads is not None))
+        at_least(1, self, "n", "beam", "max_tokens", "batch")
+        if self.threads is not None:
+            at_least(1, self, "threads")
         at_least(0.01, self, "temperature")
         if not 0 <= self.epsilon < 1:
             raise ComboError(f"transformers: epsilon must be from 0 to below 1, not {self.epsilon:g}.")
@@ -53,10 +56,19 @@ class Transformers:
         require("the transformers engine")
         from combo_plugins.decoders.transformers_search import Search
 
-        self._search = Search(self)
+        settings: dict[str, Any] = {"do_sample": self.sample, "num_return_sequences": self.n}
+        if self.sample:
+            settings.update(
+                num_beams=1, top_k=0, top_p=1.0, temperature=self.temperature, epsilon_cutoff=self.epsilon
+            )
+        else:
+            settings.update(num_beams=max(self.beam, self.n))
+        self._search = Search(
+            self.model, settings, self.source_language, self.target_token, self.max_tokens, self.seed
+        )
 
     def __exit__(self, *_: object) -> None:
         self._search.closed = True
 
     def translate(self, sources: Sequence[str]) -> Sequence[Reply]:
-        return self._search([self.prompt.replace("{source}", source) for source in sources])
+        return self._search([self.prompt.replace("{source}", source) for source in sources], self.threads)

@@ -3,21 +3,17 @@
 import os
 import threading
 import zlib
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import torch
 from transformers import AutoModelForSeq2SeqLM
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
-from combo.flow.engines.protocol import Reply
-from combo.flow.engines.scores import best_first, scored
+from combo.flow.engines.protocol import Reply, best_first, scored
 from combo.io.parallel import worker_count
 from combo.models.neural.runtime import device, load, load_tokenizer, padded, quietly, threads, window_of
-
-if TYPE_CHECKING:
-    from combo_plugins.decoders.transformers import Transformers
 
 _SCORED_AT_ONCE = 8
 _TURN = threading.Lock()
@@ -25,34 +21,35 @@ _TURN = threading.Lock()
 
 
 class Search:
-    def __init__(self, options: "Transformers") -> None:
+    def __init__(
+        self,
+        model: str,
+        settings: Mapping[str, Any],
+        language: str | None,
+        first_token: str | None,
+        max_tokens: int,
+        seed: int,
+    ) -> None:
+        """`settings` are for the network's `generate`, and `language` is the source's."""
         self.closed = False
-        self._options, name = options, os.path.expanduser(options.model)  # noqa: PTH111 (may be a hub's name)
+        self._settings, self._max_tokens, self._seed = dict(settings), max_tokens, seed
+        name = os.path.expanduser(model)  # noqa: PTH111 (may be a hub's name)
         self._network = load(AutoModelForSeq2SeqLM.from_pretrained, name).to(device()).eval()
-        language = {"src_lang": options.source_language} if options.source_language else {}
-        self._tokenizer = load_tokenizer(name, self._network, **language)
+        self._tokenizer = load_tokenizer(name, self._network, **({"src_lang": language} if language else {}))
         self._window = window_of(self._tokenizer, self._network.config)
         self._ends = torch.tensor(self._network.generation_config.eos_token_id).flatten().tolist()
-        self._settings: dict[str, Any] = {"do_sample": options.sample, "num_return_sequences": options.n}
-        if options.sample:
-            self._settings.update(num_beams=1, top_k=0, top_p=1.0, temperature=options.temperature)
-            self._settings.update(epsilon_cutoff=options.epsilon)
-        else:
-            self._settings.update(num_beams=max(options.beam, options.n))
-        if options.target_token:
-            if options.target_token not in (vocabulary := self._tokenizer.get_vocab()):
-                raise ComboError(
-                    f"transformers: {name} has no token '{options.target_token}' for target_token."
-                )
-            self._settings.update(forced_bos_token_id=vocabulary[options.target_token])
+        if first_token:
+            if first_token not in (vocabulary := self._tokenizer.get_vocab()):
+                raise ComboError(f"transformers: {name} has no token '{first_token}' for target_token.")
+            self._settings.update(forced_bos_token_id=vocabulary[first_token])
 
-    def __call__(self, prompts: Sequence[str]) -> list[Reply]:
+    def __call__(self, prompts: Sequence[str], cores: int | None) -> list[Reply]:
         rows = self._tokenizer(list(prompts), split_special_tokens=True, verbose=False)["input_ids"]
         fitting = [row for row in rows if len(row) <= self._window]
         # Each source is sampled alone, from a seed of its own, so a resumed run draws what a whole one would.
-        groups = [[row] for row in fitting] if self._options.sample or not fitting else [fitting]
+        groups = [[row] for row in fitting] if self._settings["do_sample"] or not fitting else [fitting]
         try:
-            with _TURN, quietly(), threads(self._options.threads or worker_count(None)), torch.no_grad():
+            with _TURN, quietly(), threads(cores or worker_count(None)), torch.no_grad():
                 replies = iter([reply for group in groups for reply in self._translate(group)])
         except (RuntimeError, IndexError) as error:
             raise ComboError(f"the model failed: {str(error)[:300]}") from error
@@ -61,9 +58,9 @@ class Search:
 
     def _translate(self, rows: Sequence[Sequence[int]]) -> Iterator[Reply]:
         # A model that loops is stopped well short of its limit.
-        most = min(self._options.max_tokens, self._window, 3 * max(map(len, rows)) + 20)
+        most = min(self._max_tokens, self._window, 3 * max(map(len, rows)) + 20)
         with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(zlib.crc32(repr((self._options.seed, rows)).encode()))
+            torch.manual_seed(zlib.crc32(repr((self._seed, rows)).encode()))
             found = self._network.generate(
                 **padded(rows, self._tokenizer.pad_token_id),
                 **self._settings,
@@ -71,7 +68,7 @@ class Search:
                 forced_eos_token_id=None,
                 stopping_criteria=[self._check],
             )
-        for row, sequences in zip(rows, found.split(self._options.n), strict=True):
+        for row, sequences in zip(rows, found.split(self._settings["num_return_sequences"]), strict=True):
             yield best_first(
                 [each for part in sequences.split(_SCORED_AT_ONCE) for each in self._read(row, part)]
             )

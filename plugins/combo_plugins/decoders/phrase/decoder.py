@@ -8,13 +8,12 @@ from typing import ClassVar
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_DISTORTION, MAX_POP_LIMIT
-from combo.core.plugins.spec import at_least
 from combo.io.lines import Lines
-from combo.smt.engine import Statistical
+from combo.smt.engine import Statistical, within
 from combo.smt.model import EngineModel
 from combo.smt.protocols import Search
 from combo_plugins.decoders.phrase.design import Design, Pruning
-from combo_plugins.decoders.phrase.moses_ini import SECTION
+from combo_plugins.decoders.phrase.moses.ini import SECTION
 from combo_plugins.decoders.phrase.search import PhraseSearch
 from combo_plugins.decoders.phrase.trained import trained_design
 
@@ -45,23 +44,16 @@ class Phrase(Statistical):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for option, least, most in (
-            ("pop_limit", 1, MAX_POP_LIMIT),
-            ("stack", 1, MAX_POP_LIMIT),
-            ("beam", 0, math.inf),
-            ("table_limit", 0, MAX_POP_LIMIT),
-            ("distortion_limit", 0, MAX_DISTORTION),
-        ):
-            if (value := getattr(self, option)) is not None:
-                at_least(least, self, option)
-                if value > most:
-                    raise ComboError(f"phrase: {option} must be at most {most:,}, not {value:,}.")
+        within(1, MAX_POP_LIMIT, self, "pop_limit", "stack")
+        within(0, math.inf, self, "beam")
+        within(0, MAX_POP_LIMIT, self, "table_limit")
+        within(0, MAX_DISTORTION, self, "distortion_limit")
 
     def search(self, model: EngineModel) -> Search:
         design, defaults = trained_design(model)
         pops = self.pop_limit or _POP_LIMIT
         return PhraseSearch(
-            self._design(design), self._pruning(Pruning(pops, -(-pops // _POPS_PER_PLACE))), defaults
+            *self._overridden(design, Pruning(pops, math.ceil(pops / _POPS_PER_PLACE))), defaults
         )
 
     @classmethod
@@ -73,31 +65,23 @@ class Phrase(Statistical):
         return path.suffix.lower() == ".ini" or any(map(SECTION.fullmatch, lines))
 
     def foreign(self, path: Path) -> tuple[Search, Mapping[str, float]]:
-        from combo_plugins.decoders.phrase.moses_model import read_moses
-        from combo_plugins.decoders.phrase.moses_search import MosesSearch
+        from combo_plugins.decoders.phrase.moses.model import MosesSearch
 
-        model = read_moses(path)
-        search = MosesSearch(
-            self._design(model.design), self._pruning(model.pruning), model.weights, model.reading
-        )
+        search = MosesSearch(path, self._overridden)
         return search, search.defaults
 
     def export(self, model: EngineModel, folder: Path) -> None:
-        from combo_plugins.decoders.phrase.moses_export import export
+        from combo_plugins.decoders.phrase.moses.export import export
 
         export(model, folder)
 
-    def _design(self, design: Design) -> Design:
+    def _overridden(self, design: Design, pruning: Pruning) -> tuple[Design, Pruning]:
+        """The model's settings, with the user's options in their place."""
         if self.table_limit is not None:
             design = replace(
                 design, tables=[table._replace(limit=self.table_limit) for table in design.tables]
             )
-        if self.distortion_limit is not None:
-            design = replace(design, distortion_limit=self.distortion_limit)
-        if self.early_distortion is not None:
-            design = replace(design, early_distortion=self.early_distortion)
-        return design
-
-    def _pruning(self, usual: Pruning) -> Pruning:
-        beam = usual.beam if self.beam is None else self.beam
-        return Pruning(self.pop_limit or usual.pop_limit, self.stack or usual.stack_size, beam)
+        return (
+            replace(design, **self.given("distortion_limit", "early_distortion")),
+            pruning._replace(stack_size=self.stack or pruning.stack_size, **self.given("pop_limit", "beam")),
+        )

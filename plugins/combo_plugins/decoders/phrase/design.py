@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from combo.base.limits import MAX_DISTORTION
 from combo.smt.rules.table import RuleTable
 
 
-class Counted(NamedTuple):
+class CountFeature(NamedTuple):
     """A feature that counts something, and what it adds for each."""
 
     feature: str
     value: float
 
 
-class Turn(NamedTuple):
+class Orientation(NamedTuple):
     """How a reordering model scores one orientation."""
 
     feature: str | None = None
@@ -26,7 +27,7 @@ class Turn(NamedTuple):
 
 
 class Reordering(NamedTuple):
-    turns: Sequence[Turn]
+    turns: Sequence[Orientation]
     """Monotone, swap, a jump left and a jump right: from the phrase before, then to the phrase after."""
     table: RuleTable | None = None
     """None if the columns are the phrase table's own."""
@@ -43,12 +44,12 @@ class Table(NamedTuple):
     """The most translations of one source phrase; 0 for all."""
 
 
-class Fluency(NamedTuple):
+class LmFeature(NamedTuple):
     """A language model."""
 
     feature: str
     handle: object
-    unknown: Sequence[Counted] = ()
+    unknown: Sequence[CountFeature] = ()
     """Added for each word that the model lacks."""
 
 
@@ -60,7 +61,7 @@ class Bigrams(NamedTuple):
     """None if each word is a class of its own."""
 
 
-class Hold(IntEnum):
+class Constraint(IntEnum):
     """How a copied token limits reordering."""
 
     FREE = 0
@@ -73,11 +74,11 @@ class Hold(IntEnum):
 @dataclass(frozen=True)
 class Design:
     tables: Sequence[Table]
-    language_models: Sequence[Fluency]
-    word: Counted
-    phrase: Counted
-    distortion: Counted
-    unknown: Counted
+    language_models: Sequence[LmFeature]
+    word: CountFeature
+    phrase: CountFeature
+    distortion: CountFeature
+    unknown: CountFeature
     inputs: Sequence[str]
     """The features that a lattice's arcs may carry."""
     shown: Sequence[str]
@@ -89,7 +90,7 @@ class Design:
     copy_penalty: float = 0.0
     """Steers the search, but is no part of a score: only translations that copy as the best does are given."""
     drop_unknown: bool = False
-    hold: Callable[[str], Hold] | None = None
+    hold: Callable[[str], Constraint] | None = None
     target_bigrams: Bigrams | None = None
     path_bigrams: Bigrams | None = None
 
@@ -100,3 +101,8 @@ class Pruning(NamedTuple):
     stack_size: int
     beam: float = math.inf
     """How far below the best of its stack a partial translation may score."""
+
+
+def distortion_limit(stated: int) -> int:
+    """A negative one is none, which is the most that the search allows."""
+    return stated if 0 <= stated < MAX_DISTORTION else MAX_DISTORTION

@@ -21,9 +21,11 @@ PROBABILITIES = ("phrase.backward", "lexical.backward", "phrase.forward", "lexic
 RARITIES = ("phrase.rarity", "source.rarity", "target.rarity")
 COUNTS = ("target.count", "source.count", "count")
 """No features: they are kept for export."""
-TURNS = tuple(f"{turn}.{side}" for side in ("before", "after") for turn in ("monotone", "swap", "jump"))
+ORIENTATIONS = tuple(
+    f"{turn}.{side}" for side in ("before", "after") for turn in ("monotone", "swap", "jump")
+)
 
-_TURN_PRIOR = 0.5
+_ORIENTATION_PRIOR = 0.5
 _SPARSE_CLASSES = 50
 
 
@@ -48,18 +50,20 @@ class PhraseTraining:
     def __call__(self, corpus: Aligned, draft: Draft) -> Mapping[str, Any]:
         runs = corpus.count(partial(extract, self.phrase_length), "extracting phrases")
         score = partial(self.score, copies=corpus.copies)
-        build_table(runs, draft.folder / TABLE, corpus.lexicon, score, corpus.scratch, len(TURNS))
+        build_table(runs, draft.folder / TABLE, corpus.lexicon, score, corpus.scratch, len(ORIENTATIONS))
         classes = {side: f"{side}-classes.tsv" for side in ("source", "target") if self.sparse}
         for side, name in classes.items():
             rows = (f"{word}\t{label}\n" for word, label in corpus.classes(side, _SPARSE_CLASSES).items())
             (draft.folder / name).write_bytes("".join(rows).encode())
-        reordering = {"type": "wbe-msd-bidirectional-fe", "columns": TURNS} if self.reordering else None
-        features = PROBABILITIES + RARITIES * self.rarity
+        reordering = (
+            {"type": "wbe-msd-bidirectional-fe", "columns": ORIENTATIONS} if self.reordering else None
+        )
+        rarities = RARITIES if self.rarity else ()
         return {
-            "tables": [{"file": TABLE, "features": features, "reordering": reordering}],
-            "weights": dict.fromkeys(RARITIES * self.rarity, 0.0),
+            "tables": [{"file": TABLE, "features": PROBABILITIES + rarities, "reordering": reordering}],
+            "weights": dict.fromkeys(rarities, 0.0),
             "distortion_limit": self.distortion_limit,
-            "sparse": ["bigrams", "path"] * self.sparse,
+            "sparse": ["bigrams", "path"] if self.sparse else [],
             "classes": classes or None,
         }
 
@@ -74,8 +78,10 @@ class PhraseTraining:
                 for name, each in zip(RARITIES, seen, strict=True)
             }
         if self.reordering:
-            turns = (counts.extras + _TURN_PRIOR) / (counts.count + 3 * _TURN_PRIOR)[:, None]
-            columns |= dict(zip(TURNS, np.log(turns).T, strict=True))
+            orientations = (counts.extras + _ORIENTATION_PRIOR) / (counts.count + 3 * _ORIENTATION_PRIOR)[
+                :, None
+            ]
+            columns |= dict(zip(ORIENTATIONS, np.log(orientations).T, strict=True))
         columns |= dict(zip(COUNTS, (counts.target, counts.source, counts.count), strict=True))
         ranks = counts.ranks(np.log(forward) + 1e-3 * (counts.log_forward + counts.log_backward))
         return columns, (ranks < self.per_source) | (self.per_source == 0)
@@ -85,14 +91,10 @@ class PhraseTraining:
         if self.smoothing != "kneser-ney":
             joint = counts.good_turing(counts.count) if self.smoothing == "good-turing" else counts.count
             return joint / counts.target, joint / counts.source
-        kept = counts.discounted(counts.count)
-        shared = (
-            (counts.count - kept)
-            * counts.source_types
-            * counts.target_types
-            / max(counts.count_of_counts.sum(), 1)
-        )
-        joint = np.minimum(kept + shared, counts.count)
+        discounted = counts.discounted(counts.count)
+        types = max(counts.count_of_counts.sum(), 1)
+        shared = (counts.count - discounted) * counts.source_types * counts.target_types / types
+        joint = np.minimum(discounted + shared, counts.count)
         return joint / counts.target, joint / counts.source
 
 

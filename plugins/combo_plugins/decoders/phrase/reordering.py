@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from combo.base.errors import ComboError
-from combo_plugins.decoders.phrase.design import Turn
+from combo_plugins.decoders.phrase.design import Orientation
 
 _SCORES = {"msd": (0, 1, 2, 2), "mslr": (0, 1, 2, 3), "monotonicity": (0, 1, 1, 1), "leftright": (0, 1, 1, 0)}
 """Which of a direction's scores stands for monotone, swap, a jump left and a jump right."""
@@ -35,13 +35,13 @@ class ReorderingType:
     def columns(self) -> int:
         return len(self.directions) * len(set(self.scores))
 
-    def turns(
+    def orientations(
         self, features: Sequence[str], columns: Sequence[int], otherwise: Sequence[float]
-    ) -> list[Turn]:
+    ) -> list[Orientation]:
         """Each argument has an item for each of the model's columns."""
-        turns = [Turn()] * 8
+        orientations = [Orientation()] * 8
         for place, direction in enumerate(self.directions):
-            for orientation, score in enumerate(self.scores):
+            for number, score in enumerate(self.scores):
                 at = place * len(set(self.scores)) + score
-                turns[4 * direction + orientation] = Turn(features[at], columns[at], otherwise[at])
-        return turns
+                orientations[4 * direction + number] = Orientation(features[at], columns[at], otherwise[at])
+        return orientations

@@ -1,6 +1,6 @@
 """The Python face of the native search."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ import numpy as np
 from combo.base.errors import ComboError, listing
 from combo.core.graph import Hypergraph
 from combo.core.hypothesis import Hypothesis
-from combo.smt.source import Source
+from combo.smt.source import Arc, Source
 from combo_plugins.decoders.phrase import _phrase
 from combo_plugins.decoders.phrase.design import Design, Pruning
 
@@ -27,20 +27,20 @@ class PhraseSearch:
         self._load(design)
 
     def __call__(self, source: Source, weights: Mapping[str, float], n: int) -> list[Hypothesis]:
-        features = self._prepare(source, weights)
+        arcs, features = self._prepare(source, weights)
         with self._checked():
-            return self._native.nbest(source.arcs, features, n)
+            return self._native.nbest(arcs, features, n)
 
     def graph(self, source: Source, weights: Mapping[str, float]) -> Hypergraph:
-        features = self._prepare(source, weights)
+        arcs, features = self._prepare(source, weights)
         with self._checked():
-            native, vocabulary, names = self._native.graph(source.arcs, features)
+            native, vocabulary, names = self._native.graph(arcs, features)
         graph = Hypergraph(native, vocabulary, tuple(names))
-        if not self.design.copy_penalty or not source.arcs:
+        if not self.design.copy_penalty or not arcs:
             return graph
         # No weight stands for the penalty, so the paths that it would rule out are cut.
         unknown = self.design.unknown
-        return graph.pruned((np.array(names) == unknown.feature) / -unknown.value, beam=0.5)
+        return graph.pruned(np.where(np.array(names) == unknown.feature, -1 / unknown.value, 0), beam=0.5)
 
     def _load(self, design: Design) -> None:
         self.design = design
@@ -48,8 +48,8 @@ class PhraseSearch:
         self._numbers = {name: number for number, name in enumerate(self._native.names)}
         self._weights: Mapping[str, float] | None = None
 
-    def _prepare(self, source: Source, weights: Mapping[str, float]) -> list[int]:
-        """The features of an arc's scores."""
+    def _prepare(self, source: Source, weights: Mapping[str, float]) -> tuple[Sequence[Arc], list[int]]:
+        """The arcs to search, and the feature of each of their scores."""
         if new := [name for name in source.names if name not in self._numbers]:
             design = self.design
             self._load(replace(design, inputs=[*design.inputs, *new], shown=[*design.shown, *new]))
@@ -60,7 +60,7 @@ class PhraseSearch:
             sparse = [(name, weight) for name, weight in known.items() if name not in self._numbers]
             self._native.set_weights([known.get(name, 0.0) for name in self._numbers], sparse)
             self._weights = weights
-        return [self._numbers[name] for name in source.names]
+        return source.arcs, [self._numbers[name] for name in source.names]
 
     @contextmanager
     def _checked(self) -> Iterator[None]:

@@ -1,31 +1,37 @@
 """The search of a model that `combo train phrase` wrote."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from combo.base.errors import ComboError, unknown
-from combo.base.limits import MAX_DISTORTION
+from combo.base.errors import unknown
 from combo.base.text.tokens import TokenKind, token_kind
 from combo.io.lines import Lines
+from combo.smt.model import EngineModel
 from combo.smt.rules.table import RuleTable
-from combo_plugins.decoders.phrase.design import Bigrams, Counted, Design, Fluency, Hold, Reordering, Table
+from combo_plugins.decoders.phrase.design import (
+    Bigrams,
+    Constraint,
+    CountFeature,
+    Design,
+    LmFeature,
+    Reordering,
+    Table,
+    distortion_limit,
+)
 from combo_plugins.decoders.phrase.reordering import ReorderingType
-
-if TYPE_CHECKING:
-    from combo.smt.model import EngineModel
 
 SPARSE = {"bigrams": "target", "path": "source"}
 """Each family of sparse features, and the side whose classes it pairs."""
 
-_TABLE_LIMIT = 20
+TABLE_LIMIT = 20
 _COPY_PENALTY = 100.0
-_USUAL_TURNS = (0.85, 0.05, 0.05, 0.05)
-"""The chance of each orientation beside a copied word. Without these it could move anywhere at no cost."""
+_COPY_ORIENTATIONS = (0.85, 0.05, 0.05, 0.05)
+"""The probability of each orientation beside a copied word. Without these it could move anywhere at no cost."""
 
 
-def trained_design(model: "EngineModel") -> tuple[Design, dict[str, float]]:
+def trained_design(model: EngineModel) -> tuple[Design, dict[str, float]]:
     """With the starting weights."""
     settings = model.settings
     entries = settings["tables"]
@@ -37,7 +43,7 @@ def trained_design(model: "EngineModel") -> tuple[Design, dict[str, float]]:
     first = next(filter(None, reorderings), [])
     usual = [Reordering([turn._replace(column=-1) for turn in each.turns]) for each in first]
     tables = [
-        Table(table, _features(table, entry["features"]), own or usual, _TABLE_LIMIT)
+        Table(table, table.features(entry["features"]), own or usual, TABLE_LIMIT)
         for table, entry, own in zip(rules, entries, reorderings, strict=True)
     ]
     language_models = model.language_models
@@ -54,45 +60,31 @@ def trained_design(model: "EngineModel") -> tuple[Design, dict[str, float]]:
         name: float(weight) for name, weight in settings.get("weights", {}).items() if name in defaults
     }
     bigrams = {family: _bigrams(model, family) for family in settings.get("sparse", ())}
-    limit = int(settings["distortion_limit"])
     design = Design(
         tables,
-        [Fluency(name, handle) for name, handle in language_models.items()],
-        word=Counted("words", 1),
-        phrase=Counted("phrases", 1),
-        distortion=Counted("distortion", -1),
-        unknown=Counted("unknown", 1),
+        [LmFeature(name, handle) for name, handle in language_models.items()],
+        word=CountFeature("words", 1),
+        phrase=CountFeature("phrases", 1),
+        distortion=CountFeature("distortion", -1),
+        unknown=CountFeature("unknown", 1),
         inputs=model.input_names,
         shown=[*defaults, "unknown"],
-        distortion_limit=limit if 0 <= limit < MAX_DISTORTION else MAX_DISTORTION,
+        distortion_limit=distortion_limit(int(settings["distortion_limit"])),
         copy_reorderings=usual,
         copy_penalty=_COPY_PENALTY,
-        hold=hold,
+        hold=constraint,
         target_bigrams=bigrams.get("bigrams"),
         path_bigrams=bigrams.get("path"),
     )
     return design, defaults
 
 
-def hold(token: str) -> Hold:
+def constraint(token: str) -> Constraint:
     """Tags keep the words between them. Placeholders and addresses keep their order, as `%s %s` must."""
     kind = token_kind(token)
     if kind is TokenKind.TAG:
-        return Hold.WALL
-    return Hold.ANCHOR if kind.verbatim else Hold.FREE
-
-
-def _features(table: RuleTable, names: Sequence[str]) -> list[str | None]:
-    _columns(table, names)
-    return [column if column in names else None for column in table.columns]
-
-
-def _columns(table: RuleTable, names: Sequence[str]) -> list[int]:
-    if missing := [name for name in names if name not in table.columns]:
-        raise ComboError(
-            f"{table.path} has no column {missing[0]}. Restore the model from a copy, or train it again."
-        )
-    return [table.columns.index(name) for name in names]
+        return Constraint.WALL
+    return Constraint.ANCHOR if kind.verbatim else Constraint.FREE
 
 
 def _reordering(table: RuleTable, entry: Mapping[str, Any] | None) -> list[Reordering]:
@@ -100,13 +92,13 @@ def _reordering(table: RuleTable, entry: Mapping[str, Any] | None) -> list[Reord
         return []
     kind, names = ReorderingType.named(entry["type"]), entry["columns"]
     usual = [
-        math.log(sum(chance for chance, own in zip(_USUAL_TURNS, kind.scores, strict=True) if own == score))
+        math.log(sum(p for p, column in zip(_COPY_ORIENTATIONS, kind.scores, strict=True) if column == score))
         for score in sorted(set(kind.scores))
     ]
-    return [Reordering(kind.turns(names, _columns(table, names), usual * len(kind.directions)))]
+    return [Reordering(kind.orientations(names, table.places(names), usual * len(kind.directions)))]
 
 
-def _bigrams(model: "EngineModel", family: str) -> Bigrams:
+def _bigrams(model: EngineModel, family: str) -> Bigrams:
     if family not in SPARSE:
         raise unknown("family of sparse features", family, SPARSE)
     file = (model.settings.get("classes") or {}).get(SPARSE[family])
@@ -114,7 +106,8 @@ def _bigrams(model: "EngineModel", family: str) -> Bigrams:
 
 
 def _read_classes(path: Path) -> dict[str, str]:
-    lines, classes = Lines(path, "utf-8"), {}
+    lines = Lines(path, "utf-8")
+    classes = {}
     for number, line in enumerate(lines, 1):
         fields = line.split("\t")
         if len(fields) < 2:

@@ -1,23 +1,21 @@
 """The `scfg` plugin."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 from combo.base.errors import ComboError
-from combo.core.plugins.spec import at_least
 from combo.models.lm.search import SearchModel, open_for_search
-from combo.smt.engine import Statistical
+from combo.smt.engine import Statistical, within
 from combo.smt.model import EngineModel
 from combo_plugins.decoders.scfg import joshua
 from combo_plugins.decoders.scfg.design import Grammar, Limits
-from combo_plugins.decoders.scfg.importing import cached_table
 from combo_plugins.decoders.scfg.search import ChartSearch
-from combo_plugins.decoders.scfg.trained import stored_grammars, trained_design, whole_grammar
-from combo_plugins.decoders.scfg.transfer import MAX_SPAN
+from combo_plugins.decoders.scfg.trained import stored_grammar, text_grammar, trained_design
 
-_PACKAGE = "combo_plugins.decoders.scfg"
+_TRAINING = "combo_plugins.decoders.scfg.training"
 _LIMITS = {"pop_limit": "pops", "table_limit": "rules", "beam": "beam"}
 """The options, named as the phrase decoder's are, and their fields in Limits."""
 _MOST = 10**9
@@ -43,23 +41,22 @@ class Scfg(Statistical):
 
     _combo_key_name = ("combo_plugins", "Scfg")
     trainings = {
-        "hiero": f"{_PACKAGE}.training.hiero:Hiero",
-        "samt": f"{_PACKAGE}.training.samt:Samt",
-        "tree": f"{_PACKAGE}.training.tree:TreeToTree",
-        "transfer": f"{_PACKAGE}.transfer:Transfer",
+        "hiero": f"{_TRAINING}.hiero:Hiero",
+        "samt": f"{_TRAINING}.samt:Samt",
+        "tree": f"{_TRAINING}.tree:TreeToTree",
+        "transfer": f"{_TRAINING}.transfer:Transfer",
     }
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        at_least(1, self, *self._given("pop_limit", "table_limit"))
-        at_least(0, self, *self._given("beam", "reorder"))
-        if any(value > _MOST for value in self._given("pop_limit", "table_limit", "reorder").values()):
-            raise ComboError(f"scfg: pop_limit, table_limit and reorder may be at most {_MOST:,}.")
+        within(1, _MOST, self, "pop_limit", "table_limit")
+        within(0, math.inf, self, "beam")
+        within(0, _MOST, self, "reorder")
 
     def search(self, model: EngineModel) -> ChartSearch:
         self._refuse("a trained model", "lm")
-        grammars = stored_grammars(model.settings, model.file)
-        return self._own(model.settings, grammars, model.language_models, model.input_names)
+        grammars = [stored_grammar(model.file(entry["file"]), entry) for entry in model.settings["tables"]]
+        return self._search_with(model.settings, grammars, model.language_models, model.input_names)
 
     @classmethod
     def recognizes(cls, path: Path) -> bool:
@@ -67,17 +64,16 @@ class Scfg(Statistical):
 
     def foreign(self, path: Path) -> tuple[ChartSearch, Mapping[str, float]]:
         if _is_transfer(path):
-            grammars = [whole_grammar(cached_table(path, "xfer"), MAX_SPAN)]
+            grammars = [text_grammar(path, "xfer")]
             models = {"lm": open_for_search(self.lm)} if self.lm else {}
-            search = self._own(
-                {"transfer": True, "weights": {} if models else {"words": 0}}, grammars, models, ()
-            )
+            settings = {"transfer": True, "weights": {} if models else {"words": 0}}
+            search = self._search_with(settings, grammars, models, ())
         else:
             self._refuse("a joshua.config", "lm", "grammar", "reorder")
             search = joshua.search_for(path, self._limits(), self.derivations)
         return search, search.defaults
 
-    def _own(
+    def _search_with(
         self,
         settings: Mapping[str, Any],
         grammars: list[Grammar],
@@ -85,21 +81,16 @@ class Scfg(Statistical):
         inputs: tuple[str, ...],
     ) -> ChartSearch:
         if self.grammar:
-            grammars.append(whole_grammar(cached_table(self.grammar, self.notation), MAX_SPAN))
-        if self.reorder is not None:
-            settings = {**settings, "reorder": self.reorder}
-        design = trained_design(settings, grammars, models, inputs)
+            grammars.append(text_grammar(self.grammar, self.notation))
+        design = trained_design({**settings, **self.given("reorder")}, grammars, models, inputs)
         return ChartSearch(design, Limits(**self._limits()), self.derivations)
 
     def _limits(self) -> dict[str, Any]:
-        return {_LIMITS[option]: value for option, value in self._given(*_LIMITS).items()}
+        return {_LIMITS[option]: value for option, value in self.given(*_LIMITS).items()}
 
     def _refuse(self, kind: str, *options: str) -> None:
-        for option in self._given(*options):
+        for option in self.given(*options):
             raise ComboError(f"scfg: the option {option} does not go with {kind}. Leave it out.")
-
-    def _given(self, *options: str) -> dict[str, Any]:
-        return {option: getattr(self, option) for option in options if getattr(self, option) is not None}
 
 
 def _is_transfer(path: Path) -> bool:

@@ -22,7 +22,7 @@ class Grammar(NamedTuple):
     per_rule: dict[str, float]
 
 
-class Fluency(NamedTuple):
+class LmFeature(NamedTuple):
     """A language model as a feature."""
 
     feature: str
@@ -46,7 +46,7 @@ class Design:
     """Each `per_` mapping gives the features that one such event adds."""
 
     grammars: Sequence[Grammar]
-    fluencies: Sequence[Fluency]
+    fluencies: Sequence[LmFeature]
     defaults: Mapping[str, float]
     fixed: Mapping[str, float] = field(default_factory=dict)
     """Weights that are not tuned."""
@@ -74,7 +74,7 @@ class Design:
         events = (self.per_word, self.per_unknown, self.per_piece, self.per_swap)
         groups = [
             *([*filter(None, grammar.features), *grammar.per_rule] for grammar in self.grammars),
-            [fluency.feature for fluency in self.fluencies],
+            [model.feature for model in self.fluencies],
             *events,
             self.inputs,
             *map(constraint_features, self.constraints),

@@ -3,20 +3,18 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from combo.base.errors import ComboError, unknown
+from combo.base.errors import ComboError
 from combo.io.lines import Lines
+from combo.smt.grammar.files import check_notation
 from combo.smt.rules.cache import compiled_file
-from combo.smt.rules.joshua import DIALECTS, TextGrammar
+from combo.smt.rules.joshua import TextGrammar
 from combo.smt.rules.table import Rule, RuleTable
 from combo.smt.rules.xfer import XferGrammar
-
-NOTATIONS = (*DIALECTS, "xfer")
 
 
 def read_grammar(path: Path, notation: str | None, owner: str = "pt") -> TextGrammar | XferGrammar:
     """With no `notation`, it is told from the first lines."""
-    if notation not in (None, *NOTATIONS):
-        raise unknown("notation for grammars", str(notation), NOTATIONS)
+    check_notation(notation)
     lines = Lines(path)
     if notation is None:
         rules = [line.split("|||") for line in lines.head() if "|||" in line and line.lstrip()[0] not in ";#"]

@@ -13,23 +13,19 @@ from combo.io.lines import Lines
 from combo.models.lm.search import open_for_search
 from combo.smt.rules.cache import load_or_compile
 from combo.smt.rules.table import GAP, Rule, RuleTable
-from combo_plugins.decoders.scfg.design import FROM_THE_START, Design, Fluency, Grammar, Limits
+from combo_plugins.decoders.scfg.design import FROM_THE_START, Design, Grammar, Limits, LmFeature
 from combo_plugins.decoders.scfg.importing import cached_table
 from combo_plugins.decoders.scfg.joshua_config import Config, Setting
 from combo_plugins.decoders.scfg.search import ChartSearch
 
 _GRAMMAR_LINE = re.compile(r"\s*tm\s*=", re.IGNORECASE)
+_Call = tuple[Setting, dict[str, str]]
+
 _NO_EFFECT = (
-    *(
-        "top-n",
-        "output-format",
-        "use-unique-nbest",
-        "include-align-index",
-        "use-tree-nbest",
-        "add-combined-cost",
-    ),
+    *("top-n", "output-format", "use-unique-nbest", "include-align-index", "use-tree-nbest"),
+    *("add-combined-cost", "reordering-limit", "use-kenlm", "use-cube-prune", "use-beam-and-threshold-prune"),
     *("threads", "num-parallel-decoders", "amortize", "cached-rules-size", "no-dot-chart", "maxlen", "v"),
-    *("reordering-limit", "use-kenlm", "use-cube-prune", "use-beam-and-threshold-prune", "filter-grammar"),
+    "filter-grammar",
 )
 _ONLY_IF_FALSE = (
     *("parse", "constrain-parse", "use-pos-labels", "segment-oovs", "rescore-forest", "source-annotations"),
@@ -50,22 +46,23 @@ def search_for(path: Path, options: Mapping[str, Any], derivations: bool = False
     """`options` are the limits that the user set."""
     config = Config(path)
     tables, functions = config.take("tm"), config.take("feature-function", "lm")
-    design, limits = _labelled(config), _limits(config)._replace(**options)
+    labels = _labels(config)
+    limits = _limits(config)._replace(**options)
     _refuse_the_rest(config)
-    design, models, counted = _with_functions(design, functions)
+    counts, models, penalised = _feature_functions(functions)
     specs = [_grammar_spec(config, setting) for setting in tables]
-    fluencies = [
-        Fluency(f"lm_{number}", open_for_search(config.file(setting, arguments["lm_file"])), 1.0)
+    language_models = [
+        LmFeature(f"lm_{number}", open_for_search(config.file(setting, arguments["lm_file"])), 1.0)
         for number, (setting, arguments) in enumerate(models)
     ]
     owned = [(owner, span, cached_table(file, "joshua", owner)) for owner, span, file in specs]
     if all(owner != "glue" for owner, _, _ in owned):
-        owned.append(("glue", FROM_THE_START, _glue(design)))
+        owned.append(("glue", FROM_THE_START, _glue(labels["goal"], labels["unknown_labels"][0])))
     grammars = [
-        Grammar(table, table.columns, span, {"PhrasePenalty": 1} if owner == counted else {})
+        Grammar(table, table.columns, span, {"PhrasePenalty": 1} if owner == penalised else {})
         for owner, span, table in owned
     ]
-    design = replace(design, grammars=grammars, fluencies=fluencies)
+    design = Design(grammars, language_models, {}, **labels, **counts)
     design = replace(design, defaults={name: config.weights.get(name, 0.0) for name in design.names})
     search = ChartSearch(design, limits, derivations)
     for (setting, arguments), order in zip(models, search.orders, strict=True):
@@ -74,19 +71,16 @@ def search_for(path: Path, options: Mapping[str, Any], derivations: bool = False
     return search
 
 
-def _labelled(config: Config) -> Design:
-    goal, default, mark, only = map(
-        config.last, ("goal-symbol", "default-non-terminal", "mark-oovs", "true-oovs-only")
-    )
-    return Design(
-        (),
-        (),
-        {},
-        goal=goal.value.strip("[]") if goal else "GOAL",
-        unknown_labels=[default.value.strip("[]") if default else "X"],
-        unknown_suffix="_OOV" if mark and mark.truth() else "",
-        copy_any=not (only and only.truth()),
-    )
+def _labels(config: Config) -> dict[str, Any]:
+    """The fields of a Design that say how the goal and unknown words are labelled."""
+    goal, default = config.last("goal-symbol"), config.last("default-non-terminal")
+    mark, only = config.last("mark-oovs"), config.last("true-oovs-only")
+    return {
+        "goal": goal.value.strip("[]") if goal else "GOAL",
+        "unknown_labels": [default.value.strip("[]") if default else "X"],
+        "unknown_suffix": "_OOV" if mark and mark.truth() else "",
+        "copy_any": not (only and only.truth()),
+    }
 
 
 def _limits(config: Config) -> Limits:
@@ -110,11 +104,11 @@ def _refuse_the_rest(config: Config) -> None:
         raise setting.unsupported(f"the setting {setting.key} = {setting.value[:30]}")
 
 
-def _with_functions(
-    design: Design, functions: list[Setting]
-) -> tuple[Design, list[tuple[Setting, dict[str, str]]], str | None]:
-    """Also the language models, and the owner whose rules the phrase penalty counts."""
-    models, counted = [], None
+def _feature_functions(functions: list[Setting]) -> tuple[dict[str, Any], list[_Call], str | None]:
+    """The fields of a Design that count things, the language models, and the owner with a phrase penalty."""
+    counts: dict[str, Any] = {}
+    models = []
+    penalised = None
     for setting in functions:
         name, arguments = setting.call()
         if setting.key.lower() == "lm":
@@ -127,19 +121,19 @@ def _with_functions(
         elif name == "WordPenalty":
             setting.check(arguments, [], ["value"])
             value = setting.number(arguments["value"]) if arguments else -math.log10(math.e)
-            design = replace(design, per_word={name: value})
+            counts["per_word"] = {name: value}
         elif name == "PhrasePenalty":
             setting.check(arguments, [], ["owner"])
-            counted = arguments.get("owner", "pt")
+            penalised = arguments.get("owner", "pt")
         elif name == "OOVPenalty":
             setting.check(arguments, [])
-            design = replace(design, per_unknown={name: -100})
+            counts["per_unknown"] = {name: -100}
         elif name in ("SourcePath", "SourcePathFF"):
             setting.check(arguments, [])
-            design = replace(design, inputs=["SourcePath"])
+            counts["inputs"] = ["SourcePath"]
         else:
             raise setting.unsupported(f"the feature function '{name[:40]}'")
-    return design, models, counted
+    return counts, models, penalised
 
 
 def _grammar_spec(config: Config, setting: Setting) -> tuple[str, int, Path]:
@@ -157,12 +151,11 @@ def _grammar_spec(config: Config, setting: Setting) -> tuple[str, int, Path]:
     return arguments["owner"], FROM_THE_START if span < 0 else span, file
 
 
-def _glue(design: Design) -> RuleTable:
+def _glue(goal: str, label: str) -> RuleTable:
     """What Joshua uses when it is given no glue grammar."""
-    goal, piece = f"{GAP}{design.goal}", GAP + design.unknown_labels[0]
-    sides = ((["<s>"], 0), ([goal, piece], 1), ([goal, "</s>"], 0))
+    sides = ((["<s>"], 0), ([GAP + goal, GAP + label], 1), ([GAP + goal, "</s>"], 0))
     rules = [
-        Rule(goal[1:], side, side, [(place, place) for place in range(len(side))], [count])
+        Rule(goal, side, side, [(place, place) for place in range(len(side))], [count])
         for side, count in sides
     ]
     return load_or_compile(rules, lambda: (["tm_glue_0"], rules))

@@ -1,8 +1,8 @@
 """The lines of a joshua.config: settings, as `key = value`, and weights, as `name value`."""
 
-import math
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,13 +27,10 @@ class Setting(NamedTuple):
 
     def number(self, text: str | None = None) -> float:
         text = self.value if text is None else text
-        try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not abs(value) < 1e30:
-            raise self.error(f"{self.key} needs a number, not '{text[:30]}'.")
-        return value
+        with suppress(ValueError):
+            if abs(value := float(text)) < 1e30:
+                return value
+        raise self.error(f"{self.key} needs a number, not '{text[:30]}'.")
 
     def whole(self, text: str | None = None, least: int = 0) -> int:
         value = self.number(text)
@@ -49,8 +46,7 @@ class Setting(NamedTuple):
     def call(self) -> tuple[str, dict[str, str]]:
         """A value such as `thrax -owner pt -maxspan 12`."""
         name, *parts = re.split(r"\s+-(?=[A-Za-z])", self.value)
-        pairs = ([*part.split(None, 1), ""] for part in parts)
-        return name, {pair[0]: pair[1].strip() for pair in pairs}
+        return name, {key: "".join(value).strip() for key, *value in (part.split(None, 1) for part in parts)}
 
     def check(self, given: Collection[str], needed: Collection[str], allowed: Collection[str] = ()) -> None:
         name = self.value.split()[0]

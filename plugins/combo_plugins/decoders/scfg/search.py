@@ -18,7 +18,8 @@ class ChartSearch:
 
     def __init__(self, design: Design, limits: Limits, derivations: bool = False) -> None:
         self.defaults = design.defaults
-        self._design, self._limits, self.derivations = design, limits, derivations
+        self.derivations = derivations
+        self._design, self._limits = design, limits
         self._names = design.names
         self._weights: Mapping[str, float] | None = None
         self._constraints = {
@@ -40,7 +41,7 @@ class ChartSearch:
         if not found:
             raise self._no_parse(source)
         hypotheses = [
-            Hypothesis(text, "", rank, score, features, None, links)
+            Hypothesis(text, rank=rank, score=score, features=features, alignment=links)
             for rank, (text, score, features, links, _) in enumerate(found)
         ]
         if self.derivations:
@@ -70,7 +71,8 @@ class ChartSearch:
 
     def _arcs(self, source: Source) -> list[Arc]:
         """With a score for each of the design's inputs, and the ends of the sentence if its grammars want them."""
-        inputs, arcs = tuple(self._design.inputs), list(source.arcs)
+        inputs = tuple(self._design.inputs)
+        arcs = list(source.arcs)
         if source.names != inputs:
             places = [source.names.index(name) if name in source.names else None for name in inputs]
             if self._design.goal is not None and source.names:
@@ -81,7 +83,8 @@ class ChartSearch:
             ]
         if self._design.goal is None:
             return arcs
-        last, zeros = max((arc.end for arc in arcs), default=0), (0.0,) * len(inputs)
+        last = max((arc.end for arc in arcs), default=0)
+        zeros = (0.0,) * len(inputs)
         inner = [Arc(start + 1, end + 1, *rest) for start, end, *rest in arcs]  # type: ignore[arg-type]
         return [Arc(0, 1, "<s>", -1, zeros), *inner, Arc(last + 1, last + 2, "</s>", -1, zeros)]
 

@@ -7,38 +7,31 @@
 - `unknown_labels`: the labels that a copied word takes, so that it can fill gaps. X by default.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from combo.base.errors import ComboError
 from combo.models.lm.search import SearchModel
 from combo.smt.rules.table import RuleTable
-from combo_plugins.decoders.scfg.design import Design, Fluency, Grammar, constraint_features
+from combo_plugins.decoders.scfg.design import Design, Grammar, LmFeature, constraint_features
+from combo_plugins.decoders.scfg.importing import cached_table
 
 REORDER = 4
+MAX_SPAN = 15
 _PER_RULE = {"rules": 1.0}
 _UNKNOWN_WEIGHT = -100.0
 
 
-def stored_grammars(settings: Mapping[str, Any], file: Callable[[str], Path]) -> list[Grammar]:
-    grammars = []
-    for entry in settings["tables"]:
-        table, wanted, span = RuleTable(file(entry["file"])), set(entry["features"]), int(entry["max_span"])
-        if missing := wanted - set(table.columns):
-            raise ComboError(
-                f"{table.path} has no column '{min(missing)}'. Restore the model, or train again."
-            )
-        if not 0 < span < 1 << 31:
-            raise ValueError(f"max_span is {span}")
-        grammars.append(
-            Grammar(table, [name if name in wanted else None for name in table.columns], span, _PER_RULE)
-        )
-    return grammars
+def stored_grammar(path: Path, entry: Mapping[str, Any]) -> Grammar:
+    table = RuleTable(path)
+    if not 0 < (span := int(entry["max_span"])) < 1 << 31:
+        raise ValueError(f"max_span is {span}")
+    return Grammar(table, table.features(entry["features"]), span, _PER_RULE)
 
 
-def whole_grammar(table: RuleTable, max_span: int) -> Grammar:
-    return Grammar(table, table.columns, max_span, _PER_RULE)
+def text_grammar(path: Path, notation: str | None) -> Grammar:
+    table = cached_table(path, notation)
+    return Grammar(table, table.columns, MAX_SPAN, _PER_RULE)
 
 
 def trained_design(
@@ -64,7 +57,7 @@ def trained_design(
     }
     return Design(
         grammars,
-        [Fluency(name, model) for name, model in language_models.items()],
+        [LmFeature(name, model) for name, model in language_models.items()],
         defaults,
         fixed={"unknown": _UNKNOWN_WEIGHT},
         per_word={"words": 1},

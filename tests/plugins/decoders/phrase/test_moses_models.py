@@ -8,8 +8,8 @@ import pytest
 
 from combo.io.formats.nbest_features import FeatureParser
 from combo.smt.source import Source
-from combo_plugins.decoders.phrase import moses_tables
 from combo_plugins.decoders.phrase.decoder import Phrase
+from combo_plugins.decoders.phrase.moses import tables as moses_tables
 
 INI = """# written for the project
 [mapping]

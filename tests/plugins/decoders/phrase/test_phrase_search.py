@@ -22,7 +22,7 @@ from combo_plugins.decoders.phrase.trained import trained_design
 
 SOURCE, TARGET = "abcd", ["u", "v", "w", "x|y"]
 CLASSES = {"source": {"a": "1", "b": "1", "c": "2"}, "target": {"u": "1", "v": "2", "w": "2"}}
-TURNS = [f"{side}_{turn}" for side in ("before", "after") for turn in ("monotone", "swap", "jump")]
+ORIENTATIONS = [f"{side}_{turn}" for side in ("before", "after") for turn in ("monotone", "swap", "jump")]
 USUAL = [math.log(chance) for chance in (0.85, 0.05, 0.1)] * 2
 EVERYTHING = Pruning(10**7, 10**7)
 
@@ -49,7 +49,7 @@ class Toy:
     def __init__(self, folder, seed, limit):
         self.chance = chance = random.Random(seed)
         self.limit, self.folder = limit, folder
-        self.tables = {"main": self._rules(14, ["p", "q", *TURNS]), "more": self._rules(3, ["r"])}
+        self.tables = {"main": self._rules(14, ["p", "q", *ORIENTATIONS]), "more": self._rules(3, ["r"])}
         for name, (columns, rules) in self.tables.items():
             with Scratch(DEFAULT_MEMORY) as scratch:
                 write_rules(folder / name, columns, rules, scratch)
@@ -57,7 +57,7 @@ class Toy:
             (folder / side).write_text("".join(f"{word}\t{label}\n" for word, label in classes.items()))
         paths = [write_arpa(folder / f"{order}.arpa", chance, order) for order in (3, 2)]
         self.lms = dict(zip(("lm", "lm2"), map(open_lm, paths), strict=True))
-        reordering = {"type": "wbe-msd-bidirectional-fe", "columns": TURNS}
+        reordering = {"type": "wbe-msd-bidirectional-fe", "columns": ORIENTATIONS}
         self.model = SimpleNamespace(
             settings={
                 "tables": [
@@ -160,9 +160,11 @@ class Toy:
         onward = None
         for arcs, rule, values in order:
             turn = 0 if arcs[0].start == end else 1 if arcs[-1].end == start else 2
-            turns = [values.get(name, usual) for name, usual in zip(TURNS, USUAL, strict=True)]
-            features.update({name: value for name, value in values.items() if name not in TURNS})
-            features.update({TURNS[turn]: turns[turn], TURNS[3 + turn]: onward[turn] if onward else 0})
+            turns = [values.get(name, usual) for name, usual in zip(ORIENTATIONS, USUAL, strict=True)]
+            features.update({name: value for name, value in values.items() if name not in ORIENTATIONS})
+            features.update(
+                {ORIENTATIONS[turn]: turns[turn], ORIENTATIONS[3 + turn]: onward[turn] if onward else 0}
+            )
             features.update(phrases=1, words=len(rule.target), distortion=-apart[end, arcs[0].start])
             features.update(arc=sum(sum(arc.scores) for arc in arcs))
             links |= {(arcs[i].position, len(words) + j) for i, j in rule.links}

@@ -12,8 +12,9 @@ import pytest
 from combo.io.spill import Scratch
 from combo.smt.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
 from combo.smt.rules.table import RuleTable
+from combo_plugins.decoders.phrase import extraction
 from combo_plugins.decoders.phrase._extract import PhraseExtractor
-from combo_plugins.decoders.phrase.extraction import TURNS, PhraseTraining
+from combo_plugins.decoders.phrase.extraction import PhraseTraining
 
 PLAIN = PhraseTraining(per_source=0, smoothing="none", rarity=False)
 ORIENTATIONS = ("mono", "swap", "other")
@@ -95,12 +96,14 @@ def test_extraction_and_orientations_are_those_of_moses(moses, scored):
         counts[source, target] += float(weight)
         links[source, target].append(set(links_of(linked)))
         for side, name in enumerate(turn.split()):
-            turns[source, target][TURNS[3 * side + ORIENTATIONS.index(name)]] += float(weight)
+            turns[source, target][extraction.ORIENTATIONS[3 * side + ORIENTATIONS.index(name)]] += float(
+                weight
+            )
     assert {pair: each["count"] for pair, each in found.items()} == pytest.approx(counts)
     for pair, each in found.items():
         assert each["links"] in links[pair]
-        expected = [(turns[pair][name] + 0.5) / (counts[pair] + 1.5) for name in TURNS]
-        assert [math.exp(each[name]) for name in TURNS] == pytest.approx(expected, rel=1e-5)
+        expected = [(turns[pair][name] + 0.5) / (counts[pair] + 1.5) for name in extraction.ORIENTATIONS]
+        assert [math.exp(each[name]) for name in extraction.ORIENTATIONS] == pytest.approx(expected, rel=1e-5)
 
 
 def test_parallel_extraction_case(moses, scored):
@@ -162,7 +165,7 @@ def test_reordering_case(moses, scored):
         counts.add("", [source], [target], [], float(weight), seen)
     found = scored(counts.run())
     for source, target, values in fields(case / "truth/results.txt"):
-        ours = [math.exp(found[source, target][name]) for name in TURNS]
+        ours = [math.exp(found[source, target][name]) for name in extraction.ORIENTATIONS]
         assert ours == pytest.approx(list(map(float, values.split())), abs=1e-6)
 
 

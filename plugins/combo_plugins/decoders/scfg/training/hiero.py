@@ -15,7 +15,7 @@ from combo_plugins.decoders.scfg.training.extraction import (
     PHRASE,
     RULES,
     Extraction,
-    Piece,
+    Phrase,
     Spans,
     phrase_pairs,
 )
@@ -29,7 +29,9 @@ class Hierarchical(Extraction):
     """Any phrase pair is a rule, and one with aligned words at its edges can have gaps or be one."""
 
     def extractor(self, weight: float) -> Extractor:
-        return Extractor(self.gaps, self.symbols, self.span, False, False, UNLABELLED, weight)
+        return Extractor(
+            self.gaps, self.symbols, self.span, abstract=False, minimal=False, plain=UNLABELLED, weight=weight
+        )
 
     def roles(self, example: Example) -> list[tuple[Spans, int]]:
         phrases = [(spans, PHRASE) for spans in phrase_pairs(example, self.phrase_length)]
@@ -50,10 +52,10 @@ class Hiero(Hierarchical):
         return ("source",) if self.constraints else ()
 
     def __call__(self, corpus: Aligned, draft: Draft) -> Mapping[str, Any]:
-        table = self.build(corpus, self._pieces, draft.folder / RULES)
+        table = self.build(corpus, self._phrases, draft.folder / RULES)
         return self.settings(table, constraints=_commonest_phrases(corpus) if self.constraints else [])
 
-    def _pieces(self, example: Example) -> list[Piece]:
+    def _phrases(self, example: Example) -> list[Phrase]:
         return [(*spans, UNLABELLED, roles, 0, 0) for spans, roles in self.roles(example)]
 
 

@@ -15,7 +15,7 @@ from combo.smt.grammar.collapsing import collapse, edge_words, save_label_pairs
 from combo.smt.grammar.features import label_features, plain_features
 from combo.smt.rules.counting import Statistics
 from combo.smt.source import Example
-from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Piece, unknown_labels
+from combo_plugins.decoders.scfg.training.extraction import PHRASE, RULES, Phrase, unknown_labels
 from combo_plugins.decoders.scfg.training.hiero import UNLABELLED, Hierarchical
 from combo_plugins.decoders.scfg.training.labels import span_labels
 
@@ -48,9 +48,9 @@ class Samt(Hierarchical):
         names = collapse(pairs, self.labels, joint=False)[1] if self.labels else {}
         if parsed:
             save_label_pairs(draft.folder, pairs, names)
-        pieces = partial(self._pieces, names)
-        table = self.build(corpus, pieces, draft.folder / RULES)
-        return self.settings(table, unknown_labels=unknown_labels(corpus, pieces))
+        phrases = partial(self._phrases, names)
+        table = self.build(corpus, phrases, draft.folder / RULES)
+        return self.settings(table, unknown_labels=unknown_labels(corpus, phrases))
 
     def features(self, rules: Statistics) -> dict[str, Vector]:
         return super().features(rules) | label_features(rules) | plain_features(rules)
@@ -58,13 +58,14 @@ class Samt(Hierarchical):
     def _labels(self, example: Example) -> dict[tuple[int, int], str]:
         return span_labels(example.target_tree, max(self.span, self.phrase_length))
 
-    def _pieces(self, names: Mapping[str, str], example: Example) -> list[Piece]:
-        labels, pieces = self._labels(example), []
+    def _phrases(self, names: Mapping[str, str], example: Example) -> list[Phrase]:
+        labels = self._labels(example)
+        phrases = []
         for spans, roles in self.roles(example):
             if labels or roles == PHRASE:
                 label = labels.get(spans[2:], UNLABELLED)
-                pieces.append((*spans, names.get(label, label), roles, 0, 0))
-        return pieces
+                phrases.append((*spans, names.get(label, label), roles, 0, 0))
+        return phrases
 
     def _label_pairs(self, parsed: bool, examples: list[Example]) -> Counter[tuple[str, str]]:
         pairs = Counter[tuple[str, str]]()

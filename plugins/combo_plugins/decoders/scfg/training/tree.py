@@ -13,6 +13,7 @@ from combo.base.limits import MAX_RULE_SYMBOLS
 from combo.core.plugins.spec import at_least
 from combo.io.store import Draft
 from combo.smt.aligned import Aligned
+from combo.smt.engine import within
 from combo.smt.grammar.collapsing import JOINT, collapse
 from combo.smt.grammar.features import (
     FREQUENCY,
@@ -35,11 +36,11 @@ from combo_plugins.decoders.scfg.training.extraction import (
     PHRASE,
     RULES,
     Extraction,
-    Piece,
+    Phrase,
     phrase_pairs,
     unknown_labels,
 )
-from combo_plugins.decoders.scfg.training.nodes import Constituent, align_nodes
+from combo_plugins.decoders.scfg.training.nodes import Constituent, Projection, align_nodes
 
 Names = tuple[Mapping[str, str], Mapping[str, str]]
 
@@ -61,7 +62,7 @@ class TreeToTree(Extraction):
     virtual: int = 3
     multiple: bool = True
     composed: bool = True
-    project: Literal["none", "source", "target", "both"] = "none"
+    project: Projection = "none"
     phrases: Literal["direct", "syntax-first", "none"] = "direct"
     labels: int = 0
     transfer: bool = False
@@ -69,9 +70,8 @@ class TreeToTree(Extraction):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        at_least(1, self, "virtual")
+        within(1, MAX_RULE_SYMBOLS, self, "virtual")
         at_least(0, self, "labels", "transfer_rules")
-        self.at_most(MAX_RULE_SYMBOLS, "virtual")
 
     @property
     def trees(self) -> tuple[str, ...]:
@@ -79,11 +79,13 @@ class TreeToTree(Extraction):
 
     def __call__(self, corpus: Aligned, draft: Draft) -> Mapping[str, Any]:
         pairs = Counter[tuple[str, str]]()
-        for counts in corpus.count(self._label_pairs, "counting labels") if self.labels else ():
-            pairs.update(counts)
+        if self.labels:
+            for counts in corpus.count(self._label_pairs, "counting labels"):
+                pairs.update(counts)
         names = collapse(pairs, self.labels, joint=True)
-        pieces = partial(self._pieces, names)
-        table, copied = self.build(corpus, pieces, draft.folder / RULES), unknown_labels(corpus, pieces)
+        phrases = partial(self._phrases, names)
+        table = self.build(corpus, phrases, draft.folder / RULES)
+        copied = unknown_labels(corpus, phrases)
         if not self.transfer:
             return self.settings(table, unknown_labels=copied)
         lexicon, grammar = draft.folder / "lexicon.table", draft.folder / "transfer.table"
@@ -96,15 +98,19 @@ class TreeToTree(Extraction):
         return self.settings(RuleTable(lexicon), RuleTable(grammar), unknown_labels=copied, transfer=True)
 
     def extractor(self, weight: float) -> Extractor:
-        return Extractor(self.gaps, self.symbols, self.symbols, True, not self.composed, PLAIN, weight)
+        return Extractor(
+            self.gaps,
+            self.symbols,
+            self.symbols,
+            abstract=True,
+            minimal=not self.composed,
+            plain=PLAIN,
+            weight=weight,
+        )
 
     def features(self, rules: Statistics) -> dict[str, Vector]:
-        return (
-            super().features(rules)
-            | label_features(rules)
-            | plain_features(rules)
-            | abstraction_features(rules)
-        )
+        syntactic = label_features(rules) | plain_features(rules) | abstraction_features(rules)
+        return super().features(rules) | syntactic
 
     def wanted(self, rules: Statistics) -> Mask:
         plain = rules.extras[:, PLAIN_COUNT] > 0
@@ -122,20 +128,20 @@ class TreeToTree(Extraction):
     def _label_pairs(self, examples: list[Example]) -> Counter[tuple[str, str]]:
         return Counter((one.label, other.label) for each in examples for one, other in self._aligned(each))
 
-    def _pieces(self, names: Names, example: Example) -> list[Piece]:
-        pieces: list[Piece] = []
+    def _phrases(self, names: Names, example: Example) -> list[Phrase]:
+        phrases: list[Phrase] = []
         for source, target in self._aligned(example):
             size = max(source.end - source.start, target.end - target.start)
-            roles = PHRASE * (size <= self.phrase_length) | (PARENT | GAP) * (size <= self.span)
-            label = (
-                f"{names[0].get(source.label, source.label)}{JOINT}{names[1].get(target.label, target.label)}"
+            roles = (PHRASE if size <= self.phrase_length else 0) | (PARENT | GAP if size <= self.span else 0)
+            label = JOINT.join(
+                (names[0].get(source.label, source.label), names[1].get(target.label, target.label))
             )
             # A node stands on both sides of a rule only where the gap pairs it with a virtual one.
-            depths = 2 * source.depth + target.virtual, 2 * target.depth + source.virtual
-            pieces.append((source.start, source.end, target.start, target.end, label, roles, *depths))
+            depths = 2 * source.depth + int(target.virtual), 2 * target.depth + int(source.virtual)
+            phrases.append((source.start, source.end, target.start, target.end, label, roles, *depths))
         parsed = all(getattr(example, f"{side}_tree").nodes for side in self.trees)
         if self.phrases != "none" or not parsed:
-            labelled = {piece[:4] for piece in pieces}
+            labelled = {phrase[:4] for phrase in phrases}
             plain = (spans for spans in phrase_pairs(example, self.phrase_length) if spans not in labelled)
-            pieces += [(*spans, PLAIN, PHRASE, 0, 0) for spans in plain]
-        return pieces
+            phrases += [(*spans, PLAIN, PHRASE, 0, 0) for spans in plain]
+        return phrases

@@ -11,22 +11,21 @@ from combo.base.progress import track
 from combo.io.lattices.lattice import LOG_ZERO, split
 from combo.io.lines import Lines
 from combo.smt.rules.cache import compiled_file
-from combo.smt.rules.table import Rule, RuleTable
+from combo.smt.rules.table import CONTROL, MOST_SYMBOLS, Rule, RuleTable
 
-_LONGEST = 250
-_RESERVED = re.compile("[\1\x1f]")
 _NONTERMINAL = re.compile(r"\[[^\]]+\]")
 _LINK = re.compile(r"([0-9]{1,3})-([0-9]{1,3})")
 
 
-def imported(path: Path, columns: int, has_targets: bool = True) -> RuleTable:
+def compiled_table(path: Path, columns: int, has_targets: bool = True) -> RuleTable:
     """With the natural logs of its scores."""
     names = list(map(str, range(columns)))
     return compiled_file(path, (columns, has_targets), lambda: (names, _rules(path, columns, has_targets)))
 
 
 def _rules(path: Path, columns: int, has_targets: bool) -> Iterator[Rule]:
-    lines, empty = Lines(path), True
+    lines = Lines(path)
+    empty = True
     for number, line in enumerate(track(lines, f"reading {lines.name}"), 1):
         if line.strip():
             try:
@@ -43,21 +42,22 @@ def _rule(line: str, columns: int, has_targets: bool) -> Rule:
     if not has_targets:
         fields.insert(1, "")
     if len(fields) < 3 or not (source := split(fields[0])):
-        raise ComboError(
-            f"expected 'source ||| {'target ||| ' * has_targets}scores'. Is this a Moses text table?"
-        )
+        form = "source ||| target ||| scores" if has_targets else "source ||| scores"
+        raise ComboError(f"expected '{form}'. Is this a Moses text table?")
     target, scores = split(fields[1]), fields[2].split()
     if (
-        _NONTERMINAL.fullmatch(source[-1])
+        len(source) > 1
         and target
+        and _NONTERMINAL.fullmatch(source[-1])
         and _NONTERMINAL.fullmatch(target[-1])
-        and len(source) > 1
     ):
         raise ComboError("a hierarchical rule is not supported in a moses.ini. Use a phrase-based model.")
-    if max(len(source), len(target)) > _LONGEST or _RESERVED.search(line):
-        raise ComboError(f"a phrase has a control character or more than {_LONGEST} words. Remove the line.")
+    if max(len(source), len(target)) > MOST_SYMBOLS or CONTROL.search(line):
+        raise ComboError(
+            f"a phrase has a control character or more than {MOST_SYMBOLS} words. Remove the line."
+        )
     try:
-        values = [math.log(chance) if chance else LOG_ZERO for chance in map(float, scores)]
+        values = [math.log(each) if each else LOG_ZERO for each in map(float, scores)]
     except ValueError:
         values = [math.nan]
     if not math.isfinite(sum(values)):

@@ -3,6 +3,7 @@
 import os
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -30,16 +31,7 @@ _OLD_TABLES = {
     "12": "Compact",
 }
 _OLD_MODELS = {"0": "SRILM", "1": "IRSTLM", "8": "KENLM", "9": "KENLM"}
-_TRUTH = {
-    "1": True,
-    "true": True,
-    "yes": True,
-    "y": True,
-    "0": False,
-    "false": False,
-    "no": False,
-    "n": False,
-}
+_TRUE, _FALSE = ("", "1", "true", "yes", "y"), ("0", "false", "no", "n")
 
 
 class Value(NamedTuple):
@@ -62,11 +54,9 @@ class Value(NamedTuple):
         return [self._replace(text=text) for text in self.text.split(separator)]
 
     def number(self) -> float:
-        try:
+        with suppress(ValueError):
             if abs(value := float(self.text)) < 1e30:
                 return value
-        except ValueError:
-            pass
         raise self.error(f"{self.setting} needs a finite number, not {self.text[:40]!r}.")
 
     def whole(self, least: int = 0) -> int:
@@ -75,9 +65,9 @@ class Value(NamedTuple):
         return int(self.text)
 
     def truth(self) -> bool:
-        if self.text and self.text.lower() not in _TRUTH:
+        if self.text.lower() not in (*_TRUE, *_FALSE):
             raise self.error(f"{self.setting} needs true or false, not {self.text[:40]!r}.")
-        return _TRUTH.get(self.text.lower(), True)
+        return self.text.lower() in _TRUE
 
 
 @dataclass
@@ -108,6 +98,9 @@ class Ini:
 
     def take(self, name: str) -> list[Value]:
         return self.sections.pop(name, [])[1:]
+
+    def take_words(self, name: str) -> list[Value]:
+        return [word for line in self.take(name) for word in line.split()]
 
     def take_one(self, name: str, default: str) -> Value:
         values = self.sections.pop(name, [Value(self.lines, 1, f"[{name}]", default)])
@@ -188,8 +181,7 @@ def _weigh(ini: Ini) -> None:
 
 
 def _old_features(ini: Ini) -> list[Feature]:
-    sections = [f"weight-{letter}" for letter in "dltwui"]
-    weights = {name: [each for line in ini.take(name) for each in line.split()] for name in sections}
+    weights = {f"weight-{letter}": ini.take_words(f"weight-{letter}") for letter in "dltwui"}
     features = []
 
     def add(line: Value, text: str, section: str, count: int) -> None:
@@ -219,7 +211,7 @@ def _old_features(ini: Ini) -> list[Feature]:
     add(first, "WordPenalty", "weight-w", 1)
     weights["weight-u"] = weights["weight-u"] or [first._replace(text="1")]
     add(first, "UnknownWordPenalty", "weight-u", 1)
-    limits = [each.whole() for line in ini.take("ttable-limit") for each in line.split()] or [20]
+    limits = [each.whole() for each in ini.take_words("ttable-limit")] or [20]
     for place, line in enumerate(ini.take("ttable-file")):
         kind, source, target, count, path = fields(line, "type input-factors output-factors scores path")
         text = f"PhraseDictionary{_OLD_TABLES.get(kind, kind)} input-factor={source} output-factor={target} path={path}"

@@ -15,14 +15,15 @@ from combo.models.align.links import format_links
 from combo.smt.model import EngineModel
 from combo.smt.rules.table import RuleTable
 from combo_plugins.decoders.phrase.extraction import COUNTS
+from combo_plugins.decoders.phrase.trained import TABLE_LIMIT
 
 _RESERVED = re.compile(r"\||(?<!\S)\[\S*\](?!\S)")
 """Moses reads these as factors and nonterminals."""
-_TABLE_LIMIT = 20
 
 
 def export(model: EngineModel, folder: Path) -> None:
-    (entry,), weights = model.settings["tables"], model.weights
+    (entry,) = model.settings["tables"]
+    weights = model.weights
     _write_tables(RuleTable(model.file(entry["file"])), entry, folder)
     factors = "input-factor=0 output-factor=0"
     features: list[tuple[str, str, Sequence[float]]] = [
@@ -32,7 +33,7 @@ def export(model: EngineModel, folder: Path) -> None:
         ("Distortion", "", [weights["distortion"]]),
         (
             "PhraseDictionaryMemory",
-            f"{factors} path=phrase-table.gz table-limit={_TABLE_LIMIT} num-features={len(entry['features'])}",
+            f"{factors} path=phrase-table.gz table-limit={TABLE_LIMIT} num-features={len(entry['features'])}",
             [weights[name] for name in entry["features"]],
         ),
     ]
@@ -64,20 +65,21 @@ def export(model: EngineModel, folder: Path) -> None:
 
 
 def _write_tables(table: RuleTable, entry: Mapping[str, Any], folder: Path) -> None:
-    turns = entry["reordering"]["columns"] if entry["reordering"] else ()
-    scores, moves, counts = (
-        [*map(table.columns.index, names)] for names in (entry["features"], turns, COUNTS)
-    )
+    orientations = entry["reordering"]["columns"] if entry["reordering"] else ()
+    scores, moves, counts = map(table.places, (entry["features"], orientations, COUNTS))
     skipped = 0
     with ExitStack() as stack:
         phrases = stack.enter_context(open_output(folder / "phrase-table.gz"))
-        reordering = stack.enter_context(open_output(folder / "reordering-table.gz")) if turns else None
+        reordering = (
+            stack.enter_context(open_output(folder / "reordering-table.gz")) if orientations else None
+        )
         for _, source, target, links, values in track(table, "writing phrases", len(table)):
             sides = " ".join(source), " ".join(target)
             if any(map(_RESERVED.search, sides)):
                 skipped += 1
                 continue
-            pair, seen = " ||| ".join(sides), " ".join([f"{values[place]:.8g}" for place in counts])
+            pair = " ||| ".join(sides)
+            seen = " ".join([f"{values[place]:.8g}" for place in counts])
             phrases.write(
                 f"{pair} ||| {_exponentials(values, scores)} ||| {format_links(links)} ||| {seen} ||| |||\n"
             )

@@ -11,9 +11,7 @@ from combo.io.store import Draft
 from combo.smt.aligned import Aligned
 from combo.smt.rules.table import RuleTable, write_rules
 from combo_plugins.decoders.scfg.importing import read_grammar
-from combo_plugins.decoders.scfg.trained import REORDER
-
-MAX_SPAN = 15
+from combo_plugins.decoders.scfg.trained import MAX_SPAN, REORDER
 
 
 @dataclass(frozen=True)
@@ -29,10 +27,10 @@ class Transfer:
     def __post_init__(self) -> None:
         at_least(1, self, "max_span")
         at_least(0, self, "reorder")
-        for path in filter(None, (self.grammar, self.lexicon)):
-            next(
-                iter(read_grammar(path, self.notation)), None
-            )  # so that most faults show before the long work
+        for path in filter(
+            None, (self.grammar, self.lexicon)
+        ):  # so that most faults show before the long work
+            next(iter(read_grammar(path, self.notation)), None)
 
     def __call__(self, corpus: Aligned, draft: Draft) -> Mapping[str, Any]:
         tables = []
