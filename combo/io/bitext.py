@@ -29,10 +29,15 @@ class Tally:
             if self.count <= _NAMED:
                 self.first.append(line)
 
+    def merge(self, later: "Tally") -> None:
+        self.count += later.count
+        self.first = [*self.first, *later.first][:_NAMED]
+
     def __str__(self) -> str:
+        if self.count == 1:
+            return f"1 {self.noun} (line {self.first[0]})"
         rest = f" and {self.count - _NAMED:,} more" if self.count > _NAMED else ""
-        plural = "s" * (self.count != 1)
-        return f"{self.count:,} {self.noun}{plural} (line{plural} {', '.join(map(str, self.first))}{rest})"
+        return f"{self.count:,} {self.noun}s (lines {', '.join(map(str, self.first))}{rest})"
 
 
 class Bitext:
@@ -75,7 +80,8 @@ class Bitext:
         return (sides[0].strip(" \t"), sides[1].strip(" \t")) if len(sides) == 2 else ("", "")
 
     def _check_separators(self) -> None:
-        faulty, sound = Tally(), 0
+        faulty = Tally()
+        sound = 0
         for number, line in enumerate(islice(self._files[0], self._size), 1):
             if line.count(self._separator) == 1:
                 sound += 1

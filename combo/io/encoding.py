@@ -163,5 +163,5 @@ def _suggestion(block: bytes) -> str:
     # On little text many code pages tie, and the commonest is then the best advice.
     tied = (name for match in matches if match.chaos <= best.chaos for name in match.could_be_from_charset)
     western = "cp1252" in tied and len(sample.decode("ascii", "ignore")) > 0.7 * len(sample)
-    names = dict.fromkeys(["cp1252"] * western + [best.encoding])
+    names = dict.fromkeys(["cp1252", best.encoding] if western else [best.encoding])
     return f" (perhaps {' or '.join(f'--encoding {name}' for name in names)})"

@@ -87,8 +87,9 @@ class _Each:
 
     def __call__(self, batch: Iterable[Segment]) -> list[Any]:
         # Each segment is let go as soon as it is done, and its tables with it.
-        left, done = batch if isinstance(batch, list) else list(batch), []
+        left = batch if isinstance(batch, list) else list(batch)
         left.reverse()
+        done = []
         before = _batch.set(left)
         try:
             while left:

@@ -1,4 +1,4 @@
-"""The folder of a saved model, of any kind: `model.json` beside plain data files. See docs/models.md."""
+"""The folder of a saved model of any kind: `model.json` beside plain data. See docs/reference/models.md."""
 
 import json
 import os

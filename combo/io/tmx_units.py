@@ -80,7 +80,8 @@ class Units:
             line += chunk.count("\n")
             if not started:
                 chunk = chunk.lstrip()
-                started, self._blank_lines = bool(chunk), line - 1 - chunk.count("\n")
+                started = bool(chunk)
+                self._blank_lines = line - 1 - chunk.count("\n")
             text = rest + chunk
             cut = text.rfind("&", -_LONGEST_REFERENCE)
             text, rest = (text, "") if cut < 0 else (text[:cut], text[cut:])

@@ -54,28 +54,26 @@ def read_corpus(
     # Of the files that bring their own, the choice must not hang on the order of the arguments.
     by_name = sorted(range(len(parts)), key=lambda place: (place >= len(files), parts[place].name))
     source_place = len(files) if sources else next((p for p in by_name if parts[p].has_source), None)
-    reference_places = list(range(len(parts) - len(references), len(parts))) or _own_references(
-        parts, by_name
-    )
+    given_references = range(len(parts) - len(references), len(parts))
+    reference_places = given_references or _own_references(parts, by_name)
     join = Join(parts, names, source_place, reference_places, size)
     _check_limits(join)
     _check_sources(join)
     longest = max(part.longest_list // max(len(part.systems), 1) for part in parts)
     languages = {part.language for part in parts if part.language}
+    features = {
+        name: part.features[system]
+        for part, renaming in zip(parts, names, strict=True)
+        for system, name in renaming.items()
+        if system in part.features
+    }
     return Corpus(
         join.systems,
         size,
         undoing(join, join.systems, longest, options.undo),
         has_source=source_place is not None,
         reference_count=sum(parts[place].reference_count for place in reference_places),
-        engine_features=dict(
-            sorted(
-                (name, part.features[own])
-                for part, renaming in zip(parts, names, strict=True)
-                for own, name in renaming.items()
-                if own in part.features
-            )
-        ),
+        engine_features=dict(sorted(features.items())),
         language=languages.pop() if len(languages) == 1 else None,
     )
 

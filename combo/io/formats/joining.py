@@ -1,5 +1,6 @@
 """Streaming lined-up files as joint segments."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -25,7 +26,8 @@ class Rows:
     """Each system's, each reference's and any source's lines, joined by NUL, which no text file holds."""
 
     def __iter__(self) -> Iterator[Segment]:
-        systems, end = self.systems, len(self.columns) - self.has_source
+        systems = self.systems
+        end = len(self.columns) - 1 if self.has_source else len(self.columns)
         rows = zip(*(column.split("\0") for column in self.columns), strict=True)
         for index, row in enumerate(rows, self.start):
             source = row[end] if self.has_source else None
@@ -51,15 +53,17 @@ class Join:
         return chain.from_iterable(packed) if packed else self._checked()
 
     def packed(self, hypotheses: int) -> Iterator[Rows] | None:
-        """For plain text, what `_any` gives, in batches and several times as fast."""
+        """For plain text, what `_joined` gives, in batches and several times as fast."""
         files = [part.lines for part in self.parts if part.lines is not None]
         return self._plain(files, hypotheses) if len(files) == len(self.parts) else None
 
     def _plain(self, files: Sequence[Lines], hypotheses: int) -> Iterator[Rows]:
-        systems, sources = self.systems, [] if self.source is None else [self.source]
+        systems = self.systems
+        sources = [] if self.source is None else [self.source]
         places = {name: place for place, names in enumerate(self.names) for name in names.values()}
         order = [*map(places.__getitem__, systems), *self.references, *sources]
-        columns, step = [iter(files[place]) for place in order], -(-hypotheses // (len(systems) + 3))
+        columns = [iter(files[place]) for place in order]
+        step = math.ceil(hypotheses / (len(systems) + 3))
         for start in range(0, self.size, step):
             size = min(step, self.size - start)
             lines = [list(islice(column, size)) for column in columns]
@@ -69,13 +73,13 @@ class Join:
 
     def _checked(self) -> Iterator[Segment]:
         count = 0
-        for segment in islice(self._any(), self.size):
+        for segment in islice(self._joined(), self.size):
             count += 1
             yield segment
         if count < self.size:
             raise _changed(count)
 
-    def _any(self) -> Iterator[Segment]:
+    def _joined(self) -> Iterator[Segment]:
         systems = self.systems
         # Ids are taken from one file, so that they keep to one scheme. A list's own come first.
         labellers = sorted(range(len(self.parts)), key=lambda place: self.parts[place].name)
@@ -84,21 +88,17 @@ class Join:
             for piece, names in zip(row, self.names, strict=True):
                 for hypothesis in piece.hypotheses:
                     hypothesis.system = names[hypothesis.system]
-                    own = lists[hypothesis.system]
-                    hypothesis.rank = len(own)
-                    own.append(hypothesis)
-            hypotheses = [each for system, own in lists.items() for each in own or [Hypothesis("", system)]]
+                    hypothesis.rank = len(lists[hypothesis.system])
+                    lists[hypothesis.system].append(hypothesis)
+            hypotheses = [each for name in systems for each in lists[name] or [Hypothesis("", name)]]
             references: list[str] = []
             for place in self.references:
                 found = row[place].references
                 references += [*found, *[""] * (self.parts[place].reference_count - len(found))]
             source = None if self.source is None else row[self.source].source or ""
             label = min((row[place] for place in labellers), key=_label_priority)
-            id = (
-                None
-                if label.id == str(index) and label.document is None and not isinstance(label.id, ListId)
-                else label.id
-            )
+            is_place = label.id == str(index) and label.document is None and not isinstance(label.id, ListId)
+            id = None if is_place else label.id
             yield Segment(hypotheses, source, tuple(references), index, id, label.document)
 
 

@@ -54,8 +54,10 @@ def survey(name: str, segments: Segments) -> Part:
     """The first pass over a file: raises whatever is wrong with it, and notes what it holds."""
     features: dict[str, Counter[str]] = defaultdict(Counter)
     size = filled = reference_count = longest = labels = 0
-    has_source, labelled = False, True
-    starts, scored = {0, 1}, set()
+    has_source = False
+    labelled = True
+    starts = {0, 1}  # Those from which the ids so far count.
+    scored = set()
     for size, segment in enumerate(segments(), 1):
         texts = [segment.source or "", *segment.references]
         for hypothesis in segment.hypotheses:

@@ -34,9 +34,8 @@ def _mismatch(parts: Sequence[Part], needed: int) -> ComboError:
         size = count(group[0])
         unit = "line" if group[0].lines is not None else "segment"
         verb = "has" if len(group) == 1 else "have"
-        clauses.append(
-            f"{listing((part.name for part in group), 4)} {verb} {size:,} {unit}{'s' * (size != 1)}"
-        )
+        units = unit if size == 1 else f"{unit}s"
+        clauses.append(f"{listing((part.name for part in group), 4)} {verb} {size:,} {units}")
     message = f"{', '.join(clauses[:-1])} but {clauses[-1]}."
     short, long = sorted((groups[0][0], groups[-1][0]), key=count)
     drift = _drift(short, long, count(long) - count(short))

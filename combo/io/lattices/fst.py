@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from combo.base.errors import ComboError, warn
 from combo.io.lattices.detect import NUMBER
 from combo.io.lattices.lattice import SCORE, Draft, Lattice, check_blocks, split, written
@@ -19,7 +21,8 @@ class FstReader:
     """Looks over the whole file first, to learn which column has the words and whether they are numbers."""
 
     def __init__(self, lines: Lines, format: str, symbols: Lines | None) -> None:
-        self.lines, self.format, self.kaldi = lines, format, format == "kaldi"
+        self.lines, self.format = lines, format
+        self.kaldi = format == "kaldi"
         check_blocks(lines, lambda line: len(line.split()) > 2)
         self.acceptor = not self.kaldi and self._is_acceptor()
         labels = (self._columns(fields)[1] for fields in self._arcs())
@@ -53,7 +56,7 @@ class FstReader:
             if len(fields) < 3:
                 finals.append((state, "".join(fields[1:])))
                 self._scores(draft, finals[-1][1])
-            elif len(fields) > 5 - self.acceptor:
+            elif len(fields) > (4 if self.acceptor else 5):
                 raise draft.error("too many fields. An arc is: from, to, one or two labels, and a cost.")
             else:
                 source, label, cost = self._columns(fields)
@@ -85,8 +88,9 @@ class FstReader:
         """The negated costs, and Kaldi's transition ids."""
         if not self.kaldi:
             return {SCORE: -draft.number(cost or "0")}, ""
-        graph, acoustic, ids, *_ = [*(cost or "0,0").split(","), "", ""]
-        return {ACOUSTIC: -draft.number(acoustic), LANGUAGE: -draft.number(graph)}, ids
+        graph, _, rest = (cost or "0,0").partition(",")
+        acoustic, _, ids = rest.partition(",")
+        return {ACOUSTIC: -draft.number(acoustic), LANGUAGE: -draft.number(graph)}, ids.partition(",")[0]
 
     def _word(self, draft: Draft, label: str) -> str:
         if self.symbols is not None and label not in self.symbols:
@@ -116,7 +120,8 @@ def _read_symbols(lines: Lines) -> dict[str, str]:
             raise lines.error(
                 number, "a symbol table has a word and its number on each line, as in: house 12"
             )
-        symbols.update({fields[1]: fields[0]} if fields else {})
+        if fields:
+            symbols[fields[1]] = fields[0]
     if not symbols:
         raise ComboError(f"the symbol table {lines.name} is empty.")
     return symbols | {"0": "<eps>"}
@@ -126,10 +131,9 @@ def fst_text(lattice: Lattice, format: str, place: int) -> str:
     """The start state must come first, so arcs are sorted by where they begin."""
     graph, kaldi = lattice.graph, format == "kaldi"
     totals = graph.scores(lattice.weights)
-    is_acoustic = [name == ACOUSTIC for name in graph.feature_names]
-    acoustic, others = (
-        graph.scores(lattice.weights * [own == each for each in is_acoustic]) for own in (1, 0)
-    )
+    is_acoustic = np.array(graph.feature_names) == ACOUSTIC
+    acoustic = graph.scores(np.where(is_acoustic, lattice.weights, 0.0))
+    others = graph.scores(np.where(is_acoustic, 0.0, lattice.weights))
     rows = []
     for edge, ((start, end, words), note) in enumerate(
         zip(graph.arcs(), lattice.notes_for(format), strict=True)

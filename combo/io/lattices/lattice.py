@@ -55,9 +55,11 @@ class Lattice:
 
     def unnamed_scores(self) -> Matrix:
         """A column for each unnamed score if those are all that counts, or else one for the total."""
-        own = np.array([bool(re.fullmatch(rf"{SCORE}(_\d+)?", name)) for name in self.graph.feature_names])
-        if own.any() and (self.weights == own).all():
-            return self.graph.features[:, own]
+        is_unnamed = np.array(
+            [bool(re.fullmatch(rf"{SCORE}(_\d+)?", name)) for name in self.graph.feature_names]
+        )
+        if is_unnamed.any() and (self.weights == is_unnamed).all():
+            return self.graph.features[:, is_unnamed]
         return self.graph.scores(self.weights)[:, None]
 
 
@@ -66,7 +68,8 @@ class Draft:
 
     def __init__(self, lines: Lines, line: int, format: str, epsilon: str = "") -> None:
         self.epsilon = epsilon
-        self.lines, self.first_line, self.line, self.format = lines, line, line, format
+        self.lines, self.format = lines, format
+        self.first_line = self.line = line
         self.arcs: list[tuple[int, int, Sequence[str]]] = []
         self.scores: list[Mapping[str, float]] = []
         self.notes: list[Note] = []

@@ -93,16 +93,16 @@ def _checked(name: str, streams: Sequence[Stream], first: int | None) -> Lattice
     def stream() -> Iterator[Lattice]:
         return islice(chain.from_iterable(each() for each in streams), first)
 
-    kept: list[Lattice] = []
+    parsed: list[Lattice] = []
     features: dict[str, None] = {}
     size = edges = 0
     for size, lattice in enumerate(track(stream(), f"reading {name}"), 1):
         features.update(dict.fromkeys(lattice.graph.feature_names))
         edges += len(lattice.notes) + 10
         if edges <= _KEPT_EDGES or size == 1:
-            kept.append(lattice)
+            parsed.append(lattice)
     if not size:
         raise ComboError(f"{name} holds no lattices.")
     return Lattices(
-        name, kept[0].format, size, tuple(features), kept.__iter__ if len(kept) == size else stream
+        name, parsed[0].format, size, tuple(features), parsed.__iter__ if len(parsed) == size else stream
     )

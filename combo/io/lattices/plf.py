@@ -49,7 +49,9 @@ def read_plf(lines: Lines, format: str) -> Iterator[Lattice]:
                 depth += 1
             elif token[0] == ")" and depth:
                 depth -= 1
-                node, closed = node + depth, not depth
+                if depth:
+                    node += 1
+                closed = not depth
             else:
                 raise draft.error(
                     f"cannot read {line[token.start() :][:30]!r} at character {token.start() + 1:,}. "
@@ -67,7 +69,8 @@ def read_plf(lines: Lines, format: str) -> Iterator[Lattice]:
 def _numbers(draft: Draft, arc: re.Match[str]) -> tuple[list[float], int]:
     """An arc's unnamed scores and its distance. As in a confusion network, a lone score needs none."""
     values = [draft.number(text) for text in (arc[2] + (arc[4] or "")).split(",") if text.strip()]
-    distance = values.pop() if len(values) > (arc[3] is None) else 1.0
+    lone_score = len(values) == 1 and arc[3] is None
+    distance = values.pop() if values and not lone_score else 1.0
     if distance < 1 or not distance.is_integer():
         raise draft.error(f"the distance in {arc[0][:60]} must be a whole number of nodes, 1 or more.")
     return values, int(distance)

@@ -148,7 +148,8 @@ def slf_text(lattice: Lattice) -> str:
     weights = dict(zip(graph.feature_names, lattice.weights.tolist(), strict=True))
     columns = dict(zip(graph.feature_names, graph.features.T, strict=True))
     if foreign := [name for name in weights if name not in (*_SCORES, WORDS)]:
-        columns[LANGUAGE] = graph.scores(lattice.weights * np.isin(graph.feature_names, [*foreign, LANGUAGE]))
+        merged = np.isin(graph.feature_names, [*foreign, LANGUAGE])
+        columns[LANGUAGE] = graph.scores(np.where(merged, lattice.weights, 0.0))
         weights[LANGUAGE] = 1.0
     fields = [(name, *_SCORES[name]) for name in _SCORES if name in weights]
     scales = [f"{scale}={written(weights[name])}" for name, _, scale in fields]

@@ -50,7 +50,9 @@ class Cluster:
         self._threads: dict[str, int] = {}
         self._homes: list[str] = []
         self._looked = 0.0
-        self._session, self._numbers, self._live = uuid4().hex, count(), set[int]()
+        self._session = uuid4().hex
+        self._numbers = count()
+        self._live: set[int] = set()
         self._closed = False
 
     def check(self) -> None:
@@ -70,7 +72,8 @@ class Cluster:
             self._client.close(timeout=self._patience)
 
     def replies(self, task: Task, items: Iterable[Any]) -> Generator[bytes, None, None]:
-        number, messages = next(self._numbers), map(pickle.dumps, items)
+        number = next(self._numbers)
+        messages = map(pickle.dumps, items)
         key = f"{self._session}-{number}"
         # A task, and not scattered data, so that the scheduler can make it again for a lost worker.
         parcel = self._submit(bytes, pack(task), key=f"combo-parcel-{key}")
@@ -137,11 +140,8 @@ class Cluster:
         while not self._threads or time.monotonic() > self._looked + _LOOK_SECONDS:
             try:
                 self._threads = self._client.nthreads(callback_timeout=self._patience)
-            except (
-                OSError,
-                asyncio.TimeoutError,
-                AttributeError,
-            ):  # A client that has closed has no scheduler.
+            # A client that has closed has no scheduler, hence the AttributeError.
+            except (OSError, asyncio.TimeoutError, AttributeError):
                 raise self._lost() from None
             self._looked = time.monotonic()
             if self._threads:

@@ -32,7 +32,8 @@ def serve(parcel: bytes, order: bytes) -> bytes:
             task = _task(parcel, f"the worker {worker.address}", *label)
         except (ComboError, MemoryError) as error:
             return pickle.dumps(([failure(error)], 0.0))
-        context, start = Context(), time.perf_counter()
+        start = time.perf_counter()
+        context = Context()
         context.run(peers.current.set, peers.Peers(worker, homes))
         replies = [context.run(reply, lambda each: task(pickle.loads(each)), each) for each in messages]
         return pickle.dumps((replies, time.perf_counter() - start))

@@ -60,11 +60,15 @@ class Spawned:
     count: int
 
     def replies(self, task: Task, items: Iterable[Any]) -> Generator[bytes, None, None]:
-        parcel, workers = pickle.dumps(_Parcel(pack(task))), list[_Worker]()
+        parcel = pickle.dumps(_Parcel(pack(task)))
+        workers: list[_Worker] = []
         try:
             while len(workers) < self.count:
                 worker = _resting.pop() if _resting else _start("spawn", None, None)
-                workers.append(worker) if worker.process.is_alive() else _end([worker])
+                if worker.process.is_alive():
+                    workers.append(worker)
+                else:
+                    _end([worker])
             pipes = [worker.pipe for worker in workers]
             for pipe in pipes:
                 _talk(pipe.send_bytes, parcel)
@@ -112,7 +116,8 @@ def _dispatch(pipes: Sequence[Connection], messages: Iterator[bytes]) -> Iterato
         if waiting is not None and len(given[pipe]) < most and sent - returned < AHEAD * len(pipes):
             _talk(pipe.send_bytes, waiting)
             given[pipe].append(sent)
-            sent, waiting = sent + 1, next(messages, None)
+            sent += 1
+            waiting = next(messages, None)
         elif returned in done:
             returned += 1
             yield done.pop(returned - 1)

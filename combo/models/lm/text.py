@@ -1,8 +1,6 @@
 """Training text: cut into pieces for the workers, numbered, and cleared of what a model cannot hold."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
@@ -11,6 +9,7 @@ from combo.base.limits import MAX_LINE_CHARACTERS, MAX_LM_SENTENCE_WORDS
 from combo.base.ngrams import Numbered
 from combo.base.progress import track
 from combo.io.binary import AnyPath
+from combo.io.bitext import Tally
 from combo.io.lines import Lines
 from combo.io.texts import Stream, open_texts
 from combo.models.lm._words import number_words
@@ -45,28 +44,21 @@ def name_of(text: Text) -> str:
     return text.name if isinstance(text, Lines | Stream) else "the text"
 
 
-@dataclass
-class Faults:
-    """For each file and kind of fault, how many lines have it, and the first few."""
-
-    counts: Counter[tuple[str, str]] = field(default_factory=Counter)
-    lines: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+class Faults(dict[tuple[str, str], Tally]):
+    """A tally for each file and kind of fault."""
 
     def add(self, name: str, fault: str, line: int) -> None:
-        self.counts[name, fault] += 1
-        if self.counts[name, fault] <= _SHOWN:
-            self.lines.setdefault((name, fault), []).append(line)
+        self.setdefault((name, fault), Tally()).add([line])
 
     def merge(self, later: "Faults") -> None:
-        self.counts.update(later.counts)
-        for key, lines in later.lines.items():
-            self.lines[key] = [*self.lines.get(key, ()), *lines][:_SHOWN]
+        for key, tally in later.items():
+            self.setdefault(key, Tally()).merge(tally)
 
     def report(self) -> None:
-        for (name, fault), count in self.counts.items():
-            lines = ", ".join(map(str, self.lines[name, fault])) + ", ..." * (count > _SHOWN)
-            noun = "line" if count == 1 else "lines"
-            warn(f"{name}: {count:,} {noun} {fault} ({noun} {lines}).")
+        for (name, fault), tally in self.items():
+            lines = ", ".join(map(str, tally.first[:_SHOWN])) + (", ..." if tally.count > _SHOWN else "")
+            noun = "line" if tally.count == 1 else "lines"
+            warn(f"{name}: {tally.count:,} {noun} {fault} ({noun} {lines}).")
 
 
 class Piece(NamedTuple):
