@@ -11,7 +11,7 @@ from math import log
 from typing import NamedTuple
 
 from combo.io.store import Draft, Stored
-from combo.smt.source import Arc, Example, Source
+from combo.smt.source import Example, Source, numbered_arcs
 from combo.smt.trees import respanned
 
 _FILE = "compounds.tsv"
@@ -25,7 +25,7 @@ _FREQUENT = 20
 """Training has seen enough of a word this frequent to translate it whole."""
 _GRAMMATICAL = 0.002
 """Three letters that are more than this share of the text are an ending by chance, as in lächeln-der."""
-_JOINTS = (
+_FILLERS = (
     *((letters, "") for letters in ("", "s", "es", "n", "en", "e", "er")),
     *(("", letters) for letters in ("e", "en", "n")),
 )
@@ -55,9 +55,6 @@ class Compounds:
         self._most_last = max(_GRAMMATICAL * sum(counts.values()), 10 * _SHORT_PART_COUNT)
         self.splits = lru_cache(maxsize=1 << 16)(self._splits)
         """A word's best splits, best first."""
-
-    def __reduce__(self) -> tuple[type, tuple[Mapping[str, int], bool]]:
-        return Compounds, (self._counts, self._closed)
 
     @classmethod
     def learn(cls, sentences: Iterable[Sequence[str]]) -> "Compounds":
@@ -113,18 +110,12 @@ class Compounds:
             for split in self.splits(arc.word):
                 if (gain := self._gain(arc.word, split)) <= 0 and self._count(arc.word):
                     continue
-                nodes = [
-                    first,
-                    *((arc.start, len(arcs) + step) for step in range(len(split.parts) - 1)),
-                    last,
-                ]
+                inner = [(arc.start, len(arcs) + step) for step in range(len(split.parts) - 1)]
                 scores = (*arc.scores, 1.0, len(split.parts) - 2.0, gain)
-                for start, end, part in zip(nodes, nodes[1:], split.parts, strict=False):
+                for start, end, part in zip([first, *inner], [*inner, last], split.parts, strict=True):
                     arcs.append((start, end, part, arc.position, scores))
                     scores = (0.0,) * len(scores)
-        numbers = {node: at for at, node in enumerate(sorted({node for arc in arcs for node in arc[:2]}))}
-        numbered = sorted(Arc(numbers[start], numbers[end], *rest) for start, end, *rest in arcs)  # type: ignore[arg-type]
-        return source._replace(arcs=numbered, names=source.names + self.names)
+        return source._replace(arcs=sorted(numbered_arcs(arcs)), names=source.names + self.names)
 
     def save(self, draft: Draft) -> None:
         rows = "".join(f"{word}\t{count}\n" for word, count in self._counts.items())
@@ -153,15 +144,14 @@ class Compounds:
         if not (self._closed and word.isalpha()):
             return []
         best: dict[tuple[str, ...], float] = {}
-        for parts, changes in self._readings(word.lower(), _MOST_PARTS):
+        for parts, changes in self._segmentations(word.lower(), _MOST_PARTS):
             score = self._score(parts) - _CHANGE_COST * changes
             best[parts] = max(score, best.get(parts, score))
         return [Split(parts, best[parts]) for parts in sorted(best, key=best.__getitem__)[::-1][:_SPLITS]]
 
     def _score(self, parts: Sequence[str]) -> float:
-        return sum(log(self._count(part) or 0.5) for part in parts) / len(parts) - _PART_COST * (
-            len(parts) - 2
-        )
+        mean = sum(log(self._count(part) or 0.5) for part in parts) / len(parts)
+        return mean - _PART_COST * (len(parts) - 2)
 
     def _at_hyphens(self, word: str) -> list[Split]:
         """A part may be unknown, as in Ferrari-Fahrer, but not all may, and a code such as AB-123 stays whole."""
@@ -175,14 +165,17 @@ class Compounds:
         splits = (Split(parts, self._score(parts)) for parts in dict.fromkeys((whole, finer)))
         return sorted(splits, key=lambda split: -split.score)
 
-    def _readings(self, letters: str, most: int) -> Iterator[tuple[tuple[str, ...], int]]:
+    def _segmentations(self, letters: str, most: int) -> Iterator[tuple[tuple[str, ...], int]]:
         """Each way to make the letters of known words, and how many of those were changed."""
-        for part, changed in self._forms(letters, _ENDINGS) if most < _MOST_PARTS else ():
-            if len(part) > _SHORTEST_PART or self._counts[part] <= self._most_last:
-                yield (part,), changed
-        for cut in range(_SHORTEST_PART, len(letters) - _SHORTEST_PART + 1) if most > 1 else ():
-            if firsts := list(self._forms(letters[:cut], _JOINTS)):
-                for rest, changes in self._readings(letters[cut:], most - 1):
+        if most < _MOST_PARTS:  # The whole word is no split.
+            for part, changed in self._forms(letters, _ENDINGS):
+                if len(part) > _SHORTEST_PART or self._counts[part] <= self._most_last:
+                    yield (part,), changed
+        if most == 1:
+            return
+        for cut in range(_SHORTEST_PART, len(letters) - _SHORTEST_PART + 1):
+            if firsts := list(self._forms(letters[:cut], _FILLERS)):
+                for rest, changes in self._segmentations(letters[cut:], most - 1):
                     for first, changed in firsts:
                         yield (first, *rest), changes + changed
 
@@ -191,7 +184,8 @@ class Compounds:
         for gained, lost in changes:
             stem = letters.removesuffix(gained)
             word = self._usual.get(stem + lost) if letters.endswith(gained) else None
-            if not word or len(stem) < _SHORTEST_PART + bool(lost) or len(self.parts(word)) > 1:
+            shortest = _SHORTEST_PART + 1 if lost else _SHORTEST_PART
+            if not word or len(stem) < shortest or len(self.parts(word)) > 1:
                 continue
             if len(word) > _SHORTEST_PART or self._counts[word] >= _SHORT_PART_COUNT:
-                yield word, bool(gained or lost)
+                yield word, 1 if gained or lost else 0

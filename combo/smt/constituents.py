@@ -31,20 +31,22 @@ def constituents(parse: Dependencies) -> Tree:
     spans = [(tag, word, word + 1) for word, tag in enumerate(tags)]
     for head, left, right in _projective(parse.heads, order):
         label = _PHRASES.get(tags[head], "XP")
-        sides = [
-            _layers([relations[word] for word, _ in side], after_noun)
-            for side, after_noun in ((left, False), (right, label == "NP"))
-        ]
-        layers = {*sides[0], *sides[1]} - {None}
+        left_layers = _layers([relations[word] for word, _ in left], after_noun=False)
+        right_layers = _layers([relations[word] for word, _ in right], after_noun=label == "NP")
+        layers = {layer for layer in left_layers + right_layers if layer is not None}
         if label == "NP" and relations[head] not in _PARTS_OF_A_NAME:
             layers.add(_CORE)
-        ranked = sorted(layer for layer in layers if layer is not None) or [_CORE] * bool(left or right)
+        ranked = sorted(layers or ({_CORE} if left or right else ()))
         start, end = head, head + 1
         for layer in ranked:
             # Punctuation at the edge, which has no layer, joins the outermost.
             taken = {layer, None} if layer == ranked[-1] else {layer}
-            start = min([start, *(edge for (_, edge), at in zip(left, sides[0], strict=True) if at in taken)])
-            end = max([end, *(edge for (_, edge), at in zip(right, sides[1], strict=True) if at in taken)])
+            start = min(
+                [start, *(edge for (_, edge), at in zip(left, left_layers, strict=True) if at in taken)]
+            )
+            end = max(
+                [end, *(edge for (_, edge), at in zip(right, right_layers, strict=True) if at in taken)]
+            )
             label = _LABELS.get(layer, label)
             spans.append((label, start, end))
     spans.append(("ROOT", 0, len(tags)))
@@ -77,7 +79,8 @@ def _projective(heads: tuple[int, ...], order: list[int]) -> list[tuple[int, _Si
         if heads[word] >= 0:
             sizes[heads[word]] += sizes[word]
     # Numbered depth first, a word's descendants are the `size - 1` that follow it.
-    numbers, free = [0] * len(heads), {-1: 0}
+    numbers = [0] * len(heads)
+    free = {-1: 0}
     for word in order:
         numbers[word] = free[heads[word]]
         free[heads[word]] += sizes[word]

@@ -1,13 +1,14 @@
 """Training an engine of any kind, from sentence pairs to a tuned model's folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import count
-from typing import Any, Protocol
+from typing import Any, TypeAlias
 
 from combo.base.errors import ComboError, warn
 from combo.base.progress import stage
 from combo.core.plugins.spec import Spec
+from combo.io import texts
 from combo.io.binary import AnyPath
 from combo.io.spill import Scratch
 from combo.io.store import Draft, write_model
@@ -35,12 +36,7 @@ _HOLD_OUT_ONE_IN = 20
 _FEWEST_HELD_OUT, _MOST_HELD_OUT = 20, 1_000
 
 
-class Pairs(Protocol):
-    """(source, target) texts that can be read many times. May have a `name`."""
-
-    def __iter__(self) -> Iterator[tuple[str, str]]: ...
-
-    def __len__(self) -> int: ...
+Pairs: TypeAlias = texts.Pairs | Sequence[tuple[str, str]]
 
 
 def train_engine(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import chain
-from typing import Protocol
 
 from combo.base.errors import warn
 from combo.io.store import Draft, Stored
@@ -14,18 +13,13 @@ from combo.smt.source import Source
 _CLASSES = 50
 
 
-class Expander(Protocol):
-    """Adds other readings of a sentence to its lattice."""
-
-    @property
-    def names(self) -> tuple[str, ...]: ...
-
-    def lattice(self, source: Source) -> Source: ...
+Expander = Reordering | Compounds
+"""Adds other readings of a sentence to its lattice, with the features in its `names`."""
 
 
 def read_expanders(stored: Stored) -> list[Expander]:
     """In the order to apply them."""
-    kinds: dict[str, type[Reordering | Compounds]] = {"reorder": Reordering, "compounds": Compounds}
+    kinds: dict[str, type[Expander]] = {"reorder": Reordering, "compounds": Compounds}
     return [kind.read(stored) for key, kind in kinds.items() if key in stored.manifest]
 
 

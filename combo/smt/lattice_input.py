@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from operator import add
 from typing import NamedTuple
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LATTICE_EDGES
 from combo.io.lattices.lattice import Lattice
-from combo.smt.source import Arc, Source
+from combo.smt.source import Source, numbered_arcs
 
 
 class InputLattice(NamedTuple):
@@ -85,22 +86,16 @@ def _connected(arcs: list[_WordArc], goal: int) -> list[_WordArc]:
 def _numbered(
     arcs: list[_WordArc], pieces: list[list[str]], labels: list[Sequence[str]], names: tuple[str, ...]
 ) -> Source:
-    words: list[str] = []
-    firsts = []
-    written: list[str] = []
-    for own, given in zip(pieces, labels, strict=True):
-        firsts.append(len(words))
-        words += own
-        written += given if len(given) == len(own) else own
+    """An arc for each word. The first of a user's arc has all its scores."""
+    firsts = list(accumulate(map(len, pieces), initial=0))
     steps = []
     for number, (start, end, place, (_, scores)) in enumerate(arcs, 1):
         nodes = [(start, 0, 0), *((start, number, i) for i in range(1, len(pieces[place]))), (end, 0, 0)]
-        for i in range(len(pieces[place])):
+        for i, word in enumerate(pieces[place]):
             steps.append(
-                (nodes[i], nodes[i + 1], firsts[place] + i, scores if i == 0 else (0.0,) * len(names))
+                (nodes[i], nodes[i + 1], word, firsts[place] + i, (0.0,) * len(names) if i else scores)
             )
-    ids = {node: id for id, node in enumerate(sorted({node for step in steps for node in step[:2]}))}
-    numbered = (
-        Arc(ids[start], ids[end], words[position], position, scores) for start, end, position, scores in steps
-    )
-    return Source(written if steps else [], sorted(numbered, key=lambda arc: arc.start), names)
+    written: list[str] = []
+    for words, given in zip(pieces, labels, strict=True):
+        written += given if len(given) == len(words) else words
+    return Source(written if steps else [], sorted(numbered_arcs(steps), key=lambda arc: arc.start), names)

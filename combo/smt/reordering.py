@@ -1,28 +1,31 @@
 """Other orders of a source's words, as further paths of a lattice (Paulik et al., 2007; Hildebrand et al., 2008)."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, islice, pairwise
 from math import log
 from typing import NamedTuple
 
 from combo.io.store import Draft, Stored
 from combo.io.trees import Tree
+from combo.models.lm.tokenizer import UNKNOWN
 from combo.smt.raw.pieces import LITERAL, shape_of
 from combo.smt.reordering_rules import Move, Rule, Rules, Sentence, learn_rules, target_order
-from combo.smt.source import Arc, Example, Source
+from combo.smt.source import Arc, Example, Source, numbered_arcs
 
 _FILE = "reordering-rules.json"
 _MOST_EXAMPLES = 100_000
 _ARCS_PER_WORD = 3
-"""What a lattice may have besides its words in their own order."""
+"""What a lattice may have besides its words in their before order."""
 _LEAST_STAY = 0.05
-UNKNOWN = "<unk>"
+
+
+_Node = tuple[int, int]
+"""(words read, a number that tells such nodes apart)"""
 
 
 class _Step(NamedTuple):
-    node: tuple[int, int]
-    """Where it starts: (words read, a number that tells such nodes apart)."""
+    node: _Node
     position: int
 
 
@@ -49,12 +52,13 @@ class Reordering:
 
     def lattice(self, source: Source) -> Source:
         """The lattice of a source that is a plain sentence. Shorter rules also apply on the paths of longer ones."""
-        words, labels = source.words, _labels(source.words, source.tree, self.classes)
+        words = source.words
+        labels = _labels(words, source.tree, self.classes)
         chain = [_Step((place, 0), place) for place in range(len(words) + 1)]
         paths = [(chain, 1.0)]
-        fixed = [not word.isalpha() and (word[0] == "<" or shape_of(word) == LITERAL) for word in words]
+        literal = [not word.isalpha() and (word[0] == "<" or shape_of(word) == LITERAL) for word in words]
         room = _ARCS_PER_WORD * len(words)
-        chances: dict[tuple[int, int], float] = {}
+        leaving: dict[_Node, float] = {}  # the probability of the moves that start at a node
         seen = {tuple(range(len(words)))}
         # The list grows as it is read, so the paths of one rule all come before those of two.
         for number, (path, _) in enumerate(paths):
@@ -65,31 +69,29 @@ class Reordering:
                 depth = path[start].node[0]
                 whole = [*range(path[0].node[0]), *order[:start], *moved, *order[start + size :]]
                 whole += range(len(whole), len(words))
-                if sum(fixed[at] for at in moved) > 1:
-                    continue
-                if size > room or tuple(whole) in seen or (number and size == len(order)):
+                swaps_literals = sum(literal[at] for at in moved) > 1
+                redoes_path = number > 0 and size == len(order)
+                if swaps_literals or redoes_path or size > room or tuple(whole) in seen:
                     continue
                 seen.add(tuple(whole))
                 room -= size
                 nodes = [path[start].node, *((depth + step, len(paths)) for step in range(1, size))]
                 paths.append(([*map(_Step, nodes, moved), path[start + size]], move.probability))
-                chances[nodes[0]] = chances.get(nodes[0], 0) + move.probability
-        return Source(words, _arcs(words, paths, chances), self.names, source.tree)
+                leaving[nodes[0]] = leaving.get(nodes[0], 0) + move.probability
+        return Source(words, _arcs(words, paths, leaving), self.names, source.tree)
 
     def reordered(self, example: Example) -> Example:
         """The example in the order, of those that single rules allow, with the fewest crossing links."""
         labels = _labels(example.source, example.source_tree, self.classes)
-        ranks = (
-            {place: rank for rank, place in enumerate(target_order(len(labels), example.links))}
-            if labels
-            else {}
-        )
+        if not labels:
+            return example
+        ranks = {place: rank for rank, place in enumerate(target_order(len(labels), example.links))}
         best: list[tuple[int, tuple[Move, ...]]] = [(0, ())] * (len(labels) + 1)
         moves = self.rules.moves(example.source, labels)
         for move in sorted(moves, key=lambda move: move.start + len(move.order)):
-            own = [ranks[move.start + at] for at in range(len(move.order))]
-            gain = _crossings(own) - _crossings([own[at] for at in move.order]) + best[move.start][0]
-            end = move.start + len(own)
+            before = [ranks[move.start + at] for at in range(len(move.order))]
+            gain = _crossings(before) - _crossings([before[at] for at in move.order]) + best[move.start][0]
+            end = move.start + len(before)
             if gain > best[end][0]:
                 best[end:] = [(gain, (*best[move.start][1], move))] * (len(best) - end)
         if not best[-1][1]:
@@ -133,22 +135,18 @@ def _labels(words: Sequence[str], tree: Tree | None, classes: Mapping[str, str] 
 
 
 def _arcs(
-    words: Sequence[str],
-    paths: Sequence[tuple[Sequence[_Step], float]],
-    chances: Mapping[tuple[int, int], float],
+    words: Sequence[str], paths: Sequence[tuple[list[_Step], float]], leaving: Mapping[_Node, float]
 ) -> list[Arc]:
     """The first arc of a rule's path has its probability, and the arc that it leaves has what remains."""
-    nodes = sorted({step.node for path, _ in paths for step in path})
-    numbers = {node: number for number, node in enumerate(nodes)}
-
-    def arcs() -> Iterator[Arc]:
-        for number, (path, probability) in enumerate(paths):
-            for place, ((node, position), (end, _)) in enumerate(pairwise(path)):
-                moves = bool(number and not place)
-                chance = probability if moves else max(1 - chances.get(node, 0), _LEAST_STAY)
-                yield Arc(numbers[node], numbers[end], words[position], position, (log(chance), float(moves)))
-
-    return sorted(arcs())
+    arcs = []
+    for number, (path, probability) in enumerate(paths):
+        for place, ((node, position), (end, _)) in enumerate(pairwise(path)):
+            if number > 0 and place == 0:
+                scores = log(probability), 1.0
+            else:
+                scores = log(max(1 - leaving.get(node, 0), _LEAST_STAY)), 0.0
+            arcs.append((node, end, words[position], position, scores))
+    return sorted(numbered_arcs(arcs))
 
 
 def _crossings(ranks: Sequence[int]) -> int:

@@ -62,7 +62,8 @@ def target_order(size: int, links: Iterable[tuple[int, int]]) -> Order:
     firsts: dict[int, int] = {}
     for place, target in links:
         firsts[place] = min(target, firsts.get(place, target))
-    keys, key = [0] * size, max(firsts.values(), default=0)
+    keys = [0] * size
+    key = max(firsts.values(), default=0)
     for place in reversed(range(size)):
         keys[place] = key = firsts.get(place, key)
     return tuple(sorted(range(size), key=keys.__getitem__))
@@ -84,7 +85,7 @@ def reorderings(order: Order) -> Iterator[tuple[int, Order]]:
 
 
 def learn_rules(sentences: Sequence[Sentence], least: int) -> list[Rule]:
-    """Counts only what can still reach `least`: the bare rules, then their contexts, then their chances to apply."""
+    """Counts only what can still reach `least`: the bare rules, then their contexts, then how often they match."""
     found = [
         list(reorderings(each.order)) for each in track(sentences, "finding reorderings", len(sentences))
     ]
@@ -100,15 +101,15 @@ def learn_rules(sentences: Sequence[Sentence], least: int) -> list[Rule]:
         if bare[pattern := each.labels[start : start + len(order)], order] >= least
         for context in _contexts(each.words, each.labels, start, start + len(order))
     )
-    kept = sorted(key for key, count in counts.items() if count >= least)
-    chances = {(pattern, context): 0 for pattern, _, context in kept}
-    patterns = _Patterns({pattern for pattern, _ in chances})
+    frequent = sorted(key for key, count in counts.items() if count >= least)
+    matches = {(pattern, context): 0 for pattern, _, context in frequent}
+    patterns = _Patterns({pattern for pattern, _ in matches})
     for words, labels, _ in track(sentences, "weighing reordering rules", len(sentences)):
         for start, pattern in patterns.find(labels):
             for context in _contexts(words, labels, start, start + len(pattern)):
-                if (pattern, context) in chances:
-                    chances[pattern, context] += 1
-    rules = (Rule(*key, counts[key] / chances[key[0], key[2]]) for key in kept)
+                if (pattern, context) in matches:
+                    matches[pattern, context] += 1
+    rules = (Rule(*key, counts[key] / matches[key[0], key[2]]) for key in frequent)
     return [rule for rule in rules if rule.probability >= _LEAST_PROBABILITY]
 
 

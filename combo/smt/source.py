@@ -1,7 +1,7 @@
 """What an engine translates, and what it learns from."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from combo.io.trees import Tree
 
@@ -14,6 +14,12 @@ class Arc(NamedTuple):
     position: int
     """Which of the source's words it stands for."""
     scores: tuple[float, ...] = ()
+
+
+def numbered_arcs(arcs: Sequence[tuple[Any, Any, str, int, tuple[float, ...]]]) -> list[Arc]:
+    """From arcs between nodes of any kind that sort from the start to the goal."""
+    numbers = {node: at for at, node in enumerate(sorted({node for arc in arcs for node in arc[:2]}))}
+    return [Arc(numbers[arc[0]], numbers[arc[1]], *arc[2:]) for arc in arcs]
 
 
 class Source(NamedTuple):

@@ -1,9 +1,11 @@
 """A search with its weights, between text as the user wrote it and text as the user wants it."""
 
+import heapq
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import accumulate, chain, islice
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
@@ -13,12 +15,14 @@ from combo.smt.model import LATTICE_SCORE
 from combo.smt.passages import Passage
 from combo.smt.protocols import Search
 from combo.smt.raw.repairs import Links
-from combo.smt.sentences import best_concatenations
 from combo.smt.source import Source
 from combo.smt.text import EngineText, TokenizedText
 from combo.smt.trees import fitted
 
 _CONTROL = re.compile("[\0\1\x1f]")
+
+Choice = tuple[float, tuple[int, ...]]
+"""A score, and a place in each sentence's list."""
 
 
 def blank_controls(text: str) -> str:
@@ -66,7 +70,7 @@ class Translator:
         lists = [
             self.found(expanded(Source.of(words), self.expanders), self.weights, n) for words in sentences
         ]
-        best = lists[0] if len(lists) == 1 else best_concatenations(lists, list(map(len, sentences)), n)
+        best = lists[0] if len(lists) == 1 else _best_concatenations(lists, list(map(len, sentences)), n)
         return list(chain(*sentences)), best
 
     def found(self, source: Source, weights: Mapping[str, float], n: int) -> list[Hypothesis]:
@@ -92,3 +96,38 @@ class Translator:
         return self.text.write(
             hypothesis.text.split(" ") if hypothesis.text else [], links, blank_controls(text)
         )
+
+
+def _best_concatenations(
+    lists: Sequence[Sequence[Hypothesis]], lengths: Sequence[int], n: int
+) -> list[Hypothesis]:
+    """The `n` best ways to take one of each list, as tokens. `lengths` counts each sentence's source words."""
+    starts = list(accumulate(lengths[:-1], initial=0))
+    best: list[Choice] = [(0.0, ())]
+    for nbest in lists:
+        best = list(islice(_extended(best, [each.score or 0.0 for each in nbest]), n))
+    return [
+        _concatenated([nbest[place] for nbest, place in zip(lists, places, strict=True)], starts, score)
+        for score, places in best
+    ]
+
+
+def _extended(choices: Sequence[Choice], scores: Sequence[float]) -> Iterator[Choice]:
+    """Each choice with each score, the best first. Both come sorted."""
+    frontier = [(-score - scores[0], row, 0) for row, (score, _) in enumerate(choices)]
+    while frontier:
+        cost, row, place = heapq.heappop(frontier)
+        yield -cost, (*choices[row][1], place)
+        if place + 1 < len(scores):
+            heapq.heappush(frontier, (-choices[row][0] - scores[place + 1], row, place + 1))
+
+
+def _concatenated(parts: Sequence[Hypothesis], starts: Sequence[int], score: float) -> Hypothesis:
+    words: list[str] = []
+    links: list[tuple[int, int]] = []
+    features = Counter[str]()
+    for part, start in zip(parts, starts, strict=True):
+        links += [(start + i, len(words) + j) for i, j in part.alignment or ()]
+        words += part.text.split(" ") if part.text else []
+        features.update(part.features)
+    return Hypothesis(" ".join(words), score=score, features=dict(features), alignment=tuple(links))

@@ -51,7 +51,8 @@ class Lexicon:
     @classmethod
     def pruned(cls, counts: Counts, size: int, prior: float = 0.0) -> "Lexicon":
         likely = counts.values >= _given(LEAST_PROBABILITY * _totals(counts, size), counts)
-        kept = np.flatnonzero((likely & (counts.values > 0)) @ np.ones(2, bool))
+        forward, backward = (likely & (counts.values > 0)).T
+        kept = np.flatnonzero(forward | backward)
         return cls(Counts(counts.cells.take(kept, 0), counts.values.take(kept, 0)), size, prior)
 
     @property

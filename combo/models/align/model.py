@@ -85,7 +85,8 @@ class WordModel:
 
     def force(self, pairs: Pairs) -> Forced:
         """With the scores per emitted word."""
-        forced, lengths = self._aligner.force(self.parameters, pairs), pairs.lengths
+        forced = self._aligner.force(self.parameters, pairs)
+        lengths = pairs.lengths
         scores = forced.scores / np.maximum(lengths[:, ::-1], 1)
         return forced._replace(scores=np.where(lengths.all(axis=1, keepdims=True), scores, LEAST_SCORE))
 
@@ -103,7 +104,8 @@ class WordModel:
 
     def check_coverage(self, coverage: Indices) -> None:
         """Warn of text that does not look like the training text."""
-        known, swapped, tokens = np.trace(coverage), coverage[0, 1] + coverage[1, 0], coverage[:, 2].sum()
+        known, swapped = np.trace(coverage), coverage[0, 1] + coverage[1, 0]
+        tokens = coverage[:, 2].sum()
         if swapped > max(1.5 * known, 10):
             warn(
                 "the alignment model knows each side's words from the other side. Are source and target swapped?"
@@ -147,10 +149,10 @@ class WordModel:
     def _apply(
         self, pairs: Iterable[Pair], method: str, jobs: int | None
     ) -> Iterator[tuple[Links, Sequence[float]]]:
-        notices, coverage = Notices(), np.zeros((2, 3), int)
-        for links, scores, faults, covered in map_ordered(
-            partial(self._apply_shard, method), shards(pairs), jobs
-        ):
+        notices = Notices()
+        coverage = np.zeros((2, 3), int)
+        task = partial(self._apply_shard, method)
+        for links, scores, faults, covered in map_ordered(task, shards(pairs), jobs):
             notices.add(faults)
             coverage += covered
             yield from zip(links, scores.tolist(), strict=True)

@@ -35,8 +35,8 @@ def symmetrize(
 ) -> Iterator[Links]:
     """Sorted links for each pair. With `swap_backward`, the backward links give the target position first."""
     check_method(method)
-    both, agreed, crossed = zip(forward, backward, strict=True), 0, 0
-    for batch in batched(both, _BATCH):
+    agreed = crossed = 0
+    for batch in batched(zip(forward, backward, strict=True), _BATCH):
         one, other = (LinkArrays.of(direction) for direction in zip(*batch, strict=True))
         other = other.swapped() if swap_backward else other
         agreed += len(symmetrized(one, other, "intersection").positions)

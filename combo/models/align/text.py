@@ -1,6 +1,5 @@
 """From the text of sentence pairs to shards of words, with a record of the lines that are amiss."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from combo.base.ngrams import Numbered
 from combo.base.text.normalize import fold, normalize
 from combo.base.text.tokens import tokenize
 from combo.io.bitext import SEPARATOR, Tally
+from combo.models.lm.tokenizer import TOKENIZED
 
 Text: TypeAlias = str | Sequence[str]
 """A sentence, or its tokens."""
@@ -26,7 +26,6 @@ SHARD_CHARACTERS = 1_000_000
 """Shards depend on the text alone, so that the number of workers cannot change a sum."""
 
 RESERVED = ("<s>", "</s>", "<unk>", "<eps>", SEPARATOR)
-_BETWEEN_SPACES = re.compile(r"[^ \t\n\r\f\v]+")
 _NOTICES = {
     "empty": "an empty side in {lines}: {outcome}.",
     "long": f"more than the limit of {MAX_ALIGNED_TOKENS:,} tokens on a side in {{lines}}: {{outcome}}. "
@@ -68,10 +67,8 @@ class Tokenization:
         """The tokens that links count, as they are written."""
         if not isinstance(text, str):
             return text
-        if not self.tokenized:
-            return tokenize(text)
         # str.split would also cut at a no-break space, and shift the positions that other tools count.
-        return text.split() if text.isprintable() else _BETWEEN_SPACES.findall(text)
+        return TOKENIZED.split(text) if self.tokenized else tokenize(text)
 
     def show(self, text: Text) -> str:
         """The tokens as one field of a line: a space inside a token, or a separator, is written as an entity."""
@@ -90,7 +87,8 @@ class Tokenization:
         numbers: dict[str, int] = defaultdict(count().__next__)
         sources: list[int] = []
         targets: list[int] = []
-        lengths, number = np.zeros((2, len(shard.pairs)), np.int64), numbers.__getitem__
+        number = numbers.__getitem__
+        lengths = np.zeros((2, len(shard.pairs)), np.int64)
         faults: Faults = defaultdict(list)
         for place, pair in enumerate(shard.pairs):
             source, target = self.split(pair[0]), self.split(pair[1])

@@ -62,7 +62,8 @@ def _number(
     pairs: Iterable[Pair], tokenization: Tokenization, jobs: int | None
 ) -> tuple[list[str], list[Pairs]]:
     numbers: dict[str, int] = defaultdict(count(NULL + 1).__next__)
-    corpus, notices = [], Notices()
+    corpus = []
+    notices = Notices()
     for sentences, faults in track(map_ordered(tokenization.read, shards(pairs), jobs), "reading, shards"):
         corpus.append(Pairs.of(sentences, [numbers[word] for word in sentences.vocabulary]))
         notices.add(faults)

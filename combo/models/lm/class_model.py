@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,21 +61,18 @@ class ClassModel(LanguageModel):
         return word in self._words
 
     def scores(self, sentences: Sequence[Sequence[str]]) -> Scores:
-        entries = [self._look_up([*words, END]) for words in sentences]
+        entries = [[self._words.get(word, self._unknown) for word in (*words, END)] for words in sentences]
         scores = self._classes.scores([[label for label, _ in sentence[:-1]] for sentence in entries])
         flat = [entry for sentence in entries for entry in sentence]
+        log10 = scores.log10 + [score for _, score in flat] if self.emission else scores.log10
         return scores._replace(
-            log10=scores.log10 + self.emission * np.array([score for _, score in flat]),
-            unknown=np.array([entry is self._unknown for entry in flat], bool),
+            log10=log10, unknown=np.array([entry is self._unknown for entry in flat], bool)
         )
 
     def start(self, sentence: bool = True) -> Hashable:
         return self._classes.start(sentence)
 
     def step(self, state: Hashable, word: str) -> tuple[float, Hashable, int]:
-        label, own = self._words.get(word, self._unknown)
+        label, emission = self._words.get(word, self._unknown)
         score, after, length = self._classes.step(state, label)
-        return score + self.emission * own, after, length
-
-    def _look_up(self, words: Iterable[str]) -> list[tuple[str, float]]:
-        return [self._words.get(word, self._unknown) for word in words]
+        return score + emission if self.emission else score, after, length

@@ -73,7 +73,9 @@ def count(text: Text, task: CountShard, scratch: Scratch, jobs: int | None) -> C
     workers = min(worker_count(jobs), scratch.memory // _BYTES_PER_WORKER)
     characters = min(scratch.memory // (workers * _BYTES_PER_CHARACTER), _LARGEST_SHARD)
     numbers = {word: number for number, word in enumerate(SPECIAL)}
-    runs, faults, words = Table(scratch, np.uint32, task.order + 1), Faults(), 0
+    runs = Table(scratch, np.uint32, task.order + 1)
+    faults = Faults()
+    words = 0
     for shard in map_ordered(task, pieces(text, characters), workers):
         known = len(numbers)
         ids = np.array([numbers.setdefault(word, len(numbers)) for word in shard.vocabulary], np.uint32)

@@ -34,7 +34,8 @@ class Index:
 
     def __init__(self, stored: Stored, lazy: bool = False) -> None:
         """A cluster's worker is `lazy`: it maps only the shards that it is asked about."""
-        self._stored, self._size = stored, len(stored.manifest["shards"])
+        self._stored = stored
+        self._size = len(stored.manifest["shards"])
         self.tokenizer = Tokenizer.parse(stored.manifest["tokenizer"])
         words = stored.file(VOCABULARY_FILE).read_text(encoding="utf-8").removesuffix("\n").split("\n")
         self._numbers = {word: number for number, word in enumerate(words, 1)}
@@ -72,10 +73,10 @@ class Index:
         parts = [np.split(rows, np.searchsorted(rows[:, 0], bounds[1:-1])) for _, rows in answers]
         scores = []
         for (start, stop), *found in zip(pairwise(bounds), *parts, strict=True):
-            chosen = sorted(range(self._size), key=[-len(rows) for rows in found].__getitem__)[
-                : shards or None
-            ]
-            words, own = sum(answers[k][0] for k in chosen), offsets[start : stop + 1] - offsets[start]
+            by_matches = sorted(range(self._size), key=[-len(rows) for rows in found].__getitem__)
+            chosen = by_matches[: shards or None]
+            words = sum(answers[k][0] for k in chosen)
+            own = offsets[start : stop + 1] - offsets[start]
             with self._searching():
                 scores.append(_suffixes.likelihoods_of([found[k] for k in chosen], words, start, own, order))
         return scores

@@ -1,6 +1,5 @@
 """Making the index of a corpus."""
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -41,7 +40,8 @@ def build_index(
     if not 1 <= shard_words <= _LARGEST_SHARD:
         raise ComboError(f"--shard-words must be from 1 to {_LARGEST_SHARD:,}, not {shard_words:,}.")
     with write_model(output, INDEX) as draft:
-        writer, faults = _ShardWriter(draft.folder, shard_words), Faults()
+        writer = _ShardWriter(draft.folder, shard_words)
+        faults = Faults()
         numbering = partial(_number, tokenizer)
         for file, numbered, found in map_ordered(numbering, pieces(text, _PIECE_CHARACTERS), jobs):
             if file is not None:
@@ -53,7 +53,8 @@ def build_index(
         if not writer.sizes:
             raise no_words(text)
         shards = range(len(writer.sizes))
-        for _ in track(map_ordered(_SortShard(draft.folder), shards, jobs), "sorting shards", len(shards)):
+        sorting = map_ordered(partial(_sort_shard, draft.folder), shards, jobs)
+        for _ in track(sorting, "sorting shards", len(shards)):
             pass
         (draft.folder / VOCABULARY_FILE).write_bytes("".join(f"{w}\n" for w in writer.numbers).encode())
         draft.manifest.update(tokenizer=str(tokenizer), shards=[size._asdict() for size in writer.sizes])
@@ -80,7 +81,8 @@ class _ShardWriter:
     def add(self, text: Numbered) -> None:
         numbers = self.numbers
         ids = np.array([numbers.setdefault(word, len(numbers) + 1) for word in text.vocabulary], np.uint32)
-        ended, offsets = np.insert(ids[text.symbols], text.offsets[1:], 0), text.offsets
+        offsets = text.offsets
+        ended = np.insert(ids[text.symbols], offsets[1:], 0)
         start, last = 0, len(offsets) - 1
         while start < last:
             stop = min(int(np.searchsorted(offsets, offsets[start] + self._shard_words - self._words)), last)
@@ -103,12 +105,7 @@ class _ShardWriter:
             self._parts, self._words = [], 0
 
 
-@dataclass(frozen=True)
-class _SortShard:
-    folder: Path
-
-    def __call__(self, shard: int) -> None:
-        text = np.load(self.folder / array_file(shard, "text"))
-        np.save(self.folder / array_file(shard, "suffixes"), sort_suffixes(text))
-        starts = np.cumsum([0, 0, *np.bincount(text)[1:]], dtype=np.int64)
-        np.save(self.folder / array_file(shard, "starts"), starts)
+def _sort_shard(folder: Path, shard: int) -> None:
+    text = np.load(folder / array_file(shard, "text"))
+    np.save(folder / array_file(shard, "suffixes"), sort_suffixes(text))
+    np.save(folder / array_file(shard, "starts"), np.cumsum([0, 0, *np.bincount(text)[1:]], dtype=np.int64))

@@ -116,9 +116,11 @@ class _Order:
 
     def __init__(self, n: int, table: Table, threshold: int, words: int, scratch: Scratch) -> None:
         self.n, self.table, self.threshold = n, table, threshold
-        self.size, histogram, endings = 0, np.zeros(6, np.int64), np.zeros(words, np.int64)
+        self.size = 0
+        histogram = np.zeros(6, np.int64)
+        endings = np.zeros(words, np.int64)
         for rows in self._blocks("discounting"):
-            self.size += int(self._kept(rows).sum())
+            self.size += int(self._unpruned(rows).sum())
             histogram += np.bincount(np.minimum(rows[:, ADJUSTED], 5), minlength=6)
             np.add.at(endings, rows[:, n - 1], 1)
         found = discounts(histogram[1:5].tolist())
@@ -137,15 +139,15 @@ class _Order:
     def entries(self, lower: "_Order | None", higher: "_Order | None") -> Iterator[tuple[Indices, Matrix]]:
         """The lines of the ARPA file. The order below must have given its own."""
         for rows in self._blocks("writing"):
-            own, leftovers, contexts = self._shares(rows)
+            discounted, leftovers, contexts = self._shares(rows)
             below = lower.probabilities.take(rows[:, SUFFIX]) if lower else 1 / (self.size - 1)
-            probabilities = np.minimum(own + leftovers[contexts] * below, 1)
+            probabilities = np.minimum(discounted + leftovers[contexts] * below, 1)
             if lower is None:
                 probabilities[BEGIN_ID] = 1  # it is never predicted
             if higher:
                 self.probabilities.append(probabilities)
             if self.threshold:
-                kept = self._kept(rows)
+                kept = self._unpruned(rows)
                 rows, probabilities = rows[kept], probabilities[kept]
             columns = [probabilities, self._backoffs(rows, higher)] if higher else [probabilities]
             yield np.ascontiguousarray(rows[:, : self.n]), np.log10(np.column_stack(columns))
@@ -155,7 +157,7 @@ class _Order:
     def _blocks(self, work: str) -> Iterator[Indices]:
         return track(self.table, f"{work} {self.n}-grams", len(self.table.bounds) - 1)
 
-    def _kept(self, rows: Indices) -> Mask:
+    def _unpruned(self, rows: Indices) -> Mask:
         kept = rows[:, RAW_COUNT] > self.threshold
         if self.n == 1:
             kept[: len(SPECIAL)] = True
@@ -163,13 +165,15 @@ class _Order:
 
     def _shares(self, rows: Indices) -> tuple[Vector, Vector, Indices]:
         """Each n-gram's discounted part of its context, what each context has left, and each row's context."""
-        adjusted, contexts = rows[:, ADJUSTED], np.cumsum(rows[:, FIRST], dtype=np.int64) - 1
-        given_up = np.where(self._kept(rows), self.discounts.take(adjusted, mode="clip"), adjusted)
+        adjusted = rows[:, ADJUSTED]
+        contexts = np.cumsum(rows[:, FIRST], dtype=np.int64) - 1
+        given_up = np.where(self._unpruned(rows), self.discounts.take(adjusted, mode="clip"), adjusted)
         totals = np.bincount(contexts, adjusted)
         return (adjusted - given_up) / totals[contexts], np.bincount(contexts, given_up) / totals, contexts
 
     def _backoffs(self, rows: Indices, higher: "_Order") -> Vector:
-        words, backoffs = rows[:, self.n - 1], np.ones(len(rows))
+        words = rows[:, self.n - 1]
+        backoffs = np.ones(len(rows))
         go_on = (words != END_ID) & (words != UNKNOWN_ID)
         backoffs[go_on] = higher.leftovers.take((self.starts[words] + rows[:, RANK])[go_on])
         return backoffs

@@ -41,14 +41,15 @@ class Mixture(LanguageModel):
 
     def step(self, state: Hashable, word: str) -> tuple[float, Hashable, int]:
         assert isinstance(state, tuple)
-        total, after, longest, known = 0.0, [], 0, word in self
-        for part, weight, own in zip(self.parts, self.weights, state, strict=True):
-            score, own, length = part.step(own, word)
-            longest = max(longest, length)
-            after.append(own)
+        scores, after, lengths = zip(
+            *(part.step(each, word) for part, each in zip(self.parts, state, strict=True)), strict=True
+        )
+        known = word in self
+        total = 0.0
+        for part, weight, score in zip(self.parts, self.weights, scores, strict=True):
             if not known or word in part:
                 total += weight * 10**score
-        return math.log10(total), tuple(after), longest
+        return math.log10(total), after, max(lengths)
 
 
 def probabilities(each: Sequence[Scores]) -> Matrix:

@@ -37,9 +37,8 @@ class Tally(NamedTuple):
 
     @classmethod
     def each(cls, scores: Scores) -> Iterator["Tally"]:
-        sums = (
-            scores.sums(v).tolist() for v in (scores.unknown, scores.log10, scores.log10 * scores.unknown)
-        )
+        columns = scores.unknown, scores.log10, np.where(scores.unknown, scores.log10, 0)
+        sums = (scores.sums(column).tolist() for column in columns)
         for size, unknown, log10, unknown_log10 in zip(scores.sizes.tolist(), *sums, strict=True):
             yield cls(1, size - 1, int(unknown), log10, unknown_log10)
 
@@ -65,7 +64,8 @@ def score_lines(model: LanguageModel, text: Iterable[str], model_name: str = "th
 
 def read_words(text: Iterable[str], tokenizer: Tokenizer, if_empty: str) -> Iterator[tuple[str, list[str]]]:
     """Each line with its words, and at the end a notice of the odd ones."""
-    name, faults = name_of(text), Faults()
+    name = name_of(text)
+    faults = Faults()
     for number, line in enumerate(track(text, f"lines read from {name}"), 1):
         words = tokenizer(line)
         if BEGIN in line or END in line:

@@ -41,7 +41,8 @@ class SearchModel(NamedTuple):
 
 def open_for_search(path: AnyPath) -> SearchModel:
     """Whatever `open_lm` opens."""
-    path, found = Path(path), None
+    path = Path(path)
+    found = None
     if path.is_file() and path.name != MANIFEST:
         found = compiled(path)
     elif path.exists():
@@ -57,7 +58,8 @@ def open_for_search(path: AnyPath) -> SearchModel:
 
 def compiled(path: Path) -> SearchModel | None:
     """None unless the file is a regular ARPA model of moderate size."""
-    blocks, compiler = read_blocks(path), Compiler(_MOST_NGRAMS)
+    blocks = read_blocks(path)
+    compiler = Compiler(_MOST_NGRAMS)
     head = next(blocks, b"")
     try:
         for block in chain([head], blocks):

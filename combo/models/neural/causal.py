@@ -17,16 +17,16 @@ class CausalModel:
         self._network = load(AutoModelForCausalLM.from_pretrained, name, dtype=torch.float32).eval()
         self._tokenizer = tokenizer = load_tokenizer(name, self._network)
         self._start = tokenizer.eos_token_id if tokenizer.bos_token_id is None else tokenizer.bos_token_id
-        masked = getattr(self._network.config, "is_decoder", True) is False and hasattr(
-            self._network.base_model, "encoder"
-        )
+        is_encoder = getattr(self._network.config, "is_decoder", True) is False
+        masked = is_encoder and hasattr(self._network.base_model, "encoder")
         if masked or self._start is None:
             raise ComboError(f"{name} is not a left-to-right language model. Choose one such as GPT-2.")
         self._window = window_of(tokenizer, self._network.config)
 
     def scores(self, texts: Sequence[str]) -> list[Vector]:
         """The natural log for each token of each text. A text that is too long for the network is read in parts."""
-        distinct, step = list(dict.fromkeys(texts)), self._window - 1
+        distinct = list(dict.fromkeys(texts))
+        step = self._window - 1
         cut = self._tokenizer(distinct, add_special_tokens=False, split_special_tokens=True, verbose=False)
         owners, rows = [], []
         for text, ids in zip(distinct, cut["input_ids"], strict=True):

@@ -50,7 +50,8 @@ class Embedder:
         windows = dict(self._run(cut["input_ids"], layer))
         parts: dict[str, list[Vectors]] = {text: [] for text in distinct}
         for place, owner in enumerate(cut["overflow_to_sample_mapping"]):
-            (sentence, tokens), own = windows.pop(place), np.logical_not(cut["special_tokens_mask"][place])
+            sentence, tokens = windows.pop(place)
+            own = np.logical_not(cut["special_tokens_mask"][place])
             ends = np.array(cut["offset_mapping"][place]).reshape(-1, 2)[own, 1]
             parts[distinct[owner]].append(Vectors(unit(sentence) * own.sum(), tokens[: len(own)][own], ends))
         joined = {text: _joined(own) for text, own in parts.items()}

@@ -12,9 +12,8 @@ from combo.base.batching import batched
 from combo.io.spill import Scratch
 from combo.io.store import read_model
 from combo.smt.grammar.collapsing import JOINT, LABEL_PAIRS, LabelPairs, collapse, edge_words
-from combo.smt.grammar.features import FREQUENCY, PLAIN, label_features
+from combo.smt.grammar.features import FREQUENCY, PLAIN, Frequency, count_one, frequency, label_features
 from combo.smt.grammar.files import Grammar, Part
-from combo.smt.grammar.frequency import Frequency, frequency, once
 from combo.smt.rules.counting import LinkLexicon, RuleCounts, Statistics, build_table
 from combo.smt.rules.table import BLOCK, GAP, Rule, RuleTable
 
@@ -35,24 +34,25 @@ def coarser_labels(
     The evidence is the other half of labels such as NP::NP; else the source's labels that training left in the
     model; else the words at the edges of the rules' sources. Labels that take <s> are goals, and stay.
     """
-    joint, edges = (defaultdict[tuple[str, str], float](float) for _ in range(2))
-    kept = {PLAIN, *keep}
+    joint = defaultdict[tuple[str, str], float](float)
+    edges = defaultdict[tuple[str, str], float](float)
+    fixed = {PLAIN, *keep}
     for part in grammar.parts:
-        count = frequency(part.columns, counted) or once
+        count = frequency(part.columns, counted) or count_one
         for rule in part.rules:
             source, _, target = rule.lhs.partition(JOINT)
             if rule.source[0] == "<s>":
-                kept.add(rule.lhs)
+                fixed.add(rule.lhs)
             elif target:
                 joint[source, target] += count(rule)
-            elif rule.lhs not in kept:
+            elif rule.lhs not in fixed:
                 for word in edge_words([symbol[0] if symbol[0] == GAP else symbol for symbol in rule.source]):
                     edges[word, rule.lhs] += count(rule)
     if joint:
-        pairs = {pair: count for pair, count in joint.items() if JOINT.join(pair) not in kept}
+        pairs = {pair: count for pair, count in joint.items() if JOINT.join(pair) not in fixed}
         sources, targets = collapse(pairs, labels, joint=True)
         return {JOINT.join(pair): f"{sources[pair[0]]}{JOINT}{targets[pair[1]]}" for pair in pairs}
-    used = {label for _, label in edges} - kept
+    used = {label for _, label in edges} - fixed
     evidence = {
         pair: count for pair, count in (stored_label_pairs(grammar) or edges).items() if pair[1] in used
     }
@@ -73,7 +73,7 @@ def relabelled(
     def score(rules: Statistics) -> tuple[Mapping[str, Vector], Mask]:
         return _merged_features(part, count, rules), np.ones(len(rules), bool)
 
-    runs = _runs(part.rules, names, count or once, len(part.columns))
+    runs = _runs(part.rules, names, count or count_one, len(part.columns))
     build_table(runs, path, LinkLexicon(), score, scratch, len(part.columns))
     return RuleTable(path)
 
@@ -93,7 +93,8 @@ def _runs(
     counts = RuleCounts(width)
     for block in batched(rules, BLOCK):
         for rule in block:
-            lhs, weight = names.get(rule.lhs, rule.lhs), count(rule)
+            lhs = names.get(rule.lhs, rule.lhs)
+            weight = count(rule)
             source, target = (
                 [gaps.get(symbol, symbol) for symbol in side] for side in (rule.source, rule.target)
             )

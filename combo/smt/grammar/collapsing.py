@@ -64,10 +64,14 @@ def collapse(pairs: LabelPairs, labels: int, joint: bool) -> tuple[dict[str, str
         partners[0][source].add(target)
         partners[1][target].add(source)
     left = len(pairs) if joint else len(groups[1])
-    for side, kept, gone, _ in track(merges(pairs), "merging labels") if left > labels else ():
+    steps = track(merges(pairs), "merging labels") if left > labels else ()
+    for side, kept, gone, _ in steps:
         groups[side][kept] += groups[side].pop(gone)
         moved = partners[side].pop(gone)
-        left -= len(moved & partners[side][kept]) if joint else side
+        if joint:
+            left -= len(moved & partners[side][kept])
+        elif side == 1:
+            left -= 1
         partners[side][kept] |= moved
         for other in moved:
             partners[1 - side][other].remove(gone)
@@ -98,7 +102,7 @@ def merges(pairs: LabelPairs) -> Iterator[Merge]:
     distances = [_distances(view, view) + np.diag(np.full(len(view), np.inf)) for view in views]
     alive = [np.ones(len(view), bool) for view in views]
     for _ in range(sum(counts.shape) - 2):
-        side = int(distances[1].min() <= distances[0].min())
+        side = 1 if distances[1].min() <= distances[0].min() else 0
         view, near = views[side], distances[side]
         closest = map(int, np.unravel_index(near.argmin(), near.shape))
         kept, gone = sorted(closest, key=lambda place: (-view[place].sum(), place))
@@ -108,7 +112,8 @@ def merges(pairs: LabelPairs) -> Iterator[Merge]:
         one, two = (row[:, None] - row for row in shares)
         distances[1 - side] += np.abs(one + two) - np.abs(one) - np.abs(two)
         view[kept] += view[gone]
-        view[gone], alive[side][gone] = 0, False
+        view[gone] = 0
+        alive[side][gone] = False
         near[kept] = near[:, kept] = np.where(alive[side], _distances(view[[kept]], view)[0], np.inf)
         near[gone] = near[:, gone] = near[kept, kept] = np.inf
 

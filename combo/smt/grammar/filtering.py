@@ -15,8 +15,8 @@ Count = Callable[[Rule], float]
 _SENTENCE_MARKS = ("<s>", "</s>")
 
 
-class Text:
-    """Sentences, and whether a rule's source could apply to one."""
+class Sentences:
+    """Tells whether a rule's source could apply to one of them."""
 
     def __init__(self, sentences: Iterable[Sequence[str]]) -> None:
         self._words: list[str] = []
@@ -53,7 +53,7 @@ class Text:
 
     def _fit_within(self, runs: list[tuple[bool, tuple[str, ...]]], start: int, end: int) -> bool:
         """Each run of words is put as early as it can be. A gap cannot be one of the sentence's marks."""
-        reached = start + runs[0][0]
+        reached = start + 1 if runs[0][0] else start
         for gaps, run in runs:
             if not gaps:
                 starts = self._starts(run)
@@ -61,11 +61,11 @@ class Text:
                     return False
                 reached = starts[place]
             reached += len(run)
-        return reached <= end - runs[-1][0]
+        return reached <= (end - 1 if runs[-1][0] else end)
 
 
 class Vocabularies:
-    """In place of a Text, where words have no one order: the words of each lattice."""
+    """In place of Sentences, where words have no one order: the words of each lattice."""
 
     def __init__(self, lattices: Iterable[Collection[str]]) -> None:
         self._having: dict[str, set[int]] = {}
@@ -82,7 +82,7 @@ class Vocabularies:
 class Filter:
     """Only `text` and `rare_labels` remove phrases, so no word of the text loses a translation."""
 
-    text: Text | Vocabularies | None = None
+    text: Sentences | Vocabularies | None = None
     patterns: Collection[str] = ()
     """If any, the only ones that rules with gaps may have."""
     dropped_patterns: Collection[str] = ()

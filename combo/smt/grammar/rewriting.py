@@ -16,9 +16,9 @@ from combo.options.training import Tuning
 from combo.smt.expanding import expanded
 from combo.smt.grammar.coarsening import coarser_labels, relabelled, stored_label_pairs
 from combo.smt.grammar.collapsing import save_label_pairs
+from combo.smt.grammar.features import count_one, frequency
 from combo.smt.grammar.files import Change, Grammar, Part, write_text
-from combo.smt.grammar.filtering import Filter, Text, Vocabularies
-from combo.smt.grammar.frequency import frequency, once
+from combo.smt.grammar.filtering import Filter, Sentences, Vocabularies
 from combo.smt.rules.joshua import DIALECTS
 from combo.smt.rules.table import Rule, RuleTable, write_rules
 from combo.smt.source import Source
@@ -74,12 +74,8 @@ class Destination:
             if amend:
                 amend(draft)
             tuned = tune_draft(draft, self.dev, self.tuning, self.jobs).tuning
-        outcome = (
-            "Tuned again: {metric} {score:.2f} on {source}.".format(**tuned)
-            if tuned
-            else "Its weights are as before."
-        )
-        return f"Wrote a model of {written:,} rules. {outcome}"
+        outcome = "Tuned again: {metric} {score:.2f} on {source}." if tuned else "Its weights are as before."
+        return f"Wrote a model of {written:,} rules. " + outcome.format(**tuned or {})
 
 
 def coarsen(
@@ -126,18 +122,18 @@ def filter_rules(
             if wanted.rare_labels and grammar.model is None:
                 write_rules(table := path(), part.columns, rules, scratch)
                 rules = RuleTable(table)
-            return wanted(rules, counts[part.name] or once)
+            return wanted(rules, counts[part.name] or count_one)
 
         return destination.write(change)
 
 
-def _as_read_by(grammar: Grammar, lines: Iterable[str]) -> Text | Vocabularies:
+def _as_read_by(grammar: Grammar, lines: Iterable[str]) -> Sentences | Vocabularies:
     model = grammar.model
     if model is None:
-        return Text(map(TOKENIZED.split, lines))
+        return Sentences(map(TOKENIZED.split, lines))
     sentences = (model.text.source_words(blank_controls(line)) for line in lines)
     if not model.expanders:
-        return Text(sentences)
+        return Sentences(sentences)
     lattices = (expanded(Source.of(words), model.expanders) for words in sentences)
     return Vocabularies({arc.word for arc in lattice.arcs} for lattice in lattices)
 

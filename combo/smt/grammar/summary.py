@@ -24,10 +24,10 @@ class Summary:
         summary = cls(list(dict.fromkeys(name for part in grammar.parts for name in part.columns)))
         for part in grammar.parts:
             for rule in part.rules:
-                summary.kinds[own := kind(rule)] += 1
+                summary.kinds[its_kind := kind(rule)] += 1
                 summary.ranks[rank(rule)] += 1
                 summary.labels[rule.lhs] += 1
-                if own != PHRASE:
+                if its_kind != PHRASE:
                     summary.patterns[pattern(rule)] += 1
         return summary
 
@@ -62,5 +62,5 @@ class Summary:
             "pattern": len(self.patterns),
             "feature": len(self.features),
         }
-        head = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
+        head = ", ".join(f"{count:,} {name}{'' if count == 1 else 's'}" for name, count in counts.items())
         return "\n\n".join([head, *tables])

@@ -11,6 +11,7 @@ import numpy as np
 from combo.base.errors import ComboError, listing, unknown, warn
 from combo.base.progress import track
 from combo.core.graph import Derivation, Hypergraph
+from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.io.binary import AnyPath
 from combo.io.formats.detect import read_part
@@ -48,7 +49,7 @@ def weighted(
     lm_states: int = 200,
 ) -> Lattices:
     """With other weights for the features named, and a feature for each language model: lm, lm2 and so on."""
-    added = [f"lm{number + 1 if number else ''}" for number in range(len(lm))]
+    added = [f"lm{number + 1}" if number else "lm" for number in range(len(lm))]
     names = (*lattices.feature_names, *added)
     given = weights_by_name(weights or {}, names)
     models = [_fitting_model(path, lattices) for path in lm]
@@ -117,7 +118,8 @@ def pruned(
 def oracle(lattices: Lattices, references: Sequence[Sequence[str]]) -> Iterator[OraclePath]:
     """For each lattice, the path with the fewest word edits from any of its references."""
     for lattice, texts in zip(track(lattices, "searching", len(lattices)), references, strict=True):
-        graph, weights, choices = lattice.graph, lattice.weights, list(map(split, texts))
+        graph, weights = lattice.graph, lattice.weights
+        choices = list(map(split, texts))
         found = [(*graph.oracle(weights, words), len(words)) for words in choices]
         path, edits, length = min(found, key=lambda each: (each[1], -each[0].score))
         best = Hypergraph.lattice([(0, 1, graph.best(weights).words)], np.zeros(0), [])
@@ -127,7 +129,7 @@ def oracle(lattices: Lattices, references: Sequence[Sequence[str]]) -> Iterator[
 def tune(
     lattices: Lattices,
     references: Sequence[Sequence[str]],
-    metric: str = "bleu",
+    metric: str | Spec = "bleu",
     tokenize: str | None = None,
     restarts: int = 2,
     seed: int = 0,
@@ -138,12 +140,15 @@ def tune(
     from combo.smt.lattices.mert import Surface, mert
 
     script = detect_script(" ".join(texts[0] for texts in references[:_SAMPLE]) + " ")
-    scorer, names = metric_named(metric, script, tokenize), lattices.feature_names
-    graphs, start = [], dict[str, float]()
+    scorer = metric_named(metric, script, tokenize)
+    names = lattices.feature_names
+    graphs = []
+    start: dict[str, float] = {}
     for lattice in track(lattices, "preparing", len(lattices)):
         graphs.append(lattice.graph)
         start.update(zip(lattice.graph.feature_names, lattice.weights.tolist(), strict=True))
-    surface, first = Surface(graphs, references, names, scorer), np.array([start[name] for name in names])
+    surface = Surface(graphs, references, names, scorer)
+    first = np.array([start[name] for name in names])
     # The figure reported is that of the weights as they are written.
     found = np.array([float(f"{weight:.6g}") for weight in mert(surface, first, restarts, seed)])
     before, after = surface.evaluate(first), surface.evaluate(found)

@@ -12,7 +12,7 @@ _OPENERS = STOPS | OPENING | {":", "：", "...", "…"}
 _ENDING = 3
 
 
-def starts(words: Sequence[str], shapes: Iterable[str]) -> Iterator[tuple[int, int]]:
+def starts(shapes: Sequence[str]) -> Iterator[tuple[int, int]]:
     """(place of a word that may owe its capital to its place, place of the mark that causes that or -1)."""
     cause: int | None = -1
     for place, shape in enumerate(shapes):
@@ -20,15 +20,14 @@ def starts(words: Sequence[str], shapes: Iterable[str]) -> Iterator[tuple[int, i
             if cause is not None:
                 yield place, cause
                 cause = None
-        elif shape in _OPENERS and (cause is None or (cause >= 0 and words[cause] not in STOPS)):
+        elif shape in _OPENERS and (cause is None or (cause >= 0 and shapes[cause] not in STOPS)):
             cause = place
         elif shape in (",", ";") and cause != -1:
             cause = None
 
 
 def starts_of(pieces: Sequence[Piece]) -> dict[int, int]:
-    shapes = [piece.shape for piece in pieces]
-    return dict(starts(shapes, shapes))
+    return dict(starts([piece.shape for piece in pieces]))
 
 
 def case_of(words: Sequence[str]) -> str | None:
@@ -48,7 +47,7 @@ def is_capitalized(word: str) -> bool:
     return word[0].istitle() and head[1:] == head[1:].lower()
 
 
-def small(word: str) -> str:
+def lowercased(word: str) -> str:
     return word.replace("İ", "i").lower()
 
 
@@ -57,7 +56,7 @@ class Casing:
         """`forms` has the spellings of each word, the usual one first."""
         self.forms = list(forms)
         self._known = {form for forms in self.forms for form in forms}
-        self._usual = {small(forms[0]): forms[0] for forms in self.forms}
+        self._usual = {lowercased(forms[0]): forms[0] for forms in self.forms}
 
     @classmethod
     def learn(cls, inside: Counter[str], first: Counter[str], shared: Iterable[str]) -> "Casing":
@@ -68,29 +67,35 @@ class Casing:
         forms: dict[str, list[str]] = defaultdict(list)
         for word in sorted(inside, key=lambda word: (-inside[word], not word.islower(), word)):
             if word.lower() != word.upper():
-                forms[small(word)].append(word)
+                forms[lowercased(word)].append(word)
         lower: Counter[str] = Counter()
         for key, (usual, *_) in forms.items():
             for ending in (key[-_ENDING:], ""):
                 lower[ending] += 1 if usual[0].islower() else -1
         names = set(shared)
         for word in sorted(first):
-            key = small(word)
-            shouted = key in forms and len(key) > 3 and not word.isupper() and forms[key][0].isupper()
-            if (key not in forms and word.lower() != word.upper()) or (shouted and len(forms[key]) == 1):
+            key = lowercased(word)
+            only_in_capitals = (
+                key in forms and len(key) > 3 and not word.isupper() and forms[key][0].isupper()
+            )
+            if (key not in forms and word.lower() != word.upper()) or (
+                only_in_capitals and len(forms[key]) == 1
+            ):
                 common = word not in names and (lower[key[-_ENDING:]] or lower[""]) > 0
-                forms[key].insert(0, small(word[0]) + word[1:] if common and is_capitalized(word) else word)
+                forms[key].insert(
+                    0, lowercased(word[0]) + word[1:] if common and is_capitalized(word) else word
+                )
         return cls(forms[key] for key in sorted(forms))
 
     def usual(self, word: str) -> str:
-        return self._usual.get(small(word), word)
+        return self._usual.get(lowercased(word), word)
 
     def truecased(self, pieces: Sequence[Piece], known_only: bool) -> list[str]:
         """With `known_only`, a spelling never met gives way to the usual one, which an engine can translate."""
         words = [piece.word for piece in pieces]
         case = case_of(words)
         if case == "upper":
-            return [self._usual.get(small(word)) or self._by_capitals.get(word, word) for word in words]
+            return [self._usual.get(lowercased(word)) or self._by_capitals.get(word, word) for word in words]
         if case == "lower":
             return list(map(self.usual, words))
         known = self._known

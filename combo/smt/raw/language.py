@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from combo.io.store import Draft, Stored
 from combo.smt.raw import quotes
-from combo.smt.raw.casing import Casing, case_of, is_capitalized, small, starts_of
+from combo.smt.raw.casing import Casing, case_of, is_capitalized, lowercased, starts_of
 from combo.smt.raw.pieces import LITERAL, NUMBER, WORD, Piece, joined, scan, untagged
 from combo.smt.raw.spacing import Spacing
 
@@ -122,7 +122,7 @@ class Language:
             return True
         if after.word.islower() and not lower:
             return piece.shape == NUMBER or len(word) <= 5 or bool(_INITIALS.fullmatch(word))
-        if after.shape not in (WORD, NUMBER) or (is_capitalized(after.word) and usual == small(usual)):
+        if after.shape not in (WORD, NUMBER) or (is_capitalized(after.word) and usual == lowercased(usual)):
             return False
         if piece.shape == NUMBER:
             return len(word) <= 2 and after.shape == WORD and not lower

@@ -44,14 +44,15 @@ def scan(text: str) -> list[Piece]:
 
 def untagged(pieces: list[Piece]) -> list[Piece]:
     """Without tags. A space on either side of one stays between its neighbours."""
-    kept, gap = [], ""
+    words = []
+    gap = ""
     for piece in pieces:
         if piece.shape == TAG:
             gap = gap or piece.gap
         else:
-            kept.append(piece._replace(gap=gap) if gap else piece)
+            words.append(piece._replace(gap=gap) if gap else piece)
             gap = ""
-    return kept
+    return words
 
 
 def joined(*pieces: Piece) -> Piece:
@@ -94,14 +95,15 @@ def _pieces(gap: str, text: str) -> Iterator[Piece]:
 def _tokens(gap: str, text: str) -> Iterator[Piece]:
     done = 0
     for token, (start, end) in zip(found := tokens.tokenize(text), tokens.spans(text, found), strict=True):
-        gap, done = gap + text[done:start], end
+        gap += text[done:start]
+        done = end
         if token[0] == "<" and token_kind(token) is TokenKind.TAG:
             yield Piece(token, token, gap, TAG)
         elif word := "_".join(filter(None, _INVISIBLE.split(normalize(token)))):
             word = _CORNERS.get(word, word)
             yield Piece(word, token, gap, shape_of(word))
         else:
-            gap += " " * normalize(token).isspace()
+            gap += " " if normalize(token).isspace() else ""
             continue
         gap = ""
 
@@ -118,10 +120,10 @@ def _continuation(last: Piece, coming: list[Piece]) -> int:
     if last.word in ("@", "#") and mark.shape == WORD and mark.word[0].isalpha():
         return 1
     if last.shape != WORD or len(coming) < 2:
-        return int(last.shape == WORD and mark.word == "-")
+        return 1 if last.shape == WORD and mark.word == "-" else 0
     after = coming[1]
     if after.gap:
-        return int(mark.word == "-")
+        return 1 if mark.word == "-" else 0
     new_sentence = after.word.istitle() and len(after.word) > 1 and len(last.word) > 1
     inner = mark.word == "&" or (mark.word == "." and not new_sentence)
     return 2 if inner and after.shape == WORD else 0
@@ -129,13 +131,15 @@ def _continuation(last: Piece, coming: list[Piece]) -> int:
 
 def _at_apostrophes(piece: Piece) -> Iterator[Piece]:
     """l'homme is l' and homme, and man's is man and 's. The apostrophe shows which way a word leans."""
-    written, cut = piece.written, 0
+    written = piece.written
+    cut = 0
     if piece.shape == WORD and "'" in piece.word:
         if clitic := _CLITIC.search(written):
             cut = clitic.start()
         elif elision := ELISION.match(written):
             cut = elision.end()
-    for part, gap in ((written[:cut], piece.gap), (written[cut:], "")) if 0 < cut < len(written) else ():
-        yield Piece(word := normalize(part), part, gap, shape_of(word))
     if not 0 < cut < len(written):
         yield piece
+        return
+    for part, gap in ((written[:cut], piece.gap), (written[cut:], "")):
+        yield Piece(word := normalize(part), part, gap, shape_of(word))

@@ -29,7 +29,7 @@ def directed(pieces: list[Piece]) -> list[Piece]:
                 quotes = depth[piece.word] > 0 or not before or before.shape not in (follows, NUMBER)
             if quotes:
                 depth[piece.word] = max(depth[piece.word] + (1 if opens else -1), 0)
-                mark = PAIRS[piece.word][not opens]
+                mark = PAIRS[piece.word][0 if opens else 1]
                 piece = Piece(mark, piece.written, piece.gap, mark)
         elif done and done[-1].word == "'" and done[-1].gap and not piece.gap and piece.shape == WORD:
             piece = joined(done.pop(), piece)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from combo.smt.raw.pieces import CHARACTER, LITERAL, NUMBER, WORD, WORDLIKE, shape_of
 from combo.smt.raw.quotes import CLOSING, OPENING
 
-_KEPT = ("", "\xa0", "\u202f")
 _LEANS_LEFT = frozenset(".,;:!?%‰…'\"/\\°²³®™،؛؟।॥։።፣") | CLOSING
 _LEANS_RIGHT = frozenset("¿¡#@/\\") | OPENING
 _ENOUGH = 2
@@ -30,7 +29,7 @@ class Spacing:
         for (left, gap, right), count in sorted(seen.items()):
             shapes[left] += count
             if LITERAL not in (left, right):
-                votes[f"{left} {right}"][gap if gap in _KEPT else " "] += count
+                votes[f"{left} {right}"][plain_gap(gap)] += count
         gaps = {}
         for pair, counts in votes.items():
             spaces = Counter({gap: count for gap, count in counts.items() if gap})
@@ -58,6 +57,10 @@ class Spacing:
         if first in OPENING or second in CLOSING:
             return after if first in OPENING else before
         return after and before
+
+
+def plain_gap(gap: str) -> str:
+    return gap if gap in ("", "\xa0", "\u202f") else " "
 
 
 def _after(mark: str, following: str) -> str:

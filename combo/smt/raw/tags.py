@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combo.smt.raw.pieces import TAG, Piece, scan
+from combo.smt.raw.spacing import plain_gap
 
 OPENS, CLOSES, ALONE = "opens", "closes", "alone"
 _NAME = re.compile(r"</?([^\s/>]+)")
@@ -47,7 +48,8 @@ def find_tags(text: str, pieces: Sequence[Piece]) -> list[Tag]:
             seen += len(piece.written)
             continue
         while taken < seen:  # Pieces may have been joined since, so they are matched by their letters.
-            taken, place = taken + len(pieces[place].written), place + 1
+            taken += len(pieces[place].written)
+            place += 1
         tags.append(Tag(piece.written, len(tags), place, piece.gap, following.gap if following else ""))
     return tags
 
@@ -117,7 +119,7 @@ def _arrange(parent: _Element, inside: tuple[int, int], links: NDArray[np.int64]
         start, end = (0, size) if whole else _best_stretch(np.where(free, gains, -size - 1.0))
         if start == end:
             points.append((child, span[0]))
-        free[start:end], open_at[start + 1 : end] = False, False
+        free[start:end] = open_at[start + 1 : end] = False
         child.start, child.end = parent.start + start, parent.start + end
     for child, place in points:
         if place in inside:
@@ -143,8 +145,8 @@ def gaps_around(tags: Sequence[Tag], gap: str | None, tight: bool, leans_left: b
     `leans_left` that a mark such as a comma follows.
     """
     first, last = tags[0], tags[-1]
-    inner = (_plain(tag.after) * (after.number == tag.number + 1) for tag, after in pairwise(tags))
-    gaps = [_plain(first.before), *inner, _plain(last.after)]
+    inner = (plain_gap(tag.after) if after.number == tag.number + 1 else "" for tag, after in pairwise(tags))
+    gaps = [plain_gap(first.before), *inner, plain_gap(last.after)]
     if gap is None:
         return gaps
     # Outside a pair, the words decide whether there is a space.
@@ -156,7 +158,3 @@ def gaps_around(tags: Sequence[Tag], gap: str | None, tight: bool, leans_left: b
     if not any(gaps) and not (tight and set(roles) not in ({OPENS}, {CLOSES})):
         gaps[roles.index(OPENS) if OPENS in roles else -1] = gap
     return gaps
-
-
-def _plain(gap: str) -> str:
-    return gap if gap in ("", "\xa0", "\u202f") else " "

@@ -88,7 +88,8 @@ class SourceText:
         tagged = [place for place, token in enumerate(tokens) if token in tags]
         owners = [place for place, token in enumerate(tokens) if token not in tags for _ in token]
         letters = "".join(token for token in tokens if token not in tags)
-        found, done = [], 0
+        found = []
+        done = 0
         for piece in self.pieces:
             start = max(letters.find(piece.written, done), done)
             done = start + len(piece.written)
@@ -158,18 +159,15 @@ def _capitals(
     source: SourceText, words: Sequence[str], origins: Origins, language: Language
 ) -> Iterator[int]:
     """The words that start a sentence or a quotation, unless the source has no capital there."""
-    for place, cause in starts(words, map(shape_of, words)):
+    for place, cause in starts(list(map(shape_of, words))):
         if shape_of(words[place]) != WORD or (cause >= 0 and words[cause] in ":："):
             continue
         signs = (source.capital_after(origin) for origin in (origins[cause] if cause >= 0 else [-1]))
         capital = next((sign for sign in signs if sign is not None), None)
         if capital is None:
             speech = cause > 0 and words[cause - 1] in ":：" and words[cause] in quotes.OPENING
-            capital = (
-                (cause < 0 or words[cause] in STOPS or speech)
-                and language.capitals
-                and source.case != "lower"
-            )
+            begins = cause < 0 or words[cause] in STOPS or speech
+            capital = begins and language.capitals and source.case != "lower"
         if capital:
             yield place
 

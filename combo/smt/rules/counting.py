@@ -62,7 +62,8 @@ class Statistics:
 
     def good_turing(self, counts: Vector) -> Vector:
         """Counts of up to 9, discounted as Moses does it."""
-        seen, discounts = self.count_of_counts[:-1] + 0.1, [0.01]
+        seen = self.count_of_counts[:-1] + 0.1
+        discounts = [0.01]
         for k in range(1, len(seen) - 1):
             discounts.append(max(min((k + 1) / k * seen[k + 1] / seen[k], 1.0), discounts[-1]))
         whole = np.minimum(np.ceil(counts - 1e-5), len(discounts)).astype(np.int64)
@@ -86,7 +87,8 @@ def build_table(
     runs: Iterable[bytes], path: Path, lexicon: LinkLexicon, score: Scorer, scratch: Scratch, extras: int = 0
 ) -> None:
     """`runs` are what `RuleCounts(extras).run()` gave for each shard."""
-    scoring, size = Scoring(extras), run_size(scratch)
+    scoring = Scoring(extras)
+    size = run_size(scratch)
     by_target = Runs(runs, 1 + extras, scratch).drain("counting rules")
     by_source = Runs((scoring.by_target(merge, lexicon, size) for merge in by_target), scoring.width, scratch)
     vectors = len(fields(Statistics)) - 2

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import count
 from typing import TextIO
 
 from combo.base.errors import ComboError, warn
@@ -79,14 +80,12 @@ class TextGrammar:
                 raise self._lines.error(number, f"this is not a rule. Write each as in {_EXAMPLE}")
             if CONTROL.search(line):
                 raise self._lines.error(number, "the rule holds a control character. Remove it.")
-            yield number, [fields[0].strip(" "), *fields[1:], "", ""][:5]
+            fields += [""] * (5 - len(fields))
+            yield number, [fields[0].strip(" "), *fields[1:5]]
 
     def _names(self, values: Sequence[str]) -> Iterator[str]:
-        unnamed = 0
-        for value in values:
-            name = value.rpartition("=")[0]
-            yield name or f"{self._prefix}{unnamed}"
-            unnamed += not name
+        unnamed = count()
+        return (value.rpartition("=")[0] or f"{self._prefix}{next(unnamed)}" for value in values)
 
     def _values(self, written: Sequence[str], places: dict[str, int]) -> list[float]:
         values = [0.0] * len(places)
@@ -154,7 +153,8 @@ def write_grammar(rules: Iterable[Rule], columns: Sequence[str], dialect: str, s
                 if token == "|||" or (token[0] == "[" and _GAP.fullmatch(token)):
                     side[place] = token.translate(_ESCAPES)
                     escaped += 1
-        links, index = [], 0
+        links = []
+        index = 0
         for start, end in sorted(rule.links):
             if rule.source[start][0] != GAP:
                 links.append(f"{start}-{end}")

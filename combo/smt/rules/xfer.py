@@ -12,7 +12,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from combo.base.limits import MAX_GRAMMAR_FEATURES
 from combo.base.progress import track
@@ -22,12 +21,12 @@ from combo.smt.rules.table import CONTROL, GAP, MOST_SYMBOLS, Rule
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|;.*|\{[^{}]*\}|[\[\]()"]|(?:[-−–]+>|→)|[^\s\[\]()";]+')
 _ARROW = re.compile(r"[-−–]+>|→|::")
 _LINK = re.compile(r"X([0-9]{1,9})::Y([0-9]{1,9})", re.IGNORECASE)
+_NESTING = {"[": 1, "(": 1, "]": -1, ")": -1}
 _EXAMPLE = 'NP::NP [N "de" NP] -> [NP N] ( (X1::Y2) (X3::Y1) (*score* 0.5) )'
 
 
-class _Entry(NamedTuple):
-    rule: Rule
-    scores: dict[str, float]
+_Entry = tuple[Rule, dict[str, float]]
+"""A rule, and its scores by name."""
 
 
 class XferGrammar:
@@ -43,8 +42,8 @@ class XferGrammar:
     def columns(self) -> tuple[str, ...]:
         """Reads the whole file once."""
         names: dict[str, None] = {}
-        for number, entry in self._entries():
-            names.update(dict.fromkeys(entry.scores))
+        for number, (_, scores) in self._entries():
+            names.update(dict.fromkeys(scores))
             if len(names) > MAX_GRAMMAR_FEATURES:
                 raise self._lines.error(
                     number, f"the rules pass the limit of {MAX_GRAMMAR_FEATURES} different scores."
@@ -66,7 +65,7 @@ class XferGrammar:
 
     def _statements(self) -> Iterator[tuple[int, list[str]]]:
         """Each rule's first line and tokens. The next begins at a label outside all brackets."""
-        first, depth = 0, 0
+        first = depth = 0
         tokens: list[str] = []
         for number, line in enumerate(track(self._lines, "reading transfer rules"), 1):
             if CONTROL.search(line):
@@ -74,18 +73,13 @@ class XferGrammar:
             for token in _TOKEN.findall(line):
                 if token[0] == ";" or (token[0] == "{" and not depth):
                     continue
-                if (
-                    not depth
-                    and tokens
-                    and tokens[-1] in "])"
-                    and token != "("
-                    and not _ARROW.fullmatch(token)
-                ):
+                is_complete = not depth and tokens and tokens[-1] in "])"
+                if is_complete and token != "(" and not _ARROW.fullmatch(token):
                     yield first, tokens
                     tokens = []
                 first = first if tokens else number
                 tokens.append(token)
-                depth += (token in "[(") - (token in "])")
+                depth += _NESTING.get(token, 0)
                 if depth < 0 or token == '"' or len(tokens) > 20 * MOST_SYMBOLS:
                     raise self._lines.error(first, "the rule's brackets or quotes do not pair up.")
         if depth:
@@ -116,7 +110,7 @@ def _entry(tokens: list[str]) -> _Entry:
     for start, end in links:
         if source[start][0] == GAP:
             source[start] = target[end] = f"{source[start]}::{target[end][1:]}"
-    return _Entry(Rule(f"{halves[0]}::{halves[-1]}", source, target, links, ()), scores)
+    return Rule(f"{halves[0]}::{halves[-1]}", source, target, links, ()), scores
 
 
 def _until(tokens: Iterator[str], last: str) -> list[str]:
@@ -141,7 +135,8 @@ def _side(tokens: list[str]) -> list[str]:
 
 
 def _body(tokens: list[str]) -> tuple[list[tuple[int, int]], dict[str, float]]:
-    links, scores = set(), {}
+    links = set()
+    scores = {}
     for item in filter(None, map(str.split, re.split(r"[()]", " ".join(tokens)))):
         if link := _LINK.fullmatch("".join(item)):
             links.add((int(link[1]) - 1, int(link[2]) - 1))
@@ -163,16 +158,11 @@ def _completed(source: list[str], target: list[str], links: list[tuple[int, int]
     """With the links that go without saying: of a label that is left once on each side, and of a lone word."""
     if not links and len(source) == 1 and GAP not in {token[0] for token in (*source, *target)}:
         return [(0, end) for end in range(len(target))]
-    free = [
-        [
-            place
-            for place, token in enumerate(side)
-            if token[0] == GAP and all(link[n] != place for link in links)
-        ]
-        for n, side in enumerate((source, target))
-    ]
-    for start in free[0]:
-        ends = [end for end in free[1] if target[end] == source[start]]
+    linked_starts, linked_ends = {start for start, _ in links}, {end for _, end in links}
+    for start, token in enumerate(source):
+        if token[0] != GAP or start in linked_starts:
+            continue
+        ends = [end for end, other in enumerate(target) if other == token and end not in linked_ends]
         if len(ends) == 1:
             links.append((start, ends[0]))
     for n, side in enumerate((source, target)):

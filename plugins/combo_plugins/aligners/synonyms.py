@@ -1,7 +1,7 @@
 """Synonyms, from WordNet or a user's table. Two words are synonyms if they share a sense."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from pathlib import Path
 
@@ -47,8 +47,8 @@ class _Table:
             for word in group:
                 self._senses.setdefault(self._stem(word), []).append(str(number))
 
-    def senses(self, word: str) -> Iterator[str]:
-        yield from self._senses.get(self._stem(word), ())
+    def senses(self, word: str) -> Iterable[str]:
+        return self._senses.get(self._stem(word), ())
 
 
 def read_groups(path: Path) -> list[list[str]]:

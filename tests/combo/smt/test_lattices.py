@@ -1,6 +1,5 @@
 """Compound and reordering lattices. The sentences were written for the project, but for one from a paper."""
 
-import pickle
 from itertools import product
 from math import exp, log
 
@@ -196,7 +195,7 @@ def test_saved_and_read(tmp_path):
         COMPOUNDS.save(draft)
         reordering.save(draft)
     with read_model(tmp_path / "m", "test") as stored:
-        again = pickle.loads(pickle.dumps((Reordering.read(stored), Compounds.read(stored))))
+        again = Reordering.read(stored), Compounds.read(stored)
     sentence = Source.of(["red", "car", "Schulbus"])
     assert len(paths(expected := COMPOUNDS.lattice(reordering.lattice(sentence)))) == 4
     assert again[1].lattice(again[0].lattice(sentence)) == expected

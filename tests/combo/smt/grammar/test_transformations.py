@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from combo.smt.grammar import collapsing
 from combo.smt.grammar.collapsing import collapse, merges
-from combo.smt.grammar.filtering import Text, Vocabularies
+from combo.smt.grammar.filtering import Sentences, Vocabularies
 from combo.smt.rules.table import GAP
 
 
@@ -64,7 +64,7 @@ def test_merging_stops_at_the_number_of_labels(labels, monkeypatch):
 def test_a_source_matches_a_text_as_a_regular_expression_does(sentences, source):
     expected = not source.strip("X") or any(re.search(source.replace("X", ".+"), each) for each in sentences)
     symbols = [f"{GAP}NP" if symbol == "X" else symbol for symbol in source]
-    assert Text(sentences).matches(symbols) == expected
+    assert Sentences(sentences).matches(symbols) == expected
     assert Vocabularies(sentences).matches(symbols) >= expected
 
 
