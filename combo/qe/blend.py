@@ -1,8 +1,8 @@
 """From features to an estimate: regressors weighted by cross-validation, and a conformal interval."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,11 @@ import numpy as np
 from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.progress import track
 from combo.core.plugins.protocols import State
+from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.io.parallel import map_ordered
-from combo.qe.regressors import Examples, Linear, regressor
+from combo.qe import regressors
+from combo.qe.regressors import Examples
 
 FARTHEST = 5.0
 """In standard deviations. Regressors know nothing of what lies beyond."""
@@ -20,6 +22,7 @@ _LEAST_WEIGHT = 0.05
 _KEPT_ERRORS = 2000
 _LEAST_SPREAD = 0.3
 """Of a row's expected error, as a part of the mean error."""
+_SPREAD_MODEL = Spec("linear")
 
 
 class Scaler(NamedTuple):
@@ -32,7 +35,7 @@ class Scaler(NamedTuple):
         known = np.ma.masked_invalid(values)
         means, spreads = known.mean(axis=0).filled(0), known.std(axis=0).filled(0)
         varies = spreads > 1e-9 * np.abs(means) + 1e-30
-        return cls(means, varies / np.where(varies, spreads, 1))
+        return cls(means, np.divide(1, spreads, out=np.zeros(len(spreads)), where=varies))
 
     def __call__(self, values: Matrix) -> Matrix:
         """What is unknown is taken to be average."""
@@ -56,9 +59,9 @@ class Blend:
     def predict(self, examples: Examples) -> tuple[Vector, Matrix]:
         estimates, effects = np.zeros(len(examples.features)), np.zeros(examples.features.shape)
         for spec, weight, state in self.members:
-            own, moved = regressor(spec)[1].predict(state, examples)
-            estimates += weight * own
-            effects += weight * moved
+            member_estimates, member_effects = regressors.explain(spec, state, examples)
+            estimates += weight * member_estimates
+            effects += weight * member_effects
         return estimates, effects
 
     def interval(self, features: Matrix, estimates: Vector, level: float) -> Matrix:
@@ -86,66 +89,80 @@ def fit_blend(
     """With the held-out estimates of each regressor and last of the blend, NaN where untested; and the weights."""
     from scipy.optimize import nnls
 
-    count, fit = int(folds.max()) + 1, partial(_fit, specs, examples, labels, folds, seed)
-    tested = [min(count, getattr(regressor(spec)[1], "folds", count)) for spec in specs]
-    tasks = [(member, fold) for member in range(len(specs)) for fold in range(tested[member])]
+    training = _Training(specs, examples, labels, folds, seed)
+    tested = [1 if _is_slow(spec) else int(folds.max()) + 1 for spec in specs]
+    tasks = [(member, fold) for member, count in enumerate(tested) for fold in range(count)]
     held_out = np.full((len(labels), len(specs)), np.nan)
-    results = track(map_ordered(fit, tasks, jobs), "cross-validating regressors", len(tasks))
+    results = track(map_ordered(training.held_out, tasks, jobs), "cross-validating regressors", len(tasks))
     for (member, fold), estimates in zip(tasks, results, strict=True):
-        held_out[folds == fold, member] = estimates["held_out"]
+        held_out[folds == fold, member] = estimates
     rows = np.flatnonzero(folds < min(tested))
     weights = nnls(held_out[rows], labels[rows])[0] + 1e-9
     weights[weights < min(_LEAST_WEIGHT * weights.sum(), weights.max())] = 0
     weights /= weights.sum()
-    kept = np.flatnonzero(weights).tolist()
-    states = track(map_ordered(fit, [(member, -1) for member in kept], jobs), "fitting regressors", len(kept))
-    members = tuple(Member(specs[m], float(weights[m]), state) for m, state in zip(kept, states, strict=True))
+    used = np.flatnonzero(weights).tolist()
+    states = track(map_ordered(training.fit, used, jobs), "fitting regressors", len(used))
+    members = tuple(Member(specs[m], float(weights[m]), state) for m, state in zip(used, states, strict=True))
     blended = held_out @ weights
     spread = _fit_spread(examples.features[rows], blended[rows], labels[rows], folds[rows])
     return Blend(members, spread), np.column_stack([held_out, blended]), weights
 
 
-def _fit(
-    specs: Sequence[Spec],
-    examples: Examples,
-    labels: Vector,
-    folds: Indices,
-    seed: int,
-    task: tuple[int, int],
-) -> State:
-    """A regressor's estimates for a fold, or with fold -1 its state after seeing all."""
+@dataclass(frozen=True)
+class _Training:
+    specs: Sequence[Spec]
+    examples: Examples
+    labels: Vector
+    folds: Indices
+    seed: int
+
+    def fit(self, member: int, without_fold: int = -1) -> State:
+        spec = self.specs[member]
+        seen = np.flatnonzero(self.folds != without_fold)
+        with _threads(spec):
+            return regressors.fit(spec, self.examples.only(seen), self.labels[seen], self.seed + member)
+
+    def held_out(self, task: tuple[int, int]) -> Vector:
+        """A regressor's estimates for one fold, after it has learned from the others."""
+        member, fold = task
+        spec, state = self.specs[member], self.fit(member, fold)
+        parts = np.array_split(np.flatnonzero(self.folds == fold), 1 + len(self.labels) // 5000)
+        with _threads(spec):
+            return np.concatenate(
+                [regressors.explain(spec, state, self.examples.only(part))[0] for part in parts]
+            )
+
+
+def _is_slow(spec: Spec) -> bool:
+    return getattr(installed().create("regressor", spec), "slow", False)
+
+
+def _threads(spec: Spec) -> AbstractContextManager[object]:
     import sklearn.ensemble  # noqa: F401 (loads the thread pool that is to be limited)
     from threadpoolctl import threadpool_limits
 
-    (member, fold), own = task, regressor(specs[task[0]])[1]
-    seen = np.flatnonzero(folds != fold)
-    with threadpool_limits(None if hasattr(own, "folds") else 1):
-        state = own.fit(examples.only(seen), labels[seen], seed + member)
-        if fold < 0:
-            return state
-        parts = np.array_split(np.flatnonzero(folds == fold), 1 + len(labels) // 5000)
-        return {"held_out": np.concatenate([own.predict(state, examples.only(part))[0] for part in parts])}
+    return threadpool_limits(None if _is_slow(spec) else 1)
 
 
 def _fit_spread(features: Matrix, estimates: Vector, labels: Vector, folds: Indices) -> State:
     """Each half of the rows is measured by a model of the other, so that the errors are not flattered."""
-    errors, halves = labels - estimates, (folds if folds.any() else np.arange(len(folds))) % 2
+    errors = labels - estimates
+    halves = (folds if folds.any() else np.arange(len(folds))) % 2
 
     def fitted(rows: np.ndarray) -> State:
         sizes = np.abs(errors[rows])
-        state = Linear().fit(_with_estimates(features[rows], estimates[rows]), sizes, 0)
+        state = regressors.fit(_SPREAD_MODEL, _with_estimates(features[rows], estimates[rows]), sizes, 0)
         return {**state, "least": np.array(_LEAST_SPREAD * sizes.mean() + 1e-9)}
 
     scaled = np.empty(len(errors))
-    for own in (halves == 0, halves == 1):
-        scaled[own] = errors[own] / _spreads(fitted(~own), features[own], estimates[own])
+    for half in (halves == 0, halves == 1):
+        scaled[half] = errors[half] / _spreads(fitted(~half), features[half], estimates[half])
     return {**fitted(halves >= 0), "errors": _thinned(scaled)}
 
 
 def _thinned(errors: Vector) -> Vector:
-    return np.sort(errors)[
-        np.linspace(0, len(errors) - 1, min(len(errors), _KEPT_ERRORS)).round().astype(int)
-    ]
+    places = np.linspace(0, len(errors) - 1, min(len(errors), _KEPT_ERRORS))
+    return np.sort(errors)[places.round().astype(int)]
 
 
 def _with_estimates(features: Matrix, estimates: Vector) -> Examples:
@@ -154,4 +171,5 @@ def _with_estimates(features: Matrix, estimates: Vector) -> Examples:
 
 
 def _spreads(state: State, features: Matrix, estimates: Vector) -> Vector:
-    return np.maximum(Linear().predict(state, _with_estimates(features, estimates))[0], state["least"])
+    sizes, _ = regressors.explain(_SPREAD_MODEL, state, _with_estimates(features, estimates))
+    return np.maximum(sizes, state["least"])

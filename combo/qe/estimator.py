@@ -80,7 +80,7 @@ class Estimator:
         """Refuse input that lacks what the estimator was trained with."""
         present = evidence_in(sample)
         # Rankings bring their own rivals, and a translation that has none can still be judged.
-        spared = ("subwords", *["others"] * (self.scale.kind == "rank"))
+        spared = ("subwords", "others") if self.scale.kind == "rank" else ("subwords",)
         missing = {
             EVIDENCE[name].description: EVIDENCE[name].option
             for name in self.evidence
@@ -122,8 +122,8 @@ class Estimator:
         estimates, effects = self.blend.predict(Examples(features, batch.sources.texts, batch.texts))
         ends = (np.array([self.labels.least, self.labels.greatest]) - self.labels.mean) / self.labels.spread
         omitted = [is_blank(row.hypothesis.text) and not is_blank(row.source) for row in batch.rows]
-        estimates = np.where(omitted, ends[int(self.scale.sign < 0)], estimates.clip(*ends))
-        return Judgement(features, estimates, effects)
+        worst = ends[0] if self.higher_is_better else ends[1]
+        return Judgement(features, np.where(omitted, worst, estimates.clip(*ends)), effects)
 
     def standard_scores(self, segment: Segment) -> Vector:
         """Each hypothesis's estimate in standard deviations of the labels, with higher as better."""
@@ -140,6 +140,8 @@ class Estimator:
 
     def save(self, path: AnyPath) -> None:
         """Write a folder. An older model there is replaced; anything else is left alone, with an error."""
+        for spec in [plan.spec for plan in self.plans] + [member.spec for member in self.blend.members]:
+            spec.check_savable()
         with write_model(path, KIND) as draft:
             draft.add_arrays("scaler.npz", self.scaler._asdict())
             draft.add_arrays("spread.npz", self.blend.spread)
@@ -165,10 +167,13 @@ class Estimator:
     def _write(self, draft: Draft, name: str, spec: Spec, state: Mapping[str, Any] | None) -> dict[str, Any]:
         options = dict(spec.options)
         for key, path in spec.paths.items():
-            own, copy = path.parent == self.folder, draft.folder / path.name
-            options[key] = {"file": path.name} if own else draft.pointer(path)
-            if own and not copy.exists():
-                shutil.copytree(path, copy) if path.is_dir() else shutil.copyfile(path, copy)
+            if path.parent != self.folder:
+                options[key] = draft.pointer(path)
+                continue
+            options[key] = {"file": path.name}
+            if not (draft.folder / path.name).exists():
+                copy = shutil.copytree if path.is_dir() else shutil.copyfile
+                copy(path, draft.folder / path.name)
         if state is not None:
             draft.add_arrays(f"{name}.npz", state)
         return {"name": spec.name, "options": options, "state": None if state is None else f"{name}.npz"}
@@ -199,9 +204,8 @@ class Estimator:
             )
             # An array that is missing or misshapen shows here, where it is reported as damage.
             features = estimator.scaler(np.zeros((1, len(estimator.columns))))
-            estimator.blend.interval(
-                features, estimator.blend.predict(Examples(features, [""], [""]))[0], 0.9
-            )
+            estimates, _ = estimator.blend.predict(Examples(features, [""], [""]))
+            estimator.blend.interval(features, estimates, 0.9)
             return travels_as_path(estimator, cls.load, stored.folder)
 
 
@@ -227,9 +231,8 @@ def _tagger(stored: Stored, name: str) -> Tagger | None:
 def _spec(stored: Stored, saved: Mapping[str, Any]) -> Spec:
     options = dict(saved["options"])
     for key, value in options.items():
-        if isinstance(value, dict):
-            own = "file" in value
-            options[key] = (
-                stored.file(value["file"]) if own else stored.follow(value, "Put it back, or train again.")
-            )
+        if isinstance(value, dict) and "file" in value:
+            options[key] = stored.file(value["file"])
+        elif isinstance(value, dict):
+            options[key] = stored.follow(value, "Put it back, or train again.")
     return Spec(saved["name"], options)

@@ -25,7 +25,7 @@ from combo.qe.families import advice, evidence_in, has_word_labels
 from combo.qe.gaps import bad_gaps, gap_inputs
 from combo.qe.labels import Scale, bad_tokens, labelled
 from combo.qe.measures import pearson
-from combo.qe.regressors import AUTO, Examples, regressor
+from combo.qe.regressors import AUTO, Examples, resolved
 from combo.qe.summary import Summary
 from combo.qe.tagger import Tagger, tagger_inputs
 
@@ -41,8 +41,8 @@ _UNTAGGED: _Tagging = None, None
 def train(
     data: Dataset,
     kind: str | None = None,
-    regressors: Sequence[str] = (),
-    features: Sequence[str] = (),
+    regressors: Sequence[str | Spec] = (),
+    features: Sequence[str | Spec] = (),
     models: Mapping[str, Path] | None = None,
     seed: int = 0,
     jobs: int | None = 1,
@@ -106,11 +106,11 @@ def train(
     return estimator
 
 
-def regressor_specs(regressors: Sequence[str], seed: int) -> list[Spec]:
+def regressor_specs(regressors: Sequence[str | Spec], seed: int) -> list[Spec]:
     if not 0 <= seed < 2**31:
         raise ComboError(f"--seed must be from 0 to {2**31 - 1:,}, not {seed}.")
     names = [name for each in regressors or ["auto"] for name in (AUTO if each == "auto" else [each])]
-    return [regressor(name)[0] for name in dict.fromkeys(names)]
+    return [resolved(name) for place, name in enumerate(names) if name not in names[:place]]
 
 
 def scale_of(data: Dataset, kind: str | None) -> Scale:

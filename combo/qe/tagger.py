@@ -107,4 +107,4 @@ def _boost(inputs: Matrix, bad: Mask, seed: int) -> Forest:
         random_state=seed,
     )
     with threadpool_limits(1):
-        return Forest.of(model.fit(inputs[::step], bad[::step]))
+        return Forest.of(model.fit(inputs[::step], bad[::step]), inputs)

@@ -29,12 +29,14 @@ if TYPE_CHECKING:
     from combo.models.lm.opening import open_lm
     from combo.models.neural import require as require_neural
     from combo.qe.batch import Batch
+    from combo.qe.forest import Forest
     from combo.qe.labels import bad_tokens
     from combo.qe.ragged import Ragged
+    from combo.qe.regressors import Examples
     from combo.qe.stems import stemmed
     from combo.toolkit.aligners import aligner_named
     from combo.toolkit.corpus_index import IndexPlugin
-    from combo.toolkit.neural import EmbeddingPlugin, open_neural_lm
+    from combo.toolkit.neural import CrossEncoder, EmbeddingPlugin, open_neural_lm
     from combo.toolkit.scores import read_scores
 
 __all__ = [
@@ -42,7 +44,10 @@ __all__ = [
     "MAX_ALIGNED_TOKENS",
     "UNSPACED",
     "Batch",
+    "CrossEncoder",
     "EmbeddingPlugin",
+    "Examples",
+    "Forest",
     "Hypergraph",
     "IndexPlugin",
     "Indices",
@@ -107,12 +112,14 @@ _HOMES = {
     "models.lm.opening": ("open_lm",),
     "models.neural": ("require_neural",),
     "qe.batch": ("Batch",),
+    "qe.forest": ("Forest",),
     "qe.labels": ("bad_tokens",),
     "qe.ragged": ("Ragged",),
+    "qe.regressors": ("Examples",),
     "qe.stems": ("stemmed",),
     "toolkit.aligners": ("aligner_named",),
     "toolkit.corpus_index": ("IndexPlugin",),
-    "toolkit.neural": ("EmbeddingPlugin", "open_neural_lm"),
+    "toolkit.neural": ("CrossEncoder", "EmbeddingPlugin", "open_neural_lm"),
     "toolkit.scores": ("read_scores",),
 }
 _INTERNAL_NAMES = {"HUMAN_SCORE": "JUDGEMENT", "open_word_model": "load", "require_neural": "require"}

@@ -1,5 +1,6 @@
 """Pretrained networks, for plugins that must be importable without the neural extra."""
 
+import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 
 from combo.base.arrays import Vector
 from combo.base.text.normalize import normalize
+from combo.core.plugins.protocols import State
 from combo.core.segment import Segment
 from combo.models.neural import DEFAULT_EMBEDDING, require
 from combo.qe.batch import Batch
@@ -16,6 +18,10 @@ from combo.qe.batch import Batch
 if TYPE_CHECKING:
     from combo.models.neural.causal import CausalModel
     from combo.models.neural.embedding import Embedder, Vectors
+    from combo.models.neural.regressor import Pair, Regressor
+
+_unpacked: list[tuple[State, "Regressor"]] = []
+"""The state that was unpacked last, and its network."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,35 @@ class EmbeddingPlugin:
         """The mean cosine with the list is the product with its mean vector, so time grows only with the list."""
         vectors = np.array([target.sentence for _, target in self.vectors(segment)], dtype=float)
         return (vectors * (votes @ vectors)).sum(axis=1) / max(votes.sum(), 1e-300)
+
+
+@dataclass(frozen=True)
+class CrossEncoder:
+    """An encoder that is fine-tuned to score a pair of texts."""
+
+    state: State
+    """The network's files, as bytes: safetensors, the tokeniser and their settings."""
+
+    @classmethod
+    def fit(
+        cls, model: str, pairs: "Sequence[Pair]", labels: Vector, epochs: int, rate: float | None, seed: int
+    ) -> "CrossEncoder":
+        from combo.models.neural.regressor import Regressor
+
+        network = Regressor.fit(model, pairs, labels, epochs, rate, seed)
+        with tempfile.TemporaryDirectory(prefix="combo-") as folder:
+            network.save(Path(folder))
+            return cls({file.name: np.fromfile(file, np.uint8) for file in sorted(Path(folder).iterdir())})
+
+    def predict(self, pairs: "Sequence[Pair]") -> Vector:
+        from combo.models.neural.regressor import Regressor
+
+        if not (_unpacked and _unpacked[0][0] is self.state):
+            with tempfile.TemporaryDirectory(prefix="combo-", ignore_cleanup_errors=True) as folder:
+                for name, content in self.state.items():
+                    content.tofile(Path(folder) / Path(name).name)
+                _unpacked[:] = [(self.state, Regressor.load(Path(folder)))]
+        return _unpacked[0][1].predict(pairs)
 
 
 def open_neural_lm(name: str) -> "CausalModel":
