@@ -29,15 +29,15 @@ def calibrate(data: Dataset, model: Estimator, jobs: int | None = 1) -> tuple[Es
             f"only {len(rows)} segments have a label. Give at least {LEAST_SOURCES}; 500 is better."
         )
     parts = map_ordered(partial(_errors, model, model.prepared(job, rows)), chunks(rows), jobs)
-    errors, (low, high) = np.concatenate(list(track(parts, "batches"))), model.blend.ends(DEFAULT_LEVEL)
-    return replace(model, blend=model.blend.calibrated(errors)), float(
-        np.mean((low <= errors) & (errors <= high))
-    )
+    errors = np.concatenate(list(track(parts, "batches")))
+    low, high = model.blend.ends(DEFAULT_LEVEL)
+    coverage = float(np.mean((low <= errors) & (errors <= high)))
+    return replace(model, blend=model.blend.calibrated(errors)), coverage
 
 
 def _errors(model: Estimator, extractor: Extractor, rows: list[Row]) -> Vector:
     batch = Batch(rows)
     features, estimates, _ = model.judge(batch, extractor(batch))
     labels = model.scale.learned(np.array([row.label for row in rows]))
-    errors = (labels - model.labels.mean) / model.labels.spread - estimates
+    errors = model.labels.standardized(labels) - estimates
     return errors / model.blend.spreads(features, estimates)

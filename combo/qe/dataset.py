@@ -68,16 +68,17 @@ def _as_rivals(ranking: list[Row]) -> list[Row]:
             f"from segment {first.index + 1:,}, more than the limit of {MAX_SYSTEMS:,} rows are one ranking. "
             "Tell the rankings apart with --groups."
         )
-    own = [replace(row.hypothesis, system=f"{JUDGED}#{place}") for place, row in enumerate(ranking)]
+    ranked = [replace(row.hypothesis, system=f"{JUDGED}#{place}") for place, row in enumerate(ranking)]
     others = [each for each in first.hypotheses if each.system != JUDGED]
-    segment = Segment([*own, *others], first.source, index=first.index)
+    segment = Segment([*ranked, *others], first.source, index=first.index)
     for place, row in enumerate(ranking):
         row.segment, row.place = segment, place
     return ranking
 
 
 def _words_and_gaps(row: Row) -> tuple[list[bool], list[bool] | None]:
-    tags, words = list(row.tags or ()), len(row.hypothesis.text.split())
+    tags = list(row.tags or ())
+    words = len(row.hypothesis.text.split())
     if len(tags) not in (words, 2 * words + 1):
         raise ComboError(
             f"segment {row.index + 1:,} has {words:,} words between spaces, but {len(tags):,} tags. Give a tag for "

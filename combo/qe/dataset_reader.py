@@ -70,7 +70,8 @@ def read_dataset(inputs: Inputs, **labels: str | None) -> Dataset:
 
 class _Reader:
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self.encoding = inputs, inputs.options.encoding
+        self.inputs = inputs
+        self.encoding = inputs.options.encoding
         self.sheet = Sheet(inputs.table, self.encoding) if inputs.table else None
         self.corpus = self._from_sheet(self.sheet) if self.sheet else self._from_files()
 
@@ -144,8 +145,8 @@ class _Reader:
         def segments() -> Iterator[Segment]:
             rows = islice(zip(*(each.cells() for each in fields), strict=False), size)
             for index, ((_, source), *texts) in enumerate(rows):
-                own = sorted(zip(names, texts, strict=True))
-                yield Segment([Hypothesis(text, name) for name, (_, text) in own], source, index=index)
+                cells = sorted(zip(names, texts, strict=True))
+                yield Segment([Hypothesis(text, name) for name, (_, text) in cells], source, index=index)
 
         survey(sheet.name, segments)
         undone = undoing(segments, names, 1, self.inputs.options.undo)
@@ -162,7 +163,8 @@ class _Reader:
         wanted = len(self.corpus)
         if size < wanted or (filled > wanted and self.inputs.options.first != wanted):
             count = size if size < wanted else filled
+            units = unit if count == 1 else f"{unit}s"
             raise ComboError(
-                f"{name} has {count:,} {unit}{'s' * (count != 1)}, but there are {wanted:,} translations. Give one "
+                f"{name} has {count:,} {units}, but there are {wanted:,} translations. Give one "
                 "for each, in the same order."
             )

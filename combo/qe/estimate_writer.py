@@ -9,9 +9,8 @@ from combo.base.errors import ComboError
 from combo.io.output import json_line
 from combo.io.rows import RowWriter
 from combo.qe.estimator import Estimator
-from combo.qe.gaps import spaced_gaps
 from combo.qe.predicting import Estimate
-from combo.qe.tagger import spaced_tags
+from combo.qe.tagger import spaced_gaps, spaced_tags
 
 FORMATS = ("text", "tsv", "csv", "jsonl", "tags", "gap-tags")
 _DIGITS = 4
@@ -26,8 +25,8 @@ def write_estimates(
     worst: int | None = None,
 ) -> None:
     """Scores worse than `threshold` are flagged for review. With `worst`, only so many are written, worst first."""
-    sign, tagged = model.scale.sign if model else 1, bool(model and model.tagger)
-    if format == "tags" and not tagged:
+    sign = model.scale.sign if model else 1
+    if format == "tags" and not (model and model.tagger):
         raise ComboError("word tags need a model (-m) that was trained with --post-edits or --tags.")
     if format == "gap-tags" and not (model and model.gap_tagger):
         raise ComboError(

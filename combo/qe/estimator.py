@@ -41,6 +41,13 @@ class Labels(NamedTuple):
     least: float
     greatest: float
 
+    def standardized(self, labels: Vector) -> Vector:
+        return (labels - self.mean) / self.spread
+
+    def restored(self, estimates: Vector) -> Vector:
+        """The reverse, but within the labels' range."""
+        return (self.mean + self.spread * estimates).clip(self.least, self.greatest)
+
 
 class Judgement(NamedTuple):
     """In standard deviations of the labels."""
@@ -120,7 +127,7 @@ class Estimator:
         """Estimates stay within the labels' range. Writing nothing for a source is as bad as can be."""
         features = self.scaler(values)
         estimates, effects = self.blend.predict(Examples(features, batch.sources.texts, batch.texts))
-        ends = (np.array([self.labels.least, self.labels.greatest]) - self.labels.mean) / self.labels.spread
+        ends = self.labels.standardized(np.array([self.labels.least, self.labels.greatest]))
         omitted = [is_blank(row.hypothesis.text) and not is_blank(row.source) for row in batch.rows]
         worst = ends[0] if self.higher_is_better else ends[1]
         return Judgement(features, np.where(omitted, worst, estimates.clip(*ends)), effects)
@@ -135,8 +142,7 @@ class Estimator:
 
     def shown(self, estimates: Vector) -> Vector:
         """In the labels' own units."""
-        mean, spread, least, greatest = self.labels
-        return self.scale.shown((mean + spread * estimates).clip(least, greatest))
+        return self.scale.shown(self.labels.restored(estimates))
 
     def save(self, path: AnyPath) -> None:
         """Write a folder. An older model there is replaced; anything else is left alone, with an error."""

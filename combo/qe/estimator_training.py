@@ -22,12 +22,12 @@ from combo.qe.crossfit import FOLDS, Crossfit, assign_folds
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator, Labels
 from combo.qe.families import advice, evidence_in, has_word_labels
-from combo.qe.gaps import bad_gaps, gap_inputs
-from combo.qe.labels import Scale, bad_tokens, labelled
+from combo.qe.labels import Scale, labelled
 from combo.qe.measures import pearson
 from combo.qe.regressors import AUTO, Examples, resolved
 from combo.qe.summary import Summary
-from combo.qe.tagger import Tagger, tagger_inputs
+from combo.qe.tagger import Tagger, gap_inputs, word_inputs
+from combo.qe.word_labels import bad_gaps, bad_tokens
 
 LEAST_SOURCES = 20
 
@@ -50,9 +50,12 @@ def train(
     """`models` may give a `source_lm`, a `target_lm` and a `word_model`. The rest are built from the data."""
     specs = regressor_specs(regressors, seed)
     added = [installed().resolve("feature", spec) for spec in features]
-    scale, job, models = scale_of(data, kind), data.job(), models or {}
+    models = models or {}
+    scale = scale_of(data, kind)
+    job = data.job()
     rows = _training_rows(data, job, scale)
-    folds, user_columns = assign_folds(rows), tuple(rows[0].columns or ())
+    folds = assign_folds(rows)
+    user_columns = tuple(rows[0].columns or ())
     shown = np.array([row.label for row in rows])
     learned = scale.learned(shown)
     labels = Labels(*(float(each(learned)) for each in (np.mean, np.std, np.min, np.max)))
@@ -65,41 +68,33 @@ def train(
         (plans, _, _), *parts = track(
             map_ordered(crossfit, range(-1, FOLDS), jobs), "features, folds", FOLDS + 1
         )
+        _, sentence_features, word_features = zip(*parts, strict=True)
         columns = crossfit.extractor(plans, folder).columns
-        values = _in_order([part[1] for part in parts], folds)
+        values = _in_order(sentence_features, folds)
         scaler = Scaler.of(values)
-        examples = Examples(
-            scaler(values), [row.source for row in rows], [row.hypothesis.text for row in rows]
-        )
-        blend, held_out, weights = fit_blend(
-            specs, examples, (learned - labels.mean) / labels.spread, folds, seed, jobs
-        )
-        (tagger, word_mcc), (gap_tagger, gap_mcc) = _UNTAGGED, _UNTAGGED
-        if has_word_labels(rows):
-            estimates = np.where(np.isnan(held_out[:, -1]), np.nanmean(held_out, axis=1), held_out[:, -1])
-            fitted = _fit_taggers(Batch(rows), [part[2] for part in parts], estimates, folds, seed)
-            (tagger, word_mcc), (gap_tagger, gap_mcc) = fitted
-        guesses = scale.shown((labels.mean + labels.spread * held_out).clip(labels.least, labels.greatest))
-        titles = [*(spec.name for spec in specs), *["blend"] * (len(specs) > 1)]
+        sources, texts = [row.source for row in rows], [row.hypothesis.text for row in rows]
+        examples = Examples(scaler(values), sources, texts)
+        blend, held_out, weights = fit_blend(specs, examples, labels.standardized(learned), folds, seed, jobs)
+        (tagger, word_mcc), (gap_tagger, gap_mcc) = _fit_taggers(rows, word_features, held_out, folds, seed)
         summary = Summary(
-            len(rows),
-            scale.kind,
-            list(dict.fromkeys(column.partition(".")[0] for column in columns)),
-            _merits(titles, guesses, shown, np.append(weights, 1)),
-            float(np.abs(shown - np.median(shown)).mean()),
-            word_mcc,
-            dict(advice(rows, list(models))),
-            gap_mcc,
+            segments=len(rows),
+            kind=scale.kind,
+            families=list(dict.fromkeys(column.partition(".")[0] for column in columns)),
+            regressors=_accuracy(specs, weights, scale.shown(labels.restored(held_out)), shown),
+            baseline_mae=float(np.abs(shown - np.median(shown)).mean()),
+            word_mcc=word_mcc,
+            advice=dict(advice(rows, list(models))),
+            gap_mcc=gap_mcc,
         )
-        known = (evidence_in(rows), user_columns, columns)
+        inputs = (evidence_in(rows), user_columns, columns)
         estimator = Estimator(
-            summary, tuple(plans), folder, *known, scaler, labels, blend, tagger, gap_tagger
+            summary, tuple(plans), folder, *inputs, scaler, labels, blend, tagger, gap_tagger
         )
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     weakref.finalize(estimator, shutil.rmtree, folder, ignore_errors=True)
-    if max(own["pearson"] for own in summary.regressors.values()) < 2 / np.sqrt(len(rows)):
+    if max(each["pearson"] for each in summary.regressors.values()) < 2 / np.sqrt(len(rows)):
         warn(
             "the estimator does no better than chance. Check that the labels are in the translations' order."
         )
@@ -131,37 +126,37 @@ def labelled_rows(data: Dataset, job: Job, scale: Scale) -> list[Row]:
             f"{len(data):,} segments are more than the limit of {MAX_LABELLED_SEGMENTS:,} for training. "
             f"Take a sample, or pass --first {MAX_LABELLED_SEGMENTS}."
         )
-    rows = labelled(data.rows(job, scale.kind == "rank"), scale, "label" in data.extras)
-    kept = [row for row in track(rows, "reading", len(data)) if row.label is not None]
-    if len(kept) < len(data) and kept:
-        warn(f"{len(data) - len(kept):,} of {len(data):,} segments have no label, and are left out.")
-    return kept
+    every = labelled(data.rows(job, scale.kind == "rank"), scale, "label" in data.extras)
+    rows = [row for row in track(every, "reading", len(data)) if row.label is not None]
+    if 0 < len(rows) < len(data):
+        warn(f"{len(data) - len(rows):,} of {len(data):,} segments have no label, and are left out.")
+    return rows
 
 
 def _training_rows(data: Dataset, job: Job, scale: Scale) -> list[Row]:
-    kept = labelled_rows(data, job, scale)
-    if scale.kind == "rank" and not kept:
+    rows = labelled_rows(data, job, scale)
+    if scale.kind == "rank" and not rows:
         raise ComboError("no ranking has two translations. Put those of one source on neighbouring rows.")
-    sources = {row.source for row in kept if row.tokens and row.segment.source_tokens}
+    sources = {row.source for row in rows if row.tokens and row.segment.source_tokens}
     if len(sources) < LEAST_SOURCES:
         raise ComboError(
             f"only {len(sources)} distinct sources have a translation and a label. Training needs at least "
             f"{LEAST_SOURCES}, and a thousand to be useful. `combo qe predict` also works without a model."
         )
-    if len({row.label for row in kept}) == 1:
+    if len({row.label for row in rows}) == 1:
         raise ComboError("every segment has the same label, so there is nothing to learn. Check the labels.")
-    learned = scale.learned(np.array([row.label for row in kept]))
+    learned = scale.learned(np.array([row.label for row in rows]))
     squares = (learned - learned.mean()) ** 2
     if squares.max() > squares.sum() / 2:
-        row = kept[squares.argmax()]
+        row = rows[squares.argmax()]
         warn(
             f"the label of segment {row.index + 1:,}, {row.label:g}, is far from all others. Is it a slip or a total?"
         )
-    if len(kept) < _FEW_SEGMENTS:
+    if len(rows) < _FEW_SEGMENTS:
         warn(
-            f"{len(kept)} segments are few to learn from, so expect wide intervals. Aim for a thousand or more."
+            f"{len(rows)} segments are few to learn from, so expect wide intervals. Aim for a thousand or more."
         )
-    return kept
+    return rows
 
 
 def _in_order(parts: Sequence[Matrix], folds: Indices) -> Matrix:
@@ -170,37 +165,43 @@ def _in_order(parts: Sequence[Matrix], folds: Indices) -> Matrix:
 
 
 def _fit_taggers(
-    batch: Batch, parts: Sequence[Matrix], estimates: Vector, folds: Indices, seed: int
+    rows: Sequence[Row], features_by_fold: Sequence[Matrix], held_out: Matrix, folds: Indices, seed: int
 ) -> tuple[_Tagging, _Tagging]:
     """For words, and for gaps."""
 
-    def fit(inputs: Matrix, bad: Mask, known: Mask, sizes: Indices, spaced: bool) -> _Tagging:
-        own = np.repeat(folds, sizes)
-        if any(len(set(own[known & (bad == mark)].tolist())) < 2 for mark in (False, True)):
+    def fit(inputs: Matrix, bad: Mask, known: Mask, tag_folds: Indices, spaced: bool) -> _Tagging:
+        if any(len(set(tag_folds[known & (bad == mark)].tolist())) < 2 for mark in (False, True)):
             return _UNTAGGED
-        return Tagger.fit(inputs[known], bad[known], own[known], spaced, seed)
+        return Tagger.fit(inputs[known], bad[known], tag_folds[known], spaced, seed)
 
-    lengths, rows = batch.spellings.lengths, batch.rows
-    words = _in_order(parts, np.repeat(folds, lengths))
-    tagging = fit(
-        tagger_inputs(words, lengths, estimates), *bad_tokens(batch), lengths, any(row.tags for row in rows)
-    )
-    if tagging[0] is None:
+    if not has_word_labels(rows):
+        return _UNTAGGED, _UNTAGGED
+    batch = Batch(rows)
+    estimates = np.where(np.isnan(held_out[:, -1]), np.nanmean(held_out, axis=1), held_out[:, -1])
+    word_folds, gap_folds = (np.repeat(folds, batch.spellings.lengths + more) for more in (0, 1))
+    features = _in_order(features_by_fold, word_folds)
+    has_tags, has_gaps = any(row.tags for row in rows), any(row.gaps for row in rows)
+    words = fit(word_inputs(features, batch, estimates), *bad_tokens(batch), word_folds, has_tags)
+    if words is _UNTAGGED:
         warn("too few segments have both OK and BAD words, so the estimator will not tag words.")
         return _UNTAGGED, _UNTAGGED
-    return tagging, fit(
-        gap_inputs(words, batch, estimates), *bad_gaps(batch), lengths + 1, any(row.gaps for row in rows)
-    )
+    return words, fit(gap_inputs(features, batch, estimates), *bad_gaps(batch), gap_folds, has_gaps)
 
 
-def _merits(
-    titles: Sequence[str], guesses: Matrix, labels: Vector, weights: Vector
+def _accuracy(
+    specs: Sequence[Spec], weights: Vector, held_out: Matrix, labels: Vector
 ) -> dict[str, dict[str, float]]:
-    merits, tested = {}, ~np.isnan(guesses[:, -1])
-    for place, (title, own, weight) in enumerate(zip(titles, guesses[tested].T, weights, strict=False), 1):
-        merits[f"{title} ({place})" if titles.count(title) > 1 else title] = {
-            "mae": float(np.abs(own - labels[tested]).mean()),
-            "pearson": pearson(own, labels[tested]) or 0.0,
+    """Of each regressor, and of the blend if there are several."""
+    names = [spec.name for spec in specs]
+    if len(names) > 1:
+        names.append("blend")
+    tested = ~np.isnan(held_out[:, -1])
+    results = zip(names, held_out[tested].T, [*weights, 1], strict=False)
+    return {
+        f"{name} ({place})" if names.count(name) > 1 else name: {
+            "mae": float(np.abs(estimates - labels[tested]).mean()),
+            "pearson": pearson(estimates, labels[tested]) or 0.0,
             "weight": float(weight),
         }
-    return merits
+        for place, (name, estimates, weight) in enumerate(results, 1)
+    }

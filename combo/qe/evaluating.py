@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from combo.base.arrays import Indices
 from combo.base.errors import ComboError, warn
 from combo.base.tables import format_table
 from combo.qe import measures
@@ -12,11 +13,11 @@ from combo.qe.batch import Batch, Row
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
 from combo.qe.estimator_training import scale_of
-from combo.qe.gaps import Omission, bad_gaps, gap_starts, spaced_gaps
-from combo.qe.labels import bad_tokens, labelled, spaced_words
+from combo.qe.labels import labelled
 from combo.qe.measures import Skipping
-from combo.qe.predicting import DEFAULT_LEVEL, Estimate, predict
-from combo.qe.tagger import matthews_of, spaced_tags
+from combo.qe.predicting import DEFAULT_LEVEL, predict
+from combo.qe.tagger import Omission, Word, confusion, matthews_of, spaced_gaps, spaced_tags
+from combo.qe.word_labels import bad_gaps, bad_tokens, gap_starts, spaced_words
 
 DEFAULT_PRECISION = 0.9
 _COVERAGE_SLACK = 0.03
@@ -76,7 +77,8 @@ def evaluate(
     """
     if not 0 < precision <= 1:
         raise ComboError(f"--precision must lie between 0 and 1, such as 0.9, not {precision:g}.")
-    given, job = "label" in data.extras, data.job()
+    job = data.job()
+    given = "label" in data.extras
     scale = scale_of(data, kind or (model.scale.kind if model and given else None))
     comparable = model is not None and model.scale == scale
     if model and not comparable:
@@ -85,43 +87,45 @@ def evaluate(
         )
     rows = labelled(data.rows(job, scale.kind == "rank"), scale, given)
     tagged = bool({"post_edit", "tags"} & set(data.extras))
-    found, words, gaps = [], np.zeros(4, int), np.zeros(4, int)
+    found = []
+    words, gaps = np.zeros((2, 4), int)
     for row, estimate in zip(rows, predict(data, model, level, tagged, jobs, job), strict=True):
         if row.label is not None:
             found.append((row.label, row.segment.index, estimate.score, *(estimate.interval or (0, 0))))
         if model and model.tagger and estimate.words is not None:
-            words += _word_counts(row, estimate, model.tagger.spaced)
+            words += _word_counts(row, estimate.words, model.tagger.spaced)
         if estimate.omissions is not None:
             gaps += _gap_counts(row, estimate.omissions)
     if not found:
         raise ComboError("no segment has a label, so there is nothing to measure.")
     labels, rankings, scores, lows, highs = np.array(found).T
     sign = model.scale.sign if model else 1
-    merits, truths = sign * scores, scale.sign * labels
+    predicted, gold = sign * scores, scale.sign * labels  # higher is better in both
     results: dict[str, float | None] = {}
     if comparable:
         results |= {"mae": np.abs(scores - labels).mean(), "rmse": np.sqrt(np.mean((scores - labels) ** 2))}
     results |= {
-        "pearson": measures.pearson(merits, truths),
-        "spearman": measures.spearman(merits, truths),
-        "kendall": measures.ranking_tau(merits, truths, rankings)
+        "pearson": measures.pearson(predicted, gold),
+        "spearman": measures.spearman(predicted, gold),
+        "kendall": measures.ranking_tau(predicted, gold, rankings)
         if scale.kind == "rank"
-        else measures.kendall(merits, truths),
-        "delta_avg": measures.delta_average(merits, truths),
+        else measures.kendall(predicted, gold),
+        "delta_avg": measures.delta_average(predicted, gold),
     }
     if comparable:
         inside = (lows - 1e-9 <= labels) & (labels <= highs + 1e-9)
         results |= {"coverage": inside.mean(), "interval_width": (highs - lows).mean()}
         _check_coverage(float(inside.mean()), level, len(labels))
     if words.any():
+        _, alarms, misses, hits = words
         results |= {
             "word_mcc": matthews_of(words),
-            "word_f1_bad": 2 * words[3] / max(words[1:] @ [1, 1, 2], 1),
+            "word_f1_bad": 2 * hits / max(2 * hits + alarms + misses, 1),
         }
     if gaps.any():
         results["gap_mcc"] = matthews_of(gaps)
     quality = float(np.median(labels)) if quality is None else quality
-    count, threshold = measures.skippable(merits, truths >= scale.sign * quality, precision)
+    count, threshold = measures.skippable(predicted, gold >= scale.sign * quality, precision)
     skipping = Skipping(quality, precision, count, None if threshold is None else sign * threshold)
     plain = {name: None if value is None else float(value) for name, value in results.items()}
     return Evaluation(len(labels), plain, skipping, sign > 0)
@@ -135,24 +139,22 @@ def _check_coverage(share: float, level: float, size: int) -> None:
         )
 
 
-def _gap_counts(row: Row, omissions: tuple[Omission, ...]) -> np.ndarray:
+def _gap_counts(row: Row, omissions: tuple[Omission, ...]) -> Indices:
+    text = row.hypothesis.text
     if row.gaps:
-        actual, predicted = np.array(row.gaps), np.array(spaced_gaps(row.hypothesis.text, omissions))
-        return np.bincount(2 * actual + predicted, minlength=4)
+        return confusion(spaced_gaps(text, omissions), row.gaps)
     actual, known = bad_gaps(Batch([row]))
-    predicted = np.isin(gap_starts(row), [each.start for each in omissions])
-    return np.bincount((2 * actual + predicted)[known], minlength=4)
+    predicted = np.isin(gap_starts(text, row.tokens), [each.start for each in omissions])
+    return confusion(predicted[known], actual[known])
 
 
-def _word_counts(row: Row, estimate: Estimate, spaced: bool) -> np.ndarray:
-    """Of words rightly OK, wrongly BAD, wrongly OK and rightly BAD."""
-    words, text = estimate.words or (), row.hypothesis.text
+def _word_counts(row: Row, words: tuple[Word, ...], spaced: bool) -> Indices:
+    text = row.hypothesis.text
     if row.tags:
-        actual, predicted = np.array(row.tags), spaced_tags(text, words)
-    elif row.post_edit is not None:
-        actual, predicted = bad_tokens(Batch([row]))[0], [word.tag == "BAD" for word in words]
-        if spaced:
-            actual = np.bincount(spaced_words(text, row.tokens), actual, len(words)) > 0
-    else:
+        return confusion(spaced_tags(text, words), row.tags)
+    if row.post_edit is None:
         return np.zeros(4, int)
-    return np.bincount(2 * actual + np.array(predicted, bool), minlength=4)
+    actual, _ = bad_tokens(Batch([row]))
+    if spaced:
+        actual = np.bincount(spaced_words(text, row.tokens), actual, len(words)) > 0
+    return confusion([word.tag == "BAD" for word in words], actual)

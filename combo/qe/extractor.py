@@ -28,8 +28,8 @@ class Extractor:
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        own = (column for component in self.components for column in component.columns)
-        return (*own, *(f"columns.{name}" for name in self.user_columns))
+        computed = (column for component in self.components for column in component.columns)
+        return (*computed, *(f"columns.{name}" for name in self.user_columns))
 
     def prepared(self, sample: Sequence[Segment], but: Sequence[bool]) -> "Extractor":
         """After the plugins have had their look at the first segments, except those marked in `but`."""
@@ -42,8 +42,8 @@ class Extractor:
     def __call__(self, batch: Batch) -> Matrix:
         blocks = [_masked(_values(component, batch), component, batch, 1) for component in self.components]
         given = (row.columns or row.hypothesis.features for row in batch.rows)
-        own = np.array([[values.get(name, np.nan) for name in self.user_columns] for values in given], float)
-        return np.hstack([*blocks, np.where(np.isfinite(own), own, np.nan)])
+        user = np.array([[values.get(name, np.nan) for name in self.user_columns] for values in given], float)
+        return np.hstack([*blocks, np.where(np.isfinite(user), user, np.nan)])
 
     def words(self, batch: Batch) -> Matrix:
         """A row for each token of the batch, from the plugins that describe words."""

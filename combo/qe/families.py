@@ -63,7 +63,7 @@ def has_word_labels(rows: Sequence[Row]) -> bool:
 
 def families(rows: Sequence[Row], models: Mapping[str, Path], stems: bool) -> list[Spec]:
     """`models` has the paths of `source_lm`, `target_lm` and `word_model`, which may be one of `stems`."""
-    evidence, words = evidence_in(rows), {"model": models["word_model"], "stems": stems}
+    words = {"model": models["word_model"], "stems": stems}
     specs = [
         *(Spec(name, {"path": models[name]}) for name in ("source_lm", "target_lm")),
         Spec("adequacy", words),
@@ -78,8 +78,10 @@ def families(rows: Sequence[Row], models: Mapping[str, Path], stems: bool) -> li
         "trees": [Spec("clauses")],
         "parses": [Spec("cohesion", words)],
     }
-    specs += [spec for name in evidence for spec in optional.get(name, ())]
-    return specs + [Spec("error_rate")] * has_word_labels(rows)
+    specs += [spec for name in evidence_in(rows) for spec in optional.get(name, ())]
+    if has_word_labels(rows):
+        specs.append(Spec("error_rate"))
+    return specs
 
 
 def advice(rows: Sequence[Row], given_models: Sequence[str]) -> list[tuple[str, str]]:

@@ -7,14 +7,12 @@ from itertools import groupby
 
 import numpy as np
 
-from combo.base.arrays import Indices, Mask, Vector
+from combo.base.arrays import Vector
 from combo.base.errors import ComboError, unknown
 from combo.base.ngrams import Numbered
 from combo.base.text.normalize import fold
-from combo.base.text.tokens import spans
-from combo.core.metrics._ter import edits
-from combo.core.metrics.ter import ter_links
-from combo.qe.batch import Batch, Row
+from combo.core.metrics.ter import pairwise_ter
+from combo.qe.batch import Row
 
 KINDS = ("score", "error", "time", "rank")
 _TELLING_NAMES = {"error": "h?ter|errors?", "time": "times?|seconds", "rank": "ranks?"}
@@ -37,12 +35,11 @@ class Scale:
     def named(cls, name: str) -> "Scale":
         """What a file or column of this name holds."""
         words = re.findall("[a-z]+", name.lower())
-        told = (
-            kind
-            for kind, told in _TELLING_NAMES.items()
-            if any(re.fullmatch(told, word) for word in words[-2:])
-        )
-        return cls("score" if {"score", "scores"} & set(words) else next(told, "score"))
+        if not {"score", "scores"} & set(words):
+            for kind, pattern in _TELLING_NAMES.items():
+                if any(re.fullmatch(pattern, word) for word in words[-2:]):
+                    return cls(kind)
+        return cls("score")
 
     @property
     def sign(self) -> int:
@@ -79,45 +76,16 @@ def _with_wins(ranking: list[Row]) -> list[Row]:
     """A tie is half a win. A negative rank is a blank, as in WMT's files."""
     ranks = [row.label for row in ranking if row.label is not None and row.label >= 0]
     for row in ranking:
-        own, row.label = row.label, None
-        if own is not None and own >= 0 and len(ranks) > 1:
-            row.label = (sum((own < rank) + (own == rank) / 2 for rank in ranks) - 0.5) / (len(ranks) - 1)
+        if row.label is None or row.label < 0 or len(ranks) < 2:
+            row.label = None
+            continue
+        wins = sum(row.label < rank for rank in ranks)
+        ties = ranks.count(row.label) - 1
+        row.label = (wins + ties / 2) / (len(ranks) - 1)
     return ranking
 
 
 def hter(tokens: Sequence[str], edited: Sequence[str]) -> float:
     """TER's edits for each token of the post-edit, in lower case, and at most 1."""
     pair = Numbered.of([tokens, edited]).mapped(fold)
-    count = edits(pair.symbols, pair.offsets, np.array([0]), np.array([1]))[0, 0]
-    return min(float(count) / max(len(edited), 1), 1.0)
-
-
-def bad_tokens(batch: Batch) -> tuple[Mask, Mask]:
-    """For each token of the batch, whether it is BAD, and whether that is known."""
-    marks = np.concatenate([_marks(row) for row in batch.rows])
-    return marks > 0, marks >= 0
-
-
-def _marks(row: Row) -> Indices:
-    if row.tags:
-        return np.array(row.tags, int)[spaced_words(row.hypothesis.text, row.tokens)]
-    if row.post_edit is None:
-        return np.full(len(row.tokens), -1)
-    return 1 * ~partners_in_post_edit(row)[1]
-
-
-def partners_in_post_edit(row: Row) -> tuple[Indices, Mask]:
-    """For each token, the place of the one that TER keeps or puts for it, or -1; and whether it is kept."""
-    pair, size = Numbered.of([row.tokens, row.edited]).mapped(fold), len(row.tokens)
-    partners = ter_links(pair)[1, :size]
-    return np.maximum(partners - size, -1), (partners >= 0) & (pair.symbols[partners] == pair.symbols[:size])
-
-
-def token_starts(text: str, tokens: Sequence[str]) -> list[int]:
-    return [start for start, _ in spans(text, tokens)]
-
-
-def spaced_words(text: str, tokens: Sequence[str]) -> Indices:
-    """For each token, the place in text.split() of the word in which it starts."""
-    starts = token_starts(text, text.split())
-    return np.searchsorted(starts, token_starts(text, tokens), side="right").clip(1) - 1
+    return min(float(pairwise_ter(pair, np.array([0]), np.array([1]))[0, 0]), 1.0)

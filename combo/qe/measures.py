@@ -47,8 +47,8 @@ def delta_average(estimates: Vector, labels: Vector) -> float | None:
     heads = _ranked(estimates, labels).cumsum() / np.arange(1, size + 1)
     quantiles, total = np.arange(2, size // 2 + 1), 0.0
     for width in np.unique(size // quantiles).tolist():
-        own = quantiles[size // quantiles == width]
-        total += (heads[width - 1 :: width].cumsum()[own - 2] / (own - 1)).sum()
+        counts = quantiles[size // quantiles == width]
+        total += (heads[width - 1 :: width].cumsum()[counts - 2] / (counts - 1)).sum()
     return float(total / len(quantiles) - labels.mean())
 
 

@@ -16,8 +16,7 @@ from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator
 from combo.qe.extractor import Extractor
 from combo.qe.families import EVIDENCE, evidence_in
-from combo.qe.gaps import Omission, omissions
-from combo.qe.tagger import Word, tagger_inputs
+from combo.qe.tagger import Omission, Word
 from combo.qe.untrained import CONFIDENCE, untrained_extractor, untrained_scores
 
 DRIVERS = 3
@@ -61,7 +60,8 @@ def predict(
     sample = head[0]
     task: _Trained | _Untrained
     if model is None:
-        task = _Untrained(untrained_extractor(evidence := evidence_in(sample), job))
+        evidence = evidence_in(sample)
+        task = _Untrained(untrained_extractor(evidence, job))
         _warn_uncalibrated(evidence)
     else:
         extractor = model.prepared(job, sample)
@@ -90,26 +90,25 @@ class _Trained:
     words: bool
 
     def __call__(self, rows: list[Row]) -> list[Estimate]:
-        model, batch = self.model, Batch(rows)
+        model = self.model
+        batch = Batch(rows)
         features, estimates, effects = model.judge(batch, self.extractor(batch))
         scores = model.shown(estimates)
         intervals = model.shown(model.blend.interval(features, estimates, self.level))
         # Times are learned as logarithms, so an effect on one grows with it.
         units = model.labels.spread * (scores[:, None] + 1 if model.scale.kind == "time" else 1)
-        words: list[tuple[Word, ...] | None] = [None] * len(rows)
-        missing: Sequence[tuple[Omission, ...] | None] = [None] * len(rows)
+        words: Sequence[tuple[Word, ...] | None] = [None] * len(rows)
+        omissions: Sequence[tuple[Omission, ...] | None] = [None] * len(rows)
         if self.words and model.tagger:
-            described = self.extractor.words(batch)
-            inputs = tagger_inputs(described, batch.spellings.lengths, estimates)
-            chances = np.split(model.tagger.chances(inputs), batch.spellings.offsets[1:-1])
-            words = list(map(model.tagger.words, rows, chances))
+            word_features = self.extractor.words(batch)
+            words = model.tagger.words(word_features, batch, estimates)
             if model.gap_tagger:
-                missing = omissions(model.gap_tagger, described, batch, estimates)
+                omissions = model.gap_tagger.omissions(word_features, batch, estimates)
         drivers = _drivers(effects * units, model.columns)
-        found = zip(scores.tolist(), intervals.tolist(), drivers, words, missing, strict=True)
+        details = zip(scores.tolist(), map(tuple, intervals.tolist()), drivers, words, omissions, strict=True)
         return [
-            Estimate(row.index, row.source, row.hypothesis.text, score, (low, high), moved, tags, gaps)
-            for row, (score, (low, high), moved, tags, gaps) in zip(rows, found, strict=True)
+            Estimate(row.index, row.source, row.hypothesis.text, *each)
+            for row, each in zip(rows, details, strict=True)
         ]
 
 
@@ -118,7 +117,8 @@ class _Untrained:
     extractor: Extractor
 
     def __call__(self, rows: list[Row]) -> list[Estimate]:
-        batch, columns = Batch(rows), self.extractor.columns
+        batch = Batch(rows)
+        columns = self.extractor.columns
         scores, effects = untrained_scores(batch, self.extractor(batch), columns)
         return [
             Estimate(row.index, row.source, row.hypothesis.text, score, None, drivers)
@@ -129,6 +129,6 @@ class _Untrained:
 def _drivers(effects: Matrix, columns: tuple[str, ...]) -> list[dict[str, float]]:
     places = np.argsort(-np.abs(effects), axis=1, kind="stable")[:, :DRIVERS]
     return [
-        {columns[place]: size for place, size in zip(own, sizes, strict=True) if size}
-        for own, sizes in zip(places.tolist(), np.take_along_axis(effects, places, 1).tolist(), strict=True)
+        {columns[place]: size for place, size in zip(row, sizes, strict=True) if size}
+        for row, sizes in zip(places.tolist(), np.take_along_axis(effects, places, 1).tolist(), strict=True)
     ]

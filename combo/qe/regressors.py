@@ -1,7 +1,7 @@
 """What a regressor must do, and calling one so that its mistakes become errors and not estimates."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -47,8 +47,8 @@ def resolved(spec: str | Spec) -> Spec:
 def fit(spec: Spec, examples: Examples, labels: Vector, seed: int) -> State:
     regressor: Regressor = installed().create("regressor", spec)
     state = regressor.fit(examples, labels, seed)
-    if not (isinstance(state, Mapping) and all(map(_is_plain, state.values()))):
-        raise _faulty(spec, "a dict of numpy arrays that hold no objects from `fit`")
+    if not (isinstance(state, Mapping) and all(map(_is_plain, state, state.values()))):
+        raise _faulty(spec, "from `fit` a dict of names and numpy arrays that hold no objects")
     return {name: np.asarray(array) for name, array in state.items()}
 
 
@@ -67,8 +67,8 @@ def explain(spec: Spec, state: State, examples: Examples) -> tuple[Vector, Matri
     return np.asarray(estimates), np.asarray(effects)
 
 
-def _is_plain(array: Any) -> bool:
-    return isinstance(array, np.ndarray | np.generic) and not array.dtype.hasobject
+def _is_plain(name: object, array: object) -> bool:
+    return isinstance(name, str) and isinstance(array, np.ndarray | np.generic) and not array.dtype.hasobject
 
 
 def _faulty(spec: Spec, wanted: str) -> ComboError:

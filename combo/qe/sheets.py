@@ -43,7 +43,7 @@ class Sheet:
         self.size = max(filled, default=0)
 
     def find(self, name: str) -> str | None:
-        return next((own for own in self.names if own.casefold() == name.casefold()), None)
+        return next((column for column in self.names if column.casefold() == name.casefold()), None)
 
     def usual(self, role: str, flag: str) -> str | None:
         """The column whose name says that it plays this role."""

@@ -30,8 +30,8 @@ class Summary:
 
     def __str__(self) -> str:
         rows = [
-            [name, f"{own['mae']:.3f}", f"{own['pearson']:.3f}", f"{own['weight']:.2f}"]
-            for name, own in self.regressors.items()
+            [name, f"{each['mae']:.3f}", f"{each['pearson']:.3f}", f"{each['weight']:.2f}"]
+            for name, each in self.regressors.items()
         ]
         guess = ["(always the median)", f"{self.baseline_mae:.3f}", "", ""]
         parts = [

@@ -1,16 +1,17 @@
-"""OK and BAD tags for words, by boosted trees over the features of a token, its neighbours and its sentence."""
+"""OK and BAD tags for words and gaps, by boosted trees over the features of nearby tokens and the sentence."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.logistic import sigmoid
-from combo.qe.batch import Row
+from combo.qe.batch import Batch, Row
 from combo.qe.forest import Forest
-from combo.qe.labels import spaced_words, token_starts
 from combo.qe.ragged import Ragged
+from combo.qe.word_labels import gap_starts, spaced_words, token_starts
 
 MOST_TOKENS = 500_000
 _THRESHOLDS = 500
@@ -28,11 +29,17 @@ class Word(NamedTuple):
     """That it is BAD."""
 
 
+class Omission(NamedTuple):
+    start: int
+    """The place in the translation of the character before which something is missing."""
+    chance: float
+
+
 @dataclass(frozen=True)
 class Tagger:
     forest: Forest
     threshold: float
-    """The chance from which a word is BAD: that with the best held-out Matthews correlation."""
+    """The probability from which a word is BAD: that with the best held-out Matthews correlation."""
     spaced: bool
     """Whether words are what stands between spaces, as in a file of tags, rather than Combo's tokens."""
 
@@ -42,34 +49,63 @@ class Tagger:
     ) -> tuple["Tagger", float]:
         """With its Matthews correlation on the tokens of the first fold, when that is held out."""
         held = folds == folds.min()
-        chances = sigmoid(_boost(inputs[~held], bad[~held], seed).apply(inputs[held], explain=False)[0])
-        # Halfway between two chances, so that a threshold still holds for the model that has seen every fold.
-        levels = np.unique(chances)
+        posteriors = _posteriors(_boost(inputs[~held], bad[~held], seed), inputs[held])
+        # Halfway between two values, so that a threshold still holds for the model that has seen every fold.
+        levels = np.unique(posteriors)
         cuts = (levels[1:] + levels[:-1]) / 2
         tried = np.append(cuts[:: 1 + len(cuts) // _THRESHOLDS], 1.0)
-        merit, threshold = max((matthews(chances >= each, bad[held]), float(each)) for each in tried)
-        return cls(_boost(inputs, bad, seed), threshold, spaced), merit
+        mcc, threshold = max((matthews(posteriors >= each, bad[held]), float(each)) for each in tried)
+        return cls(_boost(inputs, bad, seed), threshold, spaced), mcc
 
-    def chances(self, inputs: Matrix) -> Vector:
-        return sigmoid(self.forest.apply(inputs, explain=False)[0])
+    def words(self, features: Matrix, batch: Batch, estimates: Vector) -> list[tuple[Word, ...]]:
+        """Each row's words. `features` has a row for each token, and `estimates` an entry for each sentence."""
+        posteriors = _posteriors(self.forest, word_inputs(features, batch, estimates))
+        return list(map(self._words_of, batch.rows, np.split(posteriors, batch.spellings.offsets[1:-1])))
 
-    def words(self, row: Row, chances: Vector) -> tuple[Word, ...]:
-        """From the chances of the row's tokens."""
+    def omissions(self, features: Matrix, batch: Batch, estimates: Vector) -> list[tuple[Omission, ...]]:
+        """Each row's BAD gaps."""
+        posteriors = _posteriors(self.forest, gap_inputs(features, batch, estimates))
+        ends = (batch.spellings.lengths + 1).cumsum()
+        return list(map(self._omissions_of, batch.rows, np.split(posteriors, ends[:-1])))
+
+    def _words_of(self, row: Row, posteriors: Vector) -> tuple[Word, ...]:
         text, words = row.hypothesis.text, row.tokens
         if self.spaced:
-            owners, words = spaced_words(text, words), text.split()
-            chances = np.bincount(owners, chances, len(words)) / np.bincount(owners, None, len(words)).clip(1)
+            words = text.split()
+            owners = spaced_words(text, row.tokens)
+            sizes = np.bincount(owners, None, len(words)).clip(1)
+            posteriors = np.bincount(owners, posteriors, len(words)) / sizes
         return tuple(
             Word(word, start, "BAD" if chance >= self.threshold else "OK", chance)
-            for word, start, chance in zip(words, token_starts(text, words), chances.tolist(), strict=True)
+            for word, start, chance in zip(words, token_starts(text, words), posteriors.tolist(), strict=True)
         )
 
+    def _omissions_of(self, row: Row, posteriors: Vector) -> tuple[Omission, ...]:
+        """A tagger that learned from words between spaces marks no gap inside a word."""
+        text = row.hypothesis.text
+        starts = gap_starts(text, row.tokens)
+        allowed = set(gap_starts(text, text.split()) if self.spaced else starts)
+        gaps = map(Omission, starts, posteriors.tolist())
+        return tuple(gap for gap in gaps if gap.chance >= self.threshold and gap.start in allowed)
 
-def tagger_inputs(words: Matrix, lengths: Indices, estimates: Vector) -> Matrix:
-    """`words` has the features of each token, and `estimates` that of each sentence."""
-    own, offsets = np.nan_to_num(words, nan=UNKNOWN).astype(np.float32), np.append(0, lengths.cumsum())
-    sentence = np.repeat(np.column_stack([estimates, lengths]).astype(np.float32), lengths, axis=0)
-    return np.hstack([own, *(Ragged(offsets).shifted(own, step, UNKNOWN) for step in (-1, 1)), sentence])
+
+def word_inputs(features: Matrix, batch: Batch, estimates: Vector) -> Matrix:
+    """The features of each token, of its two neighbours and of its sentence."""
+    features = np.nan_to_num(features, nan=UNKNOWN).astype(np.float32)
+    sentences = Ragged(batch.spellings.offsets)
+    neighbours = (sentences.shifted(features, step, UNKNOWN) for step in (-1, 1))
+    sentence = np.column_stack([estimates, sentences.lengths]).astype(np.float32)
+    return np.hstack([features, *neighbours, np.repeat(sentence, sentences.lengths, axis=0)])
+
+
+def gap_inputs(features: Matrix, batch: Batch, estimates: Vector) -> Matrix:
+    """The features of the tokens on either side of each gap, and of its sentence."""
+    features = np.nan_to_num(features, nan=UNKNOWN).astype(np.float32)
+    offsets = batch.spellings.offsets
+    sides = (np.insert(features, edges, UNKNOWN, axis=0) for edges in (offsets[:-1], offsets[1:]))
+    shortness = (batch.sources.lengths + 1) / (batch.lengths + 1)
+    sentence = np.column_stack([estimates, batch.lengths, shortness]).astype(np.float32)
+    return np.hstack([*sides, np.repeat(sentence, batch.spellings.lengths + 1, axis=0)])
 
 
 def spaced_tags(text: str, words: tuple[Word, ...]) -> list[bool]:
@@ -79,15 +115,30 @@ def spaced_tags(text: str, words: tuple[Word, ...]) -> list[bool]:
     return np.isin(np.arange(len(starts)), bad).tolist()
 
 
+def spaced_gaps(text: str, omissions: tuple[Omission, ...]) -> list[bool]:
+    """For the gap before each word between spaces, and the last. One inside a word counts for the next."""
+    starts = gap_starts(text, text.split())
+    bad = np.searchsorted(starts, [each.start for each in omissions])
+    return np.isin(np.arange(len(starts)), bad).tolist()
+
+
+def confusion(predicted: ArrayLike, actual: ArrayLike) -> Indices:
+    """The numbers of tags that are rightly OK, wrongly BAD, wrongly OK and rightly BAD."""
+    return np.bincount(2 * np.array(actual, bool) + np.array(predicted, bool), minlength=4)
+
+
 def matthews(predicted: Mask, actual: Mask) -> float:
-    return matthews_of(np.bincount(2 * actual + predicted, minlength=4))
+    return matthews_of(confusion(predicted, actual))
 
 
 def matthews_of(counts: Indices) -> float:
-    """From the numbers of words rightly OK, wrongly BAD, wrongly OK and rightly BAD."""
     ok, alarms, misses, bad = counts.astype(float)
     spread = np.sqrt((bad + alarms) * (bad + misses) * (ok + alarms) * (ok + misses))
     return float((bad * ok - alarms * misses) / spread) if spread else 0.0
+
+
+def _posteriors(forest: Forest, inputs: Matrix) -> Vector:
+    return sigmoid(forest.apply(inputs, explain=False)[0])
 
 
 def _boost(inputs: Matrix, bad: Mask, seed: int) -> Forest:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from combo.core.graph import Hypergraph
     from combo.core.matching import Matcher
     from combo.core.metrics import metric_named
+    from combo.core.metrics.ter import pairwise_ter, ter_statistics
     from combo.core.plugins.protocols import State
     from combo.core.plugins.spec import at_least
     from combo.core.similarity import expected_utility
@@ -22,18 +23,18 @@ if TYPE_CHECKING:
     from combo.io.changes import cached_until_changed
     from combo.models.align.model import WordModel
     from combo.models.align.model import load as open_word_model
-    from combo.models.align.pairs import Pairs
+    from combo.models.align.pairs import Pairs as NumberedPairs
     from combo.models.consensus.posteriors import NgramPosteriors
     from combo.models.lm.base import LanguageModel
-    from combo.models.lm.mismatch import check_fit
+    from combo.models.lm.mismatch import check_fit as check_vocabulary
     from combo.models.lm.opening import open_lm
     from combo.models.neural import require as require_neural
     from combo.qe.batch import Batch
     from combo.qe.forest import Forest
-    from combo.qe.labels import bad_tokens
     from combo.qe.ragged import Ragged
     from combo.qe.regressors import Examples
     from combo.qe.stems import stemmed
+    from combo.qe.word_labels import bad_tokens
     from combo.toolkit.aligners import aligner_named
     from combo.toolkit.corpus_index import IndexPlugin
     from combo.toolkit.neural import CrossEncoder, EmbeddingPlugin, open_neural_lm
@@ -58,7 +59,7 @@ __all__ = [
     "NgramPosteriors",
     "NgramTable",
     "Numbered",
-    "Pairs",
+    "NumberedPairs",
     "Ragged",
     "State",
     "TokenKind",
@@ -68,7 +69,7 @@ __all__ = [
     "at_least",
     "bad_tokens",
     "cached_until_changed",
-    "check_fit",
+    "check_vocabulary",
     "expected_utility",
     "fold",
     "letters_of",
@@ -77,10 +78,12 @@ __all__ = [
     "open_lm",
     "open_neural_lm",
     "open_word_model",
+    "pairwise_ter",
     "read_scores",
     "require_neural",
     "split_verbatim",
     "stemmed",
+    "ter_statistics",
     "token_kind",
     "tokenize",
     "unknown",
@@ -99,30 +102,37 @@ _HOMES = {
     "core.graph": ("Hypergraph",),
     "core.matching": ("Matcher",),
     "core.metrics": ("metric_named",),
+    "core.metrics.ter": ("pairwise_ter", "ter_statistics"),
     "core.plugins.protocols": ("State",),
     "core.plugins.spec": ("at_least",),
     "core.similarity": ("expected_utility",),
     "flow.tuning.human": ("HUMAN_SCORE",),
     "io.changes": ("cached_until_changed",),
     "models.align.model": ("WordModel", "open_word_model"),
-    "models.align.pairs": ("Pairs",),
+    "models.align.pairs": ("NumberedPairs",),
     "models.consensus.posteriors": ("NgramPosteriors",),
     "models.lm.base": ("LanguageModel",),
-    "models.lm.mismatch": ("check_fit",),
+    "models.lm.mismatch": ("check_vocabulary",),
     "models.lm.opening": ("open_lm",),
     "models.neural": ("require_neural",),
     "qe.batch": ("Batch",),
     "qe.forest": ("Forest",),
-    "qe.labels": ("bad_tokens",),
     "qe.ragged": ("Ragged",),
     "qe.regressors": ("Examples",),
     "qe.stems": ("stemmed",),
+    "qe.word_labels": ("bad_tokens",),
     "toolkit.aligners": ("aligner_named",),
     "toolkit.corpus_index": ("IndexPlugin",),
     "toolkit.neural": ("CrossEncoder", "EmbeddingPlugin", "open_neural_lm"),
     "toolkit.scores": ("read_scores",),
 }
-_INTERNAL_NAMES = {"HUMAN_SCORE": "JUDGEMENT", "open_word_model": "load", "require_neural": "require"}
+_INTERNAL_NAMES = {
+    "HUMAN_SCORE": "JUDGEMENT",
+    "open_word_model": "load",
+    "NumberedPairs": "Pairs",
+    "check_vocabulary": "check_fit",
+    "require_neural": "require",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,7 +12,7 @@ from combo.toolkit import (
     MAX_ALIGNED_TOKENS,
     Batch,
     Matrix,
-    Pairs,
+    NumberedPairs,
     Ragged,
     WordModel,
     open_word_model,
@@ -52,16 +52,16 @@ class Adequacy(Lexicon, Alignment):
         model.check_coverage(model.coverage(self.pairs(firsts)))
         return self
 
-    def pairs(self, segment: Segment) -> Pairs:
+    def pairs(self, segment: Segment) -> NumberedPairs:
         return segment.cached(self._encode)
 
-    def _encode(self, segment: Segment, by_token: bool = False) -> Pairs:
+    def _encode(self, segment: Segment, by_token: bool = False) -> NumberedPairs:
         model = open_word_model(self.model)
         batch = Batch.of(segment)
         if self.stems and batch.stems.lengths.max(initial=0) <= MAX_ALIGNED_TOKENS:
             known, unknown = _numbers(model), count(model.lexicon.size)
             numbers = [known.get(stem) or next(unknown) for stem in batch.stems.vocabulary]
-            return Pairs.of(batch.stems, numbers)
+            return NumberedPairs.of(batch.stems, numbers)
         if model.tokenization.tokenized and not (by_token or self.stems):
             return model.encode(list(zip(batch.sources.texts, batch.texts, strict=True)))
         pairs = list(zip(batch.sources.tokens, batch.tokens, strict=True))
@@ -89,7 +89,7 @@ class Adequacy(Lexicon, Alignment):
         given = pairs.source[
             np.arange(offsets[-1]) + np.repeat(pairs.source_offsets[owners] - offsets[:-1], sizes)
         ]
-        single = Pairs(given, offsets, pairs.target, np.arange(len(owners) + 1))
+        single = NumberedPairs(given, offsets, pairs.target, np.arange(len(owners) + 1))
         scores = model.lexicon.probability_table.lexical_scores(single, FLOOR, self.deleted)[:, 0, :2]
         values = np.zeros((len(batch.spellings.symbols), len(self.word_columns)))
         read = np.arange(len(values)) - batch.spellings.offsets[batch.spellings.owners] < MAX_ALIGNED_TOKENS

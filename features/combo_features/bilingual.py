@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from combo import ComboError, Segment
-from combo.toolkit import Indices, Matrix, Pairs, Vector, open_word_model
+from combo.toolkit import Indices, Matrix, NumberedPairs, Vector, open_word_model
 
 FLOOR = 1e-7
 
@@ -28,7 +28,7 @@ class Bilingual:
         model.check_coverage(model.coverage(model.encode(pairs)))
         return self
 
-    def pairs(self, segment: Segment) -> Pairs:
+    def pairs(self, segment: Segment) -> NumberedPairs:
         """The source with each hypothesis, as the model reads them."""
         model = open_word_model(self.model)
         source = model.tokenization.split(self._source(segment))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from combo import Segment
-from combo.toolkit import IndexPlugin, Matrix, check_fit
+from combo.toolkit import IndexPlugin, Matrix, check_vocabulary
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Counts(IndexPlugin):
 
     def prepare(self, sample: Sequence[Segment]) -> "Counts":
         texts = [text for segment in sample for text in segment.texts]
-        check_fit(self.index(), texts, self.path.name, "counts")
+        check_vocabulary(self.index(), texts, self.path.name, "counts")
         return self
 
     def __call__(self, segment: Segment) -> Matrix:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from combo import ComboError, Segment
-from combo.toolkit import Batch, LanguageModel, Matrix, check_fit, open_lm
+from combo.toolkit import Batch, LanguageModel, Matrix, check_vocabulary, open_lm
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ class Lm:
         return model
 
     def prepare(self, sample: Sequence[Segment]) -> "Lm":
-        check_fit(self.model(), [text for segment in sample for text in segment.texts], self.path.name, "lm")
+        check_vocabulary(
+            self.model(), [text for segment in sample for text in segment.texts], self.path.name, "lm"
+        )
         return self
 
     def __call__(self, segment: Segment) -> Matrix:
@@ -80,7 +82,9 @@ class SourceLm(Lm):
     batched = True
 
     def prepare(self, sample: Sequence[Segment]) -> "SourceLm":
-        check_fit(self.model(), [segment.source or "" for segment in sample], self.path.name, "source_lm")
+        check_vocabulary(
+            self.model(), [segment.source or "" for segment in sample], self.path.name, "source_lm"
+        )
         return self
 
     def __call__(self, segment: Segment) -> Matrix:

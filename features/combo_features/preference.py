@@ -14,6 +14,7 @@ from combo_features.origin import System
 
 RIDGE = 500.0
 """Each of the four groups of columns has a variance of 1 in all, as do the scores."""
+_SUPPORT = Support()
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Learned:
 def _describe(segment: Segment) -> tuple[Matrix, list[Indices]]:
     """Two columns for each system; and keys for each hypothesis's distinct tokens, odd for words."""
     keys: list[Indices] = [np.array(sorted(set(map(_key, tokens))), np.int64) for tokens in segment.tokens]
-    return np.hstack([System()(segment), Support()(segment)]), keys
+    return np.hstack([System()(segment), _SUPPORT(segment)]), keys
 
 
 def _key(token: str) -> int:

@@ -68,7 +68,8 @@ def filter_pairs(
         )
     lms = tuple(None if path is None else Path(path) for path in (source_lm, target_lm))
     given = Models(None if aligner is None else load(aligner), lms)
-    step, tokenization = max(math.ceil(len(pairs) / sample), 1), Tokenization(tokenized)
+    step = max(math.ceil(len(pairs) / sample), 1)
+    tokenization = Tokenization(tokenized)
     with tempfile.TemporaryDirectory(prefix="combo-") as folder:
         drawn = _split(track(islice(pairs, 0, None, step), "sampling"), tokenization)
         clean = None if dev is None else _split(dev, tokenization)
@@ -107,8 +108,8 @@ class _Judge:
             ]
             if self.norms and places:
                 shortfalls = self.norms.shortfalls(*_measured(models, [pairs[place] for place in places]))
-                for place, own in zip(places, shortfalls.tolist(), strict=True):
-                    faults[place] = self._worst(pairs[place], own)
+                for place, row in zip(places, shortfalls.tolist(), strict=True):
+                    faults[place] = self._worst(pairs[place], row)
         return faults
 
     def _worst(self, pair: Split, shortfalls: list[float]) -> Fault | None:

@@ -55,7 +55,8 @@ class Models:
         """With those that are missing trained on `pairs`, each distinct one once."""
         words = list({pair.texts: pair.words for pair in pairs}.values())
         folder.mkdir()
-        lms, trained = list(self.lms), set[str | int]()
+        lms = list(self.lms)
+        trained: set[str | int] = set() if self.aligner else {"aligner"}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ComboWarning)  # their line numbers would be the sample's
             for side in (0, 1):
@@ -66,7 +67,7 @@ class Models:
                     )
                     trained.add(side)
             aligner = self.aligner or training.train(words, tokenized=True, jobs=jobs)
-        return Models(aligner, tuple(lms), frozenset(trained | ({"aligner"} if not self.aligner else set())))
+        return Models(aligner, tuple(lms), frozenset(trained))
 
     def __call__(self, pairs: Sequence[Split]) -> Matrix:
         """A row for each pair and a column for each of MEASURES. Higher is better; 0 without the model."""
@@ -76,14 +77,14 @@ class Models:
         source, target = np.log(sizes(pairs)).T
         values[:, 0], values[:, 1] = source - target, target - source
         if self.aligner:
-            own = "aligner" in self.trained
-            values[:, 2:4] = self._alignment(
-                self.aligner.encode([p.words if own else p.texts for p in pairs])
-            )
+            sides = [pair.words if "aligner" in self.trained else pair.texts for pair in pairs]
+            values[:, 2:4] = self._alignment(self.aligner.encode(sides))
         for side, path in enumerate(self.lms):
             if path:
-                lm, own = open_lm(path), side in self.trained
-                words = [p.words[side] if own else lm.tokenizer(p.texts[side]) for p in pairs]
+                lm = open_lm(path)
+                words = [
+                    p.words[side] if side in self.trained else lm.tokenizer(p.texts[side]) for p in pairs
+                ]
                 scores = lm.scores(words)
                 values[:, 4 + side] = scores.sums(scores.log10) / scores.sizes
         return values

@@ -29,13 +29,16 @@ def write_verdicts(
     names = [os.path.realpath(name) for name in (*kept, dropped) if name]
     if len(set(names)) < len(names):
         raise ComboError("two outputs have the same name. Give each its own file.")
-    counts, ambiguous = Counter[str](), Tally()
+    counts = Counter[str]()
+    ambiguous = Tally()
     with ExitStack() as stack:
         streams = [stack.enter_context(open_output(name)) for name in kept]
         table = RowWriter(
             stack.enter_context(open_output(dropped or os.devnull)), _delimiter(dropped) or "\t"
         )
-        if pairs := (delimiter := _delimiter(joined)) and RowWriter(streams[0], delimiter):
+        delimiter = _delimiter(joined)
+        pairs = RowWriter(streams[0], delimiter) if delimiter else None
+        if pairs:
             pairs.write(SIDES)
         table.write(["line", "reason", "detail", "source", "target"])
         for line, *sides, fault in verdicts:
@@ -48,7 +51,8 @@ def write_verdicts(
                 for stream, side in zip(streams, sides, strict=True):
                     stream.write(f"{side}\n")
             else:
-                ambiguous.add([line] * any(SEPARATOR in side for side in sides))
+                if any(SEPARATOR in side for side in sides):
+                    ambiguous.add([line])
                 streams[0].write(f"{sides[0]} {SEPARATOR} {sides[1]}\n")
     if ambiguous.count:
         warn(
@@ -65,5 +69,5 @@ def _summary(counts: Counter[str], listed: bool) -> str:
     total, kept = counts.total(), counts.pop("kept", 0)
     rows = [[reason, f"{count:,}", f"{count / total:.1%}"] for reason, count in counts.most_common()]
     table = format_table([["dropped for", "pairs", "share"], *rows]) + "\n" if rows else ""
-    hint = " --dropped FILE lists the others, each with its reason." * (kept < total and not listed)
+    hint = " --dropped FILE lists the others, each with its reason." if kept < total and not listed else ""
     return f"{table}Kept {kept:,} of {total:,} pairs.{hint}"

@@ -51,8 +51,8 @@ class Rules:
             return Fault("copy", "the two sides have the same words")
         for side, text, script in zip(SIDES, pair.texts, self.scripts, strict=True):
             if script and not (script == "Latin" and text.isascii()):
-                own, letters = len(_script(script).findall(text)), len(_LETTER.findall(text))
-                if own < _LEAST_SCRIPT_SHARE * letters:
+                in_script, letters = len(_script(script).findall(text)), len(_LETTER.findall(text))
+                if in_script < _LEAST_SCRIPT_SHARE * letters:
                     return Fault("script", f"the {side} is not in the {script} script")
         return None
 
@@ -60,8 +60,8 @@ class Rules:
 def unfinished(pair: Split) -> int | None:
     """The side that stops at a word or a comma while the other ends its sentence."""
     for side in (0, 1):
-        own, other = pair.words[side][-1], pair.words[1 - side][-1]
-        if (own[0].isalnum() or own in ",，、،") and _SENTENCE_END.match(other):
+        last, other = pair.words[side][-1], pair.words[1 - side][-1]
+        if (last[0].isalnum() or last in ",，、،") and _SENTENCE_END.match(other):
             return side
     return None
 

@@ -19,7 +19,8 @@ def judged(
     split = Tokenizer(tokenize=not tokenized, lowercase=not tokenized).split
     counts = Counter(token for line in track(known, "counting words") for token in split(line))
     for line, (source, target) in enumerate(track(pairs, "choosing pairs"), 1):
-        tokens, fault = split(source), None
+        tokens = split(source)
+        fault = None
         if not (tokens and target.strip()):
             fault = Fault("empty", "a side has no words")
         elif len(tokens) > longest:

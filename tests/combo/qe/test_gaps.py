@@ -10,7 +10,7 @@ from sklearn.metrics import matthews_corrcoef
 import combo
 from combo import Hypothesis, Segment
 from combo.qe.batch import Batch, Row
-from combo.qe.gaps import bad_gaps
+from combo.qe.word_labels import bad_gaps
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
 

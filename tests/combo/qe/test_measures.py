@@ -7,8 +7,9 @@ from sklearn.metrics import matthews_corrcoef
 from combo import Hypothesis, Segment
 from combo.qe import measures
 from combo.qe.batch import Batch, Row
-from combo.qe.labels import Scale, bad_tokens, hter, labelled
+from combo.qe.labels import Scale, hter, labelled
 from combo.qe.tagger import matthews
+from combo.qe.word_labels import bad_tokens
 
 
 @given(st.integers(4, 40), st.integers(0, 99))
