@@ -38,10 +38,11 @@ class Component:
     @cached_property
     def columns(self) -> tuple[str, ...]:
         """A decoder has a last column of its own that marks what it made."""
-        names = self.own_columns + ((f"{self.spec.name}.made",) if self.kind == "decoder" else ())
-        parts = (name.partition(".") for name in names)
-        return (
-            names if self.copy == 1 else tuple(f"{head}{self.copy}{dot}{rest}" for head, dot, rest in parts)
+        names = (*self.own_columns, f"{self.spec.name}.made") if self.kind == "decoder" else self.own_columns
+        if self.copy == 1:
+            return names
+        return tuple(
+            f"{head}{self.copy}{dot}{rest}" for head, dot, rest in (name.partition(".") for name in names)
         )
 
     @property
@@ -51,10 +52,13 @@ class Component:
 
     @property
     def default_weights(self) -> dict[str, float]:
-        return {
-            new: self.own_weights.get(own, 0.0)
-            for own, new in zip((*self.own_columns, ""), self.columns, strict=False)
-        }
+        stated = {column: self.own_weights.get(own, 0.0) for own, column in self._renaming.items()}
+        return {**dict.fromkeys(self.columns, 0.0), **stated}
+
+    @property
+    def _renaming(self) -> dict[str, str]:
+        """For each of the plugin's own columns, its name in the combiner."""
+        return dict(zip(self.own_columns, self.columns, strict=False))
 
     @property
     def vetoes(self) -> bool:
@@ -65,17 +69,17 @@ class Component:
 
     def decode(self, segment: Segment, weights: Mapping[str, float]) -> Segment:
         """A text that the segment has already is not added again: it takes on the decoder's feature values."""
-        names = dict(zip(self.own_columns, self.columns, strict=False))
-        made: dict[str, Hypothesis] = {}
+        names = self._renaming
+        decoded: dict[str, Hypothesis] = {}
         for each in self.plugin(segment, {own: weights.get(column, 0.0) for own, column in names.items()}):
             if self.copy > 1:
                 each = replace(each, features={names[own]: value for own, value in each.features.items()})
-            made.setdefault(each.text, each)
+            decoded.setdefault(each.text, each)
         known = set(segment.texts)
-        new = (each for text, each in made.items() if text not in known)
+        new = (each for text, each in decoded.items() if text not in known)
         described = [
-            replace(each, features={**each.features, **made[each.text].features})
-            if each.text in made
+            replace(each, features={**each.features, **decoded[each.text].features})
+            if each.text in decoded
             else each
             for each in segment.hypotheses
         ]
@@ -125,25 +129,29 @@ class Combiner:
     def weight_vector(self) -> Vector:
         return np.array([self.weights.get(column, 0.0) for column in self.columns])
 
-    def prepared(self, sample: Sequence[Segment], but: Container[int] = ()) -> "Combiner":
-        """After the plugins have had their look at the sample: vetoes first, the rest at what these leave.
+    @property
+    def veto_places(self) -> set[int]:
+        return {place for place, component in enumerate(self.components) if component.vetoes}
 
-        `but` has the places of components that are about to learn instead.
-        """
-        combiner = self
+    @property
+    def scorer_places(self) -> set[int]:
+        return set(range(len(self.components))) - self.veto_places
+
+    def prepared(self, sample: Sequence[Segment]) -> "Combiner":
+        """After the plugins have had their look at the sample: vetoes first, the rest at what these leave."""
+        combiner = self.prepared_at(self.veto_places, sample)
+        if any(hasattr(component.plugin, "prepare") for component in combiner.scorers):
+            sample = [combiner.screen(segment) for segment in sample]
+        return combiner.prepared_at(combiner.scorer_places, sample)
+
+    def prepared_at(self, places: Container[int], sample: Sequence[Segment]) -> "Combiner":
         for segment in sample:
             segment.job = self.job
-        for vetoes in (True, False):
-            components = (
-                replace(component, plugin=prepared(component.plugin, sample))
-                if component.vetoes == vetoes and place not in but
-                else component
-                for place, component in enumerate(combiner.components)
-            )
-            combiner = replace(combiner, components=tuple(components))
-            if vetoes and any(hasattr(component.plugin, "prepare") for component in combiner.scorers):
-                sample = [combiner.screen(segment) for segment in sample]
-        return combiner
+        components = (
+            replace(component, plugin=prepared(component.plugin, sample)) if place in places else component
+            for place, component in enumerate(self.components)
+        )
+        return replace(self, components=tuple(components))
 
     def screen(self, segment: Segment) -> Segment:
         """Take the vote from what a veto feature objects to, unless that would leave nothing."""
@@ -174,8 +182,10 @@ class Combiner:
             raise ComboError(
                 f"segment {segment.index + 1}: the selector did not give each hypothesis a finite score."
             )
-        tiers = 1 * segment.blank + 1 * ~segment.usable
+        # The fallback comes first, then the usable, the vetoed and the blank.
+        tiers = np.where(segment.blank, 2, np.where(segment.usable, 0, 1))
         if self.fallback is not None:
             first = segment.firsts[self.job.systems.index(self.fallback)]
-            tiers[first] -= segment.usable[first]
+            if segment.usable[first]:
+                tiers[first] = -1
         return np.lexsort((-scores, tiers)), scores

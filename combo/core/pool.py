@@ -68,7 +68,8 @@ class Pool:
         Exact for TER. BLEU and chrF do not add up over segments, so for them it is a local optimum.
         """
         chosen = self.best(self.metric.sign * self.metric.sentence_score(self.statistics))
-        total, changed = self.statistics[chosen].sum(axis=0), True
+        total = self.statistics[chosen].sum(axis=0)
+        changed = True
         while changed:
             changed = False
             for segment, rows in enumerate(self):
@@ -76,5 +77,6 @@ class Pool:
                 scores = self.objective(totals)
                 if scores.max() > scores[chosen[segment] - rows.start] + 1e-9:
                     chosen[segment] = rows.start + scores.argmax()
-                    total, changed = totals[scores.argmax()], True
+                    total = totals[scores.argmax()]
+                    changed = True
         return chosen

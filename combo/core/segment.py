@@ -123,7 +123,7 @@ class Segment:
         """
         voters, systems = self.voters, np.maximum(self.system_ids, 0)
         if len(self) == len(self.job.systems) and (self.system_ids == np.arange(len(self))).all():
-            return 1.0 * voters
+            return voters.astype(float)
         scores = np.array([-np.inf if h.score is None else h.score for h in self.hypotheses])
         scores = np.where(voters, scale * np.clip(np.nan_to_num(scores, nan=-np.inf), -1e30, 1e30), -np.inf)
         tops = np.full(len(self.job.systems), -1e300)
@@ -135,6 +135,11 @@ class Segment:
     def typical_length(self) -> float:
         """In tokens: the mean by the systems' votes, whatever their scores."""
         return float(self.votes(scale=0) @ self.lengths)
+
+    @property
+    def smoothed_length(self) -> float:
+        """What consensus and splicing both divide by, so that their columns are for each word, on one scale."""
+        return self.typical_length + 1
 
     def votes(self, scale: float = 1.0) -> Vector:
         """The shares, weighted by their systems' votes. They add up to 1, unless there is no voter."""

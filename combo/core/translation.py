@@ -85,7 +85,8 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
     features = combiner.features(segment)
     order, scores = combiner.rank(segment, features)
     best = int(order[0])
-    winner, empty = segment.hypotheses[best], segment.blank[best]
+    winner = segment.hypotheses[best]
+    empty = segment.blank[best]
     second = next((i for i in order if segment.usable[i] and segment.texts[i] != winner.text), best)
     candidates = tuple(
         Candidate(
@@ -110,7 +111,8 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
 
 
 def _words(segment: Segment, best: int) -> tuple[Word, ...]:
-    winner, tokens, words = segment.hypotheses[best], segment.tokens[best], segment.words
+    winner = segment.hypotheses[best]
+    tokens, words = segment.tokens[best], segment.words
     table = words.ngrams(1)
     support = table.support(segment.votes())[table.ids[0, words.offsets[best] : words.offsets[best + 1]]]
     origins = winner.origins or [winner.system] * len(tokens)
@@ -120,9 +122,9 @@ def _words(segment: Segment, best: int) -> tuple[Word, ...]:
 def agreement(segment: Segment, best: int) -> float:
     """With no other system to ask, the rest of the winner's own list is asked. With nobody, it is 0."""
     votes = segment.votes()
-    others = votes * (segment.system_ids != segment.system_ids[best])
+    others = np.where(segment.system_ids != segment.system_ids[best], votes, 0.0)
     if not others.any():
-        others = votes * (np.arange(len(segment)) != best)
+        others = np.where(np.arange(len(segment)) != best, votes, 0.0)
     rivals = np.flatnonzero(others)
     if not len(rivals):
         return 0.0

@@ -73,8 +73,9 @@ def compare(
 ) -> Evaluation:
     """From [segment, system, statistic] for each metric. Without a baseline, the best system is that."""
     scores: dict[str, dict[str, Score]] = {}
-    for (name, metric), own in zip(metrics.items(), statistics, strict=True):
-        totals, samples = metric.score(own.sum(axis=0)), resample(metric, own)
+    for (name, metric), by_segment in zip(metrics.items(), statistics, strict=True):
+        totals = metric.score(by_segment.sum(axis=0))
+        samples = resample(metric, by_segment)
         if not scores:
             scores = {
                 systems[place]: {} for place in np.argsort(-metric.sign * totals, kind="stable").tolist()
@@ -82,9 +83,9 @@ def compare(
         baseline = next(iter(scores)) if baseline is None else baseline
         base = systems.index(baseline)
         for place, system in enumerate(systems):
-            chance = p_value(samples[:, place] - samples[:, base], totals[place] - totals[base])
+            p = p_value(samples[:, place] - samples[:, base], totals[place] - totals[base])
             scores[system][name] = Score(
-                float(totals[place]), interval(samples[:, place]), None if place == base else chance
+                float(totals[place]), interval(samples[:, place]), None if place == base else p
             )
     uses = Counter(metric.name for metric in metrics.values())
     names = {key: metric.name if uses[metric.name] == 1 else key for key, metric in metrics.items()}

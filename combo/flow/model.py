@@ -56,21 +56,14 @@ class Model:
     @classmethod
     def load(cls, path: AnyPath, lm: Sequence[Path] = ()) -> "Model":
         with read_model(path, KIND) as stored:
-            saved, job = stored.manifest, stored.manifest["job"]
+            saved = stored.manifest
             recipe = Recipe(
                 tuple(_read_plan(stored, step, checked=not lm) for step in saved["steps"]),
                 _read_spec(stored, saved["selector"], checked=True),
                 {column: float(weight) for column, weight in saved["weights"].items()},
                 saved["fallback"],
             )
-            job = Job(
-                tuple(job["systems"]),
-                tuple(float(vote) for _, vote in zip(job["systems"], job["votes"], strict=True)),
-                job["script"],
-                job["language"],
-                job["has_source"],
-                {system: tuple(names) for system, names in job["engine_features"].items()},
-            )
+            job = _read_job(saved["job"])
             if recipe.fallback not in (None, *job.systems):
                 raise ValueError("the fallback is none of the systems")
             return cls(
@@ -85,7 +78,8 @@ class Model:
     def fitted_to(self, corpus: Corpus) -> "Model":
         """The model as it applies to this input, or an error that names the difference."""
         self.check_systems(corpus.systems)
-        job, recipe = replace(self.job, has_source=corpus.has_source), self.recipe
+        job = replace(self.job, has_source=corpus.has_source)
+        recipe = self.recipe
         if len(job.systems) == 1:
             (name,) = corpus.systems
             features = dict(zip(corpus.systems, job.engine_features.values(), strict=False))
@@ -104,8 +98,8 @@ class Model:
 
 def _other_systems(tuned: Sequence[str], given: Sequence[str]) -> ComboError:
     missing, extra = sorted(set(tuned) - set(given)), sorted(set(given) - set(tuned))
-    faults = [f"Missing: {listing(missing)}."] * bool(missing)
-    faults += [f"Not in the model: {listing(extra)}."] * bool(extra)
+    differences = {"Missing": missing, "Not in the model": extra}
+    faults = [f"{title}: {listing(names)}." for title, names in differences.items() if names]
     remedy = "Give the same systems, or tune again on these."
     if missing and extra:
         remedy = f"If only the names differ, give each file its name, as in {missing[0]}=FILE."
@@ -123,6 +117,14 @@ def _write_plan(draft: Draft, plan: Plan, number: int) -> dict[str, Any]:
 def _write_spec(draft: Draft, spec: Spec) -> dict[str, Any]:
     pointers = {key: draft.pointer(path) for key, path in spec.paths.items()}
     return {"name": spec.name, "options": {**spec.options, **pointers}}
+
+
+def _read_job(saved: Mapping[str, Any]) -> Job:
+    votes = tuple(float(vote) for _, vote in zip(saved["systems"], saved["votes"], strict=True))
+    features = {system: tuple(names) for system, names in saved["engine_features"].items()}
+    return Job(
+        tuple(saved["systems"]), votes, saved["script"], saved["language"], saved["has_source"], features
+    )
 
 
 def _read_plan(stored: Stored, step: Mapping[str, Any], checked: bool) -> Plan:

@@ -23,7 +23,8 @@ class Plan(NamedTuple):
 
 def components_of(plans: Sequence[Plan], job: Job) -> tuple[Component, ...]:
     """Numbered where their columns would clash."""
-    components, uses = [], Counter[str]()
+    components = []
+    uses = Counter[str]()
     for kind, spec, state in plans:
         component = Component.of(kind, spec, job)
         uses.update(component.columns)

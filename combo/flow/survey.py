@@ -77,7 +77,7 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
     alike = system_similarity(sample)
     sizes = np.array([[len(segment.texts[first]) for first in segment.firsts] for segment in sample])
     telling = ((sizes > 0).sum(0) >= _COPY_EVIDENCE_SEGMENTS) & (sizes.sum(0) >= _COPY_EVIDENCE_CHARACTERS)
-    written = 1.0 * (sizes > 0)
+    written = (sizes > 0).astype(float)
     together = written.T @ written
     # Two systems that each left out much of what the other translated are not copies, whatever they share.
     comparable = together >= 0.8 * np.maximum.outer(together.diagonal(), together.diagonal())
@@ -99,19 +99,21 @@ def check_order(systems: Sequence[str], sample: Sequence[Segment]) -> None:
     """Warn of a system, source or reference whose lines are not long and short where those of the others are."""
     if len(sample) < _ORDER_EVIDENCE_SEGMENTS:
         return
-    names = [*systems, "the source", *["the reference"] * len(sample[0].references[:1])]
+    names = [*systems, "the source"]
+    if sample[0].references:
+        names.append("the reference")
     rows = (
         [*(h.text for h in each.hypotheses if not h.rank), each.source or "", *each.references[:1]]
         for each in sample
     )
-    lengths = np.array([list(map(len, row)) for row in rows if len(row) == len(names)]).reshape(
-        -1, len(names)
-    )
+    complete = [list(map(len, row)) for row in rows if len(row) == len(names)]
+    lengths = np.array(complete).reshape(-1, len(names))
     filled = np.flatnonzero((lengths > 0).sum(axis=0) > 0.9 * len(sample))
     logs = np.log(lengths[(lengths[:, filled] > 0).all(axis=1)][:, filled])
     if len(logs) < _ORDER_EVIDENCE_SEGMENTS or (varied := logs.std(axis=0) > _LEAST_SPREAD).sum() < 2:
         return
-    places, alike = filled[varied], np.corrcoef(logs[:, varied].T)
+    places = filled[varied]
+    alike = np.corrcoef(logs[:, varied].T)
     usual = int(alike.sum(axis=1).argmax())
     if odd := [names[place] for place in places[alike[usual] < _LEAST_CORRELATION]]:
         warn(
@@ -132,5 +134,5 @@ def target_script(sample: Sequence[Segment], language: str | None) -> str | None
             if hypothesis.rank == 0 and hypothesis.text != segment.source:
                 written.setdefault(hypothesis.system, []).append(hypothesis.text[:100])
     scripts = Counter(filter(None, (detect_script("".join(texts)) for texts in written.values())))
-    (first, most), (_, second) = [*scripts.most_common(2), (None, 0), (None, 0)][:2]
-    return first if most > second else None
+    leaders = [script for script, count in scripts.items() if count == max(scripts.values())]
+    return leaders[0] if len(leaders) == 1 else None

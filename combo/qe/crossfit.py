@@ -17,6 +17,8 @@ from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.flow.recipe import Plan
 from combo.flow.survey import take_sample
+from combo.flow.tuning.folds import FOLDS as FOLDS
+from combo.flow.tuning.folds import folds_of, split
 from combo.models.align import word_model_training as aligning
 from combo.models.lm import kneser_ney
 from combo.models.lm.tokenizer import Tokenizer
@@ -25,20 +27,15 @@ from combo.qe.extractor import Extractor
 from combo.qe.families import families, has_word_labels
 from combo.qe.stems import stemmed
 
-FOLDS = 5
 LM_ORDER = 3
 ALIGNER = "diagonal:iterations=3"
-_RUNS = 4
-"""Of neighbouring sources, in each fold."""
 _FILES = {"source_lm": "source.arpa", "target_lm": "target.arpa", "word_model": "words"}
 
 
 def assign_folds(rows: Sequence[Row]) -> Indices:
     """Rows with one source share a fold. So do most neighbours, which are often of one document."""
     numbers: dict[str, int] = {}
-    sources = np.array([numbers.setdefault(fold(row.source.strip()), len(numbers)) for row in rows])
-    runs = min(FOLDS * _RUNS, len(numbers))
-    return sources * runs // len(numbers) % FOLDS
+    return folds_of(np.array([numbers.setdefault(fold(row.source.strip()), len(numbers)) for row in rows]))
 
 
 @dataclass(frozen=True)
@@ -55,22 +52,22 @@ class Crossfit:
     def __call__(self, held_out: int) -> tuple[list[Plan], Matrix, Matrix]:
         """The features that the other folds teach, and their values for this fold's rows and tokens.
 
-        With -1, all rows teach, and the models stay in `folder`.
+        With NO_FOLD, all rows teach, and the models stay in `folder`.
         """
         from threadpoolctl import threadpool_limits
 
-        own = [row for row, each in zip(self.rows, self.folds, strict=True) if each == held_out]
-        rest = [row for row, each in zip(self.rows, self.folds, strict=True) if each != held_out]
-        folder = self.folder / f"fold{held_out}" if own else self.folder
+        training, tested = split(self.rows, self.folds, held_out)
+        folder = self.folder / f"fold{held_out}" if tested else self.folder
         with threadpool_limits(1):
-            plans = self._learn(rest, folder)
-        if not own:
+            plans = self._learn(training, folder)
+        if not tested:
             return plans, np.empty(0), np.empty(0)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ComboWarning)  # They are given once, for the final features.
             extractor = self.extractor(plans, folder)
-        tagged, sentences, words = has_word_labels(self.rows), [], []
-        for batch in map(Batch, chunks(own)):
+        tagged = has_word_labels(self.rows)
+        sentences, words = [], []
+        for batch in map(Batch, chunks(tested)):
             sentences.append(extractor(batch))
             words.append(extractor.words(batch).astype(np.float32) if tagged else np.empty((0, 0)))
         return [], np.vstack(sentences), np.vstack(words)
@@ -89,14 +86,15 @@ class Crossfit:
             for spec in families(self.rows, {**paths, **self.models}, "word_model" in paths)
         ]
         specs += [spec for spec in self.added if spec not in specs]
-        batch, plans = Batch(rows), []
+        batch = Batch(rows)
+        plans = []
         for spec in specs:
             plugin = Component.of("feature", spec, self.job).plugin
             plans.append(Plan("feature", spec, plugin.learn(batch) if hasattr(plugin, "learn") else None))
         return plans
 
 
-class _Remembering(Tokenizer):
+class _CachingTokenizer(Tokenizer):
     """Spells each distinct token once."""
 
     def word(self, token: str) -> str:
@@ -114,7 +112,7 @@ def _build(rows: Sequence[Row], paths: Mapping[str, Path]) -> None:
         for side, name in enumerate(("source_lm", "target_lm")):
             if name in paths:
                 text = dict.fromkeys(pair[side] for pair in pairs)
-                kneser_ney.train(text, paths[name], LM_ORDER, _Remembering(lowercase=True), jobs=1)
+                kneser_ney.train(text, paths[name], LM_ORDER, _CachingTokenizer(lowercase=True), jobs=1)
         if "word_model" in paths:
             aligning.train(
                 [(stemmed(source), stemmed(target)) for source, target in pairs], ALIGNER, jobs=1

@@ -30,9 +30,10 @@ def report_combination(
     path: AnyPath, corpus: Corpus, combiner: Combiner, nbest: int, jobs: int | None
 ) -> Iterator[Translation]:
     """The translations, one at a time. The report is written after the last."""
-    job, digest, lengths, rows = combiner.job, Digest(), [], []
+    digest = Digest()
+    lengths, rows = [], []
     names = ("bleu", "chrf") if corpus.reference_count else ()
-    metrics = {name: metric_named(name, job.script) for name in names}
+    metrics = {name: metric_named(name, combiner.job.script) for name in names}
     task = partial(_translate, combiner, nbest, list(metrics.values()))
     for translation, entry in map_segments(task, corpus, jobs, "combining", len(corpus)):
         digest.add(entry)
@@ -54,7 +55,8 @@ def report_tuning(
     jobs: int | None,
 ) -> None:
     """The scores and shares are cross-validated. The segments are as the finished model translates them."""
-    combiner, report = model.recipe.combiner(model.job).prepared(take_sample(segments)), model.report
+    combiner = model.recipe.combiner(model.job).prepared(take_sample(segments))
+    report = model.report
     translated = map_segments(
         partial(_translate, combiner, 0, ()), segments, jobs, "reporting", len(segments)
     )
@@ -103,7 +105,8 @@ def _translate(
 def _describe_system(job: Job, system: int, segment: Segment) -> Entry:
     """A system with no rival to bear it out is judged by the references."""
     segment = replace(segment, hypotheses=[each for each in segment.hypotheses if not each.rank])
-    segment.job, text = job, segment.texts[system]
+    segment.job = job
+    text = segment.texts[system]
     if len(segment) > 1:
         confidence = agreement(segment, system)
     else:
@@ -128,9 +131,12 @@ def _combination(
     references: int,
 ) -> Sections:
     """Engines are listed by score, or else by their share. The combination is tested against the first."""
-    job, order, scores = combiner.job, -digest.tallies["share"], {}
+    job = combiner.job
+    order = -digest.tallies["share"]
+    scores = {}
     if first := next(iter(metrics.values()), None):
-        order, systems = -first.sign * first.score(statistics[0].sum(axis=0))[:-1], (*job.systems, COMBINED)
+        order = -first.sign * first.score(statistics[0].sum(axis=0))[:-1]
+        systems = (*job.systems, COMBINED)
         evaluation = compare(systems, metrics, statistics, systems[order.argmin()], references)
         scores = sections.scores(evaluation, systems, metrics, statistics, lengths)
     weights = zip(combiner.columns, combiner.weight_vector.tolist(), strict=True)

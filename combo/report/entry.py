@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from combo.base.arrays import Matrix, Vector
+from combo.base.ngrams import NgramTable
 from combo.base.text.normalize import is_blank
 from combo.core.hypothesis import Hypothesis
 from combo.core.metrics import Metric, metric_named
@@ -60,54 +61,70 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
     """The entry for a screened segment and the translation that was made of it."""
     segment = given.extended(given.hypotheses, [Hypothesis(result.text)])
     segment.usable = np.append(given.usable, not segment.blank[-1])
-    systems, firsts, last = segment.job.systems, segment.firsts, len(given)
-    rows = [*_candidate_rows(given, result), last]
-    table, offsets = segment.words.ngrams(1), segment.words.offsets
-    ids = table.ids[0]
-    in_result = (table.support(1.0 * (np.arange(len(segment)) == last)) > 0)[ids]
-    disputed = (table.support(segment.votes()) < _MAJORITY)[ids[offsets[last] :]]
+    systems, last = segment.job.systems, len(given)
+    rows = _candidate_rows(given, result)
+    scores = _sentence_scores(segment, [*rows, last])
     writers = [word.system for word in result.words] or [result.system or ""] * len(segment.tokens[last])
     origins = [systems.index(writer) if writer in systems else -1 for writer in writers]
-    scores = _sentence_scores(segment, rows)
-
-    candidates: dict[str, dict[str, Any]] = {}
-    for row in rows[:-1]:
-        text, differs = segment.texts[row], ~in_result[offsets[row] : offsets[row + 1]]
-        if text not in candidates:
-            candidates[text] = {"text": marked(text, segment.tokens[row], differs.tolist()), "writers": []}
-            candidates[text].update({"score": scores[row]} if scores else {})
-            candidates[text].update({} if segment.usable[row] else {"failed": True})
-            candidates[text].update(_judgement(segment, text))
-        candidates[text]["writers"].append([int(segment.system_ids[row]), segment.hypotheses[row].rank])
-
-    spliced, confidence = result.system not in (None, *systems), round(100 * result.confidence, 1)
+    spliced = result.system not in (None, *systems)
+    confidence = round(100 * result.confidence, 1)
     if all(map(is_blank, [*segment.texts, *segment.references, segment.source or ""])):
         confidence = 100.0  # a blank line needs no review
+    words = segment.words.ngrams(1)
+    disputed = (words.support(segment.votes()) < _MAJORITY)[words.ids[0, segment.words.offsets[last] :]]
     packed = pack(
         segment,
-        {"candidates": list(candidates.values()), "network": _network(segment)},
+        {"candidates": _candidates(segment, words, rows, scores), "network": _network(segment)},
         confidence=confidence,
         result=_by_origin(result.text, segment.tokens[last], origins, disputed.tolist()),
         spliced=spliced or None,
         score=scores.get(last),
         **_judgement(segment, result.text),
     )
-    written = ~segment.blank[firsts]
-    tallies = {
-        "alike": pairwise_chrf1(given, firsts, firsts),
-        "both": 1.0 * np.outer(written, written),
-        "share": _shares(origins, len(systems)),
-        "same": np.array([segment.texts[first] == result.text for first in firsts]) * 1.0 * written,
-        "failed": 1.0 * ~segment.usable[firsts],
-        "spliced": int(spliced),
-    }
-    if scores:
-        own = np.array([scores[first] for first in firsts.tolist()])
-        tallies["closest"] = 1.0 * written * (own == own.max())
-    texts = [*(segment.texts[first] for first in firsts), result.text]
+    tallies = _tallies(given, result.text, scores)
+    tallies.update(share=_shares(origins, len(systems)), spliced=int(spliced))
+    texts = [*(segment.texts[first] for first in segment.firsts), result.text]
     length = segment.source_length if segment.source is not None else len(segment.tokens[last])
     statistics = [metric.statistics(texts, segment.references) for metric in metrics]
     return Entry(segment.index, confidence, length, packed, tallies, statistics)
+
+
+def _candidates(
+    segment: Segment, words: NgramTable, rows: Sequence[int], scores: Mapping[int, float]
+) -> list[dict[str, Any]]:
+    """The distinct texts of these rows, with the words marked that the last hypothesis lacks."""
+    only_last = np.append(np.zeros(len(segment) - 1), 1.0)
+    lacking = (words.support(only_last) == 0)[words.ids[0]].tolist()
+    offsets = segment.words.offsets
+    candidates: dict[str, dict[str, Any]] = {}
+    for row in rows:
+        text = segment.texts[row]
+        if text not in candidates:
+            marks = lacking[offsets[row] : offsets[row + 1]]
+            candidates[text] = {"text": marked(text, segment.tokens[row], marks), "writers": []}
+            if scores:
+                candidates[text]["score"] = scores[row]
+            if not segment.usable[row]:
+                candidates[text]["failed"] = True
+            candidates[text].update(_judgement(segment, text))
+        candidates[text]["writers"].append([int(segment.system_ids[row]), segment.hypotheses[row].rank])
+    return list(candidates.values())
+
+
+def _tallies(segment: Segment, result: str, scores: Mapping[int, float]) -> dict[str, Any]:
+    """Of the systems' first hypotheses. The digest's sums turn the masks into counts."""
+    firsts = segment.firsts
+    written = ~segment.blank[firsts]
+    tallies: dict[str, Any] = {
+        "alike": pairwise_chrf1(segment, firsts, firsts),
+        "both": np.outer(written, written),
+        "same": written & [segment.texts[first] == result for first in firsts],
+        "failed": ~segment.usable[firsts],
+    }
+    if scores:
+        first_scores = np.array([scores[first] for first in firsts.tolist()])
+        tallies["closest"] = written & (first_scores == first_scores.max())
+    return tallies
 
 
 def _candidate_rows(segment: Segment, result: Translation) -> list[int]:
@@ -152,7 +169,8 @@ def _starts(text: str, tokens: Sequence[str]) -> list[int]:
 
 def marked(text: str, tokens: Sequence[str], marks: Sequence[bool]) -> list[str]:
     """The text in pieces, of which every second one is a run of marked tokens."""
-    starts, cuts = _starts(text, tokens), []
+    starts = _starts(text, tokens)
+    cuts = []
     for mark, run in groupby(range(len(tokens)), marks.__getitem__):
         if mark:
             places = list(run)

@@ -25,7 +25,8 @@ def report_estimates(
 ) -> Iterator[Estimate]:
     """Passes the estimates through, and writes the report after the last. It opens filtered by `threshold`."""
     check_report(path)
-    digest, sample = Digest(model.scale.sign if model else 1), ""
+    digest = Digest(model.scale.sign if model else 1)
+    sample = ""
     for estimate in estimates:
         digest.add(_entry(estimate))
         sample = (sample + estimate.text)[:_SAMPLE_CHARACTERS]
@@ -41,7 +42,8 @@ def report_estimates(
 
 
 def _entry(estimate: Estimate) -> Entry:
-    segment, words = Segment([], estimate.source, index=estimate.index), estimate.words or ()
+    segment = Segment([], estimate.source, index=estimate.index)
+    words = estimate.words or ()
     text = marked(estimate.text, [word.text for word in words], [word.tag == "BAD" for word in words])
     score = round(estimate.score, _DIGITS)
     packed = pack(

@@ -42,7 +42,8 @@ def write_page(path: AnyPath, sections: Mapping[str, Any], segments: Iterable[by
     with gzip.GzipFile(fileobj=data, mode="wb", compresslevel=6, mtime=0) as lines:
         summary = to_json({**sections, "version": version("combo-mt")})
         lines.writelines(line + b"\n" for line in chain([summary], segments))
-    style, script = _asset("style.css"), '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
+    style = _asset("style.css")
+    script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     page = Template(_asset("page.html")).substitute(
         style=style,
         style_hash=_hash(style),

@@ -47,7 +47,8 @@ def _band_name(band: int) -> str:
 
 def engines(digest: Digest, job: Job, order: Vector) -> Sections:
     """`order` is lowest for the engine to list first."""
-    totals, ranked = digest.tallies, np.argsort(order, kind="stable")
+    totals = digest.tallies
+    ranked = np.argsort(order, kind="stable")
     columns = {"failed": totals["failed"], "vote": job.votes}
     columns.update(
         (name, totals[name] / digest.size) for name in ("share", "same", "closest") if name in totals
@@ -76,8 +77,10 @@ def scores(
     """`statistics` holds [segment, system, statistic] for each metric."""
     bands = np.array([band_of(length) for length in lengths])
     described = []
-    for (key, metric), own in zip(metrics.items(), statistics, strict=True):
-        by_length = np.array([metric.score(own[bands == band].sum(axis=0)) for band in np.unique(bands)])
+    for (key, metric), by_segment in zip(metrics.items(), statistics, strict=True):
+        by_length = np.array(
+            [metric.score(by_segment[bands == band].sum(axis=0)) for band in np.unique(bands)]
+        )
         rows = [
             {**asdict(evaluation.scores[system][key]), "lengths": by_length[:, place].tolist()}
             for place, system in enumerate(systems)

@@ -32,7 +32,7 @@ def dot(graph: Hypergraph, weights: Vector) -> str:
         f"  {graph.nodes - 1} [shape=doublecircle];",
     ]
     for (start, end, _), (word, posterior, best) in zip(graph.arcs(), _labels(graph, weights), strict=True):
-        style = f', color="{ACCENT}", fontcolor="{ACCENT}", penwidth=2' * best
+        style = f', color="{ACCENT}", fontcolor="{ACCENT}", penwidth=2' if best else ""
         lines.append(f'  {start} -> {end} [label="{dot_text(word)} {posterior:.2f}"{style}];')
     return "\n".join([*lines, "}", ""])
 

@@ -13,7 +13,9 @@ _CELLS_AT_ONCE = 2_000_000
 def resample(metric: Metric, statistics: Matrix, seed: int = SEED) -> Matrix:
     """[sample, system] scores from [segment, system, statistic]. All systems get the same samples."""
     size, systems, width = statistics.shape
-    random, flat, scores = np.random.default_rng(seed), statistics.reshape(size, -1), []
+    random = np.random.default_rng(seed)
+    flat = statistics.reshape(size, -1)
+    scores = []
     step = max(1, _CELLS_AT_ONCE // size)
     for done in range(0, SAMPLES, step):
         drawn = random.choice(size, size=(min(step, SAMPLES - done), size))
@@ -24,7 +26,8 @@ def resample(metric: Metric, statistics: Matrix, seed: int = SEED) -> Matrix:
 
 def interval(samples: Vector) -> tuple[float, float]:
     """The middle 95%."""
-    ordered, tail = np.sort(samples), len(samples) // 40
+    ordered = np.sort(samples)
+    tail = len(samples) // 40
     return float(ordered[tail]), float(ordered[-tail - 1])
 
 

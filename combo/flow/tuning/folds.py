@@ -1,11 +1,13 @@
-"""Cross-fitting: each tuning segment is described by plugins that learned from other segments.
+"""Cross-fitting: each item is described by models that learned from other items.
 
-Weights tuned on those descriptions trust what was learned only as far as it holds on new text.
+Whatever is fitted to those descriptions trusts the models only as far as they hold on new text. Tuning and quality
+estimation both do this.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,15 +20,41 @@ from combo.core.segment import Segment
 from combo.flow.recipe import Recipe
 from combo.io.parallel import map_ordered
 
+T = TypeVar("T")
 Fit = Callable[[Sequence[Segment]], State]
 
 FOLDS = 5
+NO_FOLD = -1
+"""Held out, it leaves all the items to learn from."""
 _BLOCKS = 4 * FOLDS
 
 
-def assign_folds(size: int) -> Indices:
-    """Neighbours share a document and its words, so a fold is made of a few long blocks."""
-    return np.arange(size) * min(_BLOCKS, size) // size % FOLDS
+def folds_of(groups: Indices) -> Indices:
+    """Each item's fold, from its group. Groups are numbered from 0 in the order of the text, and never divided.
+
+    Neighbours share a document and its words, so a fold is made of a few long blocks of groups.
+    """
+    count = int(groups.max()) + 1
+    return groups * min(_BLOCKS, count) // count % FOLDS
+
+
+def split(items: Sequence[T], folds: Indices, held_out: int) -> tuple[list[T], list[T]]:
+    """The items to learn from, and those of the held-out fold."""
+    placed = list(zip(items, folds.tolist(), strict=True))
+    return [item for item, fold in placed if fold != held_out], [
+        item for item, fold in placed if fold == held_out
+    ]
+
+
+def cross_fit(fit: Callable[[int], T], jobs: int | None, label: str, warm: bool = False) -> tuple[T, list[T]]:
+    """fit(NO_FOLD), and fit(held_out) for each fold.
+
+    With `warm`, the first runs in this process before the rest, so that the workers inherit what it caches.
+    """
+    if warm:
+        return fit(NO_FOLD), list(track(map_ordered(fit, range(FOLDS), jobs), label, FOLDS))
+    whole, *by_fold = track(map_ordered(fit, [NO_FOLD, *range(FOLDS)], jobs), label, FOLDS + 1)
+    return whole, by_fold
 
 
 @dataclass(frozen=True)
@@ -40,43 +68,46 @@ class CrossFit:
     """For each fold, with what was learned from the others."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Learner:
-    """Cross-fits recipes that have the same vetoes. Plugins whose `fit` is one function learn only once."""
+    """Cross-fits recipes that have the same vetoes, so it screens once. Plugins that share a `fit` learn once."""
 
     job: Job
     segments: Sequence[Segment]
     sample: Sequence[Segment]
+    """The first of the segments."""
     jobs: int | None
-    _states: dict[Fit, Sequence[State]] = field(default_factory=dict)
-    """From all the segments, and then without each fold."""
+    _screened: bool = False
+    _states: dict[Fit, tuple[State, list[State]]] = field(default_factory=dict)
+    """From all the segments, and without each fold."""
 
     def cross_fit(self, recipe: Recipe) -> CrossFit:
-        blank = recipe.combiner(self.job)
+        combiner = recipe.combiner(self.job)
         fits = {
             place: component.plugin.fit
-            for place, component in enumerate(blank.components)
+            for place, component in enumerate(combiner.components)
             if isinstance(component.plugin, Learning)
         }
-        ready = blank.prepared(self.sample, but=fits)
-        segments = [ready.screen(segment) for segment in self.segments]
-        folds = assign_folds(len(segments))
-        if new := [fit for fit in dict.fromkeys(fits.values()) if fit not in self._states]:
-            learn = partial(_learn, new, segments, folds)
-            # The whole set goes first, and in this process, so that the workers inherit its cached tables.
-            parts = [learn(-1), *track(map_ordered(learn, range(FOLDS), self.jobs), "learning", FOLDS)]
-            self._states.update(zip(new, zip(*parts, strict=True), strict=True))
-        plans, by_fold = list(recipe.plans), [list(ready.components) for _ in range(FOLDS)]
+        combiner = combiner.prepared_at(combiner.veto_places - fits.keys(), self.sample)
+        if not self._screened:
+            self.segments = [combiner.screen(segment) for segment in self.segments]
+            self._screened = True
+        combiner = combiner.prepared_at(combiner.scorer_places - fits.keys(), self.sample)
+        folds = folds_of(np.arange(len(self.segments)))
+        plans = list(recipe.plans)
+        by_fold = [list(combiner.components) for _ in range(FOLDS)]
         for place, fit in fits.items():
-            whole, *partial_states = self._states[fit]
+            if fit not in self._states:
+                learn = partial(_learn, fit, self.segments, folds)
+                self._states[fit] = cross_fit(learn, self.jobs, "learning", warm=True)
+            whole, fold_states = self._states[fit]
             plans[place] = plans[place]._replace(state=whole)
-            for components, state in zip(by_fold, partial_states, strict=True):
+            for components, state in zip(by_fold, fold_states, strict=True):
                 components[place] = components[place].restored(state)
-        combiners = [replace(ready, components=tuple(components)) for components in by_fold]
-        return CrossFit(segments, folds, replace(recipe, plans=tuple(plans)), combiners)
+        combiners = [replace(combiner, components=tuple(components)) for components in by_fold]
+        return CrossFit(self.segments, folds, replace(recipe, plans=tuple(plans)), combiners)
 
 
-def _learn(fits: Sequence[Fit], segments: Sequence[Segment], folds: Indices, held_out: int) -> list[State]:
-    given = [s for s, fold in zip(segments, folds, strict=True) if fold != held_out]
-    given = [segment for segment in given if any(segment.references)] or given
-    return [fit(given) for fit in fits]
+def _learn(fit: Fit, segments: Sequence[Segment], folds: Indices, held_out: int) -> State:
+    training, _ = split(segments, folds, held_out)
+    return fit([segment for segment in training if any(segment.references)] or training)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,18 +34,17 @@ class Listing:
 
     def merged(self, other: "Listing") -> "Listing":
         """With those of `other` that differ from these in any number but the sparse ones."""
-        new, sparse = self.new_rows(other), None
+        new = self.new_rows(other)
+        sparse = None
         if self.sparse is not None or other.sparse is not None:
-            sparse = stacked([self, other])[
-                np.append(np.arange(len(self.features)), len(self.features) + new)
-            ]
+            size = len(self.features)
+            sparse = stacked([self, other])[np.append(np.arange(size), size + new)]
         features = np.vstack([self.features, other.features[new]])
         return Listing(features, np.vstack([self.statistics, other.statistics[new]]), sparse)
 
     def new_rows(self, other: "Listing") -> Indices:
-        rows = (
-            np.vstack([np.hstack([each.features, each.statistics]) for each in (self, other)]).round(9) + 0.0
-        )
+        rows = np.vstack([np.hstack([each.features, each.statistics]) for each in (self, other)])
+        rows = rows.round(9) + 0.0  # Rows are compared as bytes, and the sum turns -0.0 into 0.0.
         _, firsts = np.unique(rows.view(f"V{rows.strides[0]}"), return_index=True)
         return np.sort(firsts[firsts >= len(self.features)]) - len(self.features)
 
@@ -60,13 +59,10 @@ def stacked(lists: Sequence[Listing], width: int = 0) -> "csr_array":
         for each in lists
     ]
     offsets = np.append(0, np.cumsum(np.concatenate(sizes)))
-    values, columns = (
-        np.concatenate([part.data for part in parts]),
-        np.concatenate([part.indices for part in parts]),
-    )
-    return csr_array(
-        (values, columns, offsets), (len(offsets) - 1, max(width, *(part.shape[1] for part in parts)))
-    )
+    values = np.concatenate([part.data for part in parts])
+    columns = np.concatenate([part.indices for part in parts])
+    shape = len(offsets) - 1, max(width, *(part.shape[1] for part in parts))
+    return csr_array((values, columns, offsets), shape)
 
 
 @dataclass(frozen=True)
@@ -90,33 +86,53 @@ class Candidates(Listing):
         return replace(self, **joined)
 
 
-def collect(
-    fit: CrossFit, weights: Sequence[Vector], metric: Metric, jobs: int | None, label: str
-) -> list[Candidates]:
-    """Decode and describe every segment, with its fold's combiner and weights."""
-    combiners = [
-        replace(combiner, weights=dict(zip(combiner.columns, vector.tolist(), strict=True)))
-        for combiner, vector in zip(fit.combiners, weights, strict=True)
-    ]
-    placed = list(zip(fit.folds.tolist(), fit.segments, strict=True))
-    batches = list(batched(placed, _BATCH))
-    described = map_ordered(partial(_describe, combiners, metric), batches, jobs)
-    return list(track(chain.from_iterable(described), label, len(placed)))
+@dataclass
+class Collector:
+    """Decodes and describes every segment, with its fold's combiner and weights."""
+
+    fit: CrossFit
+    metric: Metric
+    jobs: int | None
+    _scored: Sequence[Matrix | None] = ()
+    """After the first round, the statistics of the engines' own hypotheses, which no round changes."""
+
+    def __call__(self, weights: Sequence[Vector], label: str) -> list[Candidates]:
+        combiners = [
+            replace(combiner, weights=dict(zip(combiner.columns, vector.tolist(), strict=True)))
+            for combiner, vector in zip(self.fit.combiners, weights, strict=True)
+        ]
+        items = list(zip_longest(self.fit.folds.tolist(), self.fit.segments, self._scored))
+        batches = map_ordered(
+            partial(_describe, combiners, self.metric), list(batched(items, _BATCH)), self.jobs
+        )
+        lists, self._scored = zip(*track(chain.from_iterable(batches), label, len(items)), strict=True)
+        return list(lists)
 
 
 def _describe(
-    combiners: Sequence[Combiner], metric: Metric, batch: Sequence[tuple[int, Segment]]
-) -> list[Candidates]:
-    lists = []
-    for fold, screened in batch:
+    combiners: Sequence[Combiner], metric: Metric, batch: Sequence[tuple[int, Segment, Matrix | None]]
+) -> list[tuple[Candidates, Matrix | None]]:
+    described = []
+    for fold, screened, scored in batch:
         combiner = combiners[fold]
         segment = combiner.decode(screened)
-        statistics = metric.statistics(segment.texts, segment.references)
+        if scored is None:
+            statistics = metric.statistics(segment.texts, segment.references)
+        elif spliced := segment.texts[len(screened) :]:
+            statistics = np.vstack([scored, metric.statistics(spliced, segment.references)])
+        else:
+            statistics = scored
         rows = np.flatnonzero(segment.usable) if segment.usable.any() else np.arange(1)
-        features = combiner.features(segment)
-        own = features[rows], statistics[rows], None, segment.system_ids[rows], _credit(segment)[rows]
-        lists.append(Candidates(*own, statistics[segment.firsts]))
-    return lists
+        candidates = Candidates(
+            features=combiner.features(segment)[rows],
+            statistics=statistics[rows],
+            sparse=None,
+            systems=segment.system_ids[rows],
+            credit=_credit(segment)[rows],
+            alone=statistics[segment.firsts],
+        )
+        described.append((candidates, statistics[: len(screened)].copy() if combiner.decoders else None))
+    return described
 
 
 def _credit(segment: Segment) -> Matrix:

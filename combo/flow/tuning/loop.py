@@ -6,14 +6,12 @@ from functools import partial
 from typing import TypeVar, cast
 
 from combo.base.arrays import Indices, Vector
-from combo.base.progress import track
 from combo.core.metrics import Metric
 from combo.core.plugins.protocols import Tuner
 from combo.flow.recipe import Recipe
-from combo.flow.tuning.folds import FOLDS, CrossFit
-from combo.flow.tuning.lists import Candidates, Listing, collect
+from combo.flow.tuning.folds import FOLDS, NO_FOLD, CrossFit, cross_fit, split
+from combo.flow.tuning.lists import Candidates, Collector, Listing
 from combo.flow.tuning.optimize import optimize
-from combo.io.parallel import map_ordered
 
 L = TypeVar("L", bound=Listing)
 
@@ -46,28 +44,31 @@ def grow_lists(
 
     Returns the lists, and the weights that were last decoded with.
     """
-    lists, weights = decode(start, f"round 1 of {rounds}" if rounds > 1 else "scoring"), start
+    weights = start
+    lists = decode(weights, f"round 1 of {rounds}" if rounds > 1 else "scoring")
     for number in range(2, rounds + 1):
         weights = improve(lists, weights)
         fresh = decode(weights, f"round {number} of {rounds}")
-        before, lists = lists, [cast(L, old.merged(new)) for old, new in zip(lists, fresh, strict=True)]
-        if all(len(old.features) == len(new.features) for old, new in zip(before, lists, strict=True)):
+        size = sum(len(each.features) for each in lists)
+        lists = [cast(L, old.merged(new)) for old, new in zip(lists, fresh, strict=True)]
+        if sum(len(each.features) for each in lists) == size:
             break
     return lists, weights
 
 
 def run_loop(fit: CrossFit, settings: Settings) -> Outcome:
-    metric, jobs, decodes = settings.metric, settings.jobs, bool(fit.combiners[0].decoders)
+    collect = Collector(fit, settings.metric, settings.jobs)
+    decodes = bool(fit.combiners[0].decoders)
     start = fit.combiners[0].weight_vector
     lists, _ = grow_lists(
-        lambda weights, label: collect(fit, [weights] * FOLDS, metric, jobs, label),
-        lambda lists, _: _optimize_without(fit.folds, lists, start, settings, -1),
+        lambda weights, label: collect([weights] * FOLDS, label),
+        lambda lists, _: _optimize_without(fit.folds, lists, start, settings, NO_FOLD),
         start,
         settings.rounds if decodes else 1,
     )
     task = partial(_optimize_without, fit.folds, lists, start, settings)
-    final, *by_fold = track(map_ordered(task, range(-1, FOLDS), jobs), "optimising", FOLDS + 1)
-    held_out = collect(fit, by_fold, metric, jobs, "cross-validating") if decodes else lists
+    final, by_fold = cross_fit(task, settings.jobs, "optimising")
+    held_out = collect(by_fold, "cross-validating") if decodes else lists
     return Outcome(
         replace(fit.recipe, weights=dict(zip(fit.combiners[0].columns, final.tolist(), strict=True))),
         held_out,
@@ -78,5 +79,5 @@ def run_loop(fit: CrossFit, settings: Settings) -> Outcome:
 def _optimize_without(
     folds: Indices, lists: Sequence[Candidates], start: Vector, settings: Settings, held_out: int
 ) -> Vector:
-    kept = [each for each, fold in zip(lists, folds, strict=True) if fold != held_out]
-    return optimize(kept, settings.metric, settings.tuner, start, [settings.seed, held_out + 1])
+    training, _ = split(lists, folds, held_out)
+    return optimize(training, settings.metric, settings.tuner, start, [settings.seed, held_out + 1])

@@ -41,7 +41,7 @@ class Search:
     pull: float
 
     @cached_property
-    def home(self) -> Vector:
+    def unit_start(self) -> Vector:
         return _unit(self.start)
 
     def run(
@@ -51,30 +51,31 @@ class Search:
         watch: Callable[[Iterable[Vector]], Iterable[Vector]] = iter,
     ) -> Vector:
         """The best of the climbs from the start and from random points around it."""
-        points = [self.home + _unit(random.normal(size=len(self.start))) for _ in range(restarts)]
+        points = [self.unit_start + _unit(random.normal(size=len(self.start))) for _ in range(restarts)]
         climbs = [self.climb(_unit(point), random) for point in watch((self.start, *points))]
-        return max(climbs, key=self.merit)
+        return max(climbs, key=self.penalized)
 
-    def merit(self, weights: Vector) -> float:
-        return self.evaluate(weights) - self.pull * float(np.sum((weights - self.home) ** 2))
+    def penalized(self, weights: Vector) -> float:
+        return self.evaluate(weights) - self.pull * float(np.sum((weights - self.unit_start) ** 2))
 
     def climb(self, weights: Vector, random: np.random.Generator) -> Vector:
-        merit, size = self.merit(weights), len(weights)
+        best = self.penalized(weights)
+        size = len(weights)
         for _ in range(_MOST_ROUNDS):
-            before = merit
+            before = best
             axes = np.eye(size)[random.permutation(size)]
             for direction in (*axes, *map(_unit, random.normal(size=(min(size, 10), size)))):
                 steps, scores = self.line_search(weights, direction)
                 lengths = np.sqrt(
                     np.maximum(weights @ weights + 2 * steps * (weights @ direction) + steps**2, 1e-18)
                 )
-                cosines = (weights @ self.home + steps * (direction @ self.home)) / lengths
-                merits = scores - self.pull * 2 * (1 - cosines)
-                if merits.max() > merit + 1e-9:
-                    moved = _unit(weights + steps[merits.argmax()] * direction)
-                    if (reached := self.merit(moved)) > merit:
-                        weights, merit = moved, reached
-            if merit < before + 1e-3:
+                cosines = (weights @ self.unit_start + steps * (direction @ self.unit_start)) / lengths
+                objectives = scores - self.pull * 2 * (1 - cosines)
+                if objectives.max() > best + 1e-9:
+                    moved = _unit(weights + steps[objectives.argmax()] * direction)
+                    if (reached := self.penalized(moved)) > best:
+                        weights, best = moved, reached
+            if best < before + 1e-3:
                 break
         return weights
 

@@ -33,31 +33,34 @@ def optimize(
 
     Any entries of `start` past the lists' dense columns are for the sparse ones, and must be 0.
     """
-    start, rest = np.split(start, [lists[0].features.shape[1]])
+    start, sparse_start = np.split(start, [lists[0].features.shape[1]])
     centred = [_centred(each.features) for each in lists]
     leading = [_centred(rows[np.argsort(-(rows @ start), kind="stable")[:contenders]]) for rows in centred]
     spreads = np.maximum(_column_spreads(leading), _LEAST_SPREAD * _column_spreads(centred))
     varied = spreads > _CONSTANT
     if not varied.any():
-        return np.append(start, rest)
+        return np.append(start, sparse_start)
     standard = [rows[:, varied] / spreads[varied] for rows in centred]
     pool = Pool.of(standard, [each.statistics for each in lists], metric)
     scale = _score_spread(leading, start) or 1.0
     origin = start[varied] * spreads[varied] / scale
-    if len(rest) and not getattr(tuner, "sparse", False):
+    if len(sparse_start) and not getattr(tuner, "sparse", False):
         warn(
             "this tuner cannot tune sparse features, so they go unused. Choose risk, mira or pro with --tuner."
         )
     elif any(each.sparse is not None for each in lists):
-        pool, origin = _with_sparse(pool, lists, len(rest)), np.append(origin, rest)
+        pool = _with_sparse(pool, lists, len(sparse_start))
+        origin = np.append(origin, sparse_start)
     found = np.asarray(tuner(pool, origin, np.random.default_rng(seed)), dtype=float)
     if found.shape != origin.shape or not np.isfinite(found).all():
         raise ComboError("the tuner did not give a finite weight for each column. Try another with --tuner.")
-    weights, (dense, sparse) = np.zeros(len(start)), np.split(found, [varied.sum()])
+    dense, sparse = np.split(found, [varied.sum()])
+    weights = np.zeros(len(start))
     weights[varied] = dense / spreads[varied]
     factor = scale / (_score_spread(leading, weights) or 1.0)
     return np.append(
-        np.where(varied, weights * factor, start), sparse * _SPARSE_VALUE * factor if len(sparse) else rest
+        np.where(varied, weights * factor, start),
+        sparse * _SPARSE_VALUE * factor if len(sparse) else sparse_start,
     )
 
 

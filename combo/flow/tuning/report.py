@@ -61,20 +61,8 @@ class Report(Tabular):
         return "\n".join([format_table(rows), "", *notes])
 
     def _display(self) -> tuple[list[list[str]], list[str]]:
-        (low, high), several = self.interval, len(self.contributions) > 1
-        best = printable(self.best_system) if several else "the engine's first choice"
-        table = [["system", self.metric, "words" if self.new else "chosen", "lost without it"]]
-        for each in self.contributions:
-            table.append(
-                [
-                    each.system,
-                    f"{each.score:.2f}",
-                    f"{each.chosen:.0%}",
-                    f"{round(each.loss or 0, 2) + 0:.2f}",
-                ]
-            )
-        table.append(["(combined)", f"{self.score:.2f}", "", ""])
-        table = [row[: 2 if not several else 3 if self.new else 4] for row in table]
+        low, high = self.interval
+        best = printable(self.best_system) if len(self.contributions) > 1 else "the engine's first choice"
         lines = [
             f"Cross-validated gain over {best}: {self.gain:+.2f} {self.metric} "
             f"(95% interval {low:+.2f} to {high:+.2f}, {self.segments:,} segments).",
@@ -90,7 +78,17 @@ class Report(Tabular):
             lines.append(f"Combining does not beat {best}, so the model falls back on it.")
         elif low <= 0:
             lines.append("A gain of that size could be chance. More tuning segments would tell.")
-        return table, [*lines, f"{self.metric}: {self.signature}"]
+        return self._table(), [*lines, f"{self.metric}: {self.signature}"]
+
+    def _table(self) -> list[list[str]]:
+        table = [["system", self.metric, "words" if self.new else "chosen", "lost without it"]]
+        for each in self.contributions:
+            loss = round(each.loss or 0, 2) + 0  # never -0.00
+            table.append([each.system, f"{each.score:.2f}", f"{each.chosen:.0%}", f"{loss:.2f}"])
+        table.append(["(combined)", f"{self.score:.2f}", "", ""])
+        if len(self.contributions) == 1:
+            return [row[:2] for row in table]
+        return [row[:3] for row in table] if self.new else table
 
 
 def assess(
@@ -110,8 +108,8 @@ def assess(
         return np.array([each.statistics[row] for each, row in zip(lists, rows, strict=True)])
 
     alone = np.array([each.alone for each in lists])
-    own_scores = metric.score(alone.sum(axis=0))
-    best = int(np.argmax(metric.sign * own_scores))
+    system_scores = metric.score(alone.sum(axis=0))
+    best = int(np.argmax(metric.sign * system_scores))
     chosen = choices()
     combined = statistics(chosen)
     score = float(metric.score(combined.sum(axis=0)))
@@ -120,14 +118,12 @@ def assess(
     credit = np.mean([each.credit[row] for each, row in zip(lists, chosen, strict=True)], axis=0, dtype=float)
 
     def loss(place: int) -> float | None:
-        return (
-            None
-            if new
-            else metric.sign * (score - float(metric.score(statistics(choices(place)).sum(axis=0))))
-        )
+        if new:
+            return None
+        return metric.sign * (score - float(metric.score(statistics(choices(place)).sum(axis=0))))
 
     contributions = [
-        Contribution(system, float(own_scores[place]), float(credit[place]), loss(place))
+        Contribution(system, float(system_scores[place]), float(credit[place]), loss(place))
         for place, system in enumerate(systems)
     ]
     return Report(
@@ -135,9 +131,9 @@ def assess(
         metric.signature(references),
         len(lists),
         systems[best],
-        float(own_scores[best]),
+        float(system_scores[best]),
         score,
-        metric.sign * (score - float(own_scores[best])) + 0.0,
+        metric.sign * (score - float(system_scores[best])) + 0.0,
         interval(metric.sign * (samples[:, 0] - samples[:, 1]) + 0.0),
         tuple(sorted(contributions, key=lambda each: -metric.sign * each.score)),
         new,

@@ -1,1 +1,1 @@
-"""The chance that an n-gram is in a good translation, judged by which systems wrote it."""
+"""N-gram posteriors: the probability that an n-gram is in a good translation, judged by which systems wrote it."""

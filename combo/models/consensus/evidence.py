@@ -84,24 +84,27 @@ def gather(segment: Segment) -> Evidence:
         shape[positions, 1],
         np.log(characters[positions + orders + 1] - characters[positions] - 1),
     )
-    shorter, longer = np.maximum(orders - 1, 0), orders > 0
+    shorter = np.maximum(orders - 1, 0)
+    second = np.where(orders > 0, positions + 1, positions)
     checksums = [zlib.crc32(token.encode(errors="surrogatepass")) for token in spellings.vocabulary]
     hashes = np.array(checksums, dtype=np.uint64)[spellings.symbols]
     return Evidence(
         orders,
         np.array(columns, dtype=np.float32).T,
         held,
-        np.column_stack([ids[shorter, positions], ids[shorter, positions + longer]]),
-        hashes[positions] | (hashes[positions + longer] * longer) << np.uint64(32),
+        np.column_stack([ids[shorter, positions], ids[shorter, second]]),
+        hashes[positions] | np.where(orders > 0, hashes[second] << np.uint64(32), np.uint64(0)),
     )
 
 
 def holders(segment: Segment) -> NDArray[np.float32]:
     """[id, system]: the share of the system's list that has the n-gram."""
-    table, shares, systems = segment.cached(spelled_ngrams), segment.shares(), range(len(segment.job.systems))
-    return np.array(
-        [table.support(shares * (segment.system_ids == system)) for system in systems], np.float32
-    ).T
+    table = segment.cached(spelled_ngrams)
+    shares = segment.shares()
+    lists = (
+        np.where(segment.system_ids == system, shares, 0.0) for system in range(len(segment.job.systems))
+    )
+    return np.array([table.support(each) for each in lists], np.float32).T
 
 
 def labels(segment: Segment) -> Vector:
@@ -114,8 +117,8 @@ def _found_in(segment: Segment, sentences: Sequence[Sequence[str]]) -> Vector:
     if not any(sentences):
         return np.zeros(table.size)
     both = spellings.extended(sentences).ngrams(ORDER)
-    added = 1.0 * (np.arange(len(segment) + len(sentences)) >= len(segment))
-    return 1.0 * (both.support(added)[both.ids[orders_of(table), table.positions]] > 0)
+    added = np.repeat([0.0, 1.0], [len(segment), len(sentences)])
+    return (both.support(added)[both.ids[orders_of(table), table.positions]] > 0).astype(float)
 
 
 def orders_of(table: NgramTable) -> Indices:

@@ -1,6 +1,6 @@
-"""N-gram chances learned from references.
+"""N-gram posteriors learned from references.
 
-One logistic regression for each order reads the evidence, which systems hold the n-gram, and the verdicts on
+One logistic regression for each order reads the evidence, which systems hold the n-gram, and the logits on
 its two shorter parts. Words and word pairs then get a shift of their own, for being in the references more or
 less often than the regression expects. That is how house style and terminology are picked up.
 """
@@ -31,7 +31,7 @@ class Learned:
     shifts: NDArray[np.float32]
 
     def __call__(self, segment: Segment) -> Vector:
-        """The chance of each id of `spelled_ngrams`."""
+        """The posterior of each id of `spelled_ngrams`."""
         evidence = segment.cached(gather)
         logits = np.zeros(len(evidence.orders), dtype=np.float32)
         for order in range(ORDER):
@@ -39,7 +39,7 @@ class Learned:
             logits[rows] = _design(evidence, rows, logits) @ self.coefficients[order]
             if order < _LEXICAL_ORDERS and len(self.keys):
                 places = np.searchsorted(self.keys, evidence.keys[rows]) % len(self.keys)
-                logits[rows] += self.shifts[places] * (self.keys[places] == evidence.keys[rows])
+                logits[rows] += np.where(self.keys[places] == evidence.keys[rows], self.shifts[places], 0)
         return sigmoid(logits).astype(float)
 
     @classmethod
@@ -71,22 +71,23 @@ class Learned:
 
 
 def _design(evidence: Evidence, rows: Indices, logits: Vector) -> Matrix:
-    """`logits` holds the verdicts on the lower orders, and zeros for this one."""
+    """`logits` holds the logits on the lower orders, and zeros for this one."""
     left, right = logits[evidence.parts[rows]].T
     return np.column_stack(
         [evidence.columns[rows], np.minimum(left, right), np.maximum(left, right), evidence.holders[rows]]
     )
 
 
-def _lexical_shifts(kinds: Indices, owners: Indices, chances: Vector, truth: Vector) -> tuple[Vector, Vector]:
+def _lexical_shifts(
+    kinds: Indices, owners: Indices, posteriors: Vector, truth: Vector
+) -> tuple[Vector, Vector]:
     """One Newton step for each kind of n-gram; and for each row, that step without its own segment.
 
     The higher orders are trained on the second, so that they trust the shifts no more than new text allows.
     """
-    surprise, weight = truth - chances, chances * (1 - chances)
-    surprises, weights = np.bincount(kinds, surprise), np.bincount(kinds, weight) + _LEXICAL_RIDGE
-    _, own = np.unique(owners * len(surprises) + kinds, return_inverse=True)
-    others = (surprises[kinds] - np.bincount(own, surprise)[own]) / (
-        weights[kinds] - np.bincount(own, weight)[own]
-    )
-    return surprises / weights, others
+    gradient, hessian = truth - posteriors, posteriors * (1 - posteriors)
+    gradients, hessians = np.bincount(kinds, gradient), np.bincount(kinds, hessian) + _LEXICAL_RIDGE
+    _, in_segment = np.unique(owners * len(gradients) + kinds, return_inverse=True)
+    other_gradients = gradients[kinds] - np.bincount(in_segment, gradient)[in_segment]
+    other_hessians = hessians[kinds] - np.bincount(in_segment, hessian)[in_segment]
+    return gradients / hessians, other_gradients / other_hessians

@@ -1,4 +1,4 @@
-"""N-gram chances, with what turns them into an expected change in corpus BLEU."""
+"""N-gram posteriors, with what turns them into an expected change in corpus BLEU."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,16 +20,16 @@ WORD_COST = 0.45
 class NgramPosteriors:
     """To first order, a match adds to log corpus BLEU in inverse proportion to its rate (Tromble et al. 2008)."""
 
-    chances: Callable[[Segment], Vector]
-    """Of each id of `spelled_ngrams`."""
+    of: Callable[[Segment], Vector]
+    """The posterior of each id of `spelled_ngrams`."""
     rates: Vector
     """For each order, the matches per word that the output as a whole is likely to have."""
 
     @classmethod
     def estimate(cls, sample: Sequence[Segment]) -> "NgramPosteriors":
         """With no references."""
-        chances = Untrained.estimate(sample)
-        return cls(chances, _match_rates(sample, chances))
+        posteriors = Untrained.estimate(sample)
+        return cls(posteriors, _match_rates(sample, posteriors))
 
     @staticmethod
     def fit(segments: Sequence[Segment]) -> State:
@@ -40,14 +40,19 @@ class NgramPosteriors:
     def restore(cls, state: State) -> "NgramPosteriors":
         return cls(Learned(state["coefficients"], state["keys"], state["shifts"]), state["rates"])
 
+    def expected_gain(self, segment: Segment) -> Vector:
+        """For each hypothesis, the matches that it can expect over their rates, less a cost for each word."""
+        matches = segment.cached(spelled_ngrams).sums(self.of(segment))
+        return (matches / self.rates).mean(axis=1) - WORD_COST * segment.lengths
+
 
 def _match_rates(
-    segments: Sequence[Segment], chances: Callable[[Segment], Vector], by_system: bool = False
+    segments: Sequence[Segment], posteriors: Callable[[Segment], Vector], by_system: bool = False
 ) -> Vector:
     """Those of the best system, or of each segment's best hypothesis."""
     matches, words = np.full((1, ORDER), 0.5), np.ones((1, 1))
     for segment in segments:
-        sums = segment.cached(spelled_ngrams).sums(chances(segment))
+        sums = segment.cached(spelled_ngrams).sums(posteriors(segment))
         rows = segment.firsts if by_system else [np.argmax(sums.sum(axis=1) / (segment.lengths + 1))]
         matches, words = matches + sums[rows], words + segment.lengths[rows, None]
     return (matches / words)[matches.sum(axis=1).argmax()]

@@ -1,4 +1,4 @@
-"""N-gram chances with no references to learn from."""
+"""N-gram posteriors with no references to learn from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,18 +27,19 @@ class Untrained:
         """Trust the systems that agree with the rest, and count a cluster of like systems for less than its size."""
         votes = np.array(sample[0].job.votes)
         alike = system_similarity(sample)
-        distances = (1 - alike) * ~np.eye(len(votes), dtype=bool)
+        distances = 1 - alike
+        np.fill_diagonal(distances, 0.0)
         distinct = distances > 0.05
         if not distinct.any():
             return cls(np.ones(len(votes)))
         crowding = np.exp(-((distances / (0.9 * np.median(distances[distinct]))) ** 2)) @ votes
         weights = votes / np.maximum(crowding, 1e-9)
-        agreement = (alike * distinct) @ weights / np.maximum(distinct @ weights, 1e-9)
+        agreement = np.where(distinct, alike, 0.0) @ weights / np.maximum(distinct @ weights, 1e-9)
         trust = np.maximum(agreement, 0.01) ** _AGREEMENT_POWER / np.maximum(crowding, 1e-9)
         return cls(trust ** min(sum(each.votes() @ each.lengths for each in sample) / _ENOUGH_WORDS, 1))
 
     def __call__(self, segment: Segment) -> Vector:
-        """The chance of each id of `spelled_ngrams`. All spellings of an n-gram support it."""
+        """The posterior of each id of `spelled_ngrams`. All spellings of an n-gram support it."""
         votes = segment.votes() * self.trust[segment.system_ids]
         votes /= max(votes.sum(), 1e-300)
         table, folded = segment.cached(spelled_ngrams), segment.word_ngrams

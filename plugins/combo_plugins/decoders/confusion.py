@@ -45,9 +45,9 @@ class Confusion(Splicer, NetworkBuilder):
     def keeps_length(self) -> bool:
         return not self.voting
 
-    def confidence(self, segment: Segment, chances: Vector) -> Vector:
+    def confidence(self, segment: Segment, posteriors: Vector) -> Vector:
         # The small part of the trust settles ties.
-        trust = super().confidence(segment, chances)
+        trust = super().confidence(segment, posteriors)
         return segment.votes() + 1e-6 * trust if self.voting else trust
 
     def search(self, search: Search) -> "Found":
@@ -61,7 +61,8 @@ class Confusion(Splicer, NetworkBuilder):
         inputs = Inputs.of(segment, votes, len(segment), self._aligner)
         skeleton = [segment.texts[each] for each in inputs.rows].index(segment.texts[row])
         start, end = inputs.spellings.offsets[skeleton : skeleton + 2].tolist()
-        words, columns = [*inputs.seams.tokens, ""], []
+        words = [*inputs.seams.tokens, ""]
+        columns = []
         for arcs in inputs.native.network(skeleton, self.reorder):
             column = {words[arcs[0][0]] if start <= arcs[0][0] < end else "": 0.0}
             for position, vote in arcs:

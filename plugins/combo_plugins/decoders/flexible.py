@@ -38,12 +38,12 @@ class Flexible(Splicer):
 
     def search(self, search: Search) -> "Found":
         return search.flexible(
-            self.phrases in ("alignment", "both"),
-            self.phrases in ("punctuation", "both"),
-            self.synchronize == "alignment",
-            self.resume,
-            min(self.radius, 1_000_000),
-            self.threshold,
-            self.beam,
-            self.nbest,
+            alignment_phrases=self.phrases in ("alignment", "both"),
+            punctuation_phrases=self.phrases in ("punctuation", "both"),
+            by_alignment=self.synchronize == "alignment",
+            resume=self.resume,
+            radius=min(self.radius, 1_000_000),
+            threshold=self.threshold,
+            width=self.beam,
+            count=self.nbest,
         )

@@ -7,9 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from combo import ComboError, Segment
-from combo.base.errors import unknown
-from combo.base.text.scripts import UNSPACED
-from combo.toolkit import Indices, Matrix, Numbered, Vector
+from combo.toolkit import UNSPACED, Indices, Matrix, Numbered, Vector, unknown
 from combo_plugins.metrics.signature import sacrebleu_signature
 
 ORDER = 4

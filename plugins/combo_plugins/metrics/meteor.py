@@ -7,8 +7,7 @@ from importlib.metadata import version
 import numpy as np
 
 from combo import Segment
-from combo.core.matching import Matcher
-from combo.toolkit import Indices, Matrix, Numbered, Vector, fold, tokenize
+from combo.toolkit import Indices, Matcher, Matrix, Numbered, Vector, fold, tokenize
 
 STEM_CREDIT = 0.6
 RECALL_WEIGHT = 0.7

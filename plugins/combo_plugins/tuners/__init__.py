@@ -9,6 +9,6 @@ from combo.core.pool import Pool
 _TYPICAL_SEGMENTS = 500
 
 
-def pull(regularization: float, pool: Pool) -> float:
-    """Metric points charged for each squared unit of distance from the start. More data weakens the pull."""
+def l2_penalty(regularization: float, pool: Pool) -> float:
+    """Metric points charged for each squared unit of distance from the start. More data weakens it."""
     return regularization * _TYPICAL_SEGMENTS / len(pool)

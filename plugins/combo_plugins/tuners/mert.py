@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from combo import Pool
 from combo.base.arrays import Vector
 from combo.core.plugins.spec import at_least
-from combo.core.pool import Pool
 from combo.flow.tuning.mert import Search, intervals
-from combo_plugins.tuners import pull
+from combo_plugins.tuners import l2_penalty
 from combo_plugins.tuners._envelope import envelopes
 
 
@@ -27,7 +27,7 @@ class Mert:
         at_least(0, self, "restarts", "regularization")
 
     def __call__(self, pool: Pool, start: Vector, random: np.random.Generator) -> Vector:
-        penalty = pull(self.regularization, pool) * bool(start.any())
+        penalty = l2_penalty(self.regularization, pool) if start.any() else 0.0
         return Search(pool.evaluate, partial(line_search, pool), start, penalty).run(self.restarts, random)
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from combo import Pool
 from combo.base.arrays import Vector
 from combo.core.plugins.spec import at_least
-from combo.core.pool import Pool
-from combo_plugins.tuners import pull
+from combo_plugins.tuners import l2_penalty
 
 _DECAY = 0.999
 _GAIN_SCALE = 0.05
@@ -33,13 +33,15 @@ class Mira:
         at_least(0, self, "step", "regularization")
 
     def __call__(self, pool: Pool, start: Vector, random: np.random.Generator) -> Vector:
-        segments, weights, summed, averages = list(pool), start.copy(), np.zeros(len(start)), [start]
+        segments = [(pool.features[rows], pool.statistics[rows]) for rows in pool]
+        weights, summed = start.copy(), np.zeros(len(start))
+        averages = [start]
         # A hypothesis is judged by what it does to the score of a decaying document of recent choices.
         document = pool.statistics[pool.best(pool.features @ start)].mean(axis=0)
-        size, parts = 1.0, [pool.features[rows] for rows in segments]
+        size = 1.0
         for epoch in range(1, self.epochs + 1):
             for segment in random.permutation(len(segments)):
-                features, statistics = parts[segment], pool.statistics[segments[segment]]
+                features, statistics = segments[segment]
                 scores = features @ weights
                 gains = _GAIN_SCALE * (size + 1) * pool.objective(document + statistics)
                 hope, fear = np.argmax(scores + gains), np.argmax(scores - gains)
@@ -50,9 +52,9 @@ class Mira:
                 document, size = _DECAY * document + statistics[scores.argmax()], _DECAY * size + 1
                 summed += weights
             averages.append(summed / (epoch * len(segments)))
-        strength = pull(self.regularization, pool)
+        penalty = l2_penalty(self.regularization, pool)
         return max(
-            averages, key=lambda average: pool.evaluate(average) - strength * np.sum((average - start) ** 2)
+            averages, key=lambda average: pool.evaluate(average) - penalty * np.sum((average - start) ** 2)
         )
 
 
@@ -60,6 +62,7 @@ def _row(features: Any, place: np.intp) -> Vector:
     """Of dense or compressed rows. scipy's own indexing is many times slower."""
     if isinstance(features, np.ndarray):
         return features[place]
-    row, entries = np.zeros(features.shape[1]), slice(*features.indptr[place : place + 2])
+    row = np.zeros(features.shape[1])
+    entries = slice(*features.indptr[place : place + 2])
     row[features.indices[entries]] = features.data[entries]
     return row

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from combo import Pool
 from combo.base.arrays import Vector
 from combo.base.logistic import fit_logistic, fit_sparse_logistic
 from combo.core.plugins.spec import at_least
-from combo.core.pool import Pool
-from combo_plugins.tuners import pull
+from combo_plugins.tuners import l2_penalty
 
 _SHARES = np.linspace(0, 1, 11)
 
@@ -44,14 +44,15 @@ class Pro:
             )
             better, worse = rows.start + drawn // size, rows.start + drawn % size
             leads = gains[better] - gains[worse]
-            kept = np.argsort(-leads, kind="stable")[: min(self.pairs, np.count_nonzero(leads > 1e-9))]
-            pairs.append(np.array([better[kept], worse[kept]]))
+            widest = np.argsort(-leads, kind="stable")[: min(self.pairs, np.count_nonzero(leads > 1e-9))]
+            pairs.append(np.array([better[widest], worse[widest]]))
         better, worse = np.hstack(pairs)
-        examples, ridge = pool.features[better] - pool.features[worse], 1.0 + len(better) / len(pool)
+        examples = pool.features[better] - pool.features[worse]
+        ridge = 1.0 + len(better) / len(pool)
         fit = fit_logistic if isinstance(examples, np.ndarray) else fit_sparse_logistic
         ranked = fit(examples, np.ones(len(better)), np.full(len(start), ridge))
         if start.any() and ranked.any():
             ranked *= np.linalg.norm(start) / np.linalg.norm(ranked)
-        strength = pull(self.regularization, pool)
+        penalty = l2_penalty(self.regularization, pool)
         mixes = [start + share * (ranked - start) for share in _SHARES]
-        return max(mixes, key=lambda mix: pool.evaluate(mix) - strength * np.sum((mix - start) ** 2))
+        return max(mixes, key=lambda mix: pool.evaluate(mix) - penalty * np.sum((mix - start) ** 2))

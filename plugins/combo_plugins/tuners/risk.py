@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
+from combo import Pool
 from combo.base.arrays import Vector
 from combo.core.plugins.spec import at_least
-from combo.core.pool import Pool
-from combo_plugins.tuners import pull
+from combo_plugins.tuners import l2_penalty
 
 
 @dataclass(frozen=True)
@@ -28,19 +28,20 @@ class Risk:
         at_least(0.01, self, "sharpness")
 
     def __call__(self, pool: Pool, start: Vector, random: np.random.Generator) -> Vector:
-        strength = pull(self.regularization, pool)
+        penalty = l2_penalty(self.regularization, pool)
 
         def loss(weights: Vector) -> tuple[float, Vector]:
             value, gradient = expected_objective(pool, self.sharpness * weights)
             away = weights - start
-            return strength * float(away @ away) - value, 2 * strength * away - self.sharpness * gradient
+            return penalty * float(away @ away) - value, 2 * penalty * away - self.sharpness * gradient
 
         return minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": 100}).x
 
 
 def expected_objective(pool: Pool, weights: Vector) -> tuple[float, Vector]:
     """The objective, and its gradient in the weights."""
-    starts, scores = pool.offsets[:-1], pool.features @ weights
+    starts = pool.offsets[:-1]
+    scores = pool.features @ weights
     posteriors = np.exp(scores - np.maximum.reduceat(scores, starts)[pool.owners])
     posteriors /= np.add.reduceat(posteriors, starts)[pool.owners]
     expected = posteriors @ pool.statistics

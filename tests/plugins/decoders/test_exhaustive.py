@@ -39,7 +39,7 @@ class Case:
         self.decoder.posteriors = NgramPosteriors(
             lambda segment: segment.cached(spelled_ngrams).support(segment.votes()), np.ones(4)
         )
-        confidence = self.decoder.confidence(self.segment, self.decoder.posteriors.chances(self.segment))
+        confidence = self.decoder.confidence(self.segment, self.decoder.posteriors.of(self.segment))
         self.inputs = Inputs.of(self.segment, confidence, 3, installed().create("aligner", "match"))
         self.sentences = [self.segment.tokens[row] for row in self.inputs.rows]
         self.tokens = [word for words in self.sentences for word in words]

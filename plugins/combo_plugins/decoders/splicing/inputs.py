@@ -32,8 +32,8 @@ class Inputs:
             place = places.setdefault(segment.texts[row], row)
             summed[place] = summed.get(place, 0.0) + confidence[row]
         firsts = {places.get(segment.texts[first]) for first in segment.firsts.tolist()}
-        kept = sorted(summed, key=lambda row: (row not in firsts, -summed[row]))[:most]
-        rows = np.array(sorted(kept, key=lambda row: -summed[row]))
+        chosen = sorted(summed, key=lambda row: (row not in firsts, -summed[row]))[:most]
+        rows = np.array(sorted(chosen, key=lambda row: -summed[row]))
         shares = np.array([summed[row] for row in rows.tolist()])
         shares /= shares.sum()
         spellings, words = segment.spellings.only(rows), segment.words.only(rows)

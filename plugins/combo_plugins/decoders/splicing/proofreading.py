@@ -19,10 +19,10 @@ class Proofreader:
         self, texts: Sequence[str], tokens: Sequence[Sequence[str]], confidence: Vector, keep_length: bool
     ) -> None:
         self._runs = {run for text in texts for run in _PUNCTUATION_RUN.findall(text)}
-        trusted = confidence >= _LEAST_TRUST * confidence.mean()
-        self._least_tokens, self._least_long = keep_length * np.array(list(map(_sizes, tokens)))[trusted].min(
-            axis=0
-        )
+        self._least_tokens = self._least_long = 0
+        if keep_length:
+            trusted = confidence >= _LEAST_TRUST * confidence.mean()
+            self._least_tokens, self._least_long = np.array(list(map(_sizes, tokens)))[trusted].min(axis=0)
 
     def accepts(self, text: str, tokens: Sequence[str]) -> bool:
         """Where engines disagree on a word, BLEU prefers to leave it out, so a splice may not be the shortest."""

@@ -13,14 +13,22 @@ from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.seams import AT_START
 from combo_plugins.decoders.splicing.shapes import SHORT_WORD, Kind, Shape
 
-GRAM_COLUMNS = ("match1", "match2", "match3", "match4", "matched_letters")
-SYMBOL_COLUMNS = ("words", "letters", "punctuation")
-SEARCH_COLUMNS = ("novel2", "novel3", "novel4")
-LM_COLUMNS = ("lm", "lm_backoff", "lm_overlap")
+_PATH_FEATURES = 3
+"""The native search has room for so many. Those that a decoder does not name have no weight."""
 
 
-def system_columns(systems: Sequence[str]) -> tuple[str, ...]:
-    return tuple(f"system.{system}" for system in systems)
+def column_names(systems: Sequence[str], with_lm: bool) -> tuple[str, ...]:
+    """In the order of the native search, whose path features follow."""
+    ngrams = (
+        "match1",
+        "match2",
+        "match3",
+        "match4",
+        "matched_letters",
+        *(f"system.{name}" for name in systems),
+    )
+    names = (*ngrams, "words", "letters", "punctuation", "novel2", "novel3", "novel4")
+    return (*names, "lm", "lm_backoff", "lm_overlap") if with_lm else names
 
 
 class Scoring:
@@ -30,28 +38,33 @@ class Scoring:
         self,
         segment: Segment,
         inputs: Inputs,
-        chances: Vector,
+        posteriors: Vector,
         rates: Vector,
         by_system: bool,
         lm: LanguageModel | None,
         path_columns: Sequence[str],
         weights: Mapping[str, float],
     ) -> None:
-        table, spellings, shapes = segment.cached(spelled_ngrams), segment.spellings, inputs.seams.shapes
-        orders, last = orders_of(table), spellings.symbols[table.positions + orders_of(table)]
+        self._segment, self._inputs = segment, inputs
+        self.names = (*column_names(segment.job.systems if by_system else (), with_lm=True), *path_columns)
+        unnamed = [0.0] * (_PATH_FEATURES - len(path_columns))
+        self._weights = np.array([weights.get(name, 0.0) for name in self.names] + unnamed)
+
+        table = segment.cached(spelled_ngrams)
+        spellings, shapes = segment.spellings, inputs.seams.shapes
+        orders = orders_of(table)
+        last = spellings.symbols[table.positions + orders]
         sizes = np.array(list(map(len, spellings.vocabulary)), dtype=float)
         letters = sizes / sizes[inputs.spellings.symbols].mean()
-        values = [(chances / rates[orders])[:, None] * (orders[:, None] == np.arange(ORDER))]
-        values.append((chances / rates[0] * letters[last] * (orders == 0))[:, None])
+        values = [np.where(orders[:, None] == np.arange(ORDER), (posteriors / rates[orders])[:, None], 0.0)]
+        values.append(np.where(orders == 0, posteriors / rates[0] * letters[last], 0.0)[:, None])
         if by_system:
             values.append(segment.cached(holders) / ORDER)
         punctuation = np.array([shape.kind >= Kind.STOP for shape in shapes])
-        names = GRAM_COLUMNS + system_columns(segment.job.systems) * by_system
-        self.names = (*names, *SYMBOL_COLUMNS, *SEARCH_COLUMNS, *LM_COLUMNS, *path_columns)
         prefixes = np.where(
             orders > 0, table.first[table.ids[np.maximum(orders - 1, 0), table.positions]], -1
         )
-        written = table.support(1.0 * segment.voters) > 0
+        written = table.support(segment.voters.astype(float)) > 0
         grams = np.column_stack(
             [np.where(written, table.first, -1), prefixes, last, _quotas(segment, shapes)]
         )
@@ -63,12 +76,27 @@ class Scoring:
             np.hstack(values, dtype=float),
             np.column_stack([np.ones(len(sizes)), letters, punctuation]),
             (sizes > SHORT_WORD) | punctuation | [shape.verbatim or shape.numeric for shape in shapes],
-            np.array([weights.get(name, 0.0) for name in self.names]),
+            self._weights,
             lm,
             [lm.tokenizer.word(token) for token in spellings.vocabulary] if lm else [],
         )
 
-    def features(self, symbols: Indices, offsets: Indices, paths: Matrix) -> Matrix:
+    def relative_features(self, positions: Indices, offsets: Indices, paths: Matrix) -> Matrix:
+        """From what the search found: a row for each splice, then each hypothesis, less that of the best input.
+
+        A hypothesis that was no input has no path, and is given the worst of the inputs' paths.
+        """
+        segment, rows = self._segment, self._inputs.rows
+        input_paths, splice_paths = paths[: len(rows)], paths[len(rows) :]
+        worst = int(np.argmin(input_paths @ self._weights[-_PATH_FEATURES:]))
+        places = {segment.texts[row]: place for place, row in enumerate(rows.tolist())}
+        original_paths = input_paths[[places.get(text, worst) for text in segment.texts]]
+        originals = self._features(segment.spellings.symbols, segment.spellings.offsets, original_paths)
+        splices = self._features(self._inputs.spellings.symbols[positions], offsets, splice_paths)
+        best = rows[np.argmax(originals[rows] @ self._weights)]
+        return np.vstack([splices, originals]) - originals[best]
+
+    def _features(self, symbols: Indices, offsets: Indices, paths: Matrix) -> Matrix:
         return np.hstack([self.search.describe(symbols, offsets), paths])
 
 
@@ -77,13 +105,14 @@ def _quotas(segment: Segment, shapes: Sequence[Shape]) -> Indices:
 
     An exception is a number that most lack, since they may have spelled it out.
     """
-    table, votes = segment.cached(spelled_ngrams), segment.votes(scale=0)
-    quotas, words = np.zeros(table.size, dtype=np.int32), table.starts[1]
+    table = segment.cached(spelled_ngrams)
+    quotas = np.zeros(table.size, dtype=np.int32)
+    words = table.starts[1]
     symbols = segment.spellings.symbols[table.positions[:words]]
     guarded = np.array([shape.verbatim or shape.numeric for shape in shapes])[symbols]
     if not guarded.any():
         return quotas
-    support, first = table.support(votes), table.first[:words]
+    support, first = table.support(segment.votes(scale=0)), table.first[:words]
     for gram in np.unique(first[guarded]).tolist():
         ids = np.flatnonzero(first == gram)
         exactly = -np.diff(np.concatenate([[1.0], support[ids], [0.0]]))  # the vote for each count, from 0

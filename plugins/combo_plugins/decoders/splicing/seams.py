@@ -40,7 +40,8 @@ class Seams:
         self._choose_gaps(symbols * 8 + self.roles, confidence[spellings.owners])
 
     def text(self, positions: Sequence[int]) -> str:
-        forms, usual, pieces = self._forms, self._usual, [self.tokens[positions[0]]]
+        forms, usual = self._forms, self._usual
+        pieces = [self.tokens[positions[0]]]
         for before, position in pairwise(positions):
             gap = usual.get((forms[before], forms[position]))
             pieces += self._new_gap(before, position) if gap is None else gap, self.tokens[position]
@@ -56,7 +57,10 @@ class Seams:
             if other in numbers
         ]
         self.marks = np.array([numbers.get(shape.mark, -1) for shape in self.shapes])[symbols]
-        roles = [OPENS * s.opens + CLOSES * s.closes + STRAYS * (s.mark in MAY_STRAY) for s in self.shapes]
+        roles = [
+            (OPENS if s.opens else 0) | (CLOSES if s.closes else 0) | (STRAYS if s.mark in MAY_STRAY else 0)
+            for s in self.shapes
+        ]
         self.roles = np.array(roles)[symbols]
         free = np.append(self._spaced | self._first, True)
         for position in np.flatnonzero(self.roles & (OPENS | CLOSES) == OPENS | CLOSES).tolist():
@@ -74,18 +78,24 @@ class Seams:
         script without spaces, and never joins two punctuation marks.
         """
         word, pause = self.kinds == Kind.WORD, self.kinds == Kind.PAUSE
-        self.gives = AFTER_WORD * word + AFTER_PAUSE * (pause & _following(word & self._spaced, False))
+        self.gives = np.where(
+            pause & _following(word & self._spaced, False), AFTER_PAUSE, np.where(word, AFTER_WORD, 0)
+        )
         before = np.where(self._first, Kind.STOP, np.roll(self.kinds, 1))
         capital = np.array([shape.capital for shape in self.shapes])[symbols]
         inside = word & self._spaced & ((before == Kind.WORD) | (before == Kind.PAUSE) & ~capital)
         ending = (pause | (self.kinds == Kind.STOP)) & (before == Kind.WORD)
         starting = word & capital & (before == Kind.STOP)
-        self.takes = (AFTER_WORD | AFTER_PAUSE) * inside + AFTER_WORD * ending + AT_START * starting
+        self.takes = np.zeros(len(symbols), dtype=int)
+        self.takes[inside] = AFTER_WORD | AFTER_PAUSE
+        self.takes[ending] = AFTER_WORD
+        self.takes[starting] = AT_START
 
     def _find_styles(self, spellings: Numbered) -> None:
         """A splice's kinds of quote must all be in one sentence, and so must its kinds of apostrophe."""
         kinds = np.array([shape.style for shape in self.shapes])[spellings.symbols]
-        bits, self.styles = 1 << spellings.owners % 31, np.full(len(kinds), -1)
+        bits = 1 << spellings.owners % 31
+        self.styles = np.full(len(kinds), -1)
         for style in set(kinds.tolist()) - {""}:
             self.styles[kinds == style] = np.bitwise_or.reduce(bits[kinds == style])
 

@@ -78,12 +78,12 @@ class Splicer(ABC):
         return {f"{self.name}.{name}": weights.get(name, 0.0) for name in self._names(())}
 
     def prepare(self, sample: Sequence[Segment]) -> "Splicer":
-        return self if self.posteriors else self._believing(NgramPosteriors.estimate(sample))
+        return self if self.posteriors else self._with_posteriors(NgramPosteriors.estimate(sample))
 
     fit = staticmethod(NgramPosteriors.fit)
 
     def restore(self, state: State) -> "Splicer":
-        return self._believing(NgramPosteriors.restore(state))
+        return self._with_posteriors(NgramPosteriors.restore(state))
 
     def __call__(self, segment: Segment, weights: Mapping[str, float]) -> list[Hypothesis]:
         """The splices, then the segment's own sentences with the same features.
@@ -92,37 +92,34 @@ class Splicer(ABC):
         """
         if not segment.votes().any():
             return []
-        posteriors = self.posteriors or NgramPosteriors.estimate([segment])
-        chances = posteriors.chances(segment)
-        inputs = Inputs.of(segment, self.confidence(segment, chances), self.sentences, self._aligner)
-        own_weights = {name.removeprefix(f"{self.name}."): weight for name, weight in weights.items()}
-        path_columns = (*self.path_weights, "", "")[:3]
-        lm = open_lm(self.lm) if self.lm else None
+        model = self.posteriors or NgramPosteriors.estimate([segment])
+        posteriors = model.of(segment)
+        inputs = Inputs.of(segment, self.confidence(segment, posteriors), self.sentences, self._aligner)
         scorer = scoring.Scoring(
-            segment, inputs, chances, posteriors.rates, self.systems, lm, path_columns, own_weights
+            segment,
+            inputs,
+            posteriors,
+            model.rates,
+            by_system=self.systems,
+            lm=open_lm(self.lm) if self.lm else None,
+            path_columns=tuple(self.path_weights),
+            weights={name.removeprefix(f"{self.name}."): weight for name, weight in weights.items()},
         )
         positions, offsets, paths = self.search(scorer.search)
-
-        # A sentence that was not spliced has no path, and is given the worst of those that were.
-        vector, count = np.array([own_weights.get(name, 0.0) for name in scorer.names]), len(inputs.rows)
-        places = {segment.texts[row]: place for place, row in enumerate(inputs.rows.tolist())}
-        worst = int(np.argmin(paths[:count] @ vector[-3:]))
-        own_paths = paths[[places.get(text, worst) for text in segment.texts]]
-        own = scorer.features(segment.spellings.symbols, segment.spellings.offsets, own_paths)
-        made = scorer.features(inputs.spellings.symbols[positions], offsets, paths[count:])
-        pivot = own[inputs.rows[np.argmax(own[inputs.rows] @ vector)]]
-        kept = [scorer.names.index(name) for name in self._names(segment.job.systems)]
-        rows = ((np.vstack([made, own]) - pivot)[:, kept] / (segment.typical_length + 1)).tolist()
-
+        values = scorer.relative_features(positions, offsets, paths)
+        used = [scorer.names.index(name) for name in self._names(segment.job.systems)]
         columns = self.columns(segment.job)
+        rows = (values[:, used] / segment.smoothed_length).tolist()
         features = [dict(zip(columns, row, strict=True)) for row in rows]
+
+        input_texts = {segment.texts[row] for row in inputs.rows.tolist()}
         splices = [
             Hypothesis(text, features=features[place], origins=origins)
             for place, text, origins in self._written(segment, inputs, positions, offsets)
-            if text not in places
+            if text not in input_texts
         ]
-        own_features = zip(segment.texts, features[len(made) :], strict=True)
-        return splices + [Hypothesis(text, features=values) for text, values in own_features]
+        originals = zip(segment.texts, features[-len(segment) :], strict=True)
+        return splices + [Hypothesis(text, features=row) for text, row in originals]
 
     def _written(
         self, segment: Segment, inputs: Inputs, positions: Indices, offsets: Indices
@@ -143,18 +140,19 @@ class Splicer(ABC):
     def keeps_length(self) -> bool:
         return True
 
-    def confidence(self, segment: Segment, chances: Vector) -> Vector:
+    def confidence(self, segment: Segment, posteriors: Vector) -> Vector:
         """Each hypothesis's vote, weighted by how likely its n-grams are."""
         votes, lengths = segment.votes(), segment.lengths
-        likely = segment.cached(spelled_ngrams).sums(chances).sum(axis=1) / (lengths + votes @ lengths) + 1e-3
+        likely = (
+            segment.cached(spelled_ngrams).sums(posteriors).sum(axis=1) / (lengths + votes @ lengths) + 1e-3
+        )
         return np.where(votes > 0, np.maximum(votes * (likely / likely.max()) ** _TRUST_POWER, 1e-12), 0.0)
 
     def _names(self, systems: Sequence[str]) -> tuple[str, ...]:
-        grams = scoring.GRAM_COLUMNS + scoring.system_columns(systems) * self.systems
-        surface = scoring.SYMBOL_COLUMNS + scoring.SEARCH_COLUMNS + scoring.LM_COLUMNS * bool(self.lm)
-        return (*grams, *surface, *self.path_weights)
+        names = scoring.column_names(systems if self.systems else (), with_lm=bool(self.lm))
+        return (*names, *self.path_weights)
 
-    def _believing(self, posteriors: NgramPosteriors) -> "Splicer":
+    def _with_posteriors(self, posteriors: NgramPosteriors) -> "Splicer":
         changed = copy(self)
         changed.posteriors = posteriors
         return changed
