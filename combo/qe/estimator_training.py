@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,8 @@ from combo.base.progress import track
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
-from combo.io.parallel import map_ordered
+from combo.io.parallel import map_ordered, worker_count
+from combo.io.workers.parcel import pack
 from combo.qe.batch import Batch, Row
 from combo.qe.blend import Scaler, fit_blend
 from combo.qe.crossfit import FOLDS, Crossfit, assign_folds
@@ -50,6 +52,8 @@ def train(
     """`models` may give a `source_lm`, a `target_lm` and a `word_model`. The rest are built from the data."""
     specs = regressor_specs(regressors, seed)
     added = [installed().resolve("feature", spec) for spec in features]
+    if worker_count(jobs) > 1:
+        pack(partial(list, added))  # Workers send the features back, so an object among them must pickle.
     models = models or {}
     scale = scale_of(data, kind)
     job = data.job()

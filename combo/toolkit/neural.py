@@ -87,7 +87,7 @@ class CrossEncoder:
         return _unpacked[0][1].predict(pairs)
 
 
-def open_neural_lm(name: str) -> "CausalModel":
+def open_neural_lm(model: str) -> "CausalModel":
     from combo.models.neural.causal import open_causal
 
-    return open_causal(name)
+    return open_causal(model)

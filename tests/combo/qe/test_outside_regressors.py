@@ -105,6 +105,14 @@ def test_an_object_is_a_feature_but_cannot_be_saved(train, table, tmp_path, jobs
         estimator.save(tmp_path / "model")
 
 
+def test_a_feature_that_workers_cannot_send_back_is_refused(train):
+    class Local(Vowels):
+        pass
+
+    with pytest.raises(combo.ComboError, match="must pickle"):
+        train(features=[Local()], jobs=2)
+
+
 def test_an_object_is_blended_with_the_built_ins(train):
     results = train(regressors=["trees:count=1", Nearest()]).summary.regressors
     assert list(results) == ["trees", "Nearest", "blend"]
