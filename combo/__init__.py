@@ -1,17 +1,21 @@
 """Combine, rerank and evaluate the output of machine translation engines.
 
-The names here and `combo.testing` are public. Every other module is internal.
+The names here, `combo.toolkit` and `combo.testing` are public. Every other module is internal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from combo.api import align, grammar, lattice, lm
+    from combo.api.catalogue import plugins
     from combo.api.combining import combine, rerank, stream
-    from combo.api.engine_training import retune, train
-    from combo.api.estimating import estimate, train_estimator
+    from combo.api.converting import convert
+    from combo.api.engine_training import export, retune, train
+    from combo.api.estimating import calibrate_estimator, estimate, evaluate_estimator, train_estimator
     from combo.api.evaluating import evaluate
     from combo.api.featuring import features
+    from combo.api.filtering import filter_pairs
     from combo.api.inputs import read
     from combo.api.translating import translate
     from combo.api.tuning import load, tune
@@ -40,13 +44,23 @@ __all__ = [
     "Register",
     "Segment",
     "Translation",
+    "align",
+    "calibrate_estimator",
     "cluster",
     "combine",
+    "convert",
     "estimate",
     "evaluate",
+    "evaluate_estimator",
+    "export",
     "features",
+    "filter_pairs",
+    "grammar",
     "hookimpl",
+    "lattice",
+    "lm",
     "load",
+    "plugins",
     "read",
     "rerank",
     "retune",
@@ -61,12 +75,15 @@ __all__ = [
 # Imported on first use, so that `combo --help` does not wait for numpy.
 _HOMES = {
     "api.combining": ("combine", "rerank", "stream"),
-    "api.estimating": ("estimate", "train_estimator"),
+    "api.estimating": ("calibrate_estimator", "estimate", "evaluate_estimator", "train_estimator"),
+    "api.catalogue": ("plugins",),
+    "api.converting": ("convert",),
+    "api.filtering": ("filter_pairs",),
     "api.evaluating": ("evaluate",),
     "api.featuring": ("features",),
     "api.inputs": ("read",),
     "workflow.run": ("run",),
-    "api.engine_training": ("retune", "train"),
+    "api.engine_training": ("export", "retune", "train"),
     "api.translating": ("translate",),
     "api.tuning": ("load", "tune"),
     "base.errors": ("ComboError", "ComboWarning"),
@@ -84,6 +101,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("align", "grammar", "lattice", "lm"):
+        return import_module(f"combo.api.{name}")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"combo.{module}"), name)

@@ -17,7 +17,7 @@ from typer.main import get_command
 
 import combo
 import combo.testing
-from combo.cli.app import app
+from combo.cli.app import make_app
 from combo.core.plugins.registry import installed
 from combo.smt.engine import methods
 from combo.workflow.pipeline_reader import Top
@@ -37,7 +37,7 @@ METRIC_OPTIONS = {
 
 
 def commands(command=None, name="combo"):
-    command = command or get_command(app)
+    command = command or get_command(make_app())
     yield name, command
     for word, inner in getattr(command, "commands", {}).items():
         yield from commands(inner, f"{name} {word}")

@@ -7,12 +7,13 @@ from pkgutil import resolve_name
 from combo.base.errors import ComboError, unknown, warn
 from combo.base.tables import format_table
 from combo.core.plugins.registry import KINDS, installed
-from combo.core.plugins.spec import REQUIRED, options_of
+from combo.options.converting import described
+from combo.options.declaring import REQUIRED, options_of
 from combo.smt.engine import methods
 
 
-def describe(name: str | None) -> str:
-    """All the plugins, those of one kind, or those with one name."""
+def plugins(name: str | None = None) -> str:
+    """A description of the installed plugins: all, those of one kind, or those with one name."""
     entries = installed().entries
     if name is None or name.removesuffix("s") in KINDS:
         return _overview(KINDS if name is None else [name.removesuffix("s")])
@@ -54,7 +55,11 @@ def _training(method: str, target: str) -> list[str]:
 
 def _options(plugin: type) -> list[str]:
     rows = [
-        [key, option.describe(), "(required)" if option.default is REQUIRED else str(option.default).lower()]
+        [
+            key,
+            described(option.hint),
+            "(required)" if option.default is REQUIRED else str(option.default).lower(),
+        ]
         for key, option in options_of(plugin).items()
     ]
     return [format_table([["option", "value", "default"], *rows], text_columns=3)] if rows else []

@@ -1,22 +1,40 @@
-"""`train_estimator` and `estimate`, on lists in memory."""
+"""Quality estimation, on lists in memory or on files."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from combo.api.inputs import Output, as_corpus, paths, several
+from combo.api.console import output_format
+from combo.api.inputs import as_planned, paths
+from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError
 from combo.base.tables import Tabular
-from combo.io.binary import AnyPath
+from combo.core.plugins.spec import Spec
 from combo.io.fields import Field, named_numbers
+from combo.io.output import open_output
+from combo.io.store import check_destination
+from combo.options import estimating as declared
+from combo.options.declaring import several
+from combo.options.estimating import LabelledTexts, TextFiles, Texts
+from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
+from combo.qe import calibrating, estimator_training, evaluating
 from combo.qe.dataset import JUDGED, Dataset
+from combo.qe.dataset_reader import Inputs, read_dataset
+from combo.qe.estimate_writer import FORMATS, write_estimates
 from combo.qe.estimator import Estimator
-from combo.qe.estimator_training import train
-from combo.qe.predicting import DEFAULT_LEVEL, Estimate, predict
+from combo.qe.predicting import Estimate, predict
 from combo.report.estimates import report_estimates
 
-Numbers = Iterable[float | None]
+_LABELS = {"scores": "label", "post_edits": "post_edit", "tags": "tags"}
+"""For each option, its key in a dataset."""
+_READERS: dict[str, Callable[[Field], Iterable[Any]]] = {
+    "scores": Field.numbers,
+    "post_edits": Field.texts,
+    "tags": Field.tags,
+    "token_scores": Field.log_probabilities,
+}
 
 
 class Estimates(list[Estimate], Tabular):
@@ -28,86 +46,126 @@ class Estimates(list[Estimate], Tabular):
             yield {"source": each.source, "text": each.text, "score": each.score, **ends}
 
 
-def train_estimator(
-    translations: Output,
-    source: Iterable[str],
-    scores: Numbers | None = None,
-    *,
-    kind: str | None = None,
-    post_edits: Iterable[str | None] | None = None,
-    tags: Iterable[Iterable[str] | None] | None = None,
-    token_scores: Iterable[Iterable[float] | None] | None = None,
-    others: Mapping[str, Output] | None = None,
-    columns: Mapping[str, Numbers] | None = None,
-    features: str | Iterable[str] = (),
-    regressors: str | Iterable[str] = (),
-    lm: AnyPath | None = None,
-    source_lm: AnyPath | None = None,
-    word_model: AnyPath | None = None,
-    seed: int = 0,
-    jobs: int | None = 1,
-) -> Estimator:
-    """Learn to estimate quality from `scores`, `post_edits` or `tags`. Each list has an entry for each segment.
-
-    `kind` says what the scores are: "score" (higher is better), "error", "time" or "rank".
-    """
-    lists = {"scores": scores, "post_edits": post_edits, "tags": tags, "token_scores": token_scores}
-    given = {"target_lm": lm, "source_lm": source_lm, "word_model": word_model}
-    models = {name: paths(path)[0] for name, path in given.items() if path is not None}
-    data = _dataset(translations, source, others, columns, lists)
-    return train(data, kind, several(regressors), several(features), models, seed, jobs)
+@operation(declared.TrainEstimator)
+def train_estimator(options: declared.TrainEstimator) -> Estimator:
+    """Learn to estimate quality from `scores`, `post_edits` or `tags`. Each list has an entry for each segment."""
+    given = {"target_lm": options.lm, "source_lm": options.source_lm, "word_model": options.word_model}
+    models = {name: paths(path)[0] for name, path in given.items() if path}
+    return estimator_training.train(
+        dataset_of(options),
+        options.kind,
+        options.regressors,
+        options.features,
+        models,
+        options.seed,
+        options.jobs,
+    )
 
 
-def estimate(
-    translations: Output,
-    source: Iterable[str],
-    model: Estimator | AnyPath | None = None,
-    *,
-    token_scores: Iterable[Iterable[float] | None] | None = None,
-    others: Mapping[str, Output] | None = None,
-    columns: Mapping[str, Numbers] | None = None,
-    level: float = DEFAULT_LEVEL,
-    report: AnyPath | None = None,
-    jobs: int | None = 1,
-) -> Estimates:
+@operation(declared.Estimate)
+def estimate(options: declared.Estimate) -> Estimates:
     """The quality of each translation, with no reference. Without a model the scores are good only for ranking."""
-    loaded = model if model is None or isinstance(model, Estimator) else Estimator.load(model)
-    data = _dataset(translations, source, others, columns, {"token_scores": token_scores})
-    estimates = predict(data, loaded, level, jobs=jobs)
-    return Estimates(estimates if report is None else report_estimates(report, estimates, loaded, level))
+    return Estimates(_estimates(options, _opened(options.model), words=True))
 
 
-_READERS: dict[str, tuple[str, Callable[[Field], Iterable[Any]]]] = {
-    "scores": ("label", Field.numbers),
-    "post_edits": ("post_edit", Field.texts),
-    "tags": ("tags", Field.tags),
-    "token_scores": ("token_scores", Field.log_probabilities),
-}
+@operation(declared.EvaluateEstimator)
+def evaluate_estimator(options: declared.EvaluateEstimator) -> evaluating.Evaluation:
+    """Measure an estimator against labels that it has not seen. Print the result to read it."""
+    model, data = _opened(options.model), dataset_of(options)
+    return evaluating.evaluate(
+        data, model, options.kind, options.quality, options.precision, options.level, options.jobs
+    )
 
 
-def _dataset(
-    translations: Output,
-    source: Iterable[str],
-    others: Mapping[str, Output] | None,
-    columns: Mapping[str, Numbers] | None,
-    lists: Mapping[str, Any],
-) -> Dataset:
-    for name, given in (("others", others), ("columns", columns)):
+@operation(declared.CalibrateEstimator)
+def calibrate_estimator(options: declared.CalibrateEstimator) -> tuple[Estimator, float]:
+    """An estimator whose intervals fit these labels, and the share of them that its 90% intervals held before."""
+    model = _opened(options.model)
+    assert model
+    return calibrating.calibrate(dataset_of(options), model, options.jobs)
+
+
+def train_and_save(files: TextFiles, output: AnyPath, **options: Any) -> Estimator:
+    """`combo qe train`, which refuses before the work whatever would keep the estimator from being saved."""
+    check_destination(output)
+    given = with_plugins(declared.TrainEstimator(files, **options))
+    for plugin in (*given.features, *given.regressors):
+        Spec.parse(plugin).check_savable()
+    estimator = train_estimator(files, **options)
+    estimator.save(output)
+    return estimator
+
+
+def calibrate_and_save(files: TextFiles, output: AnyPath, **options: Any) -> float:
+    """`combo qe calibrate`."""
+    check_destination(output)
+    calibrated, coverage = calibrate_estimator(files, **options)
+    calibrated.save(output)
+    return coverage
+
+
+def write_estimated(
+    files: TextFiles, output: AnyPath | None, format: str | None, worst: int | None = None, **keywords: Any
+) -> None:
+    """`combo qe predict`."""
+    options = declared.Estimate(files, **keywords)
+    format = output_format(format, output, "tsv" if worst else "text", FORMATS)
+    estimator = _opened(options.model)
+    with open_output(output) as out:
+        estimates = _estimates(options, estimator, words=format != "text" or options.report is not None)
+        write_estimates(estimates, out, format, estimator, options.threshold, worst)
+
+
+def _opened(model: Any) -> Estimator | None:
+    return model if model is None or isinstance(model, Estimator) else Estimator.load(model)
+
+
+def _estimates(options: declared.Estimate, estimator: Estimator | None, words: bool) -> Iterable[Estimate]:
+    estimates = predict(dataset_of(options), estimator, options.level, words, options.jobs)
+    if options.report is None:
+        return estimates
+    return report_estimates(options.report, estimates, estimator, options.level, options.threshold)
+
+
+def dataset_of(options: Texts) -> Dataset:
+    if isinstance(options.translations, TextFiles):
+        return _of_files(options.translations, options)
+    return _of_lists(options)
+
+
+def _of_files(files: TextFiles, named: Any) -> Dataset:
+    """`named` is the options, whose lists are names of files or columns here."""
+    inputs = Inputs(
+        files.table,
+        named.source,
+        files.target,
+        others=several(named.others),
+        columns=several(named.columns),
+        trees=files.source_trees,
+        parses=files.source_parses,
+        fields={"token_scores": named.token_scores, "subwords": files.subwords, "group": files.groups},
+        options=with_plugins(files.only(ReadOptions)),
+    )
+    if not isinstance(named, LabelledTexts):
+        return read_dataset(inputs)
+    return read_dataset(inputs, **{key: getattr(named, name) for name, key in _LABELS.items()})
+
+
+def _of_lists(options: Texts) -> Dataset:
+    for name, given in (("others", options.others), ("columns", options.columns)):
         if given is not None and not hasattr(given, "items"):
             raise ComboError(f"{name} must map each name to a list with an entry for each segment.")
-    rivals = (
-        {}
-        if others is None
-        else {f"{name}#2" if name == JUDGED else name: own for name, own in others.items()}
-    )
-    corpus = as_corpus({**rivals, JUDGED: translations}, source)
+    others = () if options.others is None else options.others.items()
+    rivals = {f"{name}#2" if name == JUDGED else name: own for name, own in others}
+    corpus = as_planned({**rivals, JUDGED: options.translations}, options.source).files
     extras: dict[str, Callable[[], Iterable[Any]]] = {
-        _READERS[name][0]: partial(_READERS[name][1], _field(name, values, len(corpus)))
-        for name, values in lists.items()
-        if values is not None
+        _LABELS.get(name, name): partial(read, _field(name, values, len(corpus)))
+        for name, read in _READERS.items()
+        if (values := getattr(options, name, None)) is not None
     }
-    if columns is not None:
-        fields = {str(name): _field(f"the column {name}", own, len(corpus)) for name, own in columns.items()}
+    if options.columns is not None:
+        columns = options.columns.items()
+        fields = {str(name): _field(f"the column {name}", own, len(corpus)) for name, own in columns}
         extras["columns"] = partial(named_numbers, fields)
     return Dataset(corpus, extras)
 

@@ -1,70 +1,69 @@
 """`evaluate`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from combo.api.inputs import References, Systems, as_corpus, several
+from combo.api.inputs import as_planned
+from combo.api.operation import operation
 from combo.base.arrays import Indices, Matrix
 from combo.base.errors import ComboError, unknown
 from combo.core.job import Job
 from combo.core.metrics import Metric, metric_named
+from combo.core.plugins.spec import Spec
 from combo.core.pool import Pool
 from combo.core.segment import Segment
 from combo.flow.evaluation import Evaluation, compare
 from combo.flow.survey import check_order, take_sample, target_script
-from combo.io.binary import AnyPath
 from combo.io.parallel import map_segments
+from combo.options.combining import Evaluate
 from combo.report.commands import report_evaluation
 from combo.report.page import check_report
 
 
-def evaluate(
-    systems: Systems,
-    references: References | None = None,
-    *,
-    metrics: str | Iterable[str] = ("bleu", "chrf", "ter"),
-    baseline: str | None = None,
-    oracle: bool = False,
-    language: str | None = None,
-    tokenize: str | None = None,
-    report: AnyPath | None = None,
-    jobs: int | None = 1,
-) -> Evaluation:
+@operation(Evaluate)
+def evaluate(options: Evaluate) -> Evaluation:
     """Score each system's first hypotheses as sacrebleu does. Print the result for a table.
 
     `systems` is as for `combine`, whose results may be one of them. `references` is a text for each segment,
     or several such lists. Significance is against `baseline`, or else the best system.
     """
-    check_report(report)
-    corpus = as_corpus(systems, references=references)
+    check_report(options.report)
+    corpus = as_planned(options.systems, options.source, options.references).files
     if not corpus.reference_count:
         raise ComboError("there is nothing to score against. Give a reference with -r.")
-    if baseline is not None and baseline not in corpus.systems:
-        raise unknown("system", baseline, corpus.systems)
-    language = language or corpus.language
+    if options.baseline is not None and options.baseline not in corpus.systems:
+        raise unknown("system", options.baseline, corpus.systems)
+    language = options.language or corpus.language
     check_order(corpus.systems, sample := take_sample(corpus))
     script = target_script(sample, language)
-    chosen = {name.lower(): metric_named(name, script, tokenize, language) for name in several(metrics)}
+    chosen = {
+        _label(name): metric_named(name, script, options.tokenize, language) for name in options.metrics
+    }
     if not chosen:
         raise ComboError("name at least one metric.")
-    task = partial(_statistics, list(chosen.values()), oracle)
-    firsts, statistics = zip(*map_segments(task, corpus, jobs, "scoring", len(corpus)), strict=True)
+    task = partial(_statistics, list(chosen.values()), options.oracle)
+    firsts, statistics = zip(*map_segments(task, corpus, options.jobs, "scoring", len(corpus)), strict=True)
 
     own, oracles = [], {}
     for (name, metric), lists in zip(chosen.items(), zip(*statistics, strict=True), strict=True):
         own.append(np.array([rows[first] for rows, first in zip(lists, firsts, strict=True)]))
-        if oracle:
+        if options.oracle:
             pool = Pool.of([rows[:, :0] for rows in lists], lists, metric)
             oracles[name] = float(metric.score(pool.statistics[pool.oracle()].sum(axis=0)))
-    result = compare(corpus.systems, chosen, own, baseline, corpus.reference_count)
+    result = compare(corpus.systems, chosen, own, options.baseline, corpus.reference_count)
     result = replace(result, oracle=oracles or None)
-    if report is not None:
+    if options.report is not None:
         job = replace(Job.equal(corpus.systems), script=script, language=language)
-        report_evaluation(report, corpus, job, result, chosen, own, jobs)
+        report_evaluation(options.report, corpus, job, result, chosen, own, options.jobs)
     return result
+
+
+def _label(metric: str | Spec) -> str:
+    """The metric's key in the results."""
+    return str(metric).lower()
 
 
 def _statistics(

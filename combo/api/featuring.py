@@ -1,12 +1,14 @@
 """`features`."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from typing import Any
 
-from combo.api.inputs import Systems, as_corpus, paths, several
+from combo.api.console import output_format
+from combo.api.inputs import as_planned, paths
+from combo.api.operation import lazily, operation
 from combo.base.errors import ComboError
 from combo.base.tables import to_pandas
 from combo.core.combiner import Combiner
@@ -14,8 +16,11 @@ from combo.core.segment import Segment
 from combo.core.translation import FeatureRow
 from combo.flow.methods import Additions, compose
 from combo.flow.survey import survey, take_sample
-from combo.io.binary import AnyPath
+from combo.io.formats.results import FEATURE_WRITERS
+from combo.io.output import open_output
 from combo.io.parallel import map_segments
+from combo.options.combining import Describe
+from combo.options.reading import SystemFiles
 
 
 @dataclass(frozen=True)
@@ -34,26 +39,25 @@ class FeatureRows(Iterator[FeatureRow]):
         )
 
 
-def features(
-    systems: Systems,
-    features: str | Iterable[str] = (),
-    source: Iterable[str] | None = None,
-    *,
-    lm: AnyPath | Iterable[AnyPath] = (),
-    system_weights: Mapping[str, float] | None = None,
-    language: str | None = None,
-    jobs: int | None = 1,
-) -> FeatureRows:
+@operation(Describe)
+def features(options: Describe) -> FeatureRows:
     """The named features' values for every hypothesis, in the order of the input. `systems` is as for `combine`."""
-    additions = Additions(several(features), paths(lm))
+    additions = Additions(options.features, paths(options.lm))
     if not additions.plans():
         raise ComboError("name at least one feature with -f. `combo plugins` lists them.")
-    corpus = as_corpus(systems, source)
+    corpus = as_planned(options.systems, options.source).files
     sample = take_sample(corpus)
-    job = survey(corpus, sample, language, system_weights)
+    job = survey(corpus, sample, options.language, options.system_weights)
     combiner = compose([], "linear", job, additions).combiner(job).prepared(sample)
-    rows = map_segments(partial(_rows, combiner), corpus, jobs, "scoring", len(corpus))
-    return FeatureRows(chain.from_iterable(rows))
+    rows = map_segments(partial(_rows, combiner), corpus, options.jobs, "scoring", len(corpus))
+    return FeatureRows(chain.from_iterable(lazily(rows)))
+
+
+def write_features(files: SystemFiles, output: str | None, format: str | None, **options: Any) -> None:
+    """`combo features`."""
+    write = FEATURE_WRITERS[output_format(format, output, "moses", FEATURE_WRITERS)]
+    with open_output(output) as out:
+        write(features(files, **options), out)
 
 
 def _rows(combiner: Combiner, segment: Segment) -> list[FeatureRow]:

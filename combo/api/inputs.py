@@ -1,109 +1,106 @@
 """From files, or from lists in memory, to a checked corpus."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
+from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError, warn
 from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
+from combo.core.plugins.given import given_plugin
+from combo.core.plugins.spec import Unregistered, parse_options
 from combo.core.segment import Segment
 from combo.core.translation import Translation
 from combo.flow.engines.planned import Planned
 from combo.io.binary import AnyPath
 from combo.io.formats.corpus_reader import read_corpus, undoing
 from combo.io.formats.part import survey
-from combo.options.reading import ReadOptions
-
-Entry: TypeAlias = str | Hypothesis | Translation | None
-Output: TypeAlias = Iterable[Entry | Iterable[Entry]]
-"""One system's translations: for each segment, one or an n-best list."""
-Systems: TypeAlias = Corpus | Planned | Mapping[str, Output] | Output
-References: TypeAlias = Iterable[str] | Iterable[Iterable[str]]
-Engines: TypeAlias = Mapping[str, Any]
-"""For each name, a spec or an engine."""
+from combo.io.texts import Pairs, open_pairs
+from combo.options.combining import Engines
+from combo.options.declaring import several
+from combo.options.reading import PairFiles, Read, ReadOptions, SystemFiles
 
 ONLY_SYSTEM = "system"
 
 
-def read(
-    *systems: AnyPath,
-    source: AnyPath | None = None,
-    references: AnyPath | Sequence[AnyPath] = (),
-    encoding: str | None = None,
-    input_format: str | None = None,
-    undo: str | Iterable[str] = (),
-    first: int | None = None,
-    first_id: int | None = None,
-    source_column: str | None = None,
-    reference_columns: str | Iterable[str] = (),
-    ignore_columns: str | Iterable[str] = (),
-    header: Iterable[str] = (),
-    lattice_nbest: int = ReadOptions.lattice_nbest,
-    symbols: AnyPath | None = None,
-) -> Corpus:
-    """Open files as the commands do, to pass in place of `systems`. They are streamed, not held in memory.
-
-    The options are those of docs/formats.md.
-    """
-    options = ReadOptions(
-        encoding=encoding,
-        input_format=input_format,
-        undo=tuple(several(undo)),
-        first=first,
-        first_id=first_id,
-        source_column=source_column,
-        reference_columns=tuple(several(reference_columns)),
-        ignore_columns=tuple(several(ignore_columns)),
-        header=tuple(several(header)),
-        lattice_nbest=lattice_nbest,
-        symbols=None if symbols is None else os.fspath(symbols),
-    )
-    return read_corpus(systems, source, several(references), options)
+def read(*systems: AnyPath, **options: Any) -> Corpus:
+    """Open files as the commands do, to pass in place of `systems`. They are streamed, not held in memory."""
+    return _read(systems, **options)
 
 
-def several(items: AnyPath | Iterable[Any]) -> list[Any]:
-    """One name or path stands for a list of one."""
-    return [items] if isinstance(items, str | os.PathLike) else list(items)
+@operation(Read)
+def _read(options: Read) -> Corpus:
+    """`read`, with a list of systems."""
+    return as_planned(options, options.source, options.references).files
 
 
-def paths(items: AnyPath | Iterable[AnyPath]) -> list[Path]:
+_systems, *_others = signature(_read).parameters.values()
+_keywords = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in _others]
+read.__signature__ = signature(_read).replace(  # type: ignore[attr-defined]
+    parameters=[_systems.replace(kind=Parameter.VAR_POSITIONAL), *_keywords]
+)
+
+
+def paths(items: Any) -> list[Path]:
     return [Path(item).expanduser().absolute() for item in several(items)]
 
 
-def as_corpus(
-    systems: Systems | None,
-    source: Iterable[str] | None = None,
-    references: References | None = None,
-    engines: Engines | None = None,
-    cache: bool | AnyPath = True,
-) -> Corpus:
-    return as_planned(systems, source, references, engines, cache).run()
+def search_options(given: Mapping[str, Any] | str | None) -> Mapping[str, Any]:
+    return parse_options(given, "--search") if isinstance(given, str) else given or {}
+
+
+def pairs_of(files: PairFiles) -> Pairs:
+    source = files.input or files.source
+    assert source
+    return open_pairs(
+        source, files.target, files.encoding, files.first, files.source_language, files.target_language
+    )
 
 
 def as_planned(
-    systems: Systems | None,
-    source: Iterable[str] | None,
-    references: References | None,
-    engines: Engines | None,
-    cache: bool | AnyPath,
+    systems: Any,
+    source: Any = None,
+    references: Any = None,
+    engines: Engines | None = None,
+    nbest: int | None = None,
 ) -> Planned:
-    if isinstance(systems, Planned):
-        return systems
-    if not engines:
-        return Planned(_written(systems, source, references))
-    from combo.flow.engines.naming import make_engines
+    """The input, with a further system for each engine once it is run."""
+    started = _engines(engines.engines, nbest) if engines and engines.engines else {}
+    cache = engines.cache if engines else True
+    if isinstance(systems, SystemFiles):
+        files, reading = several(systems.systems), with_plugins(systems.only(ReadOptions))
+        if not started:
+            return Planned(read_corpus(files, source, several(references), reading))
+        from combo.flow.engines.files import read_as_written
 
-    if systems is None or (isinstance(systems, Mapping) and not systems):
+        return Planned(
+            read_as_written(files, source, several(references), reading), started, cache, reading.undo
+        )
+    if started and (systems is None or (isinstance(systems, Mapping) and not systems)):
         source = _items(source, "source")
         size = len(source)
         systems = Corpus((), size, lambda: (Segment([], index=index) for index in range(size)))
-    return Planned(_written(systems, source, references), make_engines(engines), cache)
+    return Planned(_written(systems, source, references), started, cache)
 
 
-def _written(systems: Systems | None, source: Iterable[str] | None, references: References | None) -> Corpus:
+def _engines(given: Any, nbest: int | None) -> dict[str, Any]:
+    """By name, or as the command line gives them: a tuple of NAME=SPEC."""
+    from combo.flow.engines.naming import make_engines, name_engines
+
+    def imported(engine: object) -> object:
+        spec = given_plugin("decoder", engine) if isinstance(engine, str | type) else engine
+        return spec.plugin if isinstance(spec, Unregistered) else spec
+
+    named = name_engines(given) if isinstance(given, tuple) else given
+    if isinstance(named, Mapping):
+        named = {name: imported(engine) for name, engine in named.items()}
+    return make_engines(named, nbest)
+
+
+def _written(systems: Any, source: Any, references: Any) -> Corpus:
     corpus = systems if isinstance(systems, Corpus) else _of_lists({} if systems is None else systems)
     if source is None and references is None:
         return corpus

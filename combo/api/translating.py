@@ -1,52 +1,80 @@
-"""`translate`."""
+"""`translate`. Outside engines and statistical models each import only their own machinery."""
 
-from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from combo.api.inputs import Engines, as_corpus, as_texts
+from combo.api.console import output_format
+from combo.api.inputs import as_planned, as_texts, search_options
+from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
-from combo.flow.engines.naming import make_engines
-from combo.io.binary import AnyPath
+from combo.options.combining import Translate
+from combo.options.reading import OptionalSystemFiles, ReadOptions, SourceFile
+
+if TYPE_CHECKING:
+    from combo.smt.decoding import Decoding
 
 
-def translate(
-    source: Iterable[str],
-    *,
-    model: AnyPath | None = None,
-    engines: Engines | None = None,
-    nbest: int | None = None,
-    source_trees: AnyPath | None = None,
-    search: Mapping[str, Any] | None = None,
-    weights: Mapping[str, float] | None = None,
-    cache: bool | AnyPath = True,
-    jobs: int | None = 1,
-) -> dict[str, list[list[Hypothesis]]]:
+@operation(Translate)
+def translate(options: Translate) -> dict[str, list[list[Hypothesis]]]:
     """Each engine's n-best list for each segment, in the shape that `combine` and `tune` take as `systems`.
 
-    `model` is a folder from `train`, a moses.ini or a joshua.config, and is named after its folder. `search` holds
-    options of its decoder, and `weights` any that are to replace its own.
-
-    Or `engines` maps a name to a spec, such as "command:run=apertium en-es". `cache` is the folder that keeps their
-    replies: True for the usual one, or False for none. Where an engine failed, its list holds an empty text.
+    `model` is named after its folder. Or `engines` maps a name to a spec, such as "command:run=apertium en-es";
+    `cache` is then True for the usual folder, or False for none. Where an engine failed, its list holds an empty text.
     """
-    if nbest is not None and nbest < 1:
-        raise ComboError(f"nbest must be at least 1, not {nbest}.")
-    if model is not None and engines is None:
-        from combo.smt.decoding import Decoding, translated
-        from combo.smt.engine import engine_for
+    if options.model:
+        from combo.smt.decoding import translated
         from combo.smt.passages import Passages
 
-        passages = Passages.of(as_texts(source, "source")).parsed(source_trees)
-        decoding = Decoding(engine_for(model, search), weights=weights or {}).of(passages)
-        task = partial(translated, decoding.name, nbest or 1)
-        return {decoding.name: list(decoding.map(task, passages, jobs, "translating", len(passages)))}
-    if engines is None or model is not None or source_trees or search or weights:
-        raise ComboError("give either a model, with any source_trees, search and weights; or engines.")
-    corpus = as_corpus(None, source, engines=make_engines(engines, nbest), cache=cache)
+        passages = Passages.of(as_texts(options.source, "source")).parsed(options.source_trees)
+        decoding = _decoding(options).of(passages)
+        task = partial(translated, decoding.name, options.nbest or 1)
+        return {decoding.name: list(decoding.map(task, passages, options.jobs, "translating", len(passages)))}
+    corpus = as_planned(None, options.source, engines=options, nbest=options.nbest).run()
     lists: dict[str, list[list[Hypothesis]]] = {name: [] for name in corpus.systems}
     for segment in corpus:
         for name, own in lists.items():
-            own.append([each for each in segment.hypotheses if each.system == name][:nbest])
+            own.append([each for each in segment.hypotheses if each.system == name][: options.nbest])
     return lists
+
+
+def write_translated(source: SourceFile, output: str | None, format: str | None, **keywords: Any) -> None:
+    """`combo translate`."""
+    options = Translate(source, **keywords)
+    write = _write_from_model if options.model else _write_from_engines
+    write(options, with_plugins(source), output, format)
+
+
+def _write_from_model(options: Translate, source: SourceFile, output: str | None, format: str | None) -> None:
+    from combo.smt.passages import read_passages
+    from combo.smt.translation_writer import FORMATS, write_translations
+
+    nbest = options.nbest or 1
+    format = output_format(format, output, "moses" if options.nbest else "text", FORMATS)
+    if format not in ("moses", "jsonl") and nbest > 1:
+        raise ComboError(f"{format} holds no n-best list. For --nbest, use --format moses or jsonl.")
+    decoding = _decoding(options)
+    passages = read_passages(source.path, source.only(ReadOptions), decoding.input_format)
+    passages = passages.parsed(options.source_trees, source.encoding, source.first)
+    write_translations(decoding.of(passages), passages, format, nbest, output, options.jobs)
+
+
+def _write_from_engines(
+    options: Translate, source: SourceFile, output: str | None, format: str | None
+) -> None:
+    from combo.flow.engines.files import check_output, write_output
+
+    count = len(options.engines or ())
+    lists = "moses" if count == 1 else "jsonl"
+    format = output_format(format, output, lists if options.nbest else "text", ("text", "moses", "jsonl"))
+    check_output(count, format, options.nbest, output)
+    planned = as_planned(source.only(OptionalSystemFiles), source.path, engines=options, nbest=options.nbest)
+    write_output(planned.run(), format, options.nbest, output)
+
+
+def _decoding(options: Translate) -> "Decoding":
+    from combo.smt.decoding import Decoding
+    from combo.smt.engine import engine_for
+
+    assert options.model
+    return Decoding(engine_for(options.model, search_options(options.search)), weights=options.weights or {})

@@ -1,13 +1,16 @@
 """`tune` and `load`."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from combo.api.inputs import Engines, References, Systems, as_planned, paths, several
+from combo.api.inputs import as_planned, paths
+from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError, warn
 from combo.base.progress import stage
 from combo.core.job import Job
@@ -23,59 +26,34 @@ from combo.flow.tuning.human import Scores, judged
 from combo.flow.tuning.loop import Settings, run_loop
 from combo.flow.tuning.report import assess
 from combo.io.binary import AnyPath
+from combo.io.store import check_destination
 from combo.io.system_scores import read_system_scores
+from combo.options.combining import Components, Tune
+from combo.options.reading import ReadOptions, SystemFiles
 from combo.report.commands import report_tuning
 from combo.report.page import check_report
 
 _ENOUGH_SEGMENTS = 100
 
 
-def tune(
-    systems: Systems | None = None,
-    references: References | None = None,
-    source: Iterable[str] | None = None,
-    *,
-    scores: Scores | AnyPath | None = None,
-    method: str = "auto",
-    metric: str = "bleu",
-    tuner: str = "risk",
-    lm: AnyPath | Iterable[AnyPath] = (),
-    features: str | Iterable[str] = (),
-    decoders: str | Iterable[str] = (),
-    system_weights: Mapping[str, float] | None = None,
-    language: str | None = None,
-    tokenize: str | None = None,
-    rounds: int = 3,
-    seed: int = 0,
-    report: AnyPath | None = None,
-    engines: Engines | None = None,
-    cache: bool | AnyPath = True,
-    jobs: int | None = 1,
-) -> Model:
+@operation(Tune)
+def tune(options: Tune) -> Model:
     """Learn how to combine these systems. `model.report` holds the cross-validated gain.
 
     `systems` is as for `combine`. `references` is a text for each segment, or several such lists. In their
     place, `scores` maps each system to a human score or None for each segment, or is a folder of such files.
-    The other arguments are the options of `combo tune`.
     """
-    decoders = several(decoders)
-    refuse_engines(decoders, "--decoder")
-    planned = as_planned(systems, source, references, engines, cache)
-    if rounds < 1 or seed < 0:
-        raise ComboError("--rounds must be at least 1, and --seed at least 0.")
+    additions = additions_of(options)
+    planned = as_planned(options.systems, options.source, options.references, options)
+    scores = _human_scores(options, planned.systems)
     if not planned.files.reference_count and scores is None:
         raise ComboError("tuning needs references, or human scores. Give them with -r or --scores.")
-    if scores is not None and metric != "bleu":
-        raise ComboError("--scores takes the place of --metric. Give one of them.")
-    check_report(report)
-    optimizer = installed().create("tuner", tuner)
-    additions = Additions(several(features), paths(lm), decoders)
-    recipes_for = partial(_recipes, method, additions, metric.lower() if scores is None else None)
-    if isinstance(scores, str | os.PathLike):
-        scores = read_system_scores(scores, planned.systems)
+    check_report(options.report)
+    optimizer = installed().create("tuner", options.tuner)
+    recipes_for = partial(_recipes, options.method, additions, options.metric if scores is None else None)
     if planned.engines:  # They may take hours, or cost money.
-        stated_votes(planned.systems, system_weights)
-        metric_named(metric, tokenize=tokenize, language=language)
+        stated_votes(planned.systems, options.system_weights)
+        metric_named(options.metric, tokenize=options.tokenize, language=options.language)
         recipes_for(planned.job, False)
     segments, human = list(corpus := planned.run()), None
     if scores is None:
@@ -84,11 +62,13 @@ def tune(
         segments, human = judged(segments, corpus.systems, scores)
         _check_size(len(segments), "scores for two or more systems")
     sample = take_sample(segments)
-    job = survey(corpus, sample, language, system_weights)
-    objective = human or metric_named(metric, job.script, tokenize, job.language)
-    settings = Settings(human.standardized() if human else objective, optimizer, seed, rounds, jobs)
+    job = survey(corpus, sample, options.language, options.system_weights)
+    objective = human or metric_named(options.metric, job.script, options.tokenize, job.language)
+    settings = Settings(
+        human.standardized() if human else objective, optimizer, options.seed, options.rounds, options.jobs
+    )
     recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
-    learner, results = Learner(job, segments, sample, jobs), {}
+    learner, results = Learner(job, segments, sample, options.jobs), {}
     # Threaded sums round differently, and the model must not depend on the number of cores.
     with threadpool_limits(1):
         for name, recipe in recipes.items():
@@ -103,9 +83,33 @@ def tune(
     assessed, outcome = results[best]
     fallback = assessed.best_system if assessed.falls_back else None
     model = Model(best, replace(assessed, methods=gains), job, replace(outcome.recipe, fallback=fallback))
-    if report is not None:
-        report_tuning(report, model, segments, outcome, objective, jobs)
+    if options.report is not None:
+        report_tuning(options.report, model, segments, outcome, objective, options.jobs)
     return model
+
+
+def tune_and_save(files: SystemFiles, output: AnyPath, **options: Any) -> Model:
+    """`combo tune`, which refuses before the work whatever would keep the model from being saved."""
+    check_destination(output)
+    if "report" in options and Path(options["report"]).resolve().is_relative_to(Path(output).resolve()):
+        raise ComboError(f"the folder {output} can hold nothing but the model. Put the report beside it.")
+    for plan in additions_of(with_plugins(Tune(**options))).plans():
+        plan.spec.check_savable()
+    model = tune(files, **options)
+    model.save(output)
+    return model
+
+
+def additions_of(options: Components) -> Additions:
+    refuse_engines(options.decoders, "--decoder")
+    return Additions(options.features, paths(options.lm), options.decoders)
+
+
+def _human_scores(options: Tune, systems: tuple[str, ...]) -> Scores | None:
+    if not isinstance(options.scores, str | os.PathLike):
+        return options.scores
+    reading = options.systems if isinstance(options.systems, ReadOptions) else ReadOptions()
+    return read_system_scores(options.scores, systems, reading.encoding, reading.first)
 
 
 def _recipes(

@@ -1,7 +1,9 @@
 """How Combo tells users about their input."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 
@@ -13,8 +15,25 @@ class ComboWarning(UserWarning):
     """Input that works but is probably not what was meant."""
 
 
+wording: ContextVar[Callable[[str], str] | None] = ContextVar("wording", default=None)
+"""Puts a message in the words of the door that the user came through."""
+
+
+@contextmanager
+def worded(reword: Callable[[str], str] | None) -> Iterator[None]:
+    """For the errors and warnings of the block."""
+    token = wording.set(reword)
+    try:
+        yield
+    except ComboError as error:
+        error.args = ((reword or str)(str(error)),)
+        raise
+    finally:
+        wording.reset(token)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, ComboWarning, stacklevel=2)
+    warnings.warn((wording.get() or str)(message), ComboWarning, stacklevel=2)
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:

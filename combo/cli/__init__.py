@@ -3,10 +3,9 @@
 import os
 import signal
 import sys
-import warnings
 
-from combo.base import progress
-from combo.base.errors import ComboError, ComboWarning
+from combo.api.console import console, print_error
+from combo.base.errors import ComboError
 
 
 def main() -> None:
@@ -21,16 +20,13 @@ def main() -> None:
 def run(arguments: list[str]) -> int:
     """Run one command and return its exit status. Users' mistakes and mishaps never raise."""
     try:
-        from combo.cli.app import app
+        from combo.cli.app import make_app
 
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", ComboWarning)
-            warnings.showwarning = _show_warning
-            with progress.shown():
-                try:
-                    app(arguments, prog_name="combo")
-                finally:
-                    sys.stdout.flush()
+        with console():
+            try:
+                make_app(arguments)(arguments, prog_name="combo")
+            finally:
+                sys.stdout.flush()
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except KeyboardInterrupt:
@@ -51,12 +47,8 @@ def run(arguments: list[str]) -> int:
 
 
 def _fail(message: str) -> int:
-    progress.say("error", message)
+    print_error(message)
     return 1
-
-
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    progress.say("warning", str(message))
 
 
 def _abandon_stdout() -> None:

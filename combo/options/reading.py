@@ -1,43 +1,164 @@
 """What a user can say about how files are to be read."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated
 
-from combo.base.errors import ComboError, unknown
+from combo.base.errors import ComboError
 from combo.base.limits import MAX_HYPOTHESES
+from combo.options.declaring import Flag, Options
+from combo.options.shared import FILES, OUTPUT, REFERENCES, SOURCE, AnyPath, Paths, Plugin
 
 UNDO_STEPS = ("bpe", "sentencepiece", "tokenization", "lowercase")
 
 
+def _undo_steps(given: Iterable[str]) -> tuple[str, ...]:
+    return tuple(" ".join(given).lower().replace("tokenisation", "tokenization").replace(",", " ").split())
+
+
+def _column_names(given: Sequence[str]) -> tuple[str, ...]:
+    """One text holds them all, between commas."""
+    if len(given) != 1:
+        return tuple(given)
+    return tuple(name.strip() for name in given[0].split(",") if name.strip())
+
+
+def _format_name(given: Plugin) -> Plugin:
+    return given.lower() if isinstance(given, str) and ":" not in given else given
+
+
+Encoding = Annotated[str | None, Flag("NAME", "The encoding of files that are not Unicode, such as cp1252.")]
+First = Annotated[int | None, Flag("N", "Use only the first N segments of every input.", least=1)]
+InputFormat = Annotated[
+    Plugin | None,
+    Flag(
+        "FORMAT",
+        "Of the translations or lattices; `combo plugins formats` lists them. Default: detected.",
+        plugin="format",
+        normalize=_format_name,
+    ),
+]
+Undo = Annotated[
+    Sequence[str],
+    Flag(
+        "STEPS",
+        f"Restore plain text from any of: {','.join(UNDO_STEPS)}.",
+        choices=UNDO_STEPS,
+        normalize=_undo_steps,
+    ),
+]
+Symbols = Annotated[
+    AnyPath | None, Flag("FILE", "The word table of OpenFst or Kaldi lattices, such as words.txt.")
+]
+SourceLanguage = Annotated[str | None, Flag("LANG", "To choose in a TMX file.")]
+
+
 @dataclass(frozen=True)
-class ReadOptions:
-    encoding: str | None = None
-    """For files that are neither UTF-8 nor marked as something else."""
-    input_format: str | None = None
-    """The format of the systems' files. `text` also holds for the source and the references."""
-    undo: tuple[str, ...] = ()
-    first: int | None = None
-    """Take only this many segments from the start of every input."""
-    first_id: int | None = None
-    """The id that n-best lists give to the first segment."""
-    source_column: str | None = None
-    reference_columns: tuple[str, ...] = ()
-    ignore_columns: tuple[str, ...] = ()
-    header: tuple[str, ...] = ()
-    """Column names for tables that have no header row."""
-    lattice_nbest: int = 100
-    """How many distinct paths of a lattice make its system's n-best list."""
-    symbols: str | None = None
-    """The table for OpenFst and Kaldi lattices whose words are numbers."""
+class ReadOptions(Options):
+    encoding: Encoding = None
+    _: KW_ONLY
+    input_format: InputFormat = None
+    undo: Undo = ()
+    first: First = None
+    first_id: Annotated[
+        int | None, Flag("N", "The id that n-best lists give to the first segment.", least=0)
+    ] = None
+    source_column: Annotated[str | None, Flag("NAME", "The column or JSON key that holds the source.")] = None
+    reference_columns: Annotated[
+        Sequence[str], Flag("NAME", "A column or JSON key that holds a reference.", "--reference-column")
+    ] = ()
+    ignore_columns: Annotated[
+        Sequence[str], Flag("NAME", "A column or JSON key to leave out.", "--ignore-column")
+    ] = ()
+    header: Annotated[
+        Sequence[str],
+        Flag(
+            "A,B,...",
+            "Column names for a table that has no header row.",
+            repeatable=False,
+            normalize=_column_names,
+        ),
+    ] = ()
+    lattice_nbest: Annotated[
+        int,
+        Flag("N", "How many paths of a lattice make its system's n-best list.", least=1, most=MAX_HYPOTHESES),
+    ] = 100
+    symbols: Symbols = None
+
+
+_SYSTEMS = Flag(
+    "SYSTEM",
+    "A file, name=file, a folder whose files are each a system, or - for standard input.",
+    positional=True,
+    written=FILES,
+)
+
+
+@dataclass(frozen=True)
+class _Systems(Options):
+    systems: Annotated[Paths, _SYSTEMS]
+
+
+@dataclass(frozen=True)
+class SystemFiles(ReadOptions, _Systems):
+    """Stands for `systems` in a call, whose source and references are then files too."""
+
+
+@dataclass(frozen=True)
+class OptionalSystemFiles(SystemFiles):
+    """Where engines may be the only systems."""
+
+    systems: Annotated[Paths, _SYSTEMS] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceFile(ReadOptions):
+    path: Annotated[
+        str, Flag("INPUT", "The text to translate. Default: standard input.", positional=True)
+    ] = "-"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Read(SystemFiles):
+    source: Annotated[AnyPath | None, SOURCE] = None
+    references: Annotated[Paths, REFERENCES] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Convert(Read):
+    to: Annotated[
+        Plugin, Flag("FORMAT", "`combo plugins formats` lists them.", plugin="format", normalize=_format_name)
+    ]
+    output: Annotated[AnyPath | None, OUTPUT]
+
+
+@dataclass(frozen=True)
+class PairFiles(Options):
+    source: Annotated[AnyPath | None, Flag("FILE", "The source sentences.", "-s --source")] = None
+    target: Annotated[AnyPath | None, Flag("FILE", "Their translations.", "-t --target")] = None
+    _: KW_ONLY
+    input: Annotated[
+        AnyPath | None, Flag("FILE", "Both sides: `source ||| target` lines, a table or TMX.", "-i --input")
+    ] = None
+    source_language: SourceLanguage = None
+    target_language: SourceLanguage = None
+    encoding: Encoding = None
+    first: First = None
 
     def __post_init__(self) -> None:
-        if not 1 <= self.lattice_nbest <= MAX_HYPOTHESES:
-            raise ComboError(
-                f"--lattice-nbest must be from 1 to {MAX_HYPOTHESES:,}, not {self.lattice_nbest}."
-            )
-        for step in self.undo:
-            if step not in UNDO_STEPS:
-                raise unknown("--undo step", step, UNDO_STEPS)
-        if self.first is not None and self.first < 1:
-            raise ComboError(f"--first must be at least 1, not {self.first}.")
-        if self.first_id is not None and self.first_id < 0:
-            raise ComboError(f"--first-id must be at least 0, not {self.first_id}.")
+        super().__post_init__()
+        given = [bool(file) for file in (self.source, self.target, self.input)]
+        if given not in ([True, True, False], [False, False, True]):
+            raise ComboError("give the pairs either as two files, -s SOURCE -t TARGET, or as one, -i FILE.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairChoice(PairFiles):
+    """For the operations that keep some pairs and drop the others."""
+
+    output: Annotated[
+        AnyPath | None, Flag("OUT", "Write the kept pairs here, not to standard output.", "-o --output")
+    ] = None
+    output_source: Annotated[AnyPath | None, Flag("FILE", "Write the kept sources here.")] = None
+    output_target: Annotated[AnyPath | None, Flag("FILE", "Write the kept targets here.")] = None
+    dropped: Annotated[AnyPath | None, Flag("FILE", "A TSV of the dropped pairs, with reasons.")] = None

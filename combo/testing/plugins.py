@@ -2,12 +2,13 @@
 
 import dataclasses
 import pickle
-from typing import Any
+from typing import Any, Literal, get_origin
 
 import numpy as np
 
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import OPTION_TYPES, options_of
+from combo.options.converting import SCALARS, alternatives
+from combo.options.declaring import options_of
 
 
 def checked_plugin(kind: str, given: Any, method: str = "__call__") -> Any:
@@ -20,7 +21,7 @@ def checked_plugin(kind: str, given: Any, method: str = "__call__") -> Any:
     documented = type(plugin).__doc__ or ""
     require(not documented.startswith(f"{type(plugin).__name__}("), "it has no docstring for `combo plugins`")
     for name, option in options_of(type(plugin)).items():
-        readable = option.type in OPTION_TYPES or bool(option.choices)
+        readable = any(each in SCALARS or get_origin(each) is Literal for each in alternatives(option.hint))
         require(readable, f"the option {name} must be a str, int, float, bool, Path or Literal")
     return plugin
 

@@ -3,15 +3,18 @@
 import re
 import sys
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
-from combo.base.errors import ComboError
+from combo.base.errors import ComboError, worded
 from combo.base.limits import MAX_PIPELINE_LINES
 from combo.io.binary import AnyPath
 from combo.io.lines import Lines
+from combo.options.declaring import Option
+from combo.options.wording import as_keys, named_in
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -19,7 +22,6 @@ else:
     import tomli as tomllib
 
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
-_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 _REMEDIES = {
     "twice": "Give each step and key once.",
     "overwrite": "Give each step and key once.",
@@ -73,9 +75,11 @@ class Place:
 
     document: Document
     keys: tuple[str, ...] = ()
+    options: Collection[Option] = field(default=(), compare=False)
+    """The keys that the step around it may have."""
 
     def __truediv__(self, key: str) -> "Place":
-        return Place(self.document, (*self.keys, key))
+        return replace(self, keys=(*self.keys, key))
 
     @property
     def name(self) -> str:
@@ -94,17 +98,17 @@ class Place:
 
     @contextmanager
     def blamed(self, preface: str = "") -> Iterator[None]:
-        """Errors from inside get this line. Where they name a flag that is a key here, they get that key's."""
-        try:
-            yield
-        except PlacedError:
-            raise
-        except ComboError as error:
-            message, place = str(error), self
-            for flag in reversed(_FLAG.findall(message)):
-                if (own := Place(self.document, self.keys[:2]) / flag.replace("-", "_")).is_given:
-                    message, place = re.sub(rf"--{flag}(?![\w-])", own.name, message), own
-            raise place.error(preface + message) from None
+        """Messages from inside name keys, not flags. An error gets the line of a key that it names, or this one."""
+        with worded(partial(as_keys, self.options)):
+            try:
+                yield
+            except PlacedError:
+                raise
+            except ComboError as error:
+                step = replace(self, keys=self.keys[:2])
+                named = (step / option.name for option in named_in(self.options, str(error)))
+                place = next((each for each in named if each.is_given), self)
+                raise place.error(f"{preface}{error}") from None
 
 
 def _has(table: Any, keys: tuple[str, ...]) -> bool:

@@ -3,11 +3,12 @@
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from combo.base.errors import ComboError, unknown
+from combo.options.declaring import options_of
 from combo.workflow.document import Document, Place
 from combo.workflow.planner import Data, Planner, Step
 from combo.workflow.settings import settings_of
@@ -96,11 +97,12 @@ def _step(place: Place, table: Mapping[str, Any]) -> Step:
         raise place.error("a name is up to 60 letters, digits, _, + and -. Choose another.")
     if place.keys[0] == "data" and place.name.casefold() == "summary":
         raise place.error("a set's results would take the place of each step's summary. Choose another name.")
-    return settings_of(KINDS[place.keys[0]], table, place, place=place)
+    kind = KINDS[place.keys[0]]
+    place = replace(place, options=options_of(kind).values())
+    return settings_of(kind, table, place, place=place)
 
 
 def _apply(plan: Planner, step: Step) -> None:
-
     for data in step.targets(plan):
         plan.applied(step, data)
 

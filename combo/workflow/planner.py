@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from combo.base.errors import unknown
+from combo.core.plugins.given import class_path
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
+from combo.options.reading import Encoding
 from combo.workflow.document import Place
 from combo.workflow.tasks import (
     LISTS,
@@ -18,14 +20,15 @@ from combo.workflow.tasks import (
     TEXT,
     File,
     Input,
-    Made,
     Plugin,
     Task,
+    TaskOutput,
     inputs_of,
     realized,
     task_name,
 )
 
+OWN_PACKAGE = "combo-mt"
 TRAIN, TUNE = "train", "tune"
 """The sets that steps learn from unless they name others."""
 
@@ -37,6 +40,12 @@ class Step:
     place: Place
 
     model_file: ClassVar[str] = MODEL
+    option_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that `keys_from` gave it."""
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> Any: ...
 
     def learn(self, plan: "Planner") -> Task | None:
         """The task that makes its model, if it has one."""
@@ -50,7 +59,8 @@ class Step:
         return ()
 
     def values(self, *keys: str) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in keys}
+        """With no keys named, those of its operation's options."""
+        return {key: getattr(self, key) for key in keys or self.option_keys}
 
     def refuse(self, keys: Iterable[str], why: str) -> None:
         for key in keys:
@@ -66,7 +76,7 @@ class Data(Step):
     target: tuple[str, ...] = ()
     source_trees: str | None = None
     target_trees: str | None = None
-    encoding: str | None = None
+    encoding: Encoding = None
 
     @property
     def name(self) -> str:
@@ -79,7 +89,7 @@ class System(Step):
 
     def output(self, plan: "Planner", data: Data, lists: bool) -> Input:
         """With `lists`, its n-best lists if it writes any."""
-        return Made(plan.applied(self, data), LISTS if lists and getattr(self, "nbest", None) else TEXT)
+        return TaskOutput(plan.applied(self, data), LISTS if lists and getattr(self, "nbest", None) else TEXT)
 
     def targets(self, plan: "Planner") -> Sequence[Data]:
         return plan.test_sets()
@@ -123,17 +133,18 @@ class Planner:
 
     def check(self, place: Place, function: Callable[..., object], *arguments: Any) -> None:
         """Call this before any work starts, unless it needs what a task has yet to make."""
-        if not any(isinstance(each, Made) for each in inputs_of(arguments)):
+        if not any(isinstance(each, TaskOutput) for each in inputs_of(arguments)):
             given = realized(arguments, lambda file: file.path)  # type: ignore[union-attr]
             self.checks.setdefault((function, repr(given)), (place, lambda: function(*given)))
 
     def data(self, place: Place, name: str, learning: bool = False) -> Data:
         if name not in self.sets:
-            remedy = f" Add [data.{name}], or name another with the key '{place.name}'." * (
-                not place.is_given
+            remedy = (
+                "" if place.is_given else f" Add [data.{name}], or name another with the key '{place.name}'."
             )
             raise place.error(f"{unknown('set', name, self.sets)}{remedy}")
-        self._learned |= {name} if learning else set()
+        if learning:
+            self._learned.add(name)
         return self.sets[name]
 
     def test_sets(self) -> list[Data]:
@@ -176,9 +187,13 @@ class Planner:
             raise place.error(
                 f"[{'.'.join(step.place.keys)}] makes no model. Name a step that trains or tunes."
             )
-        return Made(task, step.model_file)
+        return TaskOutput(task, step.model_file)
 
     def plugin(self, place: Place, kind: str, given: str | Spec) -> Plugin:
+        if isinstance(given, str) and class_path(kind, given):
+            raise place.error(
+                f"a pipeline takes only installed plugins, not {given}. Register it in a package."
+            )
         with place.blamed():
             spec = Spec.parse(given)
             # With no options to convert it is left to the check, so that a run with nothing to do imports little.
@@ -187,6 +202,12 @@ class Planner:
             plugin = self.with_inputs(place, spec, typed, kind, spec.name)
         self.check(place, installed().create, kind, plugin)
         return plugin
+
+    def named_plugin(self, place: Place, kind: str, given: str) -> Plugin | str:
+        """A built-in metric or regressor stays text, as it is in the keys of users' caches."""
+        entry = installed().entries[kind].get(given.partition(":")[0])
+        is_added = class_path(kind, given) or (entry and entry.package != OWN_PACKAGE)
+        return self.plugin(place, kind, given) if is_added else given
 
     def aligner(self, place: Place, given: str) -> Plugin:
         """One that is to be trained, which has other options than one that is used."""
@@ -211,6 +232,6 @@ class Planner:
 @cache
 def _release(package: str) -> str:
     try:
-        return package if package == "combo-mt" else f"{package} {version(package)}"
+        return package if package == OWN_PACKAGE else f"{package} {version(package)}"
     except PackageNotFoundError:
         return package

@@ -2,13 +2,15 @@
 
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from combo.api.operation import operation
 from combo.base.errors import unknown
-from combo.io.binary import AnyPath
 from combo.io.parallel import worker_count
+from combo.options.declaring import several
+from combo.options.pipeline import RunPipeline
 from combo.workflow.cache import Cache
 from combo.workflow.document import Document
 from combo.workflow.outcome import Run
@@ -19,28 +21,20 @@ from combo.workflow.runner import Runner, say
 _one_at_a_time = threading.Lock()
 
 
-def run(
-    pipeline: AnyPath,
-    *,
-    output: AnyPath | None = None,
-    dry_run: bool = False,
-    redo: str | Iterable[str] = (),
-    prune: bool = False,
-    jobs: int | None = 1,
-) -> Run:
+@operation(RunPipeline)
+def run(options: RunPipeline) -> Run:
     """Do whatever of a pipeline file has not been done with the same inputs and settings.
 
-    `output` is the folder of results. `dry_run` only says what would run, and why. `redo` names steps or tasks to
-    run even so, and `prune` drops from the cache what the pipeline no longer uses. Until this returns, the
-    process's current folder is the file's.
+    Until this returns, the process's current folder is the file's.
     """
-    worker_count(jobs)
-    redo = [redo] if isinstance(redo, str) else list(redo)
+    worker_count(options.jobs)
+    redo = several(options.redo)
     with _one_at_a_time:
-        document, file = Document(pipeline), Path(pipeline).absolute()
+        document = Document(options.pipeline)
+        file = Path(options.pipeline).absolute()
         top = read_top(document)
         usual = file.parent / os.path.expanduser(top.output or f"{file.stem}-results")  # noqa: PTH111
-        folder = Path(os.path.realpath(usual if output is None else output))
+        folder = Path(os.path.realpath(usual if options.output is None else options.output))
         with _inside(file.parent):
             plan = read_plan(document, top.language)
             tasks = [task for task in plan.tasks.values() if task]
@@ -54,11 +48,11 @@ def run(
                 task.place for task, each in zip(tasks, foreseen, strict=True) if each.state != "cached"
             }:
                 run_checks(plan.checks.values())
-            if dry_run:
+            if options.dry_run:
                 return Run(folder, foreseen)
             run_checks((place, start) for place, start in plan.starts.items() if place in pending)
             with cache.held(lambda: say(f"waiting for another run that writes to {folder}")):
-                return Run(folder, runner.run(jobs, prune))
+                return Run(folder, runner.run(options.jobs, options.prune))
 
 
 @contextmanager

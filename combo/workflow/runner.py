@@ -13,7 +13,7 @@ from combo.workflow import results
 from combo.workflow.cache import Cache
 from combo.workflow.digests import digest_of
 from combo.workflow.outcome import Outcome, State
-from combo.workflow.tasks import Bench, File, Input, Task, Unfinished, described, inputs_of, realized
+from combo.workflow.tasks import File, Input, Task, TaskContext, Unfinished, described, inputs_of, realized
 
 _REASONS_SHOWN = 3
 
@@ -36,7 +36,8 @@ class Runner:
         return [self._outcome(task, self._judge(task)) for task in self.tasks]
 
     def run(self, jobs: int | None, prune: bool) -> list[Outcome]:
-        self._outputs, outcomes, keys = {}, [], []
+        self._outputs = {}
+        outcomes, keys = [], []
         for number, task in enumerate(self.tasks, 1):
             verdict = self._judge(task)
             if verdict.state != "cached":
@@ -57,9 +58,10 @@ class Runner:
         return outcomes
 
     def _make(self, task: Task, key: str, jobs: int | None) -> Path:
-        draft, finished = self.cache.draft(), True
+        draft = self.cache.draft()
+        finished = True
         try:
-            task.action(Bench(draft, jobs), **realized(task.arguments, self._path))
+            task.action(TaskContext(draft, jobs), **realized(task.arguments, self._path))
         except Unfinished:
             finished = False
         if self._key(task) != key:

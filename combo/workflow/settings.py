@@ -1,70 +1,63 @@
 """From a TOML table to the dataclass whose fields are its keys."""
 
 import json
-import math
-from collections.abc import Mapping
-from dataclasses import MISSING, fields
-from types import NoneType, UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import field
+from typing import Annotated, Any, TypeVar, get_origin
 
 from combo.base.errors import unknown
+from combo.options.converting import converted, described
+from combo.options.declaring import REQUIRED, Options, options_of
 from combo.workflow.document import Place
 
 T = TypeVar("T")
 
-_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 _SHOWN = 40
+_SUPPLIED = {"source", "target", "references", "encoding", "language", "output", "report", "memory", "jobs"}
+"""Options that come from the pipeline's sets or from the run, and so are no keys of a step."""
+
+
+def keys_from(
+    operation: type[Options], but: Collection[str] = (), **renamed: str
+) -> Callable[[type[T]], type[T]]:
+    """Give a step, before it becomes a dataclass, a key for each option of an operation that it does not declare.
+
+    All keys go into the hash of a task. So put a new option among `but`, or hash it only where it is given.
+    """
+
+    def decorate(step: Any) -> Any:
+        taken = []
+        for name, option in options_of(operation).items():
+            key = renamed.get(name, name)
+            if option.flag and name not in (*_SUPPLIED, *but) and key not in step.__annotations__:
+                flag = option.flag._replace(names=" ".join(option.flags))
+                step.__annotations__[key] = Annotated[option.written, flag]
+                is_list = option.default is None and get_origin(option.written) is tuple
+                setattr(step, key, field(default=() if is_list else option.default))
+                taken.append(key)
+        step.option_keys = tuple(taken)
+        return step
+
+    return decorate
 
 
 def settings_of(kind: type[T], table: Mapping[str, Any], place: Place, /, **fixed: Any) -> T:
     """`fixed` are the fields that are not keys."""
-    hints, values = get_type_hints(kind), {}
-    keys = {each.name: each for each in fields(kind) if each.name not in fixed}  # type: ignore[arg-type]
+    options = {key: option for key, option in options_of(kind).items() if key not in fixed}
+    values = {}
     for key, value in table.items():
-        if key not in keys:
-            raise (place / key).error(str(unknown("key", key, keys)))
+        if key not in options:
+            raise (place / key).error(str(unknown("key", key, options)))
         try:
-            values[key] = _converted(value, hints[key])
-        except TypeError:
+            typed = converted(value, options[key].hint, typed=True)
+        except ValueError:
             shown = json.dumps(value, default=str, ensure_ascii=False)
             shown = shown if len(shown) <= _SHOWN else f"{shown[:_SHOWN]}..."
-            raise (place / key).error(f"{key} must be {_described(hints[key])}, not {shown}.") from None
-    for key, each in keys.items():
-        if key not in table and each.default is each.default_factory is MISSING:
-            raise place.error(f"the key '{key}' is missing. Add it, as {_described(hints[key])}.")
+            wanted = described(options[key].hint, typed=True)
+            raise (place / key).error(f"{key} must be {wanted}, not {shown}.") from None
+        with (place / key).blamed():
+            values[key] = options[key].checked(typed)
+    for key, option in options.items():
+        if key not in table and option.default is REQUIRED:
+            raise place.error(f"the key '{key}' is missing. Add it, as {described(option.hint, typed=True)}.")
     return kind(**fixed, **values)
-
-
-def _converted(value: Any, hint: Any) -> Any:
-    """One item stands for a list of one."""
-    origin, inner = get_origin(hint), get_args(hint)
-    if origin is UnionType:
-        for member in inner:
-            try:
-                return _converted(value, member)
-            except TypeError:
-                continue
-    elif origin is tuple:
-        return tuple(_converted(item, inner[0]) for item in (value if isinstance(value, list) else [value]))
-    elif origin is Mapping and isinstance(value, dict):
-        return {key: _converted(item, inner[1]) for key, item in value.items()}
-    elif type(value) in (int, float) and not (
-        math.isfinite(value) if type(value) is float else abs(value) < 2**63
-    ):
-        raise TypeError
-    elif hint is float and type(value) is int:
-        return float(value)
-    elif type(value) is hint and "\0" not in str(value):
-        return value
-    raise TypeError
-
-
-def _described(hint: Any) -> str:
-    origin, inner = get_origin(hint), get_args(hint)
-    if origin is UnionType:
-        return " or ".join(_described(member) for member in inner if member is not NoneType)
-    if origin is tuple:
-        return f"{_described(inner[0])}, or a list of such"
-    if origin is Mapping:
-        return f"a table {{ name = value }} whose values are {_described(inner[1])}"
-    return _WORDS[hint]

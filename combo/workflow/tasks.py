@@ -13,7 +13,7 @@ TEXT, LISTS, PAGE = "output.txt", "output.jsonl", "output.html"
 """What a task writes for a set. Among the results, the set's name takes the place of `output`."""
 
 
-class Bench(NamedTuple):
+class TaskContext(NamedTuple):
     """Where a task works, and with how many workers. Neither changes what it makes."""
 
     folder: Path
@@ -31,9 +31,9 @@ class Task:
     data: str | None
     """The set that it works on. None for the task that makes the step's model."""
     action: Callable[..., None]
-    """Called with a Bench and the arguments."""
+    """Called with a TaskContext and the arguments."""
     arguments: Mapping[str, Any]
-    """Plain values, lists and tables. A File, Made or Plugin among them reaches the action as a path or a spec."""
+    """Plain values, lists and tables. A File, TaskOutput or Plugin reaches the action as a path or a spec."""
     key_name: str = field(kw_only=True)
     """Stands for the action in the cache's key. Users' caches hold it and the arguments' names, so neither changes."""
 
@@ -52,7 +52,7 @@ class File:
 
 
 @dataclass(frozen=True)
-class Made:
+class TaskOutput:
     """One of the files that a task writes."""
 
     task: Task
@@ -69,7 +69,7 @@ class Plugin:
     """Files that it finds by other means than a path among its options."""
 
 
-Input = File | Made
+Input = File | TaskOutput
 
 
 def task_name(place: Place, data: str | None) -> str:
@@ -77,7 +77,7 @@ def task_name(place: Place, data: str | None) -> str:
 
 
 def inputs_of(value: Any) -> Iterator[Input]:
-    if isinstance(value, File | Made):
+    if isinstance(value, File | TaskOutput):
         yield value
     elif isinstance(value, Plugin):
         yield from inputs_of([value.options, value.reads])
@@ -104,7 +104,7 @@ def _rebuilt(
     value: Any, for_input: Callable[[Input], Any], for_plugin: Callable[[Plugin, Callable[[Any], Any]], Any]
 ) -> Any:
     def inner(item: Any) -> Any:
-        if isinstance(item, File | Made):
+        if isinstance(item, File | TaskOutput):
             return for_input(item)
         if isinstance(item, Plugin):
             return for_plugin(item, inner)

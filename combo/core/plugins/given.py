@@ -13,7 +13,8 @@ from typing import Any
 
 from combo.base.errors import ComboError
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import Spec, Unregistered, options_of, parse_options
+from combo.core.plugins.spec import Spec, Unregistered, parse_options
+from combo.options.declaring import options_of
 
 _CLASS_PATH = re.compile(r"(?P<module>[\w.]+):(?P<name>[A-Za-z_][\w.]*)(?::(?P<options>.*))?", re.DOTALL)
 _MEMBERS = {
@@ -31,11 +32,16 @@ def given_plugin(kind: str, given: object) -> str | Spec:
         return given
     if not isinstance(given, str):
         return _spec_of(kind, _create(given, {}) if isinstance(given, type) else given)
-    path = _CLASS_PATH.fullmatch(given.strip())
-    if not path or path["module"] in installed().entries[kind]:
+    if not (path := class_path(kind, given)):
         return given
     options = parse_options(path["options"] or "", path["name"])
     return _spec_of(kind, _create(_import(kind, path["module"], path["name"]), options))
+
+
+def class_path(kind: str, given: str) -> re.Match[str] | None:
+    """The parts of `module:Class:options`. An installed plugin's name is never taken for a module's."""
+    path = _CLASS_PATH.fullmatch(given.strip())
+    return path if path and path["module"] not in installed().entries[kind] else None
 
 
 def _import(kind: str, module: str, name: str) -> type:

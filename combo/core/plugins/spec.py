@@ -1,61 +1,20 @@
 """A plugin's name and options, written `name` or `name:key=value,key=value`."""
 
-import dataclasses
-import math
 import re
-import types
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
+from typing import Any
 
 from combo.base.errors import ComboError, unknown
+from combo.options.converting import converted, described
+from combo.options.declaring import REQUIRED as REQUIRED
+from combo.options.declaring import options_of as options_of
 
-REQUIRED = dataclasses.MISSING
-OPTION_TYPES = {bool: "true or false", int: "a whole number", float: "a number", Path: "a path", str: "text"}
 QUOTED = re.compile(r"""(?<![^\s=])(?:'[^']*'|"[^"]*")(?![^\s,])""")
 """Whole words in quotes. An apostrophe opens none."""
 
 _BREAKS = re.compile(rf"{QUOTED.pattern}|(?P<comma>,\s*(?=[A-Za-z_][\w-]*=))")
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-
-
-class Option(NamedTuple):
-    type: Any
-    default: Any
-
-    @property
-    def choices(self) -> tuple[Any, ...]:
-        return get_args(self.type) if get_origin(self.type) is Literal else ()
-
-    def describe(self) -> str:
-        return " or ".join(map(str, self.choices)) or OPTION_TYPES.get(self.type, str(self.type))
-
-    def convert(self, value: object) -> Any:
-        """Raises ValueError or LookupError for a value of the wrong kind."""
-        if (value is None and self.default is None) or isinstance(value, Unregistered):
-            return value
-        text = str(value)
-        if self.choices:
-            return {str(choice): choice for choice in self.choices}[text]
-        if self.type is bool:
-            return _TRUTH[text.lower()]
-        if self.type is Path:
-            return Path(text).expanduser().absolute()
-        if self.type not in (int, float, str) or (self.type is float and not math.isfinite(float(text))):
-            raise ValueError(text)
-        return self.type(text)
-
-
-def options_of(plugin: type) -> dict[str, Option]:
-    hints, options = get_type_hints(plugin), {}
-    for option in dataclasses.fields(plugin):
-        if option.init:
-            hint = hints[option.name]
-            if get_origin(hint) in (Union, types.UnionType):
-                hint = next(member for member in get_args(hint) if member is not type(None))
-            options[option.name] = Option(hint, option.default)
-    return options
 
 
 @dataclass(frozen=True)
@@ -77,12 +36,14 @@ class Spec:
                 raise unknown(f"option of {self.name}", key, known)
         for key, option in known.items():
             value = self.options.get(key, option.default)
+            wanted = described(option.hint)
             if value is REQUIRED:
-                raise ComboError(f"{self.name} needs {option.describe()} for '{key}': {self.name}:{key}=...")
+                raise ComboError(f"{self.name} needs {wanted} for '{key}': {self.name}:{key}=...")
             try:
-                values[key] = option.convert(value)
-            except (ValueError, LookupError):
-                raise ComboError(f"{self.name}: {key} must be {option.describe()}, not '{value}'.") from None
+                as_it_is = (value is None and option.default is None) or isinstance(value, Unregistered)
+                values[key] = value if as_it_is else converted(value, option.hint, typed=False)
+            except ValueError:
+                raise ComboError(f"{self.name}: {key} must be {wanted}, not '{value}'.") from None
         return Spec(self.name, values)
 
     def __str__(self) -> str:

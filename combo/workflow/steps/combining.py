@@ -1,16 +1,19 @@
 """Steps that make one translation of several: `combine` and `rerank`, each with its tuning."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from combo.base.errors import ComboError, unknown
 from combo.core.hypothesis import Hypothesis
+from combo.core.plugins.spec import Spec
+from combo.options import combining as declared
 from combo.workflow.planner import TUNE, Data, Planner, System
+from combo.workflow.settings import keys_from
 from combo.workflow.steps import sets
 from combo.workflow.steps.models import Lm
-from combo.workflow.tasks import MODEL, PAGE, SUMMARY, Bench, Made, Task
+from combo.workflow.tasks import MODEL, PAGE, SUMMARY, Plugin, Task, TaskContext, TaskOutput
 
 if TYPE_CHECKING:
     from combo.core.translation import Translation
@@ -21,24 +24,15 @@ _SHARED = ("method", "features", "decoders", "lm", "system_weights")
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(declared.Tune, but=("engines", "cache"))
 class Combine(System):
     """Tuned on the set `tune` if there is one, unless it names another, or a model, or says false."""
 
     systems: tuple[str, ...]
     method: str | None = None
-    features: tuple[str, ...] = ()
-    decoders: tuple[str, ...] = ()
-    lm: tuple[str, ...] = ()
-    system_weights: Mapping[str, float] = field(default_factory=dict)
     nbest: int | None = None
     report: bool = False
     tune_on: str | bool | None = None
-    metric: str = "bleu"
-    tuner: str = "risk"
-    rounds: int = 3
-    seed: int = 0
-    scores: str | None = None
-    tokenize: str | None = None
     model: str | None = None
     weights: str | Mapping[str, float] | None = None
     selector: str | None = None
@@ -60,15 +54,15 @@ class Combine(System):
             return None
         self.refuse(_UNTUNED, "is settled by tuning. Remove it, or add tune_on = false.")
         data = plan.data(place / "tune_on", self.tune_on if isinstance(self.tune_on, str) else TUNE, True)
-        if self.rounds < 1 or self.seed < 0:
-            raise ComboError("--rounds must be at least 1, and --seed at least 0.")
         if self.scores is not None:
             self.refuse(["metric"], "has no use beside scores. Give one of them.")
-        plan.check(place / "metric", check_metric, self.metric, self.tokenize)
+        metric = plan.named_plugin(place / "metric", "metric", self.metric)
+        plan.check(place / "metric", check_metric, metric, self.tokenize)
         arguments = {
             **self._text(plan, data),
             **self._recipe(plan, self.method or self.tuned_method, tuned=True),
-            **self.values("metric", "rounds", "seed", "tokenize"),
+            **self.values("rounds", "seed", "tokenize"),
+            "metric": metric,
             "references": sets.targets_of(plan, data, None if self.scores else place / "tune_on"),
             "scores": None if self.scores is None else plan.file(place / "scores", self.scores),
             "tuner": plan.plugin(place / "tuner", "tuner", self.tuner),
@@ -83,7 +77,7 @@ class Combine(System):
             arguments["model"] = plan.model(place / "model", self.model, Combine, "combination")
             plan.check(place / "model", _check_model, arguments["model"])
         elif tuning := plan.learned(self):
-            arguments["model"] = Made(tuning, MODEL)
+            arguments["model"] = TaskOutput(tuning, MODEL)
         else:
             arguments |= self._recipe(plan, self.method, tuned=False)
             arguments["selector"] = self.selector and plan.plugin(
@@ -105,9 +99,14 @@ class Combine(System):
     def _recipe(self, plan: Planner, method: str | None, tuned: bool) -> dict[str, Any]:
         place = self.place
         decoders = [plan.plugin(place / "decoders", "decoder", each) for each in self.decoders]
+        if method not in {each.name for each in decoders}:
+            # Another package's method is listed as a decoder too, so that its version is in the key.
+            named = plan.named_plugin(place / "method", "decoder", method or "")
+            if isinstance(named, Plugin):
+                decoders.append(named)
         plan.check(place / "decoders", _check_decoders, [each.name for each in decoders])
         plan.check(place / "method", _check_method, method, tuned, self.systems)
-        if any(weight < 0 for weight in self.system_weights.values()):
+        if any(weight < 0 for weight in (self.system_weights or {}).values()):
             raise (place / "system_weights").error("a system's weight must be at least 0.")
         models = [plan.model(place / "lm", each, Lm, "language model") for each in self.lm]
         for model in models:
@@ -129,7 +128,7 @@ class Rerank(Combine):
     tuned_method = "select"
 
 
-def check_metric(name: str, tokenize: str | None) -> None:
+def check_metric(name: str | Spec, tokenize: str | None) -> None:
     from combo.core.metrics import metric_named
 
     metric_named(name, tokenize=tokenize)
@@ -174,7 +173,7 @@ def _check_weights(path: Path) -> None:
 
 
 def _tune(
-    bench: Bench,
+    context: TaskContext,
     systems: Mapping[str, Path],
     source: Path,
     references: Sequence[Path],
@@ -185,13 +184,15 @@ def _tune(
     from combo.api.tuning import tune
 
     corpus = sets.read_systems(systems, source, references, encoding)
-    model = tune(corpus, report=bench.folder / "summary.html" if report else None, jobs=bench.jobs, **options)
-    model.save(bench.folder / MODEL)
-    (bench.folder / SUMMARY).write_text(f"{model.report}\n", "utf-8")
+    model = tune(
+        corpus, report=context.folder / "summary.html" if report else None, jobs=context.jobs, **options
+    )
+    model.save(context.folder / MODEL)
+    (context.folder / SUMMARY).write_text(f"{model.report}\n", "utf-8")
 
 
 def _combine(
-    bench: Bench,
+    context: TaskContext,
     systems: Mapping[str, Path],
     source: Path,
     references: Sequence[Path],
@@ -202,9 +203,10 @@ def _combine(
 ) -> None:
     from combo.api.combining import stream
 
-    corpus, page = sets.read_systems(systems, source, references, encoding), bench.folder / PAGE
-    best = stream(corpus, nbest=nbest or 0, report=page if report else None, jobs=bench.jobs, **options)
-    sets.write_lists(bench.folder, map(_listed, best), nbest)
+    corpus = sets.read_systems(systems, source, references, encoding)
+    page = context.folder / PAGE if report else None
+    best = stream(corpus, nbest=nbest or 0, report=page, jobs=context.jobs, **options)
+    sets.write_lists(context.folder, map(_listed, best), nbest)
 
 
 def _listed(translation: "Translation") -> list[Hypothesis]:

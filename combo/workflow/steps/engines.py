@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,74 +14,57 @@ from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.flow.engines.naming import make_engines
+from combo.options.combining import Translate as TranslateOptions
+from combo.options.training import Train as TrainOptions
 from combo.options.training import Training, Tuning
 from combo.workflow.document import Place
 from combo.workflow.planner import TRAIN, TUNE, Data, Planner, System
+from combo.workflow.settings import keys_from
 from combo.workflow.steps import sets
 from combo.workflow.steps.models import Lm
-from combo.workflow.tasks import MODEL, SUMMARY, Bench, File, Plugin, Task, Unfinished, inputs_of
+from combo.workflow.tasks import MODEL, SUMMARY, File, Plugin, Task, TaskContext, Unfinished, inputs_of
 
 _CONFIG_BYTES = 1 << 20
-_PREPARING = ("tokenized", "max_length", "first", "split_compounds", "reorder")
-_TRAINING = (*_PREPARING, "symmetrize", "order", "classes", "class_order")
-_TUNING = ("metric", "rounds", "seed")
+_FROM_SETS = ("source_trees", "target_trees", "dev_source", "dev_target", "dev_trees", "pseudo_references")
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(TranslateOptions, but=("model", "source_trees", "engines", "cache"))
 class _Decoding(System):
-    nbest: int | None = None
-    search: Mapping[str, str | int | float | bool] = field(default_factory=dict)
-    weights: Mapping[str, float] = field(default_factory=dict)
-
     def decoder(self, plan: Planner, name: str, model: str) -> Plugin:
         sets.check_nbest(self.place, self.nbest)
-        return plan.plugin(self.place / "search", "decoder", Spec(name, {**self.search, "model": model}))
+        return plan.plugin(
+            self.place / "search", "decoder", Spec(name, {**(self.search or {}), "model": model})
+        )
 
     def decoding(self, plan: Planner, data: Data, decoder: Plugin, trees: File | None) -> Task:
         text = {"source": sets.source_of(plan, data), "trees": trees, "encoding": data.encoding}
-        arguments = {"search": decoder, **text, **self.values("nbest", "weights")}
+        arguments = {"search": decoder, **text, "nbest": self.nbest, "weights": self.weights or {}}
         return Task(self.place, data.name, _decode, arguments, key_name="_decode")
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(TrainOptions, but=_FROM_SETS, nbest="tuning_nbest")
 class Train(_Decoding):
     """A statistical engine, as from `combo train`."""
 
-    method: str
     data: str = TRAIN
     tune_on: str | None = None
-    tokenized: bool = Training.tokenized
-    max_length: int = Training.max_length
-    aligners: tuple[str, ...] = ()
-    alignments: tuple[str, ...] = ()
-    symmetrize: str = Training.symmetrize
-    order: int = Training.order
-    classes: int = Training.classes
-    class_order: int = Training.class_order
-    lm: tuple[str, ...] = ()
-    split_compounds: bool = Training.split_compounds
-    reorder: str | None = None
-    first: int | None = None
-    source_language: str | None = None
-    metric: str = Tuning.metric
-    tuner: str = Tuning.tuner
-    rounds: int = Tuning.rounds
-    tuning_nbest: int = Tuning.nbest
-    seed: int = Tuning.seed
 
     def learn(self, plan: Planner) -> Task:
-        place, data = self.place, plan.data(self.place / "data", self.data, learning=True)
+        place = self.place
+        data = plan.data(place / "data", self.data, learning=True)
         decoder, spec, sides = self.chosen()
         arguments = {
+            **self.values(),
             "method": plan.with_inputs(place / "method", Spec.parse(self.method), spec, "decoder", decoder),
             **sets.pairs_of(plan, data),
             **{f"{side}_trees": sets.trees_of(plan, data, side, place / "method") for side in sides},
-            **self.values(*_TRAINING, *_TUNING, "source_language"),
             "aligners": [plan.aligner(place / "aligners", each) for each in self.aligners],
             "alignments": [plan.file(place / "alignments", each) for each in self.alignments],
             "lm": [plan.model(place / "lm", each, Lm, "language model") for each in self.lm],
             "tuner": plan.plugin(place / "tuner", "tuner", self.tuner),
-            "tuning_nbest": self.tuning_nbest,
+            "metric": plan.named_plugin(place / "metric", "metric", self.metric),
             "language": plan.language,
         }
         plan.check(place, _check_training, {key: value for key, value in arguments.items() if key != "lm"})
@@ -102,7 +85,8 @@ class Train(_Decoding):
 
         with (self.place / "method").blamed():
             decoder, spec, method = method_named(self.method)
-        return decoder, spec, (*getattr(method, "trees", ()), *["source"] * (self.reorder == "tags"))
+        sides = list(getattr(method, "trees", ()))
+        return decoder, spec, [*sides, "source"] if self.reorder == "tags" else sides
 
     def trees(self, plan: Planner, data: Data) -> File | None:
         return sets.trees_of(plan, data, "source") if "source" in self.chosen()[2] else None
@@ -177,28 +161,28 @@ def _start(engine: Any) -> None:
             pass
 
 
-def _check_training(given: Mapping[str, Any]) -> None:
-    from combo.api.engine_training import read_pairs
+def _check_training(arguments: Mapping[str, Any]) -> None:
+    from combo.api.engine_training import training_pairs
     from combo.smt.engine import method_named
     from combo.smt.engine_training import check_training
     from combo.smt.tuning import check_tuning
 
-    keys = (*_TRAINING, "aligners", "alignments", "encoding", "source_trees", "target_trees")
-    training = Training(**{key: given[key] for key in keys if key in given})
-    check_training(training, given["method"].name, method_named(given["method"])[2])
-    check_tuning(Tuning(**{key: given[key] for key in (*_TUNING, "tuner")}, nbest=given["tuning_nbest"]))
-    read_pairs(given["source"], given["target"], given["source_language"], given["language"], training)
+    given = dict(arguments)
+    options = TrainOptions(output=MODEL, nbest=given.pop("tuning_nbest"), **given)
+    check_training(options.only(Training), given["method"].name, method_named(given["method"])[2])
+    check_tuning(options.only(Tuning))
+    training_pairs(options)
 
 
-def _train(bench: Bench, tuning_nbest: int, **options: Any) -> None:
+def _train(context: TaskContext, tuning_nbest: int, **options: Any) -> None:
     from combo.api.engine_training import train
 
-    trained = train(output=bench.folder / MODEL, nbest=tuning_nbest, jobs=bench.jobs, **options)
-    (bench.folder / SUMMARY).write_text(f"{trained}\n", "utf-8")
+    trained = train(output=context.folder / MODEL, nbest=tuning_nbest, jobs=context.jobs, **options)
+    (context.folder / SUMMARY).write_text(f"{trained}\n", "utf-8")
 
 
 def _decode(
-    bench: Bench,
+    context: TaskContext,
     search: Spec,
     source: Path,
     trees: Path | None,
@@ -213,12 +197,12 @@ def _decode(
     decoding = Decoding(installed().create("decoder", search), weights=weights)
     passages = read_passages(source, ReadOptions(encoding), decoding.input_format).parsed(trees, encoding)
     task = partial(translated, decoding.name, nbest or 1)
-    lists = decoding.of(passages).map(task, passages, bench.jobs, "translating", len(passages))
-    sets.write_lists(bench.folder, lists, nbest)
+    lists = decoding.of(passages).map(task, passages, context.jobs, "translating", len(passages))
+    sets.write_lists(context.folder, lists, nbest)
 
 
 def _call(
-    bench: Bench, engine: Spec, name: str, source: Path, encoding: str | None, nbest: int | None
+    context: TaskContext, engine: Spec, name: str, source: Path, encoding: str | None, nbest: int | None
 ) -> None:
     from combo.flow.engines.running import with_engines
 
@@ -231,6 +215,6 @@ def _call(
             failed |= bool((segment.source or "").strip()) and not segment.hypotheses[0].text.strip()
             yield segment.hypotheses
 
-    sets.write_lists(bench.folder, lists(), nbest)
+    sets.write_lists(context.folder, lists(), nbest)
     if failed:
         raise Unfinished

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from combo.options import align, lm
+from combo.options.reading import Encoding
 from combo.workflow.planner import TRAIN, Planner, Step
+from combo.workflow.settings import keys_from
 from combo.workflow.steps import sets
-from combo.workflow.tasks import MODEL, Bench, Task
+from combo.workflow.tasks import MODEL, Task, TaskContext
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(lm.Train, but=("texts",))
 class Lm(Step):
     """A language model of some files, or else of a set's target side."""
 
     text: tuple[str, ...] = ()
     data: str = TRAIN
-    order: int = 4
-    tokenized: bool = False
-    lowercase: bool = False
-    prune: tuple[int, ...] = ()
-    encoding: str | None = None
+    encoding: Encoding = None
 
     model_file = "model.arpa"
 
@@ -32,25 +32,22 @@ class Lm(Step):
             data = plan.data(self.place / "data", self.data, learning=True)
             texts, encoding = sets.targets_of(plan, data, self.place / "data"), self.encoding or data.encoding
         plan.check(self.place, _check_lm, texts, encoding, self.order, self.prune)
-        settings = self.values("order", "tokenized", "lowercase", "prune")
-        arguments = {"text": texts, "encoding": encoding, **settings}
+        arguments = {"text": texts, "encoding": encoding, **self.values()}
         return Task(self.place, None, _train_lm, arguments, key_name="_train_lm")
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(align.Train, but=("input", "source_language", "target_language", "first"))
 class Align(Step):
     """A word alignment model."""
 
     data: str = TRAIN
-    aligner: str = "hmm"
-    tokenized: bool = False
-    lowercase: bool | None = None
 
     def learn(self, plan: Planner) -> Task:
         pairs = sets.pairs_of(plan, plan.data(self.place / "data", self.data, learning=True))
         aligner = plan.aligner(self.place / "aligner", self.aligner)
         plan.check(self.place / "data", _bitext, *pairs.values())
-        arguments = {**pairs, "aligner": aligner, **self.values("tokenized", "lowercase")}
+        arguments = {**self.values(), **pairs, "aligner": aligner}
         return Task(self.place, None, _train_aligner, arguments, key_name="_train_aligner")
 
 
@@ -62,21 +59,10 @@ def _check_lm(texts: Sequence[Path], encoding: str | None, order: int, prune: Se
     Files(texts, encoding)
 
 
-def _train_lm(
-    bench: Bench,
-    text: Sequence[Path],
-    encoding: str | None,
-    order: int,
-    tokenized: bool,
-    lowercase: bool,
-    prune: Sequence[int],
-) -> None:
-    from combo.models.lm import kneser_ney
-    from combo.models.lm.text import Files
-    from combo.models.lm.tokenizer import Tokenizer
+def _train_lm(context: TaskContext, text: Sequence[Path], **options: Any) -> None:
+    from combo.api.lm import train
 
-    files, tokenizer = Files(list(map(str, text)), encoding), Tokenizer(not tokenized, lowercase)
-    kneser_ney.train(files, bench.folder / Lm.model_file, order, tokenizer, prune, jobs=bench.jobs)
+    train(text, output=context.folder / Lm.model_file, jobs=context.jobs, **options)
 
 
 def _bitext(source: Path, target: Path | None, encoding: str | None) -> Any:
@@ -86,8 +72,8 @@ def _bitext(source: Path, target: Path | None, encoding: str | None) -> Any:
 
 
 def _train_aligner(
-    bench: Bench, source: Path, target: Path | None, encoding: str | None, **options: Any
+    context: TaskContext, source: Path, target: Path | None, encoding: str | None, **options: Any
 ) -> None:
     from combo.models.align.word_model_training import train
 
-    train(_bitext(source, target, encoding), jobs=bench.jobs, **options).save(bench.folder / MODEL)
+    train(_bitext(source, target, encoding), jobs=context.jobs, **options).save(context.folder / MODEL)

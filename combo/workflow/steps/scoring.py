@@ -7,14 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from combo.base.errors import ComboError
-from combo.io.output import open_output
+from combo.options import combining, estimating
 from combo.workflow.planner import TUNE, Data, Planner, Step, System
+from combo.workflow.settings import keys_from
 from combo.workflow.steps import sets
 from combo.workflow.steps.combining import check_metric
 from combo.workflow.steps.models import Align, Lm
-from combo.workflow.tasks import MODEL, PAGE, SUMMARY, TEXT, Bench, Task
+from combo.workflow.tasks import MODEL, PAGE, SUMMARY, TEXT, Task, TaskContext
 
-_LABELS = {"scores": "label", "post_edits": "post_edit", "tags": "tags"}
+_LABELS = ("scores", "post_edits", "tags")
+_FROM_FILES = ("token_scores", "columns")
+_MODELS = {
+    "lm": (Lm, "language model"),
+    "source_lm": (Lm, "language model"),
+    "word_model": (Align, "aligner"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,14 +41,11 @@ class _Judging(Step):
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(combining.Evaluate)
 class Evaluate(_Judging):
     """A table and a report of the systems, or of all, on each test set that has a target."""
 
     systems: tuple[str, ...] = ()
-    metrics: tuple[str, ...] = ("bleu", "chrf", "ter")
-    baseline: str | None = None
-    oracle: bool = False
-    tokenize: str | None = None
 
     def usual(self, plan: Planner) -> list[Data]:
         return [data for data in plan.test_sets() if data.target] or plan.test_sets()
@@ -52,7 +56,8 @@ class Evaluate(_Judging):
         if not (names and self.metrics):
             raise place.error("it needs at least one system and one metric.")
         systems = plan.outputs(place / "systems", names, data, lists=self.oracle)
-        for metric in self.metrics:
+        metrics = [plan.named_plugin(place / "metrics", "metric", each) for each in self.metrics]
+        for metric in metrics:
             plan.check(place / "metrics", check_metric, metric, self.tokenize)
         if self.baseline is not None:
             sets.check_names(plan, place / "baseline", [self.baseline], systems, data)
@@ -62,12 +67,14 @@ class Evaluate(_Judging):
             "references": sets.targets_of(plan, data, place / "data"),
             "encoding": data.encoding,
             "language": plan.language,
-            **self.values("metrics", "baseline", "oracle", "tokenize"),
+            **self.values(),
+            "metrics": metrics,
         }
         return Task(place, data.name, _evaluate, arguments, key_name="_evaluate")
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(estimating.TrainEstimator, but=_FROM_FILES)
 class Qe(Step):
     """A quality estimator, from a table or from a system's translation of a set.
 
@@ -76,24 +83,11 @@ class Qe(Step):
 
     system: str | None = None
     data: str = TUNE
-    others: tuple[str, ...] = ()
     table: str | None = None
-    scores: str | None = None
-    post_edits: str | None = None
-    tags: str | None = None
-    kind: str | None = None
-    features: tuple[str, ...] = ()
-    regressors: tuple[str, ...] = ()
-    lm: str | None = None
-    source_lm: str | None = None
-    word_model: str | None = None
-    seed: int = 0
 
     def learn(self, plan: Planner) -> Task:
-        place, given = (
-            self.place,
-            {key: value for key in _LABELS if (value := getattr(self, key)) is not None},
-        )
+        place = self.place
+        given = {key: value for key, value in self.values(*_LABELS).items() if value is not None}
         if (self.system is None) == (self.table is None):
             raise place.error(
                 'give either system = "NAME", whose translations are labelled, or table = "FILE".'
@@ -113,16 +107,12 @@ class Qe(Step):
             labels = labels or {"post_edits": sets.targets_of(plan, data, place / "data")[0]}
         if self.kind not in (None, "error") and self.scores is None and self.table is None:
             raise (place / "kind").error(f'labels of the kind {self.kind} need scores = "FILE".')
-        plan.check(place, _dataset, text, labels)
-        plan.check(place, _check_learner, self.regressors, self.kind, self.seed)
-        kinds = {
-            "lm": (Lm, "language model"),
-            "source_lm": (Lm, "language model"),
-            "word_model": (Align, "aligner"),
-        }
+        plan.check(place, _check_dataset, text, labels)
+        regressors = [plan.named_plugin(place / "regressors", "regressor", each) for each in self.regressors]
+        plan.check(place, _check_learner, regressors, self.kind, self.seed)
         models = {
             key: plan.model(place / key, value, *kind)
-            for key, kind in kinds.items()
+            for key, kind in _MODELS.items()
             if (value := getattr(self, key)) is not None
         }
         arguments = {
@@ -130,20 +120,18 @@ class Qe(Step):
             "labels": labels,
             "models": models,
             "features": [plan.plugin(place / "features", "feature", each) for each in self.features],
-            **self.values("kind", "regressors", "seed"),
+            "regressors": regressors,
+            **self.values("kind", "seed"),
         }
         return Task(place, None, _train_estimator, arguments, key_name="_train_estimator")
 
 
 @dataclass(frozen=True, kw_only=True)
+@keys_from(estimating.Estimate, but=_FROM_FILES)
 class Estimate(_Judging):
     """The quality of each of a system's translations, as a table and a report."""
 
     system: str
-    model: str | None = None
-    others: tuple[str, ...] = ()
-    level: float = 0.9
-    threshold: float | None = None
 
     def apply(self, plan: Planner, data: Data) -> Task:
         if not 0 < self.level < 1:
@@ -166,7 +154,7 @@ def _judged(plan: Planner, step: Qe | Estimate, data: Data) -> dict[str, Any]:
 
 
 def _evaluate(
-    bench: Bench,
+    context: TaskContext,
     systems: Mapping[str, Path],
     source: Path,
     references: Sequence[Path],
@@ -176,24 +164,27 @@ def _evaluate(
     from combo.api.evaluating import evaluate
 
     corpus = sets.read_systems(systems, source, references, encoding)
-    result = evaluate(corpus, report=bench.folder / PAGE, jobs=bench.jobs, **options)
-    (bench.folder / TEXT).write_text(f"{result}\n", "utf-8")
+    result = evaluate(corpus, report=context.folder / PAGE, jobs=context.jobs, **options)
+    (context.folder / TEXT).write_text(f"{result}\n", "utf-8")
     whole = json.dumps(result.to_dict(), indent=2, ensure_ascii=False)
-    (bench.folder / "output.json").write_text(f"{whole}\n", "utf-8")
+    (context.folder / "output.json").write_text(f"{whole}\n", "utf-8")
 
 
-def _dataset(text: Mapping[str, Any], labels: Mapping[str, Any] | None = None) -> Any:
-    from combo.options.reading import ReadOptions
-    from combo.qe.dataset_reader import Inputs, read_dataset
+def _files(text: Mapping[str, Any], labels: Mapping[str, Any]) -> dict[str, Any]:
+    """As the arguments of the API's functions."""
+    table, target, source = (str(text[key]) if key in text else None for key in ("table", "target", "source"))
+    return {
+        "translations": estimating.TextFiles(table=table, target=target, encoding=text.get("encoding")),
+        "source": source,
+        "others": sets.system_arguments(text.get("others", {})),
+        **{key: str(value) for key, value in labels.items()},
+    }
 
-    files: dict[str, Any] = {key: str(text[key]) for key in ("table", "source", "target") if key in text}
-    others, options = sets.system_arguments(text.get("others", {})), ReadOptions(text.get("encoding"))
-    inputs = Inputs(**files, others=others, options=options)
-    if labels is None:
-        return read_dataset(inputs)
-    return read_dataset(
-        inputs, **{own: str(labels[key]) if key in labels else None for key, own in _LABELS.items()}
-    )
+
+def _check_dataset(text: Mapping[str, Any], labels: Mapping[str, Any]) -> None:
+    from combo.api.estimating import dataset_of
+
+    dataset_of(estimating.LabelledTexts(**_files(text, labels)))
 
 
 def _check_learner(regressors: Sequence[str], kind: str | None, seed: int) -> None:
@@ -205,18 +196,17 @@ def _check_learner(regressors: Sequence[str], kind: str | None, seed: int) -> No
 
 
 def _train_estimator(
-    bench: Bench,
+    context: TaskContext,
     text: Mapping[str, Any],
     labels: Mapping[str, Any],
-    models: Mapping[str, Path],
+    models: Mapping[str, Any],
     **options: Any,
 ) -> None:
-    from combo.qe.estimator_training import train
+    from combo.api.estimating import train_estimator
 
-    named = {"target_lm" if key == "lm" else key: path.absolute() for key, path in models.items()}
-    estimator = train(_dataset(text, labels), models=named, jobs=bench.jobs, **options)
-    estimator.save(bench.folder / MODEL)
-    (bench.folder / SUMMARY).write_text(f"{estimator.summary}\n", "utf-8")
+    estimator = train_estimator(**_files(text, labels), **models, jobs=context.jobs, **options)
+    estimator.save(context.folder / MODEL)
+    (context.folder / SUMMARY).write_text(f"{estimator.summary}\n", "utf-8")
 
 
 def _estimator(model: Path | None) -> Any:
@@ -225,15 +215,8 @@ def _estimator(model: Path | None) -> Any:
     return model and Estimator.load(model)
 
 
-def _estimate(
-    bench: Bench, text: Mapping[str, Any], model: Path | None, level: float, threshold: float | None
-) -> None:
-    from combo.qe.estimate_writer import write_estimates
-    from combo.qe.predicting import predict
-    from combo.report.estimates import report_estimates
+def _estimate(context: TaskContext, text: Mapping[str, Any], **options: Any) -> None:
+    from combo.api.estimating import write_estimated
 
-    estimator = _estimator(model)
-    estimates = predict(_dataset(text), estimator, level, True, bench.jobs)
-    reported = report_estimates(bench.folder / PAGE, estimates, estimator, level, threshold)
-    with open_output(bench.folder / "output.tsv") as out:
-        write_estimates(reported, out, "tsv", estimator, threshold)
+    arguments = {**_files(text, {}), **options, "report": context.folder / PAGE, "jobs": context.jobs}
+    write_estimated(arguments.pop("translations"), context.folder / "output.tsv", "tsv", **arguments)

@@ -2,7 +2,7 @@ import pytest
 from typer.main import get_command
 
 from combo.base import progress
-from combo.cli.app import app
+from combo.cli.app import make_app
 
 
 def commands(command, words=()):
@@ -12,7 +12,7 @@ def commands(command, words=()):
 
 
 def test_every_help_has_an_example_and_every_command_can_be_quiet(combo_cli):
-    for words, is_group in commands(get_command(app)):
+    for words, is_group in commands(get_command(make_app())):
         shown = " ".join(combo_cli(*words, "--help").out.split())
         assert " ".join(["combo", *words]) in shown.partition("Example")[2], words
         assert is_group or "--quiet" in shown, words

@@ -19,7 +19,7 @@ import typer.main
 import combo
 import worker_tasks
 from benchmarks.loopback import Loopback
-from combo.cli.app import app
+from combo.cli.app import make_app
 from combo.io.parallel import map_ordered
 from combo.io.workers import dask_client, local
 from helpers import noisy_engines
@@ -145,7 +145,7 @@ def test_every_command_with_jobs_takes_a_cluster():
         for inner in getattr(command, "commands", {}).values():
             yield from options(inner)
 
-    offered = [("-j" in flags, "--cluster" in flags) for flags in options(typer.main.get_command(app))]
+    offered = [("-j" in flags, "--cluster" in flags) for flags in options(typer.main.get_command(make_app()))]
     assert set(offered) == {(True, True), (False, False)}
 
 

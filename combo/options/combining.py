@@ -1,0 +1,203 @@
+"""The options of the operations on systems' translations."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated, Any, TypeAlias
+
+from combo.base.errors import ComboError
+from combo.options.declaring import Flag, Options
+from combo.options.reading import SourceFile, SystemFiles
+from combo.options.shared import (
+    FILES,
+    REFERENCES,
+    SOURCE,
+    AnyPath,
+    Features,
+    Jobs,
+    Language,
+    LanguageModels,
+    Metric,
+    Model,
+    Plugin,
+    Plugins,
+    Report,
+    Search,
+    Seed,
+    Tokenize,
+    Tuner,
+    model_flag,
+    weights_flag,
+)
+
+Systems: TypeAlias = Mapping[str, Iterable[Any]] | Iterable[Any] | SystemFiles
+"""Each system's output by name, one system's output, or files from `combo.read`."""
+Source = Annotated[Iterable[str] | None, SOURCE]
+References = Annotated[Iterable[str] | Iterable[Iterable[str]] | None, REFERENCES]
+
+_NBEST = Flag("N", "Write the N best of each segment.", default=None, least=1)
+_SystemWeights = Annotated[
+    Mapping[str, float] | None,
+    weights_flag("--system-weight", "How much a system's vote counts. Default: 1 each.", "deepl=2"),
+]
+
+
+def _metric_list(given: Iterable[Plugin]) -> tuple[Plugin, ...]:
+    """A text may name several, between commas. A comma before `key=` belongs to a metric's options."""
+    lists = (re.split(r",(?!\s*[\w-]+=)", each) if isinstance(each, str) else [each] for each in given)
+    return tuple(metric for each in lists for metric in each)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engines(Options):
+    engines: Annotated[
+        Mapping[str, Plugin] | None,
+        Flag(
+            "NAME=SPEC",
+            "Translate the source with command:run=..., openai:url=... or transformers:model=... Repeatable. "
+            "`combo plugins openai` shows an engine's options.",
+            "--engine",
+            written=FILES,
+        ),
+    ] = None
+    cache: Annotated[
+        bool | AnyPath,
+        Flag("FOLDER", "For the engines' replies. Default: $COMBO_CACHE or ~/.cache/combo.", default=None),
+    ] = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Components(Options):
+    """What is added to a method."""
+
+    lm: LanguageModels = ()
+    features: Features = ()
+    decoders: Annotated[
+        Plugins, Flag("SPEC", "Add a decoder, which makes more hypotheses.", "--decoder", plugin="decoder")
+    ] = ()
+    system_weights: _SystemWeights = None
+    language: Language = None
+
+
+@dataclass(frozen=True)
+class Combine(Components, Engines):
+    systems: Systems | None = None
+    source: Source = None
+    _: KW_ONLY
+    model: Annotated[Model | None, model_flag("What combo tune wrote.")] = None
+    method: Annotated[
+        str | None,
+        Flag("NAME", "select (the default) or mbr choose sentences; confusion or flexible splice them."),
+    ] = None
+    weights: Annotated[
+        Mapping[str, float] | Sequence[float] | AnyPath | None,
+        Flag("FILE", "Feature weights: moses.ini, 'name value' lines or JSON."),
+    ] = None
+    selector: Annotated[
+        Plugin | None, Flag("SPEC", "How to rank, such as mbr:utility=bleu.", plugin="selector")
+    ] = None
+    nbest: Annotated[int, _NBEST._replace(least=0)] = 0
+    references: References = None
+    report: Report = None
+    jobs: Jobs = 1
+
+
+@dataclass(frozen=True)
+class Tune(Components, Engines):
+    systems: Systems | None = None
+    references: References = None
+    source: Source = None
+    _: KW_ONLY
+    scores: Annotated[
+        Mapping[str, Iterable[float | None]] | AnyPath | None,
+        Flag(
+            "FOLDER",
+            "Human scores, in place of references: a file for each system, a number or a blank on each "
+            "line. Higher is better.",
+        ),
+    ] = None
+    method: Annotated[str, Flag("NAME", "select, mbr, confusion, flexible, or auto to try them all.")] = (
+        "auto"
+    )
+    metric: Metric = "bleu"
+    tokenize: Tokenize = None
+    tuner: Tuner = "risk"
+    rounds: Annotated[int, Flag("N", "The most times to decode.", least=1)] = 3
+    seed: Seed = 0
+    report: Report = None
+    jobs: Jobs = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.scores is not None and self.metric != Tune.metric:
+            raise ComboError("--scores takes the place of --metric. Give one of them.")
+
+
+@dataclass(frozen=True)
+class Evaluate(Options):
+    systems: Systems
+    references: References = None
+    _: KW_ONLY
+    source: Source = None
+    metrics: Annotated[
+        Plugins,
+        Flag(
+            "SPEC",
+            "bleu, chrf, ter, meteor or another plugin. Repeatable. Default: the first three.",
+            "--metric",
+            default=None,
+            plugin="metric",
+            normalize=_metric_list,
+        ),
+    ] = ("bleu", "chrf", "ter")
+    baseline: Annotated[
+        str | None, Flag("NAME", "Test significance against this system. Default: the best.")
+    ] = None
+    oracle: Annotated[bool, Flag("", "Add the best that choosing among them could do.")] = False
+    language: Language = None
+    tokenize: Tokenize = None
+    report: Report = None
+    jobs: Jobs = 1
+
+
+@dataclass(frozen=True)
+class Describe(Options):
+    """Of `features`."""
+
+    systems: Systems
+    features: Features = ()
+    source: Source = None
+    _: KW_ONLY
+    lm: LanguageModels = ()
+    system_weights: _SystemWeights = None
+    language: Language = None
+    jobs: Jobs = 1
+
+
+@dataclass(frozen=True)
+class Translate(Engines):
+    source: Iterable[str] | SourceFile
+    _: KW_ONLY
+    model: Annotated[
+        AnyPath | None, model_flag("A folder from combo train, a moses.ini or a joshua.config.")
+    ] = None
+    nbest: Annotated[int | None, _NBEST] = None
+    source_trees: Annotated[
+        AnyPath | None, Flag("FILE", "Parses of the input, for a model that uses them.")
+    ] = None
+    search: Search = None
+    weights: Annotated[
+        Mapping[str, float] | None, weights_flag("--weight", "In place of the model's. Repeatable.", "lm=0.3")
+    ] = None
+    jobs: Jobs = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if bool(self.engines) == bool(self.model):
+            raise ComboError(
+                "name either engines with --engine, or else a model with -m. `combo plugins decoders` lists them."
+            )
+        if self.engines and (self.source_trees or self.search or self.weights):
+            raise ComboError(
+                "--source-trees, --search and --weight go with -m. An engine's options go in its spec."
+            )
