@@ -17,6 +17,7 @@ import typer
 
 import combo
 from combo.options.declaring import REQUIRED, Flag, Option, Options, options_of
+from combo.options.reading import ReadOptions
 from combo.options.shared import OUTPUT
 
 Keywords: TypeAlias = dict[str, Any]
@@ -81,7 +82,8 @@ def _callback(function: Command) -> Command:
             }
             function(**values)
 
-    typed = [_for_typer(option) for option in (*options.values(), *extras, _QUIET)]
+    reading_last = sorted(options.values(), key=lambda option: option.name in options_of(ReadOptions))
+    typed = [_for_typer(option) for option in (*reading_last, *extras, _QUIET)]
     callback.__signature__ = inspect.Signature(typed)  # type: ignore[attr-defined]
     callback.__annotations__ = {each.name: each.annotation for each in typed}
     return callback
