@@ -55,7 +55,9 @@ def tune(options: Tune) -> Model:
         stated_votes(planned.systems, options.system_weights)
         metric_named(options.metric, tokenize=options.tokenize, language=options.language)
         recipes_for(planned.job, False)
-    segments, human = list(corpus := planned.run()), None
+    corpus = planned.run()
+    segments = list(corpus)
+    human = None
     if scores is None:
         _check_size(sum(any(map(str.strip, segment.references)) for segment in segments), "a reference")
     else:
@@ -68,7 +70,8 @@ def tune(options: Tune) -> Model:
         human.standardized() if human else objective, optimizer, options.seed, options.rounds, options.jobs
     )
     recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
-    learner, results = Learner(job, segments, sample, options.jobs), {}
+    learner = Learner(job, segments, sample, options.jobs)
+    results = {}
     # Threaded sums round differently, and the model must not depend on the number of cores.
     with threadpool_limits(1):
         for name, recipe in recipes.items():

@@ -23,9 +23,9 @@ def fit_logistic(rows: Matrix, labels: Vector, ridge: Vector, centre: Vector | N
     weights = np.zeros(rows.shape[1])
     current, logits = loss(weights)
     for _ in range(_MOST_STEPS):
-        chances = sigmoid(logits)
-        gradient = rows.T @ (chances - labels) + ridge * (weights - centre)
-        scaled = rows * np.sqrt(chances * (1 - chances))[:, None]
+        probabilities = sigmoid(logits)
+        gradient = rows.T @ (probabilities - labels) + ridge * (weights - centre)
+        scaled = rows * np.sqrt(probabilities * (1 - probabilities))[:, None]
         step = np.linalg.solve(scaled.T @ scaled + np.diag(ridge), gradient)
         if gradient @ step < 1e-6 * (1 + current):
             return weights - step

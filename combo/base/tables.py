@@ -26,9 +26,10 @@ class Tabular:
     def _display(self) -> tuple[list[list[str]], list[str]]:
         """The header and rows to show, and the notes under them."""
         records = self.records()
-        shown, rest = list(islice(records, NOTEBOOK_ROWS)), sum(1 for _ in records)
+        shown = list(islice(records, NOTEBOOK_ROWS))
+        rest = sum(1 for _ in records)
         rows = [list(shown[0]) if shown else [], *(list(map(_text, each.values())) for each in shown)]
-        return rows, [f"{rest:,} more rows; to_pandas() has them all."] * bool(rest)
+        return rows, [f"{rest:,} more rows; to_pandas() has them all."] if rest else []
 
     def _repr_html_(self) -> str:
         (header, *rows), notes = self._display()
@@ -80,4 +81,4 @@ def printable(text: str) -> str:
 
 def _width(text: str) -> int:
     visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in visible)
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)

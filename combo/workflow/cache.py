@@ -28,7 +28,8 @@ class Cache:
         self._read()
 
     def _read(self) -> None:
-        path, empty = self.folder / _INDEX, {"format": FORMAT_VERSION, "tasks": {}, "latest": {}, "files": {}}
+        path = self.folder / _INDEX
+        empty = {"format": FORMAT_VERSION, "tasks": {}, "latest": {}, "files": {}}
         try:
             index: Any = json.loads(path.read_bytes()) if path.exists() else empty
             if (version := index["format"]) <= FORMAT_VERSION and not _is_sound(index):
@@ -42,7 +43,8 @@ class Cache:
                 f"the cache {self.folder} has format version {version}, and this Combo reads up to "
                 f"{FORMAT_VERSION}. Upgrade Combo, or name another folder with -o."
             )
-        self._index, self._saved = index, json.dumps(index)
+        self._index = index
+        self._saved = json.dumps(index)
         self.tasks: dict[str, dict[str, Any]] = index["tasks"]
         self.latest: dict[str, dict[str, str]] = index["latest"]
         """For each task's name, what it was last made from. It serves only to say why a task runs."""

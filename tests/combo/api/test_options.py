@@ -62,7 +62,7 @@ def test_a_result_that_comes_later_keeps_the_wording(write):
     assert list(map(sorted, merged)) == [[(0, 0), (0, 1), (1, 2)]]
     model = write("lm.arpa", "")
     combo.lm.train(write("t.txt", ["a b c"] * 9), output=model, order=2, tokenized=True)
-    late = combo.lm.score(write("bad.txt", ["a b"] + ["a" * 200_000]), model=model, lines=True)
+    late = combo.lm.score(write("bad.txt", ["a b", "a" * 200_000]), model=model, lines=True)
     with pytest.raises(ComboError, match="line 2"):
         list(late)
 
