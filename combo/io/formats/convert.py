@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from combo.base.errors import ComboError, warn
@@ -39,12 +40,13 @@ def write_corpus(corpus: Corpus, format: str | Spec, path: AnyPath | None = None
         write_folder(corpus, name)
         contents -= {"source", "references", "systems"}
     else:
+        if "nbest" in contents and "nbest" not in chosen.holds:
+            corpus = replace(corpus, segments=partial(firsts_only, corpus))
         with open_output(name) as stream:
             if chosen.writes:
                 chosen.write(corpus, stream)
             else:
-                firsts = replace(corpus, segments=lambda: firsts_only(corpus))
-                chosen.plugin.write_corpus(corpus if "nbest" in chosen.holds else firsts, stream, contents)
+                chosen.plugin.write_corpus(corpus, stream, contents)
     if lost := chosen.losses(contents):
         warn(f"{chosen.name} cannot hold {', '.join(lost)}. To keep everything, use --to jsonl.")
 
@@ -61,11 +63,13 @@ def _contents(corpus: Corpus) -> set[str]:
     note(features=features, feature_names=any(not name.startswith("F_") for name in features))
     note(language=corpus.language)
     for segment in corpus:
+        if segment.document:
+            contents.add("documents")
+        if segment.id:
+            contents.add("list_ids" if isinstance(segment.id, ListId) else "ids")
         text = "".join(
             [segment.source or "", *segment.references, *(each.text for each in segment.hypotheses)]
         )
-        from_list = isinstance(segment.id, ListId)
-        note(documents=segment.document, ids=segment.id and not from_list, list_ids=from_list)
         note(line_breaks="\n" in text, control_characters=CONTROL_CHARACTERS.search(text))
         for each in segment.hypotheses:
             fields = original_fields(each)

@@ -99,9 +99,7 @@ class Format(NamedTuple):
 
     def read(self, lines: Lines, options: ReadOptions) -> Part:
         if not self.reads:
-            raise ComboError(
-                f"the format {self.name} is only written, so {lines.name} cannot be read with it."
-            )
+            raise ComboError(f"the format {self.name} reads no files. Name another for {lines.name}.")
         lines.longest = MAX_RECORD_CHARACTERS
         if hasattr(self.plugin, "read_part"):
             part = self.plugin.read_part(lines, options)

@@ -1,11 +1,11 @@
 """Plain text."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TextIO
 
-from combo import Segment
 from combo.base.limits import MAX_LINE_CHARACTERS
+from combo.core.corpus import Corpus
 from combo.io.formats.part import Part, plain_text
 from combo.io.lines import Lines
 from combo.io.output import one_line
@@ -25,8 +25,8 @@ class Text:
         lines.longest = MAX_LINE_CHARACTERS
         return plain_text(lines)
 
-    def write(self, segments: Iterable[Segment], out: TextIO) -> None:
-        out.writelines(segment.hypotheses[0].text + "\n" for segment in segments)
+    def write_corpus(self, corpus: Corpus, out: TextIO, contents: Collection[str]) -> None:
+        out.writelines(one_line(segment.hypotheses[0].text) + "\n" for segment in corpus)
 
     def write_translations(self, translations: Iterable["Translation"], out: TextIO) -> None:
         out.writelines(one_line(each.text) + "\n" for each in translations)
