@@ -1,6 +1,6 @@
 """The flow of one segment: screen, decode, score, rank."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
@@ -12,7 +12,7 @@ from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
-from combo.core.plugins.protocols import Selector, State, columns_of, prepared
+from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
@@ -41,9 +41,8 @@ class Component:
         names = (*self.own_columns, f"{self.spec.name}.made") if self.kind == "decoder" else self.own_columns
         if self.copy == 1:
             return names
-        return tuple(
-            f"{head}{self.copy}{dot}{rest}" for head, dot, rest in (name.partition(".") for name in names)
-        )
+        parts = (name.partition(".") for name in names)
+        return tuple(f"{head}{self.copy}{dot}{rest}" for head, dot, rest in parts)
 
     @property
     def system(self) -> str:
@@ -63,6 +62,10 @@ class Component:
     @property
     def vetoes(self) -> bool:
         return bool(getattr(self.plugin, "veto", False))
+
+    @property
+    def learns(self) -> bool:
+        return isinstance(self.plugin, Learning)
 
     def restored(self, state: State) -> "Component":
         return replace(self, plugin=self.plugin.restore(state))
@@ -129,27 +132,19 @@ class Combiner:
     def weight_vector(self) -> Vector:
         return np.array([self.weights.get(column, 0.0) for column in self.columns])
 
-    @property
-    def veto_places(self) -> set[int]:
-        return {place for place, component in enumerate(self.components) if component.vetoes}
-
-    @property
-    def scorer_places(self) -> set[int]:
-        return set(range(len(self.components))) - self.veto_places
-
     def prepared(self, sample: Sequence[Segment]) -> "Combiner":
         """After the plugins have had their look at the sample: vetoes first, the rest at what these leave."""
-        combiner = self.prepared_at(self.veto_places, sample)
+        combiner = self.prepared_if(lambda each: each.vetoes, sample)
         if any(hasattr(component.plugin, "prepare") for component in combiner.scorers):
             sample = [combiner.screen(segment) for segment in sample]
-        return combiner.prepared_at(combiner.scorer_places, sample)
+        return combiner.prepared_if(lambda each: not each.vetoes, sample)
 
-    def prepared_at(self, places: Container[int], sample: Sequence[Segment]) -> "Combiner":
+    def prepared_if(self, chosen: Callable[[Component], bool], sample: Sequence[Segment]) -> "Combiner":
         for segment in sample:
             segment.job = self.job
         components = (
-            replace(component, plugin=prepared(component.plugin, sample)) if place in places else component
-            for place, component in enumerate(self.components)
+            replace(each, plugin=prepared(each.plugin, sample)) if chosen(each) else each
+            for each in self.components
         )
         return replace(self, components=tuple(components))
 

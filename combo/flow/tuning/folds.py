@@ -7,6 +7,7 @@ estimation both do this.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import compress
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from combo.base.arrays import Indices
 from combo.base.progress import track
 from combo.core.combiner import Combiner
 from combo.core.job import Job
-from combo.core.plugins.protocols import Learning, State
+from combo.core.plugins.protocols import State
 from combo.core.segment import Segment
 from combo.flow.recipe import Recipe
 from combo.io.parallel import map_ordered
@@ -40,10 +41,8 @@ def folds_of(groups: Indices) -> Indices:
 
 def split(items: Sequence[T], folds: Indices, held_out: int) -> tuple[list[T], list[T]]:
     """The items to learn from, and those of the held-out fold."""
-    placed = list(zip(items, folds.tolist(), strict=True))
-    return [item for item, fold in placed if fold != held_out], [
-        item for item, fold in placed if fold == held_out
-    ]
+    training = list(compress(items, folds != held_out))
+    return training, list(compress(items, folds == held_out))
 
 
 def cross_fit(fit: Callable[[int], T], jobs: int | None, label: str, warm: bool = False) -> tuple[T, list[T]]:
@@ -83,16 +82,12 @@ class Learner:
 
     def cross_fit(self, recipe: Recipe) -> CrossFit:
         combiner = recipe.combiner(self.job)
-        fits = {
-            place: component.plugin.fit
-            for place, component in enumerate(combiner.components)
-            if isinstance(component.plugin, Learning)
-        }
-        combiner = combiner.prepared_at(combiner.veto_places - fits.keys(), self.sample)
+        fits = {place: each.plugin.fit for place, each in enumerate(combiner.components) if each.learns}
+        combiner = combiner.prepared_if(lambda each: each.vetoes and not each.learns, self.sample)
         if not self._screened:
             self.segments = [combiner.screen(segment) for segment in self.segments]
             self._screened = True
-        combiner = combiner.prepared_at(combiner.scorer_places - fits.keys(), self.sample)
+        combiner = combiner.prepared_if(lambda each: not (each.vetoes or each.learns), self.sample)
         folds = folds_of(np.arange(len(self.segments)))
         plans = list(recipe.plans)
         by_fold = [list(combiner.components) for _ in range(FOLDS)]

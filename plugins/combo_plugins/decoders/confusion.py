@@ -1,7 +1,6 @@
 """Confusion network decoding (Rosti et al. 2008; Fiscus 1997)."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +10,7 @@ from combo.core.segment import Segment
 from combo.core.splicing import NetworkBuilder
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
-from combo_plugins.decoders.splicing.splicer import Splicer
-
-if TYPE_CHECKING:
-    from combo_plugins.decoders.splicing._search import Found
+from combo_plugins.decoders.splicing.splicer import Found, Splicer
 
 
 @dataclass
@@ -50,7 +46,7 @@ class Confusion(Splicer, NetworkBuilder):
         trust = super().confidence(segment, posteriors)
         return segment.votes() + 1e-6 * trust if self.voting else trust
 
-    def search(self, search: Search) -> "Found":
+    def search(self, search: Search) -> Found:
         skeletons, reorder = (1, False) if self.voting else (self.skeletons, self.reorder)
         return search.confusion(skeletons, reorder, self.beam, self.nbest)
 

@@ -1,14 +1,11 @@
 """System combination with flexible word ordering (Heafield, Hanneman and Lavie 2009)."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from combo.core.plugins.spec import at_least
 from combo_plugins.decoders.splicing._search import Search
-from combo_plugins.decoders.splicing.splicer import Splicer
-
-if TYPE_CHECKING:
-    from combo_plugins.decoders.splicing._search import Found
+from combo_plugins.decoders.splicing.splicer import Found, Splicer
 
 
 @dataclass
@@ -36,7 +33,7 @@ class Flexible(Splicer):
         super().__post_init__()
         at_least(0, self, "radius", "threshold")
 
-    def search(self, search: Search) -> "Found":
+    def search(self, search: Search) -> Found:
         return search.flexible(
             alignment_phrases=self.phrases in ("alignment", "both"),
             punctuation_phrases=self.phrases in ("punctuation", "both"),

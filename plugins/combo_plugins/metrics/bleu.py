@@ -13,6 +13,7 @@ from combo_plugins.metrics.signature import sacrebleu_signature
 ORDER = 4
 TOKENIZERS = ("13a", "zh", "char", "intl", "none", "ja-mecab", "ko-mecab")
 """Those of sacrebleu's that download nothing."""
+_MATCHES, _TOTALS = slice(2, 2 + ORDER), slice(2 + ORDER, None)
 
 
 @dataclass(frozen=True)
@@ -52,25 +53,31 @@ class Bleu:
         return np.column_stack([lengths[:count], closest, matches[:count], table.totals[:count]])
 
     def score(self, statistics: Matrix) -> Vector:
+        if (statistics > 0).all():  # as nearly always in tuning, which calls this most
+            logs = np.log(statistics[..., _MATCHES] / statistics[..., _TOTALS])
+            return _penalized(logs.sum(axis=-1) / ORDER, statistics)
         return np.where(statistics[..., -1] > 0, self.sentence_score(statistics), 0.0)
 
     def sentence_score(self, statistics: Matrix) -> Vector:
         """Over the orders that the text is long enough to have."""
-        length, reference_length = statistics[..., 0], statistics[..., 1]
-        matches, totals = statistics[..., 2 : 2 + ORDER], statistics[..., 2 + ORDER :]
+        matches, totals = statistics[..., _MATCHES], statistics[..., _TOTALS]
         missing, present = matches <= 0, totals > 0
         if missing.any():
             matches = np.where(missing, 0.5 ** missing.cumsum(axis=-1), matches)
         logs = np.log(matches / np.where(present, totals, matches))
         precision = logs.sum(axis=-1) / np.maximum(present.sum(axis=-1), 1)
-        brevity = np.minimum(0.0, 1 - reference_length / np.maximum(length, 1e-9))
-        return np.where(missing[..., 0], 0.0, 100 * np.exp(brevity + precision))
+        return np.where(missing[..., 0], 0.0, _penalized(precision, statistics))
 
     def pairwise(self, segment: Segment, rows: Indices, columns: Indices) -> Matrix:
         return segment.word_ngrams.bleu(rows, columns)
 
     def signature(self, reference_count: int) -> str:
         return sacrebleu_signature("BLEU", reference_count, tokenize=self._tokenizer_name)
+
+
+def _penalized(log_precision: Vector, statistics: Matrix) -> Vector:
+    log_brevity = np.minimum(0.0, 1 - statistics[..., 1] / np.maximum(statistics[..., 0], 1e-9))
+    return 100 * np.exp(log_brevity + log_precision)
 
 
 @cache

@@ -7,8 +7,7 @@ from functools import cache
 import numpy as np
 
 from combo import Segment
-from combo.core.metrics.ter import pairwise_ter, ter_statistics
-from combo.toolkit import Indices, Matrix, Vector
+from combo.toolkit import Indices, Matrix, Vector, pairwise_ter, ter_statistics
 from combo_plugins.metrics.signature import sacrebleu_signature
 
 

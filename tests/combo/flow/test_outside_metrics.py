@@ -12,7 +12,7 @@ import combo
 from combo.core.metrics import metrics_named
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.spec import Spec
-from combo.testing.metrics import check_metric
+from combo.testing import check_metric
 from helpers import feature_values, noisy_engines
 from outside_plugins import Misses, Recall
 

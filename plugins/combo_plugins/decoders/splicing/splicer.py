@@ -6,11 +6,11 @@ from copy import copy
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from combo.base.arrays import Indices, Vector
+from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
@@ -26,8 +26,8 @@ from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.proofreading import Proofreader
 
-if TYPE_CHECKING:
-    from combo_plugins.decoders.splicing._search import Found
+Found: TypeAlias = tuple[Indices, Indices, Matrix]
+"""The splices' positions and offsets, and the path features of the inputs and then of the splices."""
 
 _TRUST_POWER = 4
 _WEIGHTS = {
@@ -67,7 +67,7 @@ class Splicer(ABC):
             open_lm(self.lm)
 
     @abstractmethod
-    def search(self, search: Search) -> "Found": ...
+    def search(self, search: Search) -> Found: ...
 
     def columns(self, job: Job) -> tuple[str, ...]:
         return tuple(f"{self.name}.{name}" for name in self._names(job.systems))
