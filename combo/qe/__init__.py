@@ -1,1 +1,1 @@
-"""Quality estimation: features, and a regressor that turns them into a score. See docs/quality-estimation.md."""
+"""Features, and regressors that turn them into an estimate. See docs/estimate/quality-estimation.md."""

@@ -16,11 +16,12 @@ from combo.base.progress import track
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
-from combo.io.parallel import map_ordered, worker_count
+from combo.flow.tuning.folds import cross_fit
+from combo.io.parallel import worker_count
 from combo.io.workers.parcel import pack
 from combo.qe.batch import Batch, Row
 from combo.qe.blend import Scaler, fit_blend
-from combo.qe.crossfit import FOLDS, Crossfit, assign_folds
+from combo.qe.crossfit import Crossfit, assign_folds
 from combo.qe.dataset import Dataset
 from combo.qe.estimator import Estimator, Labels
 from combo.qe.families import advice, evidence_in, has_word_labels
@@ -69,9 +70,7 @@ def train(
     folder = Path(tempfile.mkdtemp(prefix="combo-"))
     try:
         crossfit = Crossfit(rows, folds, job, folder, models, added, user_columns)
-        (plans, _, _), *parts = track(
-            map_ordered(crossfit, range(-1, FOLDS), jobs), "features, folds", FOLDS + 1
-        )
+        (plans, _, _), parts = cross_fit(crossfit, jobs, "features, folds")
         _, sentence_features, word_features = zip(*parts, strict=True)
         columns = crossfit.extractor(plans, folder).columns
         values = _in_order(sentence_features, folds)

@@ -10,6 +10,8 @@ from combo.base.arrays import Matrix
 from combo.base.errors import ComboError, warn
 from combo.base.progress import track
 from combo.core.job import Job
+from combo.core.plugins.registry import installed
+from combo.flow.recipe import Plan
 from combo.io.parallel import map_ordered
 from combo.qe.batch import Batch, Row, chunks
 from combo.qe.dataset import Dataset
@@ -17,10 +19,22 @@ from combo.qe.estimator import Estimator
 from combo.qe.extractor import Extractor
 from combo.qe.families import EVIDENCE, evidence_in
 from combo.qe.tagger import Omission, Word
-from combo.qe.untrained import CONFIDENCE, untrained_extractor, untrained_scores
 
 DRIVERS = 3
 DEFAULT_LEVEL = 0.9
+
+_CONFIDENCE = {"token_scores": "token_scores.probability", "others": "peers.chrf", "nbest": "agreement.2"}
+"""For each kind of evidence, a column that runs from 0 to 1."""
+_PENALTIES = {
+    **{f"checks.{change}_numbers": 0.03 for change in ("lost", "invented")},
+    **{
+        f"checks.{change}_{kind}": 0.3 for change in ("lost", "invented") for kind in ("tags", "placeholders")
+    },
+    "checks.untranslated": 0.3,
+    "surface.added_repetition": 0.5,
+    **{f"faults.{fault}": 0.5 for fault in ("copy", "loop", "script", "refusal")},
+}
+_NEUTRAL = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +75,7 @@ def predict(
     task: _Trained | _Untrained
     if model is None:
         evidence = evidence_in(sample)
-        task = _Untrained(untrained_extractor(evidence, job))
+        task = _Untrained.of(evidence, job)
         _warn_uncalibrated(evidence)
     else:
         extractor = model.prepared(job, sample)
@@ -73,7 +87,7 @@ def predict(
 
 
 def _warn_uncalibrated(evidence: tuple[str, ...]) -> None:
-    used = [EVIDENCE[name].description for name in CONFIDENCE if name in evidence]
+    used = [EVIDENCE[name].description for name in _CONFIDENCE if name in evidence]
     basis = f"It rests on {', '.join(used)} and checks against the source."
     if not used:
         basis = "It rests only on checks against the source; --token-scores or --others would tell far more."
@@ -114,12 +128,24 @@ class _Trained:
 
 @dataclass(frozen=True)
 class _Untrained:
+    """A score from no labels at all: what confidence the inputs give, less penalties. Good only for ranking."""
+
     extractor: Extractor
+
+    @classmethod
+    def of(cls, evidence: Sequence[str], job: Job) -> "_Untrained":
+        names = [column.partition(".")[0] for name, column in _CONFIDENCE.items() if name in evidence]
+        specs = (installed().resolve("feature", name) for name in [*names, "checks", "surface", "faults"])
+        return cls(Extractor.of([Plan("feature", spec) for spec in specs], job))
 
     def __call__(self, rows: list[Row]) -> list[Estimate]:
         batch = Batch(rows)
-        columns = self.extractor.columns
-        scores, effects = untrained_scores(batch, self.extractor(batch), columns)
+        values, columns = self.extractor(batch), self.extractor.columns
+        trusted = np.isin(columns, list(_CONFIDENCE.values())) & ~np.isnan(values)
+        effects = np.where(trusted, values - _NEUTRAL, 0) / np.maximum(trusted.sum(axis=1, keepdims=True), 1)
+        effects -= np.nan_to_num(values).clip(0, 3) * [_PENALTIES.get(column, 0) for column in columns]
+        omitted = batch.blank & ~batch.sources.blank
+        scores = np.where(omitted, -1, (_NEUTRAL + effects.sum(axis=1)).clip(min=-1))
         return [
             Estimate(row.index, row.source, row.hypothesis.text, score, None, drivers)
             for row, score, drivers in zip(rows, scores.tolist(), _drivers(effects, columns), strict=True)

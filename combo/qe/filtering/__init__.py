@@ -1,1 +1,1 @@
-"""Dropping the sentence pairs that are not translations of each other. See docs/filtering.md."""
+"""Dropping the sentence pairs that are not translations of each other. See docs/estimate/filtering.md."""

@@ -11,7 +11,7 @@ import pytest
 import combo
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import Entry, installed
-from combo.testing.regressors import check_regressor
+from combo.testing import check_regressor
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
 

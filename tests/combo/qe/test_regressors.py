@@ -13,7 +13,6 @@ from combo.core.plugins.registry import installed
 from combo.qe.blend import fit_blend
 from combo.qe.forest import Forest
 from combo.qe.regressors import AUTO, Examples, resolved
-from combo.testing.regressors import check_regressor
 
 
 def sample(size, seed=0):
@@ -69,11 +68,6 @@ def test_trees_whose_private_form_has_changed_are_refused(booster, change, cause
         ComboError, match=f"trees of scikit-learn {sklearn.__version__} .*{cause}.*pip install"
     ):
         Forest.of(later, rows)
-
-
-@pytest.mark.parametrize("name", AUTO)
-def test_the_built_in_regressors_pass_the_check(name):
-    check_regressor(name)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
