@@ -91,7 +91,7 @@ def test_in_a_combination(folder, name):
     check_feature(spec)
     best = combo.combine(systems, source=["das Haus", "ein Buch"], features=[spec])
     assert [each.system for each in best] == ["a", "b"]
-    with pytest.raises(ComboError, match="Give the source with -s"):
+    with pytest.raises(ComboError, match="Give the source with source="):
         combo.combine(systems, features=[spec])
 
 

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import combo
-from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import Entry, installed
 from combo.testing import check_regressor
 
@@ -49,8 +48,6 @@ def nearest(monkeypatch):
 @pytest.fixture(scope="module")
 def train(table):
     def call(label=len, **options):
-        for kind in ("feature", "regressor"):
-            options[f"{kind}s"] = [given_plugin(kind, each) for each in options.get(f"{kind}s", ())]
         return combo.train_estimator(
             table["translation"], table["source"], map(label, table["translation"]), **options
         )
@@ -103,6 +100,14 @@ def test_an_object_is_a_feature_but_cannot_be_saved(train, table, tmp_path, jobs
     assert next(iter(combo.estimate([text], ["x"], estimator)[0].drivers)) == "vowels"
     with pytest.raises(combo.ComboError, match="Vowels is no installed plugin"):
         estimator.save(tmp_path / "model")
+
+
+def test_the_command_refuses_a_class_that_it_could_not_save(examples, write, combo_cli, monkeypatch):
+    """Before it trains: this regressor cannot be fitted."""
+    write("unfit.py", "import dataclasses\n@dataclasses.dataclass\nclass Unfit:\n    fit = predict = None")
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    options = ["-i", examples / "qe/train.tsv", "--first", 30, "--regressor", "unfit:Unfit", "-o", "model"]
+    assert "Unfit is no installed plugin" in combo_cli("qe", "train", *options, status=1).err
 
 
 def test_a_feature_that_workers_cannot_send_back_is_refused(train):
