@@ -96,15 +96,16 @@ def test_objects_combine():
     def chosen(**options):
         return combo.combine(SYSTEMS, **options)[0].text
 
-    assert chosen(features=[given_plugin("feature", Dogs())]) == "the dog sat here"
-    assert chosen(selector=given_plugin("selector", Last())) == "the cat ran here"
+    assert chosen(decoders=[OwnMajority()]) == "the cat sat here"
+    assert chosen(features=[Dogs()]) == "the dog sat here"
+    assert chosen(selector=Last()) == "the cat ran here"
     voting = Spec("confusion", {"voting": True, "aligner": given_plugin("aligner", Diagonal())})
     systems = {name: [f"Today {text}"] for name, (text,) in SYSTEMS.items()}
     assert combo.combine(systems, decoders=[voting])[0].text == "Today the cat sat here"
 
 
 def test_a_model_does_not_hold_its_tuner(tmp_path):
-    combo.tune(*noisy_engines(10), method="mbr", tuner=given_plugin("tuner", Sevens())).save(tmp_path / "m")
+    combo.tune(*noisy_engines(10), method="mbr", tuner=Sevens()).save(tmp_path / "m")
     weights = combo.load(tmp_path / "m").weights
     assert len(weights) == 4 and max(weights.values()) < 0
 
@@ -113,6 +114,7 @@ def test_a_model_does_not_hold_its_tuner(tmp_path):
     ("options", "name"),
     [
         ({"features": [given_plugin("feature", Dogs())]}, "Dogs"),
+        ({"decoders": [given_plugin("decoder", OwnMajority())]}, "OwnMajority"),
         ({"features": [Spec("mbr", {"utility": given_plugin("metric", OwnRecall())})]}, "OwnRecall"),
         ({"decoders": [Spec("confusion", {"aligner": given_plugin("aligner", Diagonal())})]}, "Diagonal"),
     ],

@@ -111,6 +111,22 @@ def test_tuning_gains_on_new_text(tuner, name, sign, tmp_path):
     assert result.baseline == "ours"
 
 
+def test_an_object_is_evaluated_and_tuned_to(tmp_path):
+    assert combo.evaluate(SYSTEMS, REFERENCES, metrics=[Plain()]).scores["poor"]["plain"].score == 62.5
+    combo.tune(*noisy_engines(30), method="confusion", metric=Plain(), jobs=2).save(tmp_path / "m")
+    report = combo.load(tmp_path / "m").report
+    assert (report.metric, report.signature) == ("Plain", "nrefs:1")
+    assert report.score < report.best_score
+
+
+def test_a_class_is_named_on_the_command_line(combo_cli, write):
+    write("own_metric.py", ["from outside_plugins import Recall", "class Own(Recall): pass"])
+    files = [write("good.txt", SYSTEMS["good"]), "-r", write("reference.txt", REFERENCES)]
+    shown = combo_cli("evaluate", *files, "--metric", "own_metric:Own:lowercase=true,language=en").out
+    assert "66.67" in shown
+    assert "Own: nrefs:1|lowercase:True|language:en" in shown
+
+
 def test_a_model_holds_no_file_of_a_metric(write, tmp_path, monkeypatch):
     write("ignored.txt", "bal")
     monkeypatch.chdir(tmp_path)
