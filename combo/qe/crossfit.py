@@ -17,7 +17,6 @@ from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.flow.recipe import Plan
 from combo.flow.survey import take_sample
-from combo.flow.tuning.folds import FOLDS as FOLDS
 from combo.flow.tuning.folds import folds_of, split
 from combo.models.align import word_model_training as aligning
 from combo.models.lm import kneser_ney
