@@ -70,7 +70,8 @@ def opener(stored: Stored, entry: Mapping[str, Any]) -> Callable[[], SearchModel
 
 
 def _with_table(draft: Draft, arpa: str) -> dict[str, str]:
-    model, name = compiled(draft.folder / arpa), Path(arpa).with_suffix(".table").name
+    model = compiled(draft.folder / arpa)
+    name = Path(arpa).with_suffix(".table").name
     if model is None or model.table is None:
         return {"arpa": arpa}
     (draft.folder / name).write_bytes(model.table.data)

@@ -35,27 +35,13 @@ def with_engines(
     if taken := engines.keys() & set(corpus.systems):
         raise ComboError(f"a file and an engine are both named {listing(taken)}. Rename one, as NAME=SPEC.")
     replies = Cache(cache_file(cache))
-    settings = {name: digest(identity(engine)) for name, engine in engines.items()}
-    dispatchers: dict[bytes, Dispatcher] = {}
-    for name, key in settings.items():
-        if key not in dispatchers:
-            dispatchers[key] = Dispatcher(
-                name, engines[name], key, replies, (segment.source or "" for segment in corpus)
-            )
-    _run([each for each in dispatchers.values() if each.summary.pending])
-    summaries = [each.summary for each in dispatchers.values()]
-    for summary in summaries:
-        summary.show()
-    if not (corpus.systems or any(each.cached or each.translated or not each.pending for each in summaries)):
-        raise ComboError("no engine translated anything.")
+    dispatchers = _translate(corpus, engines, replies)
 
     def segments() -> Iterator[Segment]:
         for segment in corpus:
             joint = list(segment.hypotheses)
-            for name, key in settings.items():
-                joint += replies.get(dispatchers[key].key(segment.source or ""), name) or [
-                    Hypothesis("", name)
-                ]
+            for name, dispatcher in dispatchers.items():
+                joint += replies.get(dispatcher.key(segment.source or ""), name) or [Hypothesis("", name)]
             segment.hypotheses = sorted(joint, key=lambda hypothesis: hypothesis.system)
             yield segment
 
@@ -67,6 +53,24 @@ def with_engines(
         segments=undoing(segments, systems, found.longest_list // len(systems), undo),
         engine_features=dict(sorted(found.features.items())),
     )
+
+
+def _translate(corpus: Corpus, engines: Mapping[str, Any], replies: Cache) -> dict[str, Dispatcher]:
+    """Fill the cache. Engines with the same settings share one dispatcher, and so run once."""
+    settings = {name: digest(identity(engine)) for name, engine in engines.items()}
+    distinct: dict[bytes, Dispatcher] = {}
+    for name, key in settings.items():
+        if key not in distinct:
+            distinct[key] = Dispatcher(
+                name, engines[name], key, replies, (each.source or "" for each in corpus)
+            )
+    _run([each for each in distinct.values() if each.summary.pending])
+    summaries = [each.summary for each in distinct.values()]
+    for summary in summaries:
+        summary.show()
+    if not (corpus.systems or any(each.cached or each.translated or not each.pending for each in summaries)):
+        raise ComboError("no engine translated anything.")
+    return {name: distinct[key] for name, key in settings.items()}
 
 
 def _run(dispatchers: Sequence[Dispatcher]) -> None:

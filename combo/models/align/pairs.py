@@ -22,7 +22,8 @@ class Pairs(NamedTuple):
     @classmethod
     def of(cls, sentences: Numbered, numbers: list[int]) -> "Pairs":
         """From all the sources followed by all the targets, and a number for each word of their vocabulary."""
-        words, offsets = np.array(numbers, dtype=np.int32)[sentences.symbols], sentences.offsets
+        words = np.array(numbers, dtype=np.int32)[sentences.symbols]
+        offsets = sentences.offsets
         size = len(offsets) // 2
         middle = offsets[size]
         return cls(words[:middle], offsets[: size + 1], words[middle:], offsets[size:] - middle)

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from combo.base.batching import batched_by_weight
 from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_ALIGNED_TOKENS
 from combo.base.ngrams import Numbered
@@ -41,18 +42,15 @@ class Shard(NamedTuple):
 
 
 def shards(pairs: Iterable[Pair]) -> Iterator[Shard]:
-    shard, size = Shard(1, []), 0
-    for line, pair in enumerate(pairs, 1):
-        if isinstance(pair, str) or len(pair) != 2:
-            raise ComboError(f"pair {line:,} is not a (source, target) pair. Pass zip(sources, targets).")
-        shard.pairs.append(pair)
-        for side in pair:
-            size += 1 + (len(side) if isinstance(side, str) else len(" ".join(side)))
-        if size >= SHARD_CHARACTERS:
-            yield shard
-            shard, size = Shard(line + 1, []), 0
-    if shard.pairs:
-        yield shard
+    for batch in batched_by_weight(enumerate(pairs, 1), _characters, SHARD_CHARACTERS):
+        yield Shard(batch[0][0], [pair for _, pair in batch])
+
+
+def _characters(numbered: tuple[int, Pair]) -> int:
+    line, pair = numbered
+    if isinstance(pair, str) or len(pair) != 2:
+        raise ComboError(f"pair {line:,} is not a (source, target) pair. Pass zip(sources, targets).")
+    return sum(1 + len(side if isinstance(side, str) else " ".join(side)) for side in pair)
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,9 @@ class Index:
         self.tokenizer = Tokenizer.parse(stored.manifest["tokenizer"])
         words = stored.file(VOCABULARY_FILE).read_text(encoding="utf-8").removesuffix("\n").split("\n")
         self._numbers = {word: number for number, word in enumerate(words, 1)}
-        self._mapped = {shard: _shard(stored, shard) for shard in range(self._size) if not lazy}
+        self._mapped: dict[int, SuffixArray] = {}
+        if not lazy:
+            self._shards()
 
     def __contains__(self, word: str) -> bool:
         return word in self._numbers
@@ -48,7 +50,7 @@ class Index:
         """How often the words occur together, inside one sentence."""
         symbols, _ = self._numbered([ngram])
         with self._searching():
-            return sum(shard.count(symbols) for shard in self._shards)
+            return sum(shard.count(symbols) for shard in self._shards())
 
     def scores(self, sentences: Sequence[Sequence[str]], order: int = 5, shards: int = 0) -> Matrix:
         """A row of L0, log10 L1 and L2 for each sentence. `order` is that of L1.
@@ -56,7 +58,7 @@ class Index:
         With `shards`, only so many are used: those that match most n-grams of these sentences (equation 11).
         """
         symbols, offsets = self._numbered(sentences)
-        chosen = self._shards
+        chosen = self._shards()
         with self._searching():
             if 0 < shards < len(chosen):
                 chosen = sorted(chosen, key=lambda shard: -shard.matches(symbols, offsets, MAX_MATCH_WORDS))
@@ -87,13 +89,12 @@ class Index:
             array = self._shard(shard)
             return array.words(), array.found(symbols, offsets, MAX_MATCH_WORDS)
 
-    @property
     def _shards(self) -> list[SuffixArray]:
         return list(map(self._shard, range(self._size)))
 
     def _shard(self, shard: int) -> SuffixArray:
         if shard not in self._mapped:
-            self._mapped[shard] = _shard(self._stored, shard)
+            self._mapped[shard] = SuffixArray(*(_mapped(self._stored, shard, array) for array in ARRAYS))
         return self._mapped[shard]
 
     def _numbered(self, sentences: Sequence[Sequence[str]]) -> tuple[Indices, Indices]:
@@ -126,10 +127,6 @@ def _open(path: Path, lazy: bool) -> Index:
 
 def _found(path: Path, symbols: Indices, offsets: Indices, shard: int) -> tuple[int, Indices]:
     return _open(path, True).found(shard, symbols, offsets)
-
-
-def _shard(stored: Stored, shard: int) -> SuffixArray:
-    return SuffixArray(*(_mapped(stored, shard, array) for array in ARRAYS))
 
 
 def _mapped(stored: Stored, shard: int, name: str) -> Indices:

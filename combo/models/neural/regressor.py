@@ -84,7 +84,8 @@ class Regressor:
         given = padded(rows, self.tokenizer.pad_token_id)
         with precision():
             states = self.encoder(**given).last_hidden_state
-        mask, head = given["attention_mask"][..., None], self.head.to(device())
+        mask = given["attention_mask"][..., None]
+        head = self.head.to(device())
         return ((states.float() * mask).sum(1) / mask.sum(1) * head[:-1]).sum(1) + head[-1]
 
     def _train(self, pairs: Sequence[Pair], labels: Vector, epochs: int, rate: float, seed: int) -> None:
@@ -122,7 +123,8 @@ def _open(name: str, **options: Any) -> tuple[Any, Any]:
 
 
 def _shuffled_batches(rows: Sequence[Sequence[int]], random: np.random.Generator) -> list[list[int]]:
-    order, drawn = random.permutation(len(rows)).tolist(), []
+    order = random.permutation(len(rows)).tolist()
+    drawn = []
     for start in range(0, len(order), size := _BATCH * _SORTED_BATCHES):
         alike = sorted(order[start : start + size], key=lambda place: len(rows[place]))
         drawn += [alike[first : first + _BATCH] for first in range(0, len(alike), _BATCH)]

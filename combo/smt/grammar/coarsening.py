@@ -27,7 +27,7 @@ def stored_label_pairs(grammar: Grammar) -> LabelPairs | None:
 
 
 def coarser_labels(
-    grammar: Grammar, labels: int, keep: Collection[str], counted: str | None
+    grammar: Grammar, labels: int, keep: Collection[str], counted: str | None, stored: LabelPairs | None
 ) -> dict[str, str]:
     """A new name for each left-hand side that may be merged, leaving at most `labels` of them.
 
@@ -53,9 +53,7 @@ def coarser_labels(
         sources, targets = collapse(pairs, labels, joint=True)
         return {JOINT.join(pair): f"{sources[pair[0]]}{JOINT}{targets[pair[1]]}" for pair in pairs}
     used = {label for _, label in edges} - fixed
-    evidence = {
-        pair: count for pair, count in (stored_label_pairs(grammar) or edges).items() if pair[1] in used
-    }
+    evidence = {pair: count for pair, count in (stored or edges).items() if pair[1] in used}
     evidence |= {("", label): 1.0 for label in sorted(used - {label for _, label in evidence})}
     return collapse(evidence, labels, joint=False)[1]
 

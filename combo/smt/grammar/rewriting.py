@@ -15,7 +15,7 @@ from combo.models.lm.tokenizer import TOKENIZED
 from combo.options.training import Tuning
 from combo.smt.expanding import expanded
 from combo.smt.grammar.coarsening import coarser_labels, relabelled, stored_label_pairs
-from combo.smt.grammar.collapsing import save_label_pairs
+from combo.smt.grammar.collapsing import LabelPairs, save_label_pairs
 from combo.smt.grammar.features import count_one, frequency
 from combo.smt.grammar.files import Change, Grammar, Part, write_text
 from combo.smt.grammar.filtering import Filter, Sentences, Vocabularies
@@ -84,8 +84,8 @@ def coarsen(
     grammar = destination.grammar
     if not any(frequency(part.columns, counted) for part in grammar.parts):
         warn(f"{grammar.name} {_NO_COUNTS}, so each rule counts once. Name one with --count.")
-    names = coarser_labels(grammar, labels, keep, counted)
     evidence = stored_label_pairs(grammar)
+    names = coarser_labels(grammar, labels, keep, counted, evidence)
     with _table_file() as (path, scratch):
         report = destination.write(
             lambda part: relabelled(part, names, counted, path(), scratch),
@@ -94,9 +94,7 @@ def coarsen(
     return f"Merged {len(names):,} labels into {len(set(names.values())):,}. {report}"
 
 
-def _rename_labels(
-    draft: Draft, names: Mapping[str, str], evidence: Mapping[tuple[str, str], float] | None
-) -> None:
+def _rename_labels(draft: Draft, names: Mapping[str, str], evidence: LabelPairs | None) -> None:
     settings = draft.manifest["settings"]
     labels = dict.fromkeys(names.get(label, label) for label in settings.get("unknown_labels", ()))
     draft.manifest["settings"] = {**settings, "unknown_labels": list(labels)}

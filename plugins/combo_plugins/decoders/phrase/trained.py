@@ -1,7 +1,8 @@
 """The search of a model that `combo train phrase` wrote."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -36,9 +37,7 @@ def trained_design(model: EngineModel) -> tuple[Design, dict[str, float]]:
     settings = model.settings
     entries = settings["tables"]
     rules = [RuleTable(model.file(entry["file"])) for entry in entries]
-    reorderings = [
-        _reordering(table, entry.get("reordering")) for table, entry in zip(rules, entries, strict=True)
-    ]
+    reorderings = list(map(_reordering, rules, (entry.get("reordering") for entry in entries)))
     # What has no reordering scores of its own is scored as a copied word is.
     first = next(filter(None, reorderings), [])
     usual = [Reordering([turn._replace(column=-1) for turn in each.turns]) for each in first]
@@ -46,23 +45,11 @@ def trained_design(model: EngineModel) -> tuple[Design, dict[str, float]]:
         Table(table, table.features(entry["features"]), own or usual, TABLE_LIMIT)
         for table, entry, own in zip(rules, entries, reorderings, strict=True)
     ]
-    language_models = model.language_models
-    defaults = {
-        **{name: 0.2 for entry in entries for name in entry["features"]},
-        **{turn.feature: 0.3 for own in reorderings for each in own for turn in each.turns if turn.feature},
-        **{name: 0.25 if place else 0.5 for place, name in enumerate(language_models)},
-        "words": 0.5 + 0.5 * len(language_models),
-        "phrases": 0.2,
-        "distortion": 0.3,
-        **dict.fromkeys(model.input_names, 0.2),
-    }
-    defaults |= {
-        name: float(weight) for name, weight in settings.get("weights", {}).items() if name in defaults
-    }
+    defaults = _starting_weights(model, chain(*reorderings))
     bigrams = {family: _bigrams(model, family) for family in settings.get("sparse", ())}
     design = Design(
         tables,
-        [LmFeature(name, handle) for name, handle in language_models.items()],
+        [LmFeature(name, handle) for name, handle in model.language_models.items()],
         word=CountFeature("words", 1),
         phrase=CountFeature("phrases", 1),
         distortion=CountFeature("distortion", -1),
@@ -79,6 +66,21 @@ def trained_design(model: EngineModel) -> tuple[Design, dict[str, float]]:
     return design, defaults
 
 
+def _starting_weights(model: EngineModel, reorderings: Iterable[Reordering]) -> dict[str, float]:
+    usual = {
+        **{name: 0.2 for entry in model.settings["tables"] for name in entry["features"]},
+        **{turn.feature: 0.3 for each in reorderings for turn in each.turns if turn.feature},
+        **{name: 0.25 if place else 0.5 for place, name in enumerate(model.language_models)},
+        "words": 0.5 + 0.5 * len(model.language_models),
+        "phrases": 0.2,
+        "distortion": 0.3,
+        **dict.fromkeys(model.input_names, 0.2),
+    }
+    return {
+        name: float(model.settings.get("weights", {}).get(name, weight)) for name, weight in usual.items()
+    }
+
+
 def constraint(token: str) -> Constraint:
     """Tags keep the words between them. Placeholders and addresses keep their order, as `%s %s` must."""
     kind = token_kind(token)
@@ -90,7 +92,8 @@ def constraint(token: str) -> Constraint:
 def _reordering(table: RuleTable, entry: Mapping[str, Any] | None) -> list[Reordering]:
     if not entry:
         return []
-    kind, names = ReorderingType.named(entry["type"]), entry["columns"]
+    kind = ReorderingType.named(entry["type"])
+    names = entry["columns"]
     usual = [
         math.log(sum(p for p, column in zip(_COPY_ORIENTATIONS, kind.scores, strict=True) if column == score))
         for score in sorted(set(kind.scores))

@@ -115,7 +115,8 @@ class ChartSearch:
         return starts, ends
 
     def _no_parse(self, source: Source) -> ComboError:
-        text, goal = " ".join(source.words)[:60], self._design.goal
+        text = " ".join(source.words)[:60]
+        goal = self._design.goal
         if goal is None:
             return ComboError(f"no path leads through the lattice of '{text}'.")
         return ComboError(

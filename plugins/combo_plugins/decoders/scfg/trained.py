@@ -52,13 +52,10 @@ def trained_design(
     defaults |= {"swaps": -2.0} if reorder else {}
     defaults |= dict.fromkeys(inputs, 0.0)
     defaults |= {name: 0.0 for label in constraints for name in constraint_features(label)}
-    defaults |= {
-        name: float(weight) for name, weight in settings.get("weights", {}).items() if name in defaults
-    }
     return Design(
         grammars,
         [LmFeature(name, model) for name, model in language_models.items()],
-        defaults,
+        {name: float(settings.get("weights", {}).get(name, weight)) for name, weight in defaults.items()},
         fixed={"unknown": _UNKNOWN_WEIGHT},
         per_word={"words": 1},
         per_unknown={"unknown": 1},

@@ -38,14 +38,12 @@ def export(model: EngineModel, folder: Path) -> None:
         ),
     ]
     if reordering := entry["reordering"]:
-        columns = reordering["columns"]
-        options = (
-            f"{factors} path=reordering-table.gz type={reordering['type']}-allff num-features={len(columns)}"
-        )
+        kind, columns = reordering["type"], reordering["columns"]
+        options = f"{factors} path=reordering-table.gz type={kind}-allff num-features={len(columns)}"
         features.append(("LexicalReordering", options, [weights[name] for name in columns]))
-    own, *others = model.stored.manifest["language_models"]
-    shutil.copyfile(model.file(own["arpa"]), folder / "lm.arpa")
-    features.append(("KENLM", "factor=0 path=lm.arpa", [weights[own["name"]]]))
+    lm = model.stored.manifest["language_models"][0]
+    shutil.copyfile(model.file(lm["arpa"]), folder / "lm.arpa")
+    features.append(("KENLM", "factor=0 path=lm.arpa", [weights[lm["name"]]]))
     sections = {
         "input-factors": ["0"],
         "mapping": ["0 T 0"],
@@ -55,7 +53,15 @@ def export(model: EngineModel, folder: Path) -> None:
     }
     with open_output(folder / "moses.ini") as out:
         out.write("\n".join(f"[{name}]\n" + "\n".join(lines) + "\n" for name, lines in sections.items()))
-    lost = [*(each["name"] for each in others), *model.input_names, *model.settings["sparse"]]
+    _warn_of_losses(model)
+
+
+def _warn_of_losses(model: EngineModel) -> None:
+    lost = [
+        *(each["name"] for each in model.stored.manifest["language_models"][1:]),
+        *model.input_names,
+        *model.settings["sparse"],
+    ]
     if lost:
         warn(f"the Moses model goes without the features {listing(lost)}. Tune it again with Moses's tools.")
     if "compounds" in model.stored.manifest:

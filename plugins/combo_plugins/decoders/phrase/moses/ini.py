@@ -218,9 +218,8 @@ def _old_features(ini: Ini) -> list[Feature]:
         text += f" num-features={count} table-limit={limits[min(place, len(limits) - 1)]}"
         add(line, text, "weight-t", line.split()[3].whole(1))
     if inputs := weights["weight-i"][:2]:
-        text = (
-            f"InputFeature num-features={len(inputs)} num-input-features=1 real-word-count={len(inputs) - 1}"
-        )
+        count = str(len(inputs))
+        text = f"InputFeature num-features={count} num-input-features=1 real-word-count={len(inputs) - 1}"
         add(inputs[0], text, "weight-i", len(inputs))
     for left in filter(None, weights.values()):
         raise left[0].error(f"{left[0].setting} has more weights than the model has scores. Remove the rest.")

@@ -117,7 +117,8 @@ class TreeToTree(Extraction):
         # A pair that was also seen with labels needs no plain copy: they share its counts.
         needless = rules.count < rules.bare_pair - 1e-3
         if self.phrases == "syntax-first":
-            pattern, trusted = rules.pattern.astype(np.int64), ~plain & (rules.extras[:, SEEN] > 1 + 1e-3)
+            pattern = rules.pattern.astype(np.int64)
+            trusted = ~plain & (rules.extras[:, SEEN] > 1 + 1e-3)
             needless |= np.bincount(pattern, trusted)[pattern] > 0
         return super().wanted(rules) & ~(plain & needless)
 
