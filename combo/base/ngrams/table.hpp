@@ -5,10 +5,9 @@
 // BLEU and chrF is the size of an intersection.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
 #include <stdexcept>
-#include <vector>
+
+#include "combo/base/native/hash_table.hpp"
 
 namespace combo {
 
@@ -19,14 +18,15 @@ class NgramTable {
     if (order < 1 || order > 16) throw std::invalid_argument("the order must be from 1 to 16");
     if (width * order >= (1u << 31)) throw std::invalid_argument("too many n-grams for one table");
     ids.assign(width * order, -1);
-    first.reserve(width * order);
-    positions.reserve(width * order);
-    holders.reserve(width * order);
+    for (auto* by_id : {&first, &positions, &holders}) by_id->reserve(width * order);
     starts.push_back(0);
-    Scratch scratch(width);
+    std::vector<Occurrence> occurrences(width);
+    HashIndex index;
     for (int n = 0; n < order; ++n) {
-      number(symbols, n, scratch);
-      starts.push_back(static_cast<int32_t>(first.size()));
+      index.reset(width);
+      resize(starts[n] + width);
+      starts.push_back(starts[n] + number(symbols, n, occurrences.data(), index));
+      resize(starts.back());
     }
   }
 
@@ -52,58 +52,46 @@ class NgramTable {
   std::vector<int32_t> holders;    // [id]: how many sequences have it
 
  private:
-  struct Gram {
+  struct Occurrence {
     uint64_t key;      // the n-gram without its last symbol, and that symbol
     int32_t sequence;  // where it was last seen
     int32_t latest;    // the occurrence given out there
     int32_t again;     // the occurrence that follows this one, or -1
   };
 
-  struct Scratch {
-    explicit Scratch(size_t width) : grams(width) {
-      while ((size_t{1} << bits) < 2 * width) ++bits;
-      slots.resize(size_t{1} << bits);
-    }
-    int bits = 4;
-    std::vector<int32_t> slots;
-    std::vector<Gram> grams;  // by id, less the lowest id of the order
-  };
+  void resize(size_t size) { first.resize(size), positions.resize(size), holders.resize(size); }
 
-  void number(const std::vector<uint32_t>& symbols, int n, Scratch& scratch) {
-    std::fill(scratch.slots.begin(), scratch.slots.end(), -1);
+  // Returns how many ids this order has. Here they count from 0, and an n-gram's first occurrence is its head.
+  int32_t number(const std::vector<uint32_t>& symbols, int n, Occurrence* occurrences, HashIndex& index) {
     const int32_t base = starts[n];
-    const size_t mask = scratch.slots.size() - 1;
-    Gram* grams = scratch.grams.data();
-    int32_t made = 0;
-    auto make = [&](uint64_t key, int32_t sequence, int32_t head, int64_t position) {
-      grams[made] = {key, sequence, made, -1};
-      first.push_back(base + head);
-      positions.push_back(static_cast<int32_t>(position));
-      holders.push_back(0);
-      return made++;
+    int32_t count = 0;
+    auto add = [&](uint64_t key, int32_t sequence, int32_t head, int64_t position) {
+      occurrences[count] = {key, sequence, count, -1};
+      first[base + count] = base + head;
+      positions[base + count] = static_cast<int32_t>(position);
+      return count++;
     };
     for (int32_t s = 0; s < static_cast<int32_t>(sequences()); ++s) {
       for (int64_t p = offsets[s]; p < offsets[s + 1] - n; ++p) {
-        const uint64_t prefix = n ? first[ids[(n - 1) * width + p]] : 0;
-        const uint64_t key = prefix << 32 | symbols[p + n];
-        size_t slot = (key * 0x9E3779B97F4A7C15ull) >> (64 - scratch.bits);
-        while (scratch.slots[slot] >= 0 && grams[scratch.slots[slot]].key != key) slot = (slot + 1) & mask;
-        int32_t head = scratch.slots[slot];
-        if (head < 0) {
-          head = scratch.slots[slot] = make(key, s, made, p);
-        } else if (grams[head].sequence != s) {
-          grams[head].sequence = s;
-          grams[head].latest = head;
+        const uint64_t key = pair_key(n ? first[ids[(n - 1) * width + p]] : 0, symbols[p + n]);
+        const int32_t head = index.insert(key, count, [occurrences](uint32_t id) { return occurrences[id].key; });
+        Occurrence& ngram = occurrences[head];
+        if (head == count) {
+          add(key, s, head, p);
+        } else if (ngram.sequence != s) {
+          ngram.sequence = s;
+          ngram.latest = head;
         } else {
-          Gram& previous = grams[grams[head].latest];
-          if (previous.again < 0) previous.again = make(key, s, head, p);
-          grams[head].latest = previous.again;
+          Occurrence& previous = occurrences[ngram.latest];
+          if (previous.again < 0) previous.again = add(key, s, head, p);
+          ngram.latest = previous.again;
         }
-        const int32_t id = base + grams[head].latest;
+        const int32_t id = base + ngram.latest;
         ids[n * width + p] = id;
         ++holders[id];
       }
     }
+    return count;
   }
 };
 

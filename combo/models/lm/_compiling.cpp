@@ -32,8 +32,8 @@ class Compiler {
   Out<uint8_t> finish() {
     feed("\n");
     require(ended_ && stated_ == seen_ && order_ > 1, "the file is cut short");
-    if (!slot(0, Automaton::kUnknown)) add(0, Automaton::kUnknown, kLeast, 0);
-    require(slot(0, Automaton::kBegin) && slot(0, Automaton::kEnd), "a sentence mark is missing");
+    if (find(0, Automaton::kUnknown) == kNone) add(0, Automaton::kUnknown, kLeast, 0);
+    require(find(0, Automaton::kBegin) != kNone && find(0, Automaton::kEnd) != kNone, "a sentence mark is missing");
     std::vector<uint32_t> states(grams_.size());
     std::vector<Automaton::Context> contexts(1);
     for (size_t i = 1; i < grams_.size(); ++i) {
@@ -71,6 +71,7 @@ class Compiler {
     float score = 0, backoff = 0;
     uint8_t length = 0;
     bool extended = false;
+    uint64_t key() const { return pair_key(context, word); }
   };
 
   void read(std::string_view line) {
@@ -103,12 +104,12 @@ class Compiler {
     require(length_ && ++seen_ <= stated_ && fields_.size() - length_ - 1 < 2, "a line is not an n-gram");
     uint32_t context = 0, word = 0;
     for (size_t i = 1; i <= length_; ++i) {
-      if (i > 1) require((context = slot(context, word)), "a context is missing");
+      if (i > 1) require((context = find(context, word)) != kNone, "a context is missing");
       word = length_ == 1 ? words_.add(fields_[i]) : words_.find(fields_[i]);
-      require(word != Interner::kNone && fields_[i] != "<UNK>", "a word is no unigram");
+      require(word != kNone && fields_[i] != "<UNK>", "a word is no unigram");
     }
     const float score = number(fields_[0]);
-    require(score <= 0 && !slot(context, word), "an n-gram is repeated, or too likely");
+    require(score <= 0 && find(context, word) == kNone, "an n-gram is repeated, or too likely");
     add(context, word, score, fields_.size() > length_ + 1 && length_ < order_ ? number(fields_.back()) : 0);
   }
 
@@ -117,25 +118,19 @@ class Compiler {
     const uint32_t suffix = context ? ensure(grams_[context].suffix, word) : 0;
     grams_[context].extended = true;
     grams_.push_back({context, word, suffix, score, backoff, uint8_t(grams_[context].length + 1), false});
-    if (2 * grams_.size() > index_.size()) {
-      index_.assign(std::max(2 * index_.size(), 3 * std::min<size_t>(stated_, 1 << 22)), 0);
-      for (uint32_t i = 1; i < grams_.size(); ++i) slot(grams_[i].context, grams_[i].word) = i;
-    }
-    return slot(context, word) = grams_.size() - 1;
+    if (!index_.size()) index_.reset(std::min<size_t>(stated_, 1 << 22));  // a header may overstate
+    return index_.insert(pair_key(context, word), grams_.size() - 1, [this](uint32_t id) { return grams_[id].key(); });
   }
 
   uint32_t ensure(uint32_t context, uint32_t word) {
-    if (const uint32_t found = slot(context, word)) return found;
+    if (const uint32_t found = find(context, word); found != kNone) return found;
     require(context, "a word is no unigram");
     const uint32_t shorter = ensure(grams_[context].suffix, word);
     return add(context, word, grams_[context].backoff + grams_[shorter].score, 0);
   }
 
-  uint32_t& slot(uint32_t context, uint32_t word) {
-    size_t at = Automaton::place(context, word, index_.size());
-    while (index_[at] && (grams_[index_[at]].context != context || grams_[index_[at]].word != word))
-      if (++at == index_.size()) at = 0;
-    return index_[at];
+  uint32_t find(uint32_t context, uint32_t word) const {
+    return index_.find(pair_key(context, word), [this](uint32_t id) { return grams_[id].key(); });
   }
 
   static float number(std::string_view field) {
@@ -149,7 +144,7 @@ class Compiler {
 
   Interner words_;
   std::vector<Gram> grams_;
-  std::vector<uint32_t> index_ = std::vector<uint32_t>(16);
+  HashIndex index_;
   std::vector<std::string_view> fields_;
   std::string rest_;
   size_t most_, stated_ = 0, seen_ = 0, length_ = 0, preamble_ = 0;

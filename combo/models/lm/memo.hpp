@@ -4,15 +4,10 @@
 // Hold the GIL while using it. The table only grows, so make one for each segment, or for each few.
 #pragma once
 
-#include <nanobind/nanobind.h>
-
-#include <cstdint>
-#include <stdexcept>
-#include <vector>
+#include "combo/base/native/arrays.hpp"
+#include "combo/base/native/hash_table.hpp"
 
 namespace combo {
-
-namespace nb = nanobind;
 
 class LmMemo {
  public:
@@ -27,7 +22,8 @@ class LmMemo {
 
   // `words` are spelled as the model spells them (Tokenizer.word), and numbered from 0. An empty one is no word
   // at all: it scores 0 and keeps the state.
-  LmMemo(nb::handle model, nb::iterable words) : step_(model.attr("step")), slots_(size_t{1} << bits_) {
+  LmMemo(nb::handle model, nb::iterable words) : step_(model.attr("step")) {
+    steps_.reserve(512);
     for (nb::handle word : words) words_.push_back(nb::borrow(word));
     order_ = nb::cast<int>(model.attr("order"));
     begin_ = intern(model.attr("start")(true));
@@ -50,26 +46,11 @@ class LmMemo {
 
  private:
   static constexpr Word kEnd = UINT32_MAX - 1;
-  static constexpr uint64_t kFree = UINT64_MAX;
-  struct Slot {
-    uint64_t key = kFree;
-    Step step{};
-  };
-
-  Slot& find(uint64_t key) {
-    size_t at = (key * 0x9E3779B97F4A7C15ull) >> (64 - bits_);
-    while (slots_[at].key != key && slots_[at].key != kFree) at = (at + 1) & (slots_.size() - 1);
-    return slots_[at];
-  }
 
   Step look_up(State state, Word word) {
-    const uint64_t key = uint64_t{state} << 32 | word;
-    Slot& slot = find(key);
-    if (slot.key == key) return slot.step;
+    if (const Step* known = steps_.find(pair_key(state, word))) return *known;
     const Step step = ask(state, word);
-    slot = {key, step};
-    if (2 * ++used_ > slots_.size()) grow();
-    return step;
+    return steps_[pair_key(state, word)] = step;
   }
 
   Step ask(State state, Word word) {
@@ -89,19 +70,11 @@ class LmMemo {
     return found;
   }
 
-  void grow() {
-    std::vector<Slot> old(size_t{1} << ++bits_);
-    old.swap(slots_);
-    for (const Slot& slot : old)
-      if (slot.key != kFree) find(slot.key) = slot;
-  }
-
   nb::object step_, end_ = nb::str("</s>");
   nb::dict ids_;
   std::vector<nb::object> words_, states_;
-  int bits_ = 10, order_;
-  size_t used_ = 0;
-  std::vector<Slot> slots_;
+  int order_;
+  HashMap<Step> steps_;
   State begin_, null_;
 };
 

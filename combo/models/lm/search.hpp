@@ -41,7 +41,7 @@ class SearchLm {
     if (!spell_.is_none()) spelled = nb::str(spell_(nb::str(spelling.data(), spelling.size()))), spelling = spelled.c_str();
     if (!memo_) {
       const Word found = words_.find(spelling);
-      return found == Interner::kNone ? Automaton::kUnknown : found;
+      return found == kNone ? Automaton::kUnknown : found;
     }
     const Word id = words_.add(spelling);
     if (id == memo_->words()) memo_->add_word(nb::str(spelling.data(), spelling.size()));
@@ -85,7 +85,7 @@ class SearchLm {
     for (nb::handle member : members) {
       const Word word = words_.add(nb::str(member[0]).c_str()), label = labels.find(nb::str(member[1]).c_str());
       members_.resize(words_.size());
-      members_[word] = {label == Interner::kNone ? Automaton::kUnknown : label, nb::cast<float>(member[2])};
+      members_[word] = {label == kNone ? Automaton::kUnknown : label, nb::cast<float>(member[2])};
     }
   }
 

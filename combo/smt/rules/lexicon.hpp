@@ -30,13 +30,13 @@ class LinkLexicon {
   // In place of counting: p(target | source), or with `backward` p(source | target).
   void state(std::string_view source, std::string_view target, double probability, bool backward) {
     const std::array<uint32_t, 2> ids = add(source, target);
-    pairs_[key(ids[0], ids[1])][backward] = probability;
+    pairs_[pair_key(ids[0], ids[1])][backward] = probability;
     totals_[ids[backward]][backward] = 1;
   }
 
   // 1 for a pair that was never seen, as a pair of gaps is.
   double probability(uint32_t source, uint32_t target, bool backward) const {
-    const auto found = pairs_.find(key(source, target));
+    const auto found = pairs_.find(pair_key(source, target));
     if (found == pairs_.end() || !found->second[backward]) return 1;
     return found->second[backward] / totals_[backward ? target : source][backward];
   }
@@ -67,8 +67,6 @@ class LinkLexicon {
   }
 
  private:
-  static uint64_t key(uint32_t source, uint32_t target) { return uint64_t{source} << 32 | target; }
-
   std::array<uint32_t, 2> add(std::string_view source, std::string_view target) {
     const std::array<uint32_t, 2> ids{words_.add(source), words_.add(target)};
     totals_.resize(words_.size());
@@ -77,12 +75,12 @@ class LinkLexicon {
 
   void count(std::string_view source, std::string_view target) {
     const std::array<uint32_t, 2> ids = add(source, target);
-    auto& counts = pairs_[key(ids[0], ids[1])];
+    auto& counts = pairs_[pair_key(ids[0], ids[1])];
     for (int side : {0, 1}) ++counts[side], ++totals_[ids[side]][side];
   }
 
   Interner words_;
-  std::unordered_map<uint64_t, std::array<double, 2>> pairs_;
+  std::unordered_map<uint64_t, std::array<double, 2>> pairs_;  // with values this wide, smaller than a HashMap
   std::vector<std::array<double, 2>> totals_, sums_;
   Tokens tokens_;
 };

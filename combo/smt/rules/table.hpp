@@ -5,12 +5,9 @@
 // file raises Damaged.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
 #include <cstring>
-#include <stdexcept>
-#include <string_view>
 
+#include "combo/base/native/hash_table.hpp"
 #include "combo/core/graph/hypergraph.hpp"
 
 namespace combo {
@@ -32,7 +29,6 @@ class RuleTable {
  public:
   using Symbol = uint32_t;
   using Node = uint32_t;
-  static constexpr uint32_t kNone = UINT32_MAX;
   static constexpr char kMagic[9] = "COMBORT1";
 
   struct Header {

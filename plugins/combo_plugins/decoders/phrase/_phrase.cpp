@@ -79,7 +79,7 @@ class Writer {
       const Option& option = *beam_.steps[step].option;
       option.path->write(arcs_);
       for (const auto& [source, target] : option.phrase->links)
-        links_.push_back(Bigrams::pair(arcs_[source]->position, place + target));
+        links_.push_back(pair_key(arcs_[source]->position, place + target));
       place += option.phrase->words.size();
     }
     // The parts of a compound stand for one word, so a link may come twice.
@@ -112,7 +112,7 @@ class Writer {
   std::vector<int32_t> fired_, counts_;
   std::vector<uint64_t> links_;
   std::vector<const Arc*> arcs_;
-  std::unordered_map<uint64_t, nb::object> made_links_;
+  HashMap<nb::object> made_links_;
 };
 
 class PhraseDecoder {
@@ -159,12 +159,12 @@ class PhraseDecoder {
       Hypergraph graph = lattice.graph(true);
       std::iota(graph.origins.begin(), graph.origins.end(), 0);
       nb::list vocabulary, names;
-      std::unordered_map<int32_t, int32_t> numbers;
+      HashMap<int32_t> numbers;
       for (int32_t& word : graph.targets.values) {
         if (word < 0) continue;
         const auto [found, fresh] = numbers.try_emplace(word, numbers.size());
         if (fresh) vocabulary.append(text(phrases_.word(word).spelling));
-        word = found->second;
+        word = found;
       }
       for (const nb::object& name : names_.all) names.append(name);
       for (const auto& [family, pair] : lattice.sparse()) names.append(text(family->name(pair)));

@@ -97,7 +97,7 @@ class Beam {
   // Makes the stack's candidates. Returns the lowest rank that is within the beam.
   double fill(Stack& stack, bool whole) {
     candidates_.clear(), candidate_states_.clear();
-    slots_.assign(256, -1);
+    by_key_.reset(128);
     std::make_heap(stack.heap.begin(), stack.heap.end());
     double floor = impossible;
     for (size_t left = model_.pop_limit; left; left -= batch_.size()) {
@@ -133,25 +133,26 @@ class Beam {
           [&](const Bigrams& bigrams, Bigrams::Class a, Bigrams::Class b) { score += bigrams.weight(a, b); });
 
     const uint64_t group_key = whole ? 0 : groups_.key(cube);
-    uint64_t key = mixed(group_key + (model_.reorders && cube.may_swap) * stretch.start, phrase.onward);
-    key = mixed(key, Bigrams::pair(context.target_class, context.source_class));
+    uint64_t key = hash_combine(group_key + (model_.reorders && cube.may_swap) * stretch.start, phrase.onward);
+    key = hash_combine(key, pair_key(context.target_class, context.source_class));
     const int32_t own_states = candidate_states_.size();
     for (size_t m = 0; m < model_.lms.size(); ++m) {
       const Query& query = queries_[m * batch_.size() + place];
       score += model_.weights[model_.lms[m].feature] * kLn10 * query.log10;
       candidate_states_.push_back(query.state);
-      key = mixed(key, query.state);
+      key = hash_combine(key, query.state);
     }
     if (whole) key = 0;
 
     const double total = from.score + score, rank = total + cube.outlook(phrase);
     const int32_t step = steps.size();
-    int32_t& slot = find(key);
-    const int32_t other = slot < 0 ? -1 : candidates_[slot].partial.steps;
+    const uint32_t slot = by_key_.insert(key, candidates_.size(), [this](uint32_t id) { return candidates_[id].key; });
+    const bool is_new = slot == candidates_.size();
+    const int32_t other = is_new ? -1 : candidates_[slot].partial.steps;
     steps.push_back({&stretch, &option, score, cell.partial, cube.distortion, other});
     const Candidate candidate{{context, total, step, step}, rank, key, group_key, cell.cube, own_states};
-    if (slot < 0)
-      slot = candidates_.size(), candidates_.push_back(candidate);
+    if (is_new)
+      candidates_.push_back(candidate);
     else if (total > candidates_[slot].partial.score)
       candidates_[slot] = candidate;
     else if (keep_all_steps_)
@@ -159,16 +160,6 @@ class Beam {
     else
       steps.pop_back();
     return rank;
-  }
-
-  int32_t& find(uint64_t key) {
-    if (2 * candidates_.size() > slots_.size()) {
-      slots_.assign(4 * slots_.size(), -1);
-      for (size_t i = 0; i < candidates_.size(); ++i) find(candidates_[i].key) = i;
-    }
-    size_t at = key & (slots_.size() - 1);
-    while (slots_[at] >= 0 && candidates_[slots_[at]].key != key) at = (at + 1) & (slots_.size() - 1);
-    return slots_[at];
   }
 
   // Keeps the best candidates, in groups.
@@ -206,7 +197,7 @@ class Beam {
   std::vector<Query> queries_;  // model by model, cell by cell
   std::vector<Candidate> candidates_;
   std::vector<uint32_t> candidate_states_;
-  std::vector<int32_t> slots_;
+  HashIndex by_key_;
   std::vector<const Candidate*> kept_;
 };
 

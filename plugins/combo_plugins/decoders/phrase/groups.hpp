@@ -42,7 +42,7 @@ class Groups {
   int32_t whole_depth() const { return distances_.depth(last_); }
 
   // Of the group that a cube leads to.
-  uint64_t key(const Cube& cube) const { return mixed(coverage(cube), cube.stretch->end); }
+  uint64_t key(const Cube& cube) const { return hash_combine(coverage(cube), cube.stretch->end); }
   int32_t depth(const Cube& cube) const {
     return groups_[cube.group].depth + distances_.depth(cube.stretch->end) - distances_.depth(cube.stretch->start);
   }
@@ -104,7 +104,7 @@ class Groups {
   };
 
   uint64_t coverage(const Cube& cube) const {
-    return groups_[cube.group].coverage ^ mixed(0, cube.stretch->start) ^ mixed(0, cube.stretch->end);
+    return groups_[cube.group].coverage ^ hash_combine(0, cube.stretch->start) ^ hash_combine(0, cube.stretch->end);
   }
 
   // Pays for a jump, and for the way back, as soon as they are certain (Moore and Quirk 2007).

@@ -88,10 +88,10 @@ class SearchLattice {
   void add_sparse(const Step& step, bool ends_sentence) {
     const auto add = [&](const Bigrams& family, Bigrams::Class first, Bigrams::Class second) {
       if (!family.used()) return;
-      const uint64_t pair = Bigrams::pair(first, second);
+      const uint64_t pair = pair_key(first, second);
       const auto [found, fresh] = ids_[&family == &model_.path_bigrams].try_emplace(pair, sparse_.size());
       if (fresh) sparse_.push_back({&family, pair});
-      features_.values.push_back({static_cast<int32_t>(model_.weights.size() + found->second), 1});
+      features_.values.push_back({static_cast<int32_t>(model_.weights.size() + found), 1});
     };
     const Context& before = beam_.partials[step.from].context;
     seams(model_, before, before.after(*step.stretch, *step.option), *step.option, ends_sentence, add);
@@ -108,7 +108,7 @@ class SearchLattice {
   Rows<FeatureValue> features_;
   std::vector<int32_t> rows_;  // for each step; -1 until its features are asked for
   std::vector<Sparse> sparse_;
-  std::unordered_map<uint64_t, size_t> ids_[2];
+  HashMap<size_t> ids_[2];
 };
 
 }  // namespace combo::phrase

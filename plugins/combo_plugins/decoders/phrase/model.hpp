@@ -13,7 +13,6 @@
 namespace combo::phrase {
 
 constexpr double kLn10 = 2.302585092994046;
-constexpr uint32_t kNone = RuleTable::kNone;
 using Rule = RuleTable::Rule;
 
 // Where a phrase lies in the source, seen from the one translated before it. Coarser models merge these.

@@ -14,10 +14,9 @@ class Phrases {
     Bigrams::Class group;
   };
 
-  explicit Phrases(Model& model) : model_(model) { forget_words(); }
+  explicit Phrases(Model& model) : model_(model) {}
 
   const Word& word(int32_t id) const { return words_[id]; }
-  size_t words() const { return words_.size(); }
 
   void forget_scores() { lists_.clear(), arena_ = {}, kept_ = 0; }
 
@@ -30,8 +29,8 @@ class Phrases {
 
   // Best first. `node` is where the words of `source` lead in the table.
   Span<Phrase> translations(size_t index, uint32_t node, const std::vector<std::string_view>& source) {
-    const uint64_t key = uint64_t{index} << 32 | node;
-    if (const auto known = lists_.find(key); known != lists_.end()) return known->second;
+    const uint64_t key = pair_key(index, node);
+    if (const Span<Phrase>* known = lists_.find(key)) return *known;
     const Table& table = model_.tables[index];
     rules_.clear(), ranked_.clear();
     for (const auto& rule : table.rules.rules(node)) {
@@ -79,33 +78,27 @@ class Phrases {
     bool known;
   };
 
-  void forget_words() {
-    words_.clear(), numbers_.clear(), in_lms_.clear();
-    by_symbol_.assign(model_.tables.size(), {});
-  }
+  void forget_words() { words_.clear(), numbers_.clear(), in_lms_.clear(), by_symbol_.clear(); }
 
   int32_t number(std::string_view spelling) {
-    const std::string text(spelling);
-    if (const auto known = numbers_.find(text); known != numbers_.end()) return known->second;
-    const Word word{text, model_.target_bigrams.of(spelling)};
+    if (const uint32_t known = numbers_.find(spelling); known != kNone) return known;
+    const Word word{std::string(spelling), model_.target_bigrams.of(spelling)};
     in_lms_.resize(words_.size() * model_.lms.size());  // in case an error broke off the word before
     for (LanguageModel& each : model_.lms) {
-      const uint32_t id = each.lm.word(text);
+      const uint32_t id = each.lm.word(word.spelling);
       in_lms_.push_back({id, each.unknown.empty() || each.lm.knows(id)});
     }
     words_.push_back(word);
-    return numbers_[text] = words_.size() - 1;
+    return numbers_.add(spelling);
   }
 
   int32_t number(size_t table, uint32_t symbol) {
-    auto& known = by_symbol_[table];
-    const auto found = known.find(symbol);
-    if (found != known.end()) return found->second;
+    if (const int32_t* known = by_symbol_.find(pair_key(table, symbol))) return *known;
     const std::string_view spelling = model_.tables[table].rules.spelling(symbol);
     if (!nb::steal(PyUnicode_DecodeUTF8(spelling.data(), spelling.size(), nullptr)).is_valid())
       throw nb::python_error();
     const int32_t id = number(spelling);
-    return known[symbol] = id;
+    return by_symbol_[pair_key(table, symbol)] = id;
   }
 
   static double checked(float value) {
@@ -179,17 +172,17 @@ class Phrases {
       phrase.turns[turn] += model_.weights[feature] * value;
       uint32_t bits;
       std::memcpy(&bits, &value, sizeof bits);
-      if (turn >= kOrientations) phrase.onward = mixed(phrase.onward, (uint64_t(feature) * kTurns + turn) << 32 | bits);
+      if (turn >= kOrientations) phrase.onward = hash_combine(phrase.onward, (uint64_t(feature) * kTurns + turn) << 32 | bits);
     }
   }
 
   Model& model_;
   std::vector<Word> words_;
   std::vector<InLm> in_lms_;  // word by word, model by model
-  std::unordered_map<std::string, int32_t> numbers_;
-  std::vector<std::unordered_map<uint32_t, int32_t>> by_symbol_;
+  Interner numbers_;
+  HashMap<int32_t> by_symbol_;
   Arena arena_;
-  std::unordered_map<uint64_t, Span<Phrase>> lists_;
+  HashMap<Span<Phrase>> lists_;
   size_t kept_ = 0;
   Draft scratch_;
   std::vector<Phrase> list_;

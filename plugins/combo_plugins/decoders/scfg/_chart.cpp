@@ -49,7 +49,7 @@ Model model_of(nb::handle design, nb::handle limits, const std::vector<std::stri
   for (nb::handle name : design.attr("inputs")) model.arc_features.push_back(id(name));
   auto label = [&](nb::handle name) { return model.labels.add(kGap + nb::cast<std::string>(name)); };
   model.own_glue = !design.attr("goal").is_none();
-  model.goal = model.own_glue ? label(design.attr("goal")) : kAbsent;
+  model.goal = model.own_glue ? label(design.attr("goal")) : kNone;
   for (nb::handle name : design.attr("unknown_labels")) model.unknown_labels.push_back(label(name));
   model.unknown_suffix = get<std::string>(design, "unknown_suffix");
   model.copy_any = get<bool>(design, "copy_any"), model.swap_span = get<uint32_t>(design, "swap_span");

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "combo/models/lm/search.hpp"
-#include "numbering.hpp"
 
 namespace combo::scfg {
 
@@ -57,7 +56,7 @@ class Boundaries {
     if (next.left == 0) return 0;
     const bool closed = string.left & 1;
     const uint64_t key = (uint64_t{closed ? string.right : string.left} << 1 | closed) << 31 | next.left;
-    Join& known = joins_[scrambled(key) >> (64 - kJoinBits)];
+    Join& known = joins_[hash_of(key ^ key >> 29) >> (64 - kJoinBits)];
     if (known.key != key) {
       Boundary joined = string;
       const double change = replay(joined, next.left >> 1) - prefixes_[next.left >> 1].score;
@@ -90,14 +89,11 @@ class Boundaries {
   };
 
   uint32_t longer(uint32_t prefix, uint32_t word) {
-    uint32_t& found = longer_[pair_key(prefix, word)];
-    if (found == kAbsent) {
-      const Prefix before = prefixes_[prefix];
-      const auto step = lm_.step(before.state, word);
-      found = end_of(prefixes_);
-      prefixes_.push_back({prefix, word, before.length + 1, step.next, before.score + step.score});
-    }
-    return found;
+    if (const uint32_t* known = longer_.find(pair_key(prefix, word))) return *known;
+    const Prefix before = prefixes_[prefix];
+    const auto step = lm_.step(before.state, word);
+    prefixes_.push_back({prefix, word, before.length + 1, step.next, before.score + step.score});
+    return longer_[pair_key(prefix, word)] = prefixes_.size() - 1;
   }
 
   // No n-gram holds the prefix and then `word`, so more context only adds backoff weights to that word's score.
@@ -117,7 +113,7 @@ class Boundaries {
   bool backs_off_;
   uint32_t stranger_;
   std::vector<Prefix> prefixes_;
-  Numbering longer_;
+  HashMap<uint32_t> longer_;
   std::vector<Join> joins_;
 };
 

@@ -52,7 +52,7 @@ class Chart {
 
   void fill(uint32_t number) {
     Cell& cell = cells_[number];
-    site_ = {cell.start, cell.end, kAbsent, {end_of(forest_.span_features), 0}};
+    site_ = {cell.start, cell.end, kNone, {end_of(forest_.span_features), 0}};
     input_->add_span_features(cell.start, cell.end, forest_.span_features);
     site_.features.last = end_of(forest_.span_features);
     span_score_ = 0;
@@ -74,7 +74,7 @@ class Chart {
 
     if (!cell.items.empty())
       for (uint32_t g = 0; g < model_.grammars.size(); ++g)
-        step({g, table(g).root(), kAbsent, 0}, kAbsent, table(g).gap(), ~number, cell);
+        step({g, table(g).root(), kNone, 0}, kNone, table(g).gap(), ~number, cell);
     cell.dots.last = end_of(forest_.dots), cell.waiting.first = end_of(waiting_);
     for (uint32_t dot = cell.dots.first; dot < cell.dots.last; ++dot)
       if (const auto [g, node, previous, over] = forest_.dots[dot]; node != kNone)
@@ -103,7 +103,7 @@ class Chart {
     for (uint32_t arc = arcs_.first; arc < arcs_.last; ++arc) {
       const uint32_t middle = input_->arcs[arc].start, *symbols = symbols_.data() + size_t{arc} * grammars;
       if (middle == cell.start)
-        for (uint32_t g = 0; g < grammars; ++g) step({g, table(g).root(), kAbsent, 0}, kAbsent, symbols[g], arc, cell);
+        for (uint32_t g = 0; g < grammars; ++g) step({g, table(g).root(), kNone, 0}, kNone, symbols[g], arc, cell);
       else if (const Cell* left = cells_.find(cell.start, middle))
         for (uint32_t dot = left->dots.first; dot < left->dots.last; ++dot)
           step(forest_.dots[dot], dot, symbols[forest_.dots[dot].grammar], arc, cell);
@@ -135,7 +135,7 @@ class Chart {
   // Offers the rules whose source side ends at this dot.
   void complete(uint32_t dot) {
     gaps_.clear(), gap_cells_.clear(), bonus_ = span_score_, site_.dot = dot;
-    for (uint32_t at = dot; at != kAbsent; at = forest_.dots[at].previous) gaps_.push_back(forest_.dots[at].over);
+    for (uint32_t at = dot; at != kNone; at = forest_.dots[at].previous) gaps_.push_back(forest_.dots[at].over);
     std::reverse(gaps_.begin(), gaps_.end());
     for (int32_t& place : gaps_)
       if (place >= 0)
@@ -176,7 +176,7 @@ class Chart {
       if (own.start != cell.start || own.position < 0) continue;
       if (translated_[arc - arcs_.first] && !model_.copy_any) continue;
       site_.dot = end_of(forest_.dots);
-      forest_.dots.push_back({0, kNone, kAbsent, static_cast<int32_t>(arc)});
+      forest_.dots.push_back({0, kNone, kNone, static_cast<int32_t>(arc)});
       const Range copies = options_.copies(own.word);
       cubes_.add(copies, nullptr, site_, span_score_ + arc_score(arc));
       cubes_.run(copies.size());
@@ -185,7 +185,7 @@ class Chart {
 
   // Level by level, so that a label's list is final before a rule takes it. Returns the cell's lists.
   const std::vector<Labelled>& apply_unary_rules(Cell& cell) {
-    site_.dot = kAbsent, gaps_ = {0};
+    site_.dot = kNone, gaps_ = {0};
     for (int passed = -1;;) {
       cell.items.last = end_of(forest_.items);
       const std::vector<Labelled>& lists = cells_.by_label(cell.items);

@@ -22,7 +22,7 @@ class Cubes {
     const Option& best = options_[rules.first];
     double estimate = best.score + bonus;
     for (uint32_t i = 0; i < best.rank; ++i) estimate += forest_.items[forest_.ranked[lists[i].first]].score;
-    cubes_.push_back({estimate, bonus, rules, end_of(lists_), kAbsent, site});
+    cubes_.push_back({estimate, bonus, rules, end_of(lists_), kNone, site});
     lists_.insert(lists_.end(), lists, lists + best.rank);
   }
 
@@ -113,17 +113,16 @@ class Cubes {
     const uint32_t option = option_at(cube, candidate.places), label = options_[option].label;
     const size_t count = options_.lm_weights.size();
     const Boundary* boundaries = boundaries_.data() + taken.candidate * count;
-    uint64_t key = scrambled(label + 1);
-    for (size_t m = 0; m < count; ++m) key = scrambled(key ^ pair_key(boundaries[m].left, boundaries[m].right));
+    uint64_t key = hash_of(label + 1);
+    for (size_t m = 0; m < count; ++m) key = hash_combine(key, pair_key(boundaries[m].left, boundaries[m].right));
 
     const uint32_t edge = end_of(forest_.edges);
-    uint32_t& number = by_state_[key];
-    if (number == kAbsent) {
-      number = end_of(forest_.items);
-      forest_.items.push_back({taken.score, label, edge, kAbsent});
+    const auto [number, is_new] = by_state_.try_emplace(key, end_of(forest_.items));
+    if (is_new) {
+      forest_.items.push_back({taken.score, label, edge, kNone});
       forest_.boundaries.insert(forest_.boundaries.end(), boundaries, boundaries + count);
     }
-    if (cube.saved_site == kAbsent) cube.saved_site = end_of(forest_.sites), forest_.sites.push_back(cube.site);
+    if (cube.saved_site == kNone) cube.saved_site = end_of(forest_.sites), forest_.sites.push_back(cube.site);
     Item& item = forest_.items[number];
     forest_.edges.push_back({candidate.own, option, cube.saved_site, end_of(forest_.tails), item.edges});
     forest_.tails.insert(forest_.tails.end(), tails_.begin(), tails_.end());
@@ -140,7 +139,7 @@ class Cubes {
   std::vector<Queued> heap_;
   std::vector<uint32_t> places_, tails_;
   std::vector<Boundary> boundaries_;  // for each candidate, one for each language model
-  Numbering by_state_;
+  HashMap<uint32_t> by_state_;
   double beam_ = 0, floor_ = 0;
 };
 

@@ -8,7 +8,7 @@ namespace combo::scfg {
 // Where a rule was applied.
 struct Site {
   uint32_t start = 0, end = 0;
-  uint32_t dot = kAbsent;  // how its source side was matched
+  uint32_t dot = kNone;  // how its source side was matched
   Range features{};        // of the span, in Forest::span_features
 };
 

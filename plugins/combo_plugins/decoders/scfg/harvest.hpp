@@ -26,7 +26,7 @@ class Harvest {
   Harvest(Model& model, const Options& options, const Forest& forest, const Input& input, bool only_best)
       : model_(model), options_(options), forest_(forest), input_(input) {
     build(only_best);
-    details_.resize(graph_.edges(), kAbsent);
+    details_.resize(graph_.edges(), kNone);
   }
 
   std::vector<Derivation> best(size_t n) const { return kbest(graph_, scores_, n); }
@@ -90,7 +90,7 @@ class Harvest {
       if (only_best)
         edges.push_back(forest_.items[item].best);
       else
-        for (uint32_t at = forest_.items[item].edges; at != kAbsent; at = forest_.edges[at].next) edges.push_back(at);
+        for (uint32_t at = forest_.items[item].edges; at != kNone; at = forest_.edges[at].next) edges.push_back(at);
       if (nodes[item] == 0) {
         nodes[item] = -1;
         for (uint32_t edge : edges)
@@ -132,7 +132,7 @@ class Harvest {
 
   // Worked out once, along with the edge's links. Valid until the next call.
   const double* features(int32_t edge) {
-    if (details_[edge] == kAbsent) {
+    if (details_[edge] == kNone) {
       details_[edge] = end_of(written_);
       written_.push_back(0);
       features_.resize(features_.size() + model_.feature_count);
@@ -159,7 +159,7 @@ class Harvest {
       sums[forest_.span_features[i].id] += forest_.span_features[i].value;
 
     positions_.clear();
-    for (uint32_t dot = site.dot; dot != kAbsent; dot = forest_.dots[dot].previous) {
+    for (uint32_t dot = site.dot; dot != kNone; dot = forest_.dots[dot].previous) {
       const int32_t arc = forest_.dots[dot].over;
       positions_.push_back(arc < 0 ? -1 : input_.arcs[arc].position);
       if (arc >= 0)

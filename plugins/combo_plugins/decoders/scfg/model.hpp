@@ -13,8 +13,19 @@
 namespace combo::scfg {
 
 using Rule = RuleTable::Rule;
-constexpr uint32_t kNone = RuleTable::kNone;
 using Features = std::vector<FeatureValue>;
+
+// A stretch of some pool.
+struct Range {
+  uint32_t first = 0, last = 0;
+  uint32_t size() const { return last - first; }
+  bool empty() const { return first == last; }
+};
+
+template <class Pool>
+uint32_t end_of(const Pool& pool) {
+  return static_cast<uint32_t>(pool.size());
+}
 
 struct Grammar {
   RuleTable table;

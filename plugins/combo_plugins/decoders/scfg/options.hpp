@@ -25,7 +25,7 @@ struct WordLink {
 
 class Options {
  public:
-  static constexpr uint32_t kAnyLabel = kAbsent - 1;
+  static constexpr uint32_t kAnyLabel = kNone - 1;
 
   Options(Model& model, const UnaryOrder& unary) : model_(model), unary_(unary) {}
 
@@ -51,12 +51,10 @@ class Options {
   }
 
   // The best rules at a node of the trie, best first. `gaps` gives each source place its gap's number, or -1.
-  Range at(uint32_t grammar, uint32_t node, const std::vector<int32_t>& gaps, uint32_t unary_gap = kAbsent) {
-    uint32_t& known = groups_by_node_[pair_key(grammar, node)];
-    if (known != kAbsent) return groups_[known];
-    const Range group = prepare(grammar, node, gaps, unary_gap);
-    known = end_of(groups_);
-    return groups_.emplace_back(group);
+  Range at(uint32_t grammar, uint32_t node, const std::vector<int32_t>& gaps, uint32_t unary_gap = kNone) {
+    if (const Range* known = by_node_.find(pair_key(grammar, node))) return *known;
+    const Range rules = prepare(grammar, node, gaps, unary_gap);
+    return by_node_[pair_key(grammar, node)] = rules;
   }
 
   // A word copied from the source, under each label of unknown words.
@@ -97,7 +95,7 @@ class Options {
   void forget() {
     for (Boundaries& lm : model_.lms) lm.forget();
     roll_back({});
-    words.clear(), lm_words_.clear(), groups_.clear(), groups_by_node_ = {}, by_symbol_ = {};
+    words.clear(), lm_words_.clear(), by_node_.reset(), by_symbol_.reset();
     target_word("<s>"), target_word("</s>");
     auto own = [&](std::vector<int32_t> target, const Features& constants) {
       target_ = std::move(target), links_.clear();
@@ -127,7 +125,7 @@ class Options {
     std::vector<Rule> rules;
     std::vector<std::pair<double, uint32_t>> ranking;
     for (const Rule& rule : model_.grammars[grammar].table.rules(node)) {
-      if (unary_gap != kAbsent && unary_.level(number(grammar, rule.lhs)) <= unary_.level(unary_gap)) continue;
+      if (unary_gap != kNone && unary_.level(number(grammar, rule.lhs)) <= unary_.level(unary_gap)) continue;
       ranking.emplace_back(-add(grammar, rule, gaps), end_of(rules));
       rules.push_back(rule);
     }
@@ -214,11 +212,10 @@ class Options {
 
   // Of a table's label or word.
   uint32_t number(uint32_t index, uint32_t symbol) {
-    const Grammar& grammar = model_.grammars[index];
-    uint32_t& known = by_symbol_[pair_key(index, symbol)];
-    if (known == kAbsent)
-      known = grammar.table.is_gap(symbol) ? model_.label(grammar, symbol) : target_word(grammar.table.spelling(symbol));
-    return known;
+    if (const uint32_t* known = by_symbol_.find(pair_key(index, symbol))) return *known;
+    const std::string_view spelling = model_.grammars[index].table.spelling(symbol);
+    const uint32_t id = is_gap(spelling) ? model_.labels.add(spelling) : target_word(spelling);
+    return by_symbol_[pair_key(index, symbol)] = id;
   }
 
   int32_t target_word(std::string_view spelling) {
@@ -233,8 +230,8 @@ class Options {
   const UnaryOrder& unary_;
   const Features nothing_;
   std::vector<Option> options_;
-  std::vector<Range> groups_;
-  Numbering groups_by_node_, by_symbol_;
+  HashMap<Range> by_node_;
+  HashMap<uint32_t> by_symbol_;
   std::vector<uint32_t> lm_words_, words_before_;
   std::vector<int32_t> target_;
   std::vector<WordLink> links_;

@@ -8,7 +8,6 @@
 #pragma once
 
 #include <numeric>
-#include <unordered_map>
 
 #include "combo/core/graph/kbest.hpp"
 #include "plugins/combo_plugins/decoders/splicing/scorer.hpp"
@@ -119,16 +118,16 @@ class Beam {
       Scorer::use(step, bits_.data());
       Item item{step.next, from.score + step.score, from.outlook + space.apply(bits_.data() + own_, move), 0};
       uint64_t key = scorer_.key(item.context);
-      for (size_t w = width_ ? own_ : 0; w < size_; ++w) key = mixed(key, bits_[w]);
+      for (size_t w = width_ ? own_ : 0; w < size_; ++w) key = hash_combine(key, bits_[w]);
       const auto [place, fresh] = packed_.try_emplace(key, next.items.size());
-      item.node = fresh ? graph_.add_node() : next.items[place->second].node;
+      item.node = fresh ? graph_.add_node() : next.items[place].node;
       add_arc(from.node, item.node, move, step.score);
       if (fresh) {
         next.items.push_back(item);
         next.bits.insert(next.bits.end(), bits_.begin(), bits_.end());
-      } else if (item.score > next.items[place->second].score) {
-        next.items[place->second] = item;
-        std::copy(bits_.begin(), bits_.end(), next.bits.begin() + place->second * size_);
+      } else if (item.score > next.items[place].score) {
+        next.items[place] = item;
+        std::copy(bits_.begin(), bits_.end(), next.bits.begin() + place * size_);
       }
     }
   }
@@ -161,7 +160,7 @@ class Beam {
   size_t own_ = 0, size_ = 0;
   std::vector<Candidate> candidates_;
   std::vector<std::pair<double, size_t>> heap_;
-  std::unordered_map<uint64_t, size_t> packed_;
+  HashMap<size_t> packed_;
   std::vector<uint64_t> bits_;
 };
 

@@ -98,9 +98,9 @@ struct Scorer {
 
   // Contexts with one key have the same future, but for the occurrences that they have used.
   uint64_t key(const Context& context) const {
-    uint64_t hash = mixed(mixed(mixed(mixed(1, context.styles), context.pairs), context.lm), context.lm_length);
-    for (int32_t symbol : context.symbols) hash = mixed(hash, symbol);
-    return context.position == none ? hash : mixed(hash, sentences.tokens[context.position].gives);
+    uint64_t hash = hash_combine(hash_combine(hash_combine(hash_combine(1, context.styles), context.pairs), context.lm), context.lm_length);
+    for (int32_t symbol : context.symbols) hash = hash_combine(hash, symbol);
+    return context.position == none ? hash : hash_combine(hash, sentences.tokens[context.position].gives);
   }
 
   static void use(const Step& step, uint64_t* used) {

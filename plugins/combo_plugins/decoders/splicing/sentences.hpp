@@ -35,9 +35,4 @@ struct Sentences {
 inline bool has(const uint64_t* bits, size_t place) { return bits[place >> 6] >> (place & 63) & 1; }
 inline void put(uint64_t* bits, size_t place) { bits[place >> 6] |= uint64_t{1} << (place & 63); }
 
-inline uint64_t mixed(uint64_t hash, uint64_t value) {
-  hash = (hash ^ value) * 0x9E3779B97F4A7C15ull;
-  return hash ^ hash >> 29;
-}
-
 }  // namespace combo::splicing
