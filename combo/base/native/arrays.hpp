@@ -1,18 +1,27 @@
-// Passing numpy arrays to and from the native modules.
+// Passing arrays, strings and errors to and from the native modules.
 #pragma once
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
 
 #include <cstdint>
 #include <initializer_list>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 namespace combo {
 
 namespace nb = nanobind;
+using namespace nanobind::literals;
 
 template <class T, size_t Dimensions = 1>
 using In = nb::ndarray<const T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
@@ -24,9 +33,9 @@ using Out = nb::ndarray<nb::numpy, T>;
 template <class T>
 Out<T> to_numpy(std::vector<T> values, std::initializer_list<size_t> shape) {
   values.reserve(1);  // numpy wants a real address even for an empty array
-  auto* kept = new std::vector<T>(std::move(values));
-  nb::capsule owner(kept, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
-  return Out<T>(kept->data(), shape, owner);
+  auto* owned = new std::vector<T>(std::move(values));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  return Out<T>(owned->data(), shape, owner);
 }
 
 template <class T>
@@ -38,6 +47,26 @@ Out<T> to_numpy(std::vector<T> values) {
 template <class T>
 std::vector<T> to_vector(const In<T>& array) {
   return std::vector<T>(array.data(), array.data() + array.size());
+}
+
+inline nb::str to_str(std::string_view text) { return nb::str(text.data(), text.size()); }
+inline nb::bytes to_bytes(std::string_view data) { return nb::bytes(data.data(), data.size()); }
+
+template <class T>
+T attribute(nb::handle owner, const char* name) {
+  return nb::cast<T>(owner.attr(name));
+}
+
+// The id of a key, in a dict that numbers its keys from 0 in the order of their first use.
+inline uint32_t intern(nb::dict& ids, nb::handle key) {
+  PyObject* id = PyDict_SetDefault(ids.ptr(), key.ptr(), nb::int_(ids.size()).ptr());
+  if (!id) throw nb::python_error();
+  return nb::cast<uint32_t>(nb::handle(id));
+}
+
+// Lets Ctrl-C stop a long loop.
+inline void check_signals() {
+  if (PyErr_CheckSignals()) throw nb::python_error();
 }
 
 // Raises ValueError in Python.

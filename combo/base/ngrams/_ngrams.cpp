@@ -5,7 +5,6 @@
 #include "combo/base/ngrams/matcher.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -19,17 +18,13 @@ NgramTable of_characters(const nb::sequence& texts, int order) {
   std::vector<int64_t> offsets{0};
   for (nb::handle text : texts) {
     if (!PyUnicode_Check(text.ptr())) throw nb::type_error("texts must be strings");
-    size_t kept = symbols.size();
+    const size_t start = symbols.size();
     const Py_ssize_t length = PyUnicode_GetLength(text.ptr());
-    symbols.resize(kept + length);
-    if (length && !PyUnicode_AsUCS4(text.ptr(), symbols.data() + kept, length, 0)) throw nb::python_error();
-    for (size_t i = kept; i < symbols.size(); ++i) {
-      const uint32_t character = symbols[i];
-      symbols[kept] = character;
-      kept += !Py_UNICODE_ISSPACE(character);
-    }
-    symbols.resize(kept);
-    offsets.push_back(static_cast<int64_t>(kept));
+    symbols.resize(start + length);
+    if (length && !PyUnicode_AsUCS4(text.ptr(), symbols.data() + start, length, 0)) throw nb::python_error();
+    const auto is_space = [](uint32_t character) { return Py_UNICODE_ISSPACE(character); };
+    symbols.erase(std::remove_if(symbols.begin() + start, symbols.end(), is_space), symbols.end());
+    offsets.push_back(static_cast<int64_t>(symbols.size()));
   }
   return NgramTable(symbols, std::move(offsets), order);
 }
@@ -88,8 +83,11 @@ Out<double> bleu(const NgramTable& table, const In<int64_t>& rows, const In<int6
   return pairwise(table, rows, columns, 4, [&](int64_t row, int64_t column, const int32_t* matched) {
     if (!matched[0]) return 0.0;
     const int orders = static_cast<int>(std::min<int64_t>(4, table.length(row)));
-    double product = 1, floor = 1;
-    for (int n = 0; n < orders; ++n) product *= (matched[n] ? matched[n] : floor /= 2) / table.total(row, n);
+    double product = 1, smoothed = 1;
+    for (int n = 0; n < orders; ++n) {
+      if (!matched[n]) smoothed /= 2;
+      product *= (matched[n] ? matched[n] : smoothed) / table.total(row, n);
+    }
     const double brevity = std::min(0.0, 1 - static_cast<double>(table.length(column)) / table.length(row));
     return std::exp(brevity + std::log(product) / orders);
   });

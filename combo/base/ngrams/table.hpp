@@ -5,8 +5,7 @@
 // BLEU and chrF is the size of an intersection.
 #pragma once
 
-#include <stdexcept>
-
+#include "combo/base/native/arrays.hpp"
 #include "combo/base/native/hash_table.hpp"
 
 namespace combo {
@@ -15,8 +14,8 @@ class NgramTable {
  public:
   NgramTable(const std::vector<uint32_t>& symbols, std::vector<int64_t> bounds, int longest)
       : order(longest), offsets(std::move(bounds)), width(symbols.size()) {
-    if (order < 1 || order > 16) throw std::invalid_argument("the order must be from 1 to 16");
-    if (width * order >= (1u << 31)) throw std::invalid_argument("too many n-grams for one table");
+    require(order >= 1 && order <= 16, "the order must be from 1 to 16");
+    require(width * order < (1u << 31), "too many n-grams for one table");
     ids.assign(width * order, -1);
     for (auto* by_id : {&first, &positions, &holders}) by_id->reserve(width * order);
     starts.push_back(0);

@@ -1,14 +1,10 @@
 // See _matching.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/vector.h>
-
 #include <numeric>
 
 #include "combo/core/matching/stages.hpp"
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -54,7 +50,7 @@ class Sentences {
     const size_t size = sentences_.size(), width = symbols_.size();
     std::vector<int32_t> links(size * width, -1);
     for (size_t a = 0; a < size; ++a) {
-      if (PyErr_CheckSignals()) throw nb::python_error();
+      check_signals();
       for (int64_t p = offsets_[a]; p < offsets_[a + 1]; ++p) links[a * width + p] = static_cast<int32_t>(p);
       for (size_t b = 0; b < a; ++b)
         each_link(a, b, [&](int32_t p, int32_t q) { links[b * width + p] = q, links[a * width + q] = p; });
@@ -67,12 +63,15 @@ class Sentences {
     require_below(columns, sentences_.size(), "a column is not a sentence");
     std::vector<int32_t> counts;
     for (size_t r = 0; r < rows.size(); ++r) {
-      if (PyErr_CheckSignals()) throw nb::python_error();
+      check_signals();
       for (size_t c = 0; c < columns.size(); ++c) {
-        int32_t links = 0, exact = 0, chunks = 0, next_p = -1, next_q = -1;
+        int32_t links = 0, exact = 0, chunks = 0;
+        std::pair continuation(-1, -1);
         each_link(rows(r), columns(c), [&](int32_t p, int32_t q) {
-          ++links, exact += symbols_[p] == symbols_[q], chunks += p != next_p || q != next_q;
-          next_p = p + 1, next_q = q + 1;
+          ++links;
+          if (symbols_[p] == symbols_[q]) ++exact;
+          if (std::pair(p, q) != continuation) ++chunks;
+          continuation = {p + 1, q + 1};
         });
         counts.insert(counts.end(), {links, exact, chunks});
       }
@@ -85,9 +84,9 @@ class Sentences {
   template <class Work>
   void each_link(size_t a, size_t b, Work work) {
     const Sentence &first = sentences_[a], &second = sentences_[b];
-    const bool swapped =
-        std::lexicographical_compare(second.words, second.words + second.length, first.words,
-                                     first.words + first.length, [&](int32_t v, int32_t w) { return ranks_[v] < ranks_[w]; });
+    const bool swapped = std::lexicographical_compare(
+        second.words, second.words + second.length, first.words, first.words + first.length,
+        [&](int32_t v, int32_t w) { return ranks_[v] < ranks_[w]; });
     if (swapped) std::swap(a, b);
     int32_t p = static_cast<int32_t>(offsets_[a]);
     for (int j : matcher_.align(sentences_[a], sentences_[b])) {

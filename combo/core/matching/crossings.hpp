@@ -5,10 +5,6 @@
 // bound and makes the first descent a good answer. The result is exact unless the search runs out of steps.
 #pragma once
 
-#include <algorithm>
-#include <utility>
-#include <vector>
-
 #include "combo/core/matching/tile.hpp"
 
 namespace combo {
@@ -19,9 +15,9 @@ class FewestCrossings {
 
   void link(Tile& tile, const Choices& choices) {
     tile_ = &tile, choices_ = &choices;
-    const Bits open = group(settle_unrivalled());
+    const Bits open = group(link_uncontested());
     if (!open) return;
-    price(open);
+    set_costs(open);
     int bound = 0;
     tables_.clear();
     for (Group& group : groups_) {
@@ -30,10 +26,11 @@ class FewestCrossings {
       for (int j : Each{group.rights}) holder_[j] = -1;
       for (int i : Each{group.lefts}) {
         Bits visited = 0;
-        group.spare += !augment(i, visited);
+        if (!augment(i, visited)) ++group.spare;
       }
     }
-    least_ = kNever, steps_ = 0;
+    least_ = kNever;
+    steps_ = 0;
     search(open, 0, bound);
     for (int i : Each{open})
       if (best_[i] >= 0) tile.link(i, best_[i]);
@@ -41,7 +38,8 @@ class FewestCrossings {
 
  private:
   // A crossing outweighs all the tie-breaks of a tile.
-  static constexpr int kCrossing = 8 * kTile, kNever = 1 << 28, kMostSteps = 4000;
+  static constexpr int kCrossing = 8 * kTile;
+  static constexpr int kNever = 1 << 28, kMostSteps = 4000;
 
   // Words that compete for the same partners.
   struct Group {
@@ -52,7 +50,7 @@ class FewestCrossings {
   };
 
   // Links the words that have one choice and no rival, and returns the others that have any.
-  Bits settle_unrivalled() {
+  Bits link_uncontested() {
     Bits wanted = 0, contested = 0, open = 0;
     for (int i : Each{tile_->free_left}) {
       contested |= wanted & (*choices_)[i];
@@ -91,7 +89,7 @@ class FewestCrossings {
   }
 
   // The cost of each choice: the settled links that it crosses, then the neighbours that differ.
-  void price(Bits open) {
+  void set_costs(Bits open) {
     const Tile& tile = *tile_;
     Bits before = 0, after = 0;
     for (int i = 0; i < tile.rows; ++i)
@@ -101,15 +99,16 @@ class FewestCrossings {
       if (!(open & bit(i))) continue;
       for (int j : Each{(*choices_)[i]}) {
         const int crossed = count((before & ~below(j)) | (after & below(j)));
-        cost_[i][j] = kCrossing * crossed + unlikeness(i - 1, j - 1) + unlikeness(i + 1, j + 1);
+        cost_[i][j] = kCrossing * crossed + mismatch_cost(i - 1, j - 1) + mismatch_cost(i + 1, j + 1);
       }
     }
   }
 
   // Two equal words are a better sign than two ends of the tile.
-  int unlikeness(int i, int j) const {
-    const int outside = (i < 0 || i == tile_->rows) + (j < 0 || j == tile_->columns);
-    return outside ? 3 - outside : 2 * (tile_->left[i] != tile_->right[j]);
+  int mismatch_cost(int i, int j) const {
+    const bool left_ends = i < 0 || i == tile_->rows, right_ends = j < 0 || j == tile_->columns;
+    if (left_ends || right_ends) return left_ends == right_ends ? 1 : 2;
+    return tile_->left[i] == tile_->right[j] ? 0 : 2;
   }
 
   // Cell [k, l] is the least cost of linking the group's lefts from the kth to its rights from the lth.
@@ -133,12 +132,16 @@ class FewestCrossings {
 
   // Kuhn's step to a largest matching, which gives its size and an answer to fall back on.
   bool augment(int i, Bits& visited) {
+    auto take = [&](int j) {
+      best_[i] = j, holder_[j] = i;
+      return true;
+    };
     for (int j : Each{(*choices_)[i]})
-      if (holder_[j] < 0) return best_[i] = j, holder_[j] = i, true;
+      if (holder_[j] < 0) return take(j);
     while (const Bits rest = (*choices_)[i] & ~visited) {
       const int j = lowest(rest);
       visited |= bit(j);
-      if (augment(holder_[j], visited)) return best_[i] = j, holder_[j] = i, true;
+      if (augment(holder_[j], visited)) return take(j);
     }
     return false;
   }

@@ -2,9 +2,7 @@
 // two words are the clue; spelling and word shape stand in for parts of speech.
 #pragma once
 
-#include <algorithm>
 #include <tuple>
-#include <vector>
 
 #include "combo/core/matching/tile.hpp"
 
@@ -32,12 +30,12 @@ class GapFiller {
         const Word& right = rights_[j];
         if (!may_link(left.shape->kind, right.shape->kind)) continue;
         const bool opens = start == right.start && (start || !left.start), closes = end == right.end;
-        const int merit = score(left, right, opens, closes, i, j);
-        if (merit > 0) candidates_.emplace_back(-merit, i, j);
+        const int log_odds = score(left, right, opens, closes, i, j);
+        if (log_odds > 0) candidates_.emplace_back(-log_odds, i, j);
       }
     }
     std::sort(candidates_.begin(), candidates_.end());
-    for (const auto& [merit, i, j] : candidates_)
+    for (const auto& [log_odds, i, j] : candidates_)
       if (tile.free_left & bit(i) && tile.free_right & bit(j)) tile.link(i, j);
   }
 
@@ -68,12 +66,14 @@ class GapFiller {
     const Shape &a = *left.shape, &b = *right.shape;
     const int shared = count(a.bigrams[0] & b.bigrams[0]) + count(a.bigrams[1] & b.bigrams[1]);
     const int spelling = 84 * shared / std::max(left.bigrams + right.bigrams, 1);
-    const bool first = opens && i == left.start && j == right.start;
-    const bool last = closes && i + 1 == left.end && j + 1 == right.end;
-    const int place = 18 * (opens || closes) + 6 * (opens && closes) + 15 * (first + last);
-    const bool content = (a.kind == Shape::kLong && b.kind == Shape::kLong) || a.kind == Shape::kNumber ||
-                         b.kind == Shape::kNumber;
-    return spelling + place + 7 * content + 11 * (a.kind == Shape::kMark) - 37;
+    int log_odds = spelling - 37;
+    if (opens || closes) log_odds += opens && closes ? 24 : 18;
+    if (opens && i == left.start && j == right.start) log_odds += 15;
+    if (closes && i + 1 == left.end && j + 1 == right.end) log_odds += 15;
+    const bool long_words = a.kind == Shape::kLong && b.kind == Shape::kLong;
+    if (long_words || a.kind == Shape::kNumber || b.kind == Shape::kNumber) log_odds += 7;
+    if (a.kind == Shape::kMark) log_odds += 11;
+    return log_odds;
   }
 
   Words lefts_, rights_;

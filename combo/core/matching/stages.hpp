@@ -1,8 +1,6 @@
 // Links two sentences stage by stage. Texts too long for one tile are covered by tiles that overlap by half.
 #pragma once
 
-#include <vector>
-
 #include "combo/core/matching/crossings.hpp"
 #include "combo/core/matching/cuts.hpp"
 #include "combo/core/matching/gaps.hpp"
@@ -58,7 +56,7 @@ class StagedMatcher {
       while (linkable(i + end, j + end)) ++end;
       while (end && linkable(i + start - 1, j + start - 1)) --start;
       if (end - start < kPassage) continue;
-      for (int k = start; k < end; ++k) partner_[i + k] = j + k, taken_[j + k] = true;
+      for (int k = start; k < end; ++k) link(i + k, j + k);
     }
   }
 
@@ -75,14 +73,17 @@ class StagedMatcher {
     Tile tile{left_ + from.i, right_ + from.j, to.i - from.i, to.j - from.j, 0, 0, {}};
     for (int i = 0; i < tile.rows; ++i) {
       const int j = partner_[from.i + i];
-      tile.free_left |= Bits{j < 0} << i;
+      if (j < 0) tile.free_left |= bit(i);
       tile.partner[i] = from.j <= j && j < to.j ? j - from.j : -1;
     }
-    for (int j = 0; j < tile.columns; ++j) tile.free_right |= Bits{!taken_[from.j + j]} << j;
+    for (int j = 0; j < tile.columns; ++j)
+      if (!taken_[from.j + j]) tile.free_right |= bit(j);
     const Bits was_free = tile.free_left;
     work(tile);
-    for (int i : Each{was_free & ~tile.free_left}) taken_[partner_[from.i + i] = from.j + tile.partner[i]] = true;
+    for (int i : Each{was_free & ~tile.free_left}) link(from.i + i, from.j + tile.partner[i]);
   }
+
+  void link(int i, int j) { partner_[i] = j, taken_[j] = true; }
 
   void match(Tile& tile, const Stage& stage) {
     auto each_place = [&](int32_t word, auto work) {

@@ -1,8 +1,10 @@
 // A tile is a stretch of each of two sentences, short enough for a set of its positions to be one integer.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <vector>
 
 namespace combo {
 

@@ -1,11 +1,8 @@
 // See _ter.pyi.
-#include <nanobind/stl/vector.h>
-
 #include "combo/core/metrics/ter.hpp"
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -24,7 +21,7 @@ Out<int32_t> edits(const In<int32_t>& symbols, const In<int64_t>& offsets, const
   TerSearch search;
   std::vector<int32_t> counts;
   for (size_t r = 0; r < rows.size(); ++r) {
-    if (PyErr_CheckSignals()) throw nb::python_error();
+    check_signals();
     for (size_t c = 0; c < columns.size(); ++c)
       counts.push_back(search.edits(start(rows(r)), length(rows(r)), start(columns(c)), length(columns(c))));
   }
@@ -41,26 +38,23 @@ Out<double> statistics(const Tokens& texts, const Tokens& references) {
     require(tokens.size() < (1u << 27), "too many words");
     std::vector<int32_t> words;
     words.reserve(tokens.size());
-    for (nb::handle token : tokens) {
-      PyObject* number = PyDict_SetDefault(numbers.ptr(), token.ptr(), nb::int_(numbers.size()).ptr());
-      if (!number) throw nb::python_error();
-      words.push_back(nb::cast<int32_t>(nb::handle(number)));
-    }
+    for (nb::handle token : tokens) words.push_back(intern(numbers, token));
     return words;
   };
-  std::vector<std::vector<int32_t>> wanted;
+  std::vector<std::vector<int32_t>> numbered_references;
   double length = 0;
-  for (const nb::list& reference : references) length += wanted.emplace_back(numbered(reference)).size();
+  for (const nb::list& reference : references)
+    length += numbered_references.emplace_back(numbered(reference)).size();
   TerSearch search;
   std::vector<double> rows;
   for (const nb::list& text : texts) {
-    if (PyErr_CheckSignals()) throw nb::python_error();
+    check_signals();
     const std::vector<int32_t> words = numbered(text);
     int least = INT32_MAX;
-    for (const auto& reference : wanted)
+    for (const auto& reference : numbered_references)
       least = std::min(least, search.edits(words.data(), static_cast<int>(words.size()), reference.data(),
                                            static_cast<int>(reference.size())));
-    rows.insert(rows.end(), {1.0 * least, length / wanted.size()});
+    rows.insert(rows.end(), {static_cast<double>(least), length / numbered_references.size()});
   }
   return to_numpy(std::move(rows), {texts.size(), 2});
 }
@@ -72,7 +66,7 @@ Out<int32_t> links(const In<int32_t>& symbols, const In<int64_t>& offsets) {
   TerSearch search;
   std::vector<int32_t> partners(size * width, -1);
   for (size_t reference = 0; reference < size; ++reference) {
-    if (PyErr_CheckSignals()) throw nb::python_error();
+    check_signals();
     for (size_t s = 0; s < size; ++s) {
       if (s != reference)
         search.edits(symbols.data() + offsets(s), length(s), symbols.data() + offsets(reference), length(reference));

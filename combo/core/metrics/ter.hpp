@@ -23,15 +23,15 @@ class TerSearch {
     std::iota(origins_.begin(), origins_.end(), 0);
     reference_ = reference;
     rows_ = length;
-    last_ = reference_length;
+    columns_ = reference_length;
     lay_out_band();
     tried_ = 0;
     for (int shifts = 0;; ++shifts) {
       fill_forward();
-      const int distance = forward(rows_, last_);
+      const int distance = forward(rows_, columns_);
       trace_back();
       const Shift best = best_shift(distance);
-      if (tried_ >= kMostTries || best.gain <= 0) return shifts + distance;
+      if (tried_ >= kMaxShiftCandidates || best.gain <= 0) return shifts + distance;
       apply(best, words_);
       apply(best, origins_);
     }
@@ -41,7 +41,8 @@ class TerSearch {
   int partner(int j) const { return linked_[j] ? origins_[beside_[j]] : -1; }
 
  private:
-  static constexpr int kLongestBlock = 10, kFarthest = 50, kBeam = 25, kMostTries = 1000, kNever = 1 << 28;
+  static constexpr int kMaxShiftSize = 10, kMaxShiftDistance = 50, kBeam = 25, kMaxShiftCandidates = 1000;
+  static constexpr int kNever = 1 << 28;
 
   struct Shift {
     int gain, start, length, target;
@@ -55,20 +56,20 @@ class TerSearch {
   };
 
   void lay_out_band() {
-    const double slope = static_cast<double>(last_) / rows_;
+    const double slope = static_cast<double>(columns_) / rows_;
     const int beam = slope / 2 > kBeam ? static_cast<int>(std::ceil(slope / 2 + kBeam)) : kBeam;
     bands_.clear();
     size_t cells = 0;
     for (int i = 0; i <= rows_; ++i) {
       const int centre = static_cast<int>(std::floor(i * slope));
-      const int high = i == 0 || i == rows_ ? last_ + 1 : std::min(last_ + 1, centre + beam);
+      const int high = i == 0 || i == rows_ ? columns_ + 1 : std::min(columns_ + 1, centre + beam);
       bands_.push_back({std::max(0, centre - beam), high, cells});
       cells += high - bands_.back().low;
     }
     forward_.resize(cells);
     backward_.resize(cells);
-    above_.resize(last_ + 1);
-    below_.resize(last_ + 1);
+    above_.resize(columns_ + 1);
+    below_.resize(columns_ + 1);
   }
 
   int cell(const int* row, int i, int j) const {
@@ -77,19 +78,21 @@ class TerSearch {
   int forward(int i, int j) const { return cell(&forward_[bands_[i].at], i, j); }
   int backward(int i, int j) const { return cell(&backward_[bands_[i].at], i, j); }
 
+  int substitution_cost(int32_t word, int j) const { return word == reference_[j] ? 0 : 1; }
+
   // Row i, whose word is `word`, from row i - 1.
   void advance(const int* above, int* row, int i, int32_t word) const {
     int left = kNever, diagonal = cell(above, i - 1, bands_[i].low - 1);
     for (int j = bands_[i].low; j < bands_[i].high; ++j) {
       const int up = cell(above, i - 1, j);
-      left = std::min(std::min(up, left) + 1, diagonal + (j == 0 || word != reference_[j - 1]));
+      left = std::min(std::min(up, left) + 1, diagonal + (j == 0 ? 1 : substitution_cost(word, j - 1)));
       *row++ = left;
       diagonal = up;
     }
   }
 
   void fill_forward() {
-    for (int j = 0; j <= last_; ++j) forward_[j] = j;
+    for (int j = 0; j <= columns_; ++j) forward_[j] = j;
     for (int i = 1; i <= rows_; ++i)
       advance(&forward_[bands_[i - 1].at], &forward_[bands_[i].at], i, words_[i - 1]);
     has_backward_ = false;
@@ -100,9 +103,9 @@ class TerSearch {
       int right = kNever;
       for (int j = bands_[i].high - 1; j >= bands_[i].low; --j) {
         if (i == rows_) {
-          right = last_ - j;
+          right = columns_ - j;
         } else {
-          const int diagonal = j == last_ ? kNever : backward(i + 1, j + 1) + (words_[i] != reference_[j]);
+          const int diagonal = j == columns_ ? kNever : backward(i + 1, j + 1) + substitution_cost(words_[i], j);
           right = std::min(std::min(right, backward(i + 1, j)) + 1, diagonal);
         }
         backward_[bands_[i].at + j - bands_[i].low] = right;
@@ -113,16 +116,16 @@ class TerSearch {
 
   void trace_back() {
     wrong_word_.assign(rows_, true);
-    wrong_reference_.assign(last_, true);
-    beside_.assign(last_, -1);
-    linked_.assign(last_, false);
-    for (int i = rows_, j = last_; i > 0 && j > 0;) {
-      const bool differs = words_[i - 1] != reference_[j - 1];
-      if (forward(i - 1, j - 1) + differs == forward(i, j)) {
+    wrong_reference_.assign(columns_, true);
+    beside_.assign(columns_, -1);
+    linked_.assign(columns_, false);
+    for (int i = rows_, j = columns_; i > 0 && j > 0;) {
+      const int cost = substitution_cost(words_[i - 1], j - 1);
+      if (forward(i - 1, j - 1) + cost == forward(i, j)) {
         --i, --j;
         beside_[j] = i;
         linked_[j] = true;
-        wrong_word_[i] = wrong_reference_[j] = differs;
+        wrong_word_[i] = wrong_reference_[j] = cost > 0;
       } else if (forward(i - 1, j) + 1 == forward(i, j)) {
         --i;
       } else {
@@ -165,8 +168,8 @@ class TerSearch {
   Shift best_shift(int distance) {
     Shift best{0, 0, 0, 0};
     for (int start = 0; start < rows_; ++start) {
-      for (int at = std::max(0, start - kFarthest); at < std::min(last_, start + kFarthest + 1); ++at) {
-        const int longest = std::min({kLongestBlock, rows_ - start, last_ - at});
+      for (int at = std::max(0, start - kMaxShiftDistance); at < std::min(columns_, start + kMaxShiftDistance + 1); ++at) {
+        const int longest = std::min({kMaxShiftSize, rows_ - start, columns_ - at});
         bool word_error = false, reference_error = false;
         for (int length = 1; length <= longest && words_[start + length - 1] == reference_[at + length - 1];
              ++length) {
@@ -181,7 +184,7 @@ class TerSearch {
             ++tried_;
             if (shift.merit() > best.merit()) best = shift;
           }
-          if (tried_ >= kMostTries) return best;
+          if (tried_ >= kMaxShiftCandidates) return best;
         }
       }
     }
@@ -190,7 +193,8 @@ class TerSearch {
 
   std::vector<int32_t> words_;
   const int32_t* reference_ = nullptr;
-  int rows_ = 0, last_ = 0, tried_ = 0;
+  int rows_ = 0, columns_ = 0;
+  int tried_ = 0;
   bool has_backward_ = false;
   std::vector<Band> bands_;
   std::vector<int> forward_, backward_, above_, below_;

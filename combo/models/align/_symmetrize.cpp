@@ -5,22 +5,23 @@
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
 constexpr int32_t kPositions = 1 << 24;
 
+enum Direction { kForward = 1, kBackward = 2, kBoth = 3 };
+
 struct Link {
   int32_t source, target;
-  int directions;  // a bit for each direction that has it
+  int directions;
   bool taken = false;
 
   bool operator<(const Link& other) const { return std::tie(source, target) < std::tie(other.source, other.target); }
 };
 
 // The union of one sentence's links, in order, and which of them have been taken.
-class Growth {
+class Symmetrizer {
  public:
   void start(std::vector<Link>& found) {
     std::sort(found.begin(), found.end());
@@ -32,14 +33,14 @@ class Growth {
       targets_.resize(std::max<size_t>(targets_.size(), link.target + 1));
     }
     for (Link& link : links_)
-      if (link.directions == 3) take(link);
+      if (link.directions == kBoth) take(link);
   }
 
   void grow() {
     for (bool grew = true; grew;) {
       grew = false;
       for (Link& link : links_)
-        if (free_words(link) && has_neighbour(link)) take(link), grew = true;
+        if (free_words(link) && has_neighbour(link)) grew = take(link);
     }
   }
 
@@ -53,14 +54,14 @@ class Growth {
         for (const auto& [down, across] : corners) {
           const Link corner{link.source + down, link.target + across, 0};
           const auto near = std::lower_bound(links_.begin(), links_.end(), corner);
-          if (near != links_.end() && !(corner < *near) && free_words(*near) == 2) take(*near), grew = true;
+          if (near != links_.end() && !(corner < *near) && free_words(*near) == 2) grew = take(*near);
         }
       }
     }
   }
 
   void finish(int needed) {
-    for (int direction : {1, 2})
+    for (int direction : {kForward, kBackward})
       for (Link& link : links_)
         if ((link.directions & direction) && free_words(link) >= needed) take(link);
   }
@@ -71,7 +72,10 @@ class Growth {
   }
 
  private:
-  void take(Link& link) { link.taken = sources_[link.source] = targets_[link.target] = true; }
+  bool take(Link& link) {
+    sources_[link.source] = targets_[link.target] = true;
+    return !std::exchange(link.taken, true);
+  }
 
   int free_words(const Link& link) const { return !sources_[link.source] + !targets_[link.target]; }
 
@@ -97,20 +101,20 @@ nb::tuple merge(const In<int32_t, 2>& forward, const In<int64_t>& forward_offset
   std::vector<int32_t> positions;
   std::vector<int64_t> offsets{0};
   std::vector<Link> found;
-  Growth growth;
+  Symmetrizer symmetrizer;
   for (size_t s = 0; s + 1 < forward_offsets.size(); ++s) {
     found.clear();
     for (auto k = forward_offsets(s); k < forward_offsets(s + 1); ++k)
-      found.push_back({forward(k, 0), forward(k, 1), 1});
+      found.push_back({forward(k, 0), forward(k, 1), kForward});
     for (auto k = backward_offsets(s); k < backward_offsets(s + 1); ++k)
-      found.push_back({backward(k, 0), backward(k, 1), 2});
+      found.push_back({backward(k, 0), backward(k, 1), kBackward});
     for (const Link& link : found)
       require(uint32_t(link.source | link.target) < kPositions, "positions must be from 0 to 2**24 - 1");
-    growth.start(found);
-    if (grow == 1) growth.grow();
-    if (grow == 2) growth.grow_strictly();
-    growth.finish(final);
-    growth.append_to(positions);
+    symmetrizer.start(found);
+    if (grow == 1) symmetrizer.grow();
+    if (grow == 2) symmetrizer.grow_strictly();
+    symmetrizer.finish(final);
+    symmetrizer.append_to(positions);
     offsets.push_back(positions.size() / 2);
   }
   const size_t size = positions.size() / 2;

@@ -2,11 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "combo/models/align/pairs.hpp"
 #include "combo/models/align/table.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -24,12 +22,13 @@ Out<double> lexical_scores(const PairTable& table, const Pairs::Arrays& arrays, 
       for (size_t j = 0; j < emitted.size; ++j) {
         double sum = probability(kNull, emitted[j]), best = 0;
         for (size_t i = 0; i < given.size; ++i) {
-          const double one = probability(given[i], emitted[j]);
-          sum += one, best = std::max(best, one);
+          const double linked = probability(given[i], emitted[j]);
+          sum += linked;
+          best = std::max(best, linked);
         }
         means += std::log(std::max(sum / (given.size + 1), floor));
         bests += std::log(std::max(best, floor));
-        deletions += best < deleted;
+        if (best < deleted) ++deletions;
       }
       scores.insert(scores.end(), {means, bests, deletions});
     }

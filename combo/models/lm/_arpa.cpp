@@ -8,7 +8,6 @@
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -23,7 +22,7 @@ char* put_number(char* at, double value) {
   at = std::to_chars(point, point + 7, static_cast<uint32_t>(1000000 + millionths % 1000000)).ptr;
   *point = '.';
   while (at[-1] == '0') --at;
-  return at - (at[-1] == '.');
+  return at[-1] == '.' ? at - 1 : at;
 }
 
 class Speller {
@@ -53,7 +52,10 @@ class Speller {
           *at++ = i ? ' ' : '\t';
           at = put_word(at, ngrams(row, i));
         }
-        if (columns == 2) *at++ = '\t', at = put_number(at, numbers(row, 1));
+        if (columns == 2) {
+          *at++ = '\t';
+          at = put_number(at, numbers(row, 1));
+        }
         *at++ = '\n';
       }
     }

@@ -1,7 +1,4 @@
 // See _compiling.pyi.
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/tuple.h>
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -18,7 +15,7 @@ class Compiler {
  public:
   explicit Compiler(size_t most) : most_(most) {
     for (const char* word : {"<unk>", "<s>", "</s>"}) words_.add(word);
-    grams_.push_back({});
+    ngrams_.push_back({});
   }
 
   void feed(std::string_view block) {
@@ -34,45 +31,53 @@ class Compiler {
     require(ended_ && stated_ == seen_ && order_ > 1, "the file is cut short");
     if (find(0, Automaton::kUnknown) == kNone) add(0, Automaton::kUnknown, kLeast, 0);
     require(find(0, Automaton::kBegin) != kNone && find(0, Automaton::kEnd) != kNone, "a sentence mark is missing");
-    std::vector<uint32_t> states(grams_.size());
+    std::vector<uint32_t> states(ngrams_.size());
     std::vector<Automaton::Context> contexts(1);
-    for (size_t i = 1; i < grams_.size(); ++i) {
-      states[i] = states[grams_[i].suffix];
-      if (!grams_[i].extended && !grams_[i].backoff) continue;
-      contexts.push_back({grams_[i].backoff, states[i]}), states[i] = contexts.size() - 1;
+    for (size_t i = 1; i < ngrams_.size(); ++i) {
+      states[i] = states[ngrams_[i].suffix];
+      if (!ngrams_[i].extended && !ngrams_[i].backoff) continue;
+      contexts.push_back({ngrams_[i].backoff, states[i]});
+      states[i] = contexts.size() - 1;
     }
-    std::string letters;
-    for (uint32_t word = 0; word < words_.size(); ++word) letters.append(words_[word]) += '\n';
-    const size_t slots = (grams_.size() - words_.size()) * 8 / 5 + 2;
-    Automaton::Header header{
-        {}, order_, uint32_t(words_.size()), uint32_t(slots), uint32_t(contexts.size()), uint32_t(letters.size()), 0};
-    std::memcpy(header.magic, Automaton::kMagic, 8);
-    const size_t table = sizeof header + (words_.size() + slots) * sizeof(Automaton::Slot);
-    std::vector<uint8_t> data(table + 8 * contexts.size() + letters.size());
-    std::memcpy(&data[0], &header, sizeof header), std::memcpy(&data[table], contexts.data(), 8 * contexts.size());
-    std::memcpy(&data[table + 8 * contexts.size()], letters.data(), letters.size());
-    auto* unigrams = reinterpret_cast<Automaton::Slot*>(&data[sizeof header]);
-    Automaton::Slot* hashed = unigrams + words_.size();
-    for (size_t i = 1; i < grams_.size(); ++i) {
-      const Gram& gram = grams_[i];
-      const uint32_t context = states[gram.context];
-      size_t at = Automaton::place(context, gram.word, slots);
-      while (context && hashed[at].context) at = (at + 1) % slots;
-      (context ? hashed[at] : unigrams[gram.word]) = {context, gram.word, gram.score,
-                                                      states[i] | uint32_t{gram.length} << Automaton::kLengthShift};
-    }
-    return to_numpy(std::move(data));
+    return to_numpy(serialized(states, contexts));
   }
 
  private:
   static constexpr float kLeast = -100;
-  struct Gram {
+  struct Ngram {
     uint32_t context = 0, word = 0, suffix = 0;
     float score = 0, backoff = 0;
     uint8_t length = 0;
     bool extended = false;
     uint64_t key() const { return pair_key(context, word); }
   };
+
+  // `states` has the state after each n-gram.
+  std::vector<uint8_t> serialized(const std::vector<uint32_t>& states,
+                                  const std::vector<Automaton::Context>& contexts) const {
+    std::string letters;
+    for (uint32_t word = 0; word < words_.size(); ++word) letters.append(words_[word]) += '\n';
+    const size_t slots = (ngrams_.size() - words_.size()) * 8 / 5 + 2;
+    Automaton::Header header{
+        {}, order_, uint32_t(words_.size()), uint32_t(slots), uint32_t(contexts.size()), uint32_t(letters.size()), 0};
+    std::memcpy(header.magic, Automaton::kMagic, 8);
+    const size_t table = sizeof header + (words_.size() + slots) * sizeof(Automaton::Slot);
+    std::vector<uint8_t> data(table + 8 * contexts.size() + letters.size());
+    std::memcpy(&data[0], &header, sizeof header);
+    std::memcpy(&data[table], contexts.data(), 8 * contexts.size());
+    std::memcpy(&data[table + 8 * contexts.size()], letters.data(), letters.size());
+    auto* unigrams = reinterpret_cast<Automaton::Slot*>(&data[sizeof header]);
+    Automaton::Slot* hashed = unigrams + words_.size();
+    for (size_t i = 1; i < ngrams_.size(); ++i) {
+      const Ngram& ngram = ngrams_[i];
+      const uint32_t context = states[ngram.context];
+      size_t at = Automaton::place(context, ngram.word, slots);
+      while (context && hashed[at].context) at = (at + 1) % slots;
+      (context ? hashed[at] : unigrams[ngram.word]) = {context, ngram.word, ngram.score,
+                                                      states[i] | uint32_t{ngram.length} << Automaton::kLengthShift};
+    }
+    return data;
+  }
 
   void read(std::string_view line) {
     fields_.clear();
@@ -96,11 +101,11 @@ class Compiler {
     } else if (fields_[0][0] == '\\') {
       require(++length_ <= order_, "there are more orders than were stated");
     } else {
-      read_gram();
+      read_ngram();
     }
   }
 
-  void read_gram() {
+  void read_ngram() {
     require(length_ && ++seen_ <= stated_ && fields_.size() - length_ - 1 < 2, "a line is not an n-gram");
     uint32_t context = 0, word = 0;
     for (size_t i = 1; i <= length_; ++i) {
@@ -115,22 +120,22 @@ class Compiler {
 
   // A pruned model may lack an n-gram's suffix. It is put back, with the score that backing off gives it.
   uint32_t add(uint32_t context, uint32_t word, float score, float backoff) {
-    const uint32_t suffix = context ? ensure(grams_[context].suffix, word) : 0;
-    grams_[context].extended = true;
-    grams_.push_back({context, word, suffix, score, backoff, uint8_t(grams_[context].length + 1), false});
+    const uint32_t suffix = context ? ensure(ngrams_[context].suffix, word) : 0;
+    ngrams_[context].extended = true;
+    ngrams_.push_back({context, word, suffix, score, backoff, uint8_t(ngrams_[context].length + 1), false});
     if (!index_.size()) index_.reset(std::min<size_t>(stated_, 1 << 22));  // a header may overstate
-    return index_.insert(pair_key(context, word), grams_.size() - 1, [this](uint32_t id) { return grams_[id].key(); });
+    return index_.insert(ngrams_.back().key(), ngrams_.size() - 1, [this](uint32_t id) { return ngrams_[id].key(); });
   }
 
   uint32_t ensure(uint32_t context, uint32_t word) {
     if (const uint32_t found = find(context, word); found != kNone) return found;
     require(context, "a word is no unigram");
-    const uint32_t shorter = ensure(grams_[context].suffix, word);
-    return add(context, word, grams_[context].backoff + grams_[shorter].score, 0);
+    const uint32_t shorter = ensure(ngrams_[context].suffix, word);
+    return add(context, word, ngrams_[context].backoff + ngrams_[shorter].score, 0);
   }
 
   uint32_t find(uint32_t context, uint32_t word) const {
-    return index_.find(pair_key(context, word), [this](uint32_t id) { return grams_[id].key(); });
+    return index_.find(pair_key(context, word), [this](uint32_t id) { return ngrams_[id].key(); });
   }
 
   static float number(std::string_view field) {
@@ -143,12 +148,13 @@ class Compiler {
   }
 
   Interner words_;
-  std::vector<Gram> grams_;
+  std::vector<Ngram> ngrams_;
   HashIndex index_;
   std::vector<std::string_view> fields_;
   std::string rest_;
-  size_t most_, stated_ = 0, seen_ = 0, length_ = 0, preamble_ = 0;
-  uint32_t order_ = 0;
+  size_t most_, stated_ = 0, seen_ = 0;  // n-grams
+  size_t preamble_ = 0;                  // lines before the counts
+  uint32_t order_ = 0, length_ = 0;      // of the model, and of the section being read
   bool begun_ = false, ended_ = false;
 };
 
@@ -167,7 +173,8 @@ NB_MODULE(_compiling, m) {
     for (nb::handle spelling : words) {
       const SearchLm::Word word = lm.word(nb::cast<std::string_view>(spelling));
       const SearchLm::Step step = lm.step(state, word);
-      steps.append(nb::make_tuple(step.score, step.length, lm.knows(word))), state = step.next;
+      steps.append(nb::make_tuple(step.score, step.length, lm.knows(word)));
+      state = step.next;
     }
     return nb::make_tuple(steps, lm.end_sentence(state));
   });

@@ -1,6 +1,4 @@
 // See _counting.pyi.
-#include <nanobind/stl/vector.h>
-
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -8,7 +6,6 @@
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -50,23 +47,23 @@ Out<uint32_t> count_ngrams(const In<uint32_t>& symbols, const In<int64_t>& offse
   }
   size_t total = 0;
   for (size_t& start : next) total += std::exchange(start, total);
-  std::vector<Packed> grams(total);
+  std::vector<Packed> ngrams(total);
   for (size_t s = 0; s + 1 < offsets.size(); ++s) {
     Packed context;
     for (size_t i = 0; i < kMaxOrder; ++i) context.push_front(kBegin);
     for (int64_t p = offsets(s); p <= offsets(s + 1); ++p) {
       const uint32_t word = p < offsets(s + 1) ? symbols(p) : kEnd;
-      grams[next[context[0]]++] = context.cut(order - 1, word);
+      ngrams[next[context[0]]++] = context.cut(order - 1, word);
       context.push_front(word);
     }
   }
   for (size_t word = 1; word < next.size(); ++word)
-    std::sort(grams.begin() + next[word - 1], grams.begin() + next[word]);
+    std::sort(ngrams.begin() + next[word - 1], ngrams.begin() + next[word]);
   std::vector<uint32_t> rows;
   rows.reserve(total * (order + 1));
   for (size_t i = 0; i < total; ++i) {
-    if (i == 0 || grams[i - 1] < grams[i])
-      for (size_t place = 0; place <= order; ++place) rows.push_back(place < order ? grams[i][place] : 0);
+    if (i == 0 || ngrams[i - 1] < ngrams[i])
+      for (size_t place = 0; place <= order; ++place) rows.push_back(place < order ? ngrams[i][place] : 0);
     ++rows.back();
   }
   const size_t size = rows.size() / (order + 1);
@@ -114,7 +111,7 @@ class Merger {
     uint64_t key;  // the row's first two words, which settle most comparisons
     const uint32_t *row, *end;
     Run* run;
-    void move_to(const uint32_t* at) { row = at, key = uint64_t{at[0]} << 32 | at[1]; }
+    void move_to(const uint32_t* at) { *this = {uint64_t{at[0]} << 32 | at[1], at, end, run}; }
   };
   struct Entry {
     uint32_t word, adjusted, raw;
@@ -165,7 +162,7 @@ class Merger {
   void sink(size_t at) {
     const Head moved = heap_[at];
     for (size_t child; (child = 2 * at + 1) < heap_.size(); at = child) {
-      if (child + 1 < heap_.size()) child += before(heap_[child + 1], heap_[child]);
+      if (child + 1 < heap_.size()) child = before(heap_[child + 1], heap_[child]) ? child + 1 : child;
       if (!before(heap_[child], moved)) break;
       heap_[at] = heap_[child];
     }
@@ -214,7 +211,8 @@ class Merger {
     }
   }
 
-  size_t order_, words_, depth_ = 0;
+  size_t order_, words_;
+  size_t depth_ = 0;  // of the open context
   std::array<uint32_t, kMaxOrder> context_{};
   std::vector<Level> levels_;
   std::vector<Run> runs_;

@@ -7,7 +7,6 @@
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -18,7 +17,7 @@ class Exchange {
     require(classes >= 1 && classes < (1u << 15), "the number of classes is out of range");
     require(bigrams.shape(1) == 3, "a bigram is two words and a count");
     require_below(labels, width_, "a label is not a class");
-    for (size_t x = 1; x < table_.size(); ++x) table_[x] = x * std::log(static_cast<double>(x));
+    for (size_t x = 1; x < x_log_x_.size(); ++x) x_log_x_[x] = x * std::log(static_cast<double>(x));
     members_.resize(width_);
     for (uint32_t label : labels_) ++members_[label];
     for (Side& side : sides_) {
@@ -49,8 +48,9 @@ class Exchange {
       if (old == classes_ || members_[old] == 1) continue;
       gather(word);
       shift(word, old, -1);
-      shift(word, labels_[word] = best(word, old), 1);
-      moved += labels_[word] != old;
+      labels_[word] = best(word, old);
+      shift(word, labels_[word], 1);
+      if (labels_[word] != old) ++moved;
     }
     return moved;
   }
@@ -69,9 +69,9 @@ class Exchange {
   };
 
   double f(int64_t x) const {
-    return static_cast<size_t>(x) < table_.size() ? table_[x] : x * std::log(static_cast<double>(x));
+    return static_cast<size_t>(x) < x_log_x_.size() ? x_log_x_[x] : x * std::log(static_cast<double>(x));
   }
-  double rise(int64_t x, int64_t more) const { return f(x + more) - f(x); }
+  double f_gain(int64_t x, int64_t more) const { return f(x + more) - f(x); }
 
   void gather(size_t word) {
     for (Side& side : sides_) {
@@ -105,13 +105,13 @@ class Exchange {
     for (const Side& side : sides_) {
       for (size_t other : side.touched) {
         const int64_t *row = &side.pairs[other * width_], more = side.near[other];
-        for (size_t c = 0; c < classes_; ++c) gains_[c] += rise(row[c], more);
+        for (size_t c = 0; c < classes_; ++c) gains_[c] += f_gain(row[c], more);
       }
-      for (size_t c = 0; c < classes_; ++c) gains_[c] -= rise(side.totals[c], side.total);
+      for (size_t c = 0; c < classes_; ++c) gains_[c] -= f_gain(side.totals[c], side.total);
     }
     for (size_t c = 0; c < classes_; ++c) {  // both sides add to the cell (c, c), and f is not linear
       const int64_t cell = sides_[0].pairs[c * width_ + c], a = sides_[0].near[c], b = sides_[1].near[c];
-      if ((a && b) || loops_[word]) gains_[c] += rise(cell, a + b + loops_[word]) - rise(cell, a) - rise(cell, b);
+      if ((a && b) || loops_[word]) gains_[c] += f_gain(cell, a + b + loops_[word]) - f_gain(cell, a) - f_gain(cell, b);
     }
     uint32_t chosen = old;
     for (uint32_t c = 0; c < classes_; ++c)
@@ -124,7 +124,8 @@ class Exchange {
   std::vector<int64_t> loops_;  // [word]: how often it follows itself
   std::vector<int64_t> members_;
   Side sides_[2];
-  std::vector<double> gains_, table_ = std::vector<double>(1 << 20);
+  std::vector<double> gains_;
+  std::vector<double> x_log_x_ = std::vector<double>(1 << 20);
 };
 
 }  // namespace

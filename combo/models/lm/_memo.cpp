@@ -1,10 +1,7 @@
 // See _memo.pyi.
-#include <nanobind/stl/pair.h>
-
 #include "combo/models/lm/memo.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 NB_MODULE(_memo, m) {
   nb::class_<LmMemo>(m, "LmMemo")

@@ -1,13 +1,10 @@
 // See _suffixes.pyi. The equations are those of Zhang, Hildebrand and Vogel (2006).
-#include <nanobind/stl/vector.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "combo/base/native/arrays.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -25,7 +22,7 @@ Out<uint32_t> sort_suffixes(const In<uint32_t>& text) {
     if (text(place)) keys.push_back(place);
   std::vector<std::pair<Range, size_t>> groups{{{0, keys.size()}, 0}};
   for (size_t done = 0; !groups.empty(); ++done) {
-    if (done % 4096 == 0 && PyErr_CheckSignals()) throw nb::python_error();
+    if (done % 4096 == 0) check_signals();
     const auto [group, depth] = groups.back();
     groups.pop_back();
     for (size_t i = group.begin; i < group.end; ++i) {
@@ -99,13 +96,15 @@ class SuffixArray {
     };
     const uint32_t *all = suffixes_.data(), *low = all + range.begin, *high = all + range.end;
     while (low < high) {
-      const uint32_t *middle = low + (high - low) / 2, found = next(*middle);
+      const uint32_t* middle = low + (high - low) / 2;
+      const uint32_t found = next(*middle);
       if (found == word) {
         low = std::partition_point(low, middle, [&](uint32_t place) { return next(place) < word; });
         high = std::partition_point(middle + 1, high, [&](uint32_t place) { return next(place) == word; });
         break;
       }
-      found < word ? low = middle + 1 : high = middle;
+      if (found < word) low = middle + 1;
+      else high = middle;
     }
     return {static_cast<size_t>(low - all), static_cast<size_t>(high - all)};
   }
@@ -155,16 +154,17 @@ Out<double> summed(const In<int64_t>& offsets, double words, size_t order, Match
   std::vector<double> rows;
   Counts counts;
   for (size_t s = 0; s + 1 < offsets.size(); ++s) {
-    if (PyErr_CheckSignals()) throw nb::python_error();
+    check_signals();
     counts.resize(offsets(s + 1) - offsets(s));
     for (std::vector<double>& from : counts) from.clear();
-    double matched = 0;
     matches(s, [&](size_t i, size_t n, size_t count) {
       require(i < counts.size() && n >= 1 && n <= counts[i].size() + 1 && i + n <= counts.size(),
               "a match lies outside its sentence, or comes before a shorter one");
-      if (n > counts[i].size()) counts[i].push_back(0), ++matched;
+      if (n > counts[i].size()) counts[i].push_back(0);
       counts[i][n - 1] += count;
     });
+    double matched = 0;
+    for (const std::vector<double>& from : counts) matched += from.size();
     rows.insert(rows.end(), {matched, mean_probability(counts, words, order), cohesion(counts, words)});
   }
   return to_numpy(std::move(rows), {offsets.size() - 1, 3});

@@ -1,12 +1,8 @@
 // See _words.pyi.
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/vector.h>
-
 #include "combo/base/native/arrays.hpp"
 #include "combo/base/native/interner.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 

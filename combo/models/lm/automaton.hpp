@@ -2,17 +2,17 @@
 // A state is a context that some n-gram extends or that has a backoff. State 0 is no context at all.
 #pragma once
 
-#include <cstdint>
 #include <cstring>
-#include <stdexcept>
-#include <string_view>
+
+#include "combo/base/native/arrays.hpp"
 
 namespace combo {
 
 class Automaton {
  public:
   static constexpr char kMagic[9] = "COMBOLM1";
-  static constexpr uint32_t kUnknown = 0, kBegin = 1, kEnd = 2, kLengthShift = 29;
+  static constexpr uint32_t kUnknown = 0, kBegin = 1, kEnd = 2;
+  static constexpr uint32_t kLengthShift = 29;
 
   // After it come a unigram for each word, the hash table's slots, the states, and the words, a line each.
   struct Header {
@@ -23,6 +23,8 @@ class Automaton {
     uint32_t context, word;  // a free slot has the context 0
     float score;
     uint32_t next;  // the state after it, under the n-gram's length
+    uint32_t state() const { return next & ((1u << kLengthShift) - 1); }
+    int32_t length() const { return next >> kLengthShift; }
   };
   struct Context {
     float backoff;
@@ -62,7 +64,8 @@ class Automaton {
         if (++at == header_.slots) at = 0;
       }
       check(states_[state].shorter < state);
-      score += states_[state].backoff, state = states_[state].shorter;
+      score += states_[state].backoff;
+      state = states_[state].shorter;
     }
     return unigrams_[word];
   }
@@ -78,9 +81,7 @@ class Automaton {
   }
 
  private:
-  static void check(bool condition) {
-    if (!condition) throw std::invalid_argument("a language model's table is damaged");
-  }
+  static void check(bool condition) { require(condition, "a language model's table is damaged"); }
 
   Header header_;
   const Slot *unigrams_, *slots_;

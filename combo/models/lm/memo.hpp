@@ -25,20 +25,20 @@ class LmMemo {
   LmMemo(nb::handle model, nb::iterable words) : step_(model.attr("step")) {
     steps_.reserve(512);
     for (nb::handle word : words) words_.push_back(nb::borrow(word));
-    order_ = nb::cast<int>(model.attr("order"));
-    begin_ = intern(model.attr("start")(true));
-    null_ = intern(model.attr("start")(false));
+    order_ = attribute<int>(model, "order");
+    begin_ = number(model.attr("start")(true));
+    null_ = number(model.attr("start")(false));
   }
 
   int order() const { return order_; }
   size_t words() const { return words_.size(); }
   size_t states() const { return states_.size(); }
-  Word add_word(nb::object spelling) { return words_.push_back(std::move(spelling)), words_.size() - 1; }
+  void add_word(nb::object spelling) { words_.push_back(std::move(spelling)); }
   State begin_sentence() const { return begin_; }
   State null_context() const { return null_; }
 
   Step step(State state, Word word) {
-    if (word >= words_.size()) throw std::invalid_argument("a word is not in the memo's vocabulary");
+    require(word < words_.size(), "a word is not in the memo's vocabulary");
     return look_up(state, word);
   }
 
@@ -54,23 +54,21 @@ class LmMemo {
   }
 
   Step ask(State state, Word word) {
-    if (state >= states_.size()) throw std::invalid_argument("a state is not one that the memo gave out");
+    require(state < states_.size(), "a state is not one that the memo gave out");
     const nb::object& spelling = word == kEnd ? end_ : words_[word];
     if (nb::len(spelling) == 0) return {0, state, order_};
     const nb::object answer = step_(states_[state], spelling);
-    return {nb::cast<float>(answer[0]), intern(answer[1]), nb::cast<int32_t>(answer[2])};
+    return {nb::cast<float>(answer[0]), number(answer[1]), nb::cast<int32_t>(answer[2])};
   }
 
-  State intern(nb::object state) {
-    const nb::int_ fresh(states_.size());
-    PyObject* id = PyDict_SetDefault(ids_.ptr(), state.ptr(), fresh.ptr());
-    if (!id) throw nb::python_error();
-    const State found = nb::cast<State>(nb::handle(id));
+  State number(nb::object state) {
+    const State found = intern(ids_, state);
     if (found == states_.size()) states_.push_back(std::move(state));
     return found;
   }
 
-  nb::object step_, end_ = nb::str("</s>");
+  nb::object step_;
+  nb::object end_ = nb::str("</s>");
   nb::dict ids_;
   std::vector<nb::object> words_, states_;
   int order_;

@@ -1,32 +1,26 @@
 // See _rules.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/vector.h>
-
 #include "combo/base/native/arrays.hpp"
 #include "combo/smt/rules/counts.hpp"
 #include "combo/smt/rules/marginals.hpp"
 #include "combo/smt/rules/writer.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
-nb::bytes to_bytes(const std::string& data) { return nb::bytes(data.data(), data.size()); }
-nb::str to_str(std::string_view text) {
-  PyObject* made = PyUnicode_DecodeUTF8(text.data(), text.size(), "replace");
-  if (!made) throw nb::python_error();
-  return nb::steal<nb::str>(made);
+// For a table's text, which may be damaged.
+nb::str lenient_str(std::string_view text) {
+  PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), "replace");
+  if (!decoded) throw nb::python_error();
+  return nb::steal<nb::str>(decoded);
 }
 
 struct Scoring {
-  explicit Scoring(size_t extras) : extras(extras), by_source(kSource + extras), second(totals, extras) {}
+  explicit Scoring(size_t extras) : extras(extras), by_source(kSource + extras), source_pass(totals, extras) {}
   size_t extras;
   Totals totals;
   Records by_source;
-  SourcePass second;
+  SourcePass source_pass;
 };
 
 struct Importing {
@@ -54,7 +48,7 @@ struct Walk {
 
   nb::handle spelled(RuleTable::Symbol symbol) {
     const std::string_view text = table.spelling(symbol);
-    if (!spellings[symbol].is_valid()) spellings[symbol] = to_str(text);
+    if (!spellings[symbol].is_valid()) spellings[symbol] = lenient_str(text);
     return spellings[symbol];
   }
 
@@ -78,7 +72,8 @@ struct Walk {
 
   void list(RuleTable::Node node, nb::list& rules) {
     const size_t gaps = std::count(path.begin(), path.end(), table.gap());
-    if (2 * gaps > path.size() || (listed += table.rules(node).size()) > table.size()) throw Damaged();
+    listed += table.rules(node).size();
+    if (2 * gaps > path.size() || listed > table.size()) throw Damaged();
     nb::list symbols;
     for (size_t i = 0, label = path.size() - gaps; i < path.size() - gaps; ++i)
       symbols.append(spelled(path[i] == table.gap() ? path[label++] : path[i]));
@@ -89,7 +84,7 @@ struct Walk {
       for (RuleLink link : rule.links) links.append(nb::make_tuple(link.source, link.target));
       for (size_t k = 0; k < table.columns(); ++k) values.append(rule.values[k]);
       if (!table.is_gap(rule.lhs)) throw Damaged();
-      const nb::str lhs = to_str(table.spelling(rule.lhs).substr(1));
+      const nb::str lhs = lenient_str(table.spelling(rule.lhs).substr(1));
       rules.append(nb::make_tuple(lhs, source, nb::tuple(target), nb::tuple(links), nb::tuple(values)));
     }
   }
@@ -106,12 +101,11 @@ void bind_counting(nb::module_& m) {
             counts.add(lhs, source, target, links, count, extras.data());
           },
           "lhs"_a, "source"_a, "target"_a, "links"_a, "count"_a = 1.f, "extras"_a = nb::tuple())
-      .def("run", [](RuleCounts& counts) { return to_bytes(counts.run()); });
+      .def("run", &RuleCounts::run);
 
   nb::class_<LinkLexicon>(m, "LinkLexicon")
       .def(nb::init<>())
-      .def("count", [](LinkLexicon& lexicon, const Tokens& source, const Tokens& target,
-                       const TokenLinks& links) { lexicon.count(source, target, links); })
+      .def("count", &LinkLexicon::count)
       .def("state", &LinkLexicon::state, "source"_a, "target"_a, "probability"_a, "backward"_a = false)
       .def(
           "probability",
@@ -135,27 +129,27 @@ void bind_counting(nb::module_& m) {
 
   nb::class_<Scoring>(m, "Scoring")
       .def(nb::init<size_t>())
-      .def_prop_ro("width", [](const Scoring& own) { return own.by_source.width(); })
-      .def("count_of_counts", [](const Scoring& own) { return to_numpy(own.totals.count_of_counts); })
+      .def_prop_ro("width", [](const Scoring& self) { return self.by_source.width(); })
+      .def("count_of_counts", [](const Scoring& self) { return to_numpy(self.totals.count_of_counts); })
       .def("by_target",
-           [](Scoring& own, Merge& merge, LinkLexicon& lexicon, size_t bytes) {
-             require(merge.values().size() == 1 + own.extras, "the runs have another width");
-             TargetPass pass(lexicon, own.totals, own.extras);
-             while (!merge.done() && own.by_source.bytes() < bytes) pass.step(merge, own.by_source);
-             return to_bytes(own.by_source.run());
+           [](Scoring& self, Merge& merge, LinkLexicon& lexicon, size_t bytes) {
+             require(merge.values().size() == 1 + self.extras, "the runs have another width");
+             TargetPass pass(lexicon, self.totals, self.extras);
+             while (!merge.done() && self.by_source.bytes() < bytes) pass.step(merge, self.by_source);
+             return to_bytes(self.by_source.run());
            })
       .def("by_source",
-           [](Scoring& own, Merge& merge, size_t rules) {
-             require(merge.values().size() == own.by_source.width(), "the runs have another width");
-             std::vector<double> rows = own.second.step(merge, rules);
-             return to_numpy(std::move(rows), {own.second.block.size(), kStatistics + own.extras});
+           [](Scoring& self, Merge& merge, size_t rules) {
+             require(merge.values().size() == self.by_source.width(), "the runs have another width");
+             std::vector<double> rows = self.source_pass.step(merge, rules);
+             return to_numpy(std::move(rows), {self.source_pass.block.size(), kStatistics + self.extras});
            })
-      .def("write", [](Scoring& own, TableWriter& writer, In<float, 2> values, In<int64_t> rules) {
+      .def("write", [](Scoring& self, TableWriter& writer, In<float, 2> values, In<int64_t> rules) {
         require(values.shape(0) == rules.size() && values.shape(1) == writer.columns(), "give a row for each rule");
-        require_below(rules, own.second.block.size(), "a rule is not in the block");
+        require_below(rules, self.source_pass.block.size(), "a rule is not in the block");
         require(std::is_sorted(rules.data(), rules.data() + rules.size()), "the rules must keep their order");
         for (size_t i = 0; i < rules.size(); ++i)
-          writer.add(RuleKey::of_source(own.second.block.key(rules.data()[i])), values.data() + i * writer.columns());
+          writer.add(RuleKey::of_source(self.source_pass.block.key(rules(i))), values.data() + i * writer.columns());
       });
 }
 
@@ -163,16 +157,17 @@ void bind_tables(nb::module_& m) {
   nb::class_<Importing>(m, "Importing")
       .def(nb::init<size_t>())
       .def("add",
-           [](Importing& own, std::string_view lhs, const Tokens& source, const Tokens& target,
+           [](Importing& self, std::string_view lhs, const Tokens& source, const Tokens& target,
               const TokenLinks& links, const std::vector<float>& values) {
-             require(values.size() == own.records.width(), "a rule has another number of values than the first");
+             require(values.size() == self.records.width(), "a rule has another number of values than the first");
              char rank[6];
-             for (int i = 0; i < 6; ++i) rank[i] = char(0x80 | (own.count >> 7 * (5 - i) & 0x7f));
-             own.speller(lhs, source, target, links).by_source(own.key, {rank, 6});
-             own.records.add(own.key, values.data()), ++own.count;
-             return own.records.bytes();
+             for (int i = 0; i < 6; ++i) rank[i] = char(0x80 | (self.count >> 7 * (5 - i) & 0x7f));
+             self.speller(lhs, source, target, links).by_source(self.key, {rank, 6});
+             self.records.add(self.key, values.data());
+             ++self.count;
+             return self.records.bytes();
            })
-      .def("run", [](Importing& own) { return to_bytes(own.records.run()); });
+      .def("run", [](Importing& self) { return to_bytes(self.records.run()); });
 
   nb::class_<TableWriter>(m, "TableWriter")
       .def(nb::init<const std::vector<std::string>&>())
@@ -195,7 +190,7 @@ void bind_tables(nb::module_& m) {
   m.def("describe", [](In<uint8_t> data) {
     const RuleTable table(data);
     if (size_t(std::count(table.names().begin(), table.names().end(), '\n')) != table.columns()) throw Damaged();
-    return nb::make_tuple(table.size(), to_str(table.names()));
+    return nb::make_tuple(table.size(), lenient_str(table.names()));
   });
 }
 

@@ -23,7 +23,7 @@ class RuleCounts {
   }
 
   // What build_table takes. The counts start again from nothing.
-  std::string run() { return records_.run(); }
+  nb::bytes run() { return to_bytes(records_.run()); }
 
  private:
   Records records_;

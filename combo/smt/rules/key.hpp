@@ -2,8 +2,6 @@
 #pragma once
 
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "combo/smt/rules/table.hpp"
 
@@ -16,7 +14,10 @@ using TokenLinks = std::vector<std::pair<int, int>>;  // (source place, target p
 inline void split_tokens(std::string_view field, Tokens& tokens) {
   tokens.clear();
   for (size_t start = 0, at = 0; at < field.size(); ++at)
-    if (field[at] == '\1') tokens.push_back(field.substr(start, at - start)), start = at + 1;
+    if (field[at] == '\1') {
+      tokens.push_back(field.substr(start, at - start));
+      start = at + 1;
+    }
 }
 
 struct RuleKey {
@@ -33,16 +34,16 @@ struct RuleKey {
   }
 
   static RuleKey of_target(std::string_view key) {
-    RuleKey own;
-    for (auto* field : {&own.target, &own.source, &own.labels, &own.order, &own.lhs, &own.links}) *field = take(key);
-    return own;
+    RuleKey rule;
+    for (auto* field : {&rule.target, &rule.source, &rule.labels, &rule.order, &rule.lhs, &rule.links}) *field = take(key);
+    return rule;
   }
   static RuleKey of_source(std::string_view key) {
-    RuleKey own;
+    RuleKey rule;
     std::string_view rank;
-    for (auto* field : {&own.source, &own.labels, &rank, &own.target, &own.order, &own.lhs, &own.links})
+    for (auto* field : {&rule.source, &rule.labels, &rank, &rule.target, &rule.order, &rule.lhs, &rule.links})
       *field = take(key);
-    return own;
+    return rule;
   }
 
   size_t link_count() const { return links.size() / 2; }
@@ -55,7 +56,7 @@ struct RuleKey {
   }
   static std::string_view take(std::string_view& key) {
     const size_t end = key.find('\0');
-    if (end == key.npos) throw std::invalid_argument("a record is not a rule");
+    require(end != key.npos, "a record is not a rule");
     const std::string_view field = key.substr(0, end);
     key.remove_prefix(end + 1);
     return field;
@@ -68,42 +69,55 @@ class RuleSpeller {
   // `lhs` is a plain label. A gap's label is taken from the source side.
   template <class Source, class Target>
   RuleKey operator()(std::string_view lhs, const Source& source, const Target& target, const TokenLinks& links) {
-    check(source.size() && source.size() <= kMostRuleSymbols && target.size() <= kMostRuleSymbols,
+    require(source.size() && source.size() <= kMostRuleSymbols && target.size() <= kMostRuleSymbols,
           "a rule must have a source, and at most 250 symbols on a side");
     for (auto* field : {&source_, &target_, &labels_, &order_, &lhs_, &links_}) field->clear();
-    sorted_.assign(links.begin(), links.end());
-    if (!std::is_sorted(sorted_.begin(), sorted_.end())) std::sort(sorted_.begin(), sorted_.end());
-    sorted_.erase(std::unique(sorted_.begin(), sorted_.end()), sorted_.end());
-    partners_.assign(target.size(), 0);
-    const char* unpaired = "each gap of a rule must be linked to one gap of the other side, and to nothing else";
-    size_t paired = 0, gaps = 0;
-    int last = -1;
-    for (auto [from, to] : sorted_) {
-      check(size_t(from) < source.size() && size_t(to) < target.size(), "a link points outside its rule");
-      check(is_gap(source[from]) == is_gap(target[to]), unpaired);
-      if (is_gap(source[from])) check(std::exchange(last, from) != from && !partners_[to], unpaired), partners_[to] = ++paired;
-      links_ += char(from + 1), links_ += char(to + 1);
-    }
+    const size_t paired = spell_links(source, target, links);
+    size_t gaps = 0;
     for (std::string_view token : source) {
-      if (is_gap(token)) add(labels_, token), ++gaps;
-      add(source_, is_gap(token) ? token.substr(0, 1) : token);
+      add(source_, bare(token));
+      if (!is_gap(token)) continue;
+      add(labels_, token);
+      ++gaps;
     }
     for (size_t i = 0; i < target.size(); ++i) {
-      const std::string_view token = target[i];
-      if (is_gap(token)) check(partners_[i], unpaired), order_ += char(partners_[i]);
-      add(target_, is_gap(token) ? token.substr(0, 1) : token);
+      require(!is_gap(target[i]) || partners_[i], kUnpaired);
+      if (partners_[i]) order_ += char(partners_[i]);
+      add(target_, bare(target[i]));
     }
-    check(paired == gaps, unpaired);
-    lhs_ += kGap, add(lhs_, lhs), lhs_.pop_back();
+    require(paired == gaps, kUnpaired);
+    add(lhs_ += kGap, lhs);
+    lhs_.pop_back();
     return {source_, target_, labels_, order_, lhs_, links_};
   }
 
  private:
-  static void check(bool condition, const char* message) {
-    if (!condition) throw std::invalid_argument(message);
+  static constexpr char kUnpaired[] =
+      "each gap of a rule must be linked to one gap of the other side, and to nothing else";
+
+  // Also sets partners_. Returns the number of links between gaps.
+  template <class Source, class Target>
+  size_t spell_links(const Source& source, const Target& target, const TokenLinks& links) {
+    sorted_.assign(links.begin(), links.end());
+    if (!std::is_sorted(sorted_.begin(), sorted_.end())) std::sort(sorted_.begin(), sorted_.end());
+    sorted_.erase(std::unique(sorted_.begin(), sorted_.end()), sorted_.end());
+    partners_.assign(target.size(), 0);
+    size_t paired = 0;
+    int last_gap = -1;
+    for (auto [from, to] : sorted_) {
+      require(size_t(from) < source.size() && size_t(to) < target.size(), "a link points outside its rule");
+      require(is_gap(source[from]) == is_gap(target[to]), kUnpaired);
+      links_ += char(from + 1), links_ += char(to + 1);
+      if (!is_gap(source[from])) continue;
+      require(std::exchange(last_gap, from) != from && !partners_[to], kUnpaired);
+      partners_[to] = ++paired;
+    }
+    return paired;
   }
+
+  static std::string_view bare(std::string_view token) { return is_gap(token) ? token.substr(0, 1) : token; }
   static void add(std::string& field, std::string_view token) {
-    for (unsigned char byte : token) check(byte > 1, "a token holds a control character");
+    for (unsigned char byte : token) require(byte > 1, "a token holds a control character");
     field.append(token).push_back('\1');
   }
 

@@ -16,15 +16,14 @@ class LinkLexicon {
   void count(const Tokens& source, const Tokens& target, const TokenLinks& links) {
     std::vector<char> linked(source.size() + target.size());
     for (auto [from, to] : links) {
-      if (size_t(from) >= source.size() || size_t(to) >= target.size())
-        throw std::invalid_argument("a link points outside its sentence");
+      require(size_t(from) < source.size() && size_t(to) < target.size(), "a link points outside its sentence");
       linked[from] = linked[source.size() + to] = true;
-      count(source[from], target[to]);
+      count_pair(source[from], target[to]);
     }
     for (size_t i = 0; i < source.size(); ++i)
-      if (!linked[i]) count(source[i], "");
+      if (!linked[i]) count_pair(source[i], "");
     for (size_t i = 0; i < target.size(); ++i)
-      if (!linked[source.size() + i]) count("", target[i]);
+      if (!linked[source.size() + i]) count_pair("", target[i]);
   }
 
   // In place of counting: p(target | source), or with `backward` p(source | target).
@@ -57,7 +56,8 @@ class LinkLexicon {
     for (size_t i = 0; i < rule.link_count(); ++i) {
       const RuleLink link = rule.link(i);
       auto& [sum, count] = sums_.at(backward ? link.source : link.target);
-      sum += probability(source.at(link.source), target.at(link.target), backward), ++count;
+      sum += probability(source.at(link.source), target.at(link.target), backward);
+      ++count;
     }
     double product = 1;
     for (size_t i = 0; i < produced.size(); ++i)
@@ -73,7 +73,7 @@ class LinkLexicon {
     return ids;
   }
 
-  void count(std::string_view source, std::string_view target) {
+  void count_pair(std::string_view source, std::string_view target) {
     const std::array<uint32_t, 2> ids = add(source, target);
     auto& counts = pairs_[pair_key(ids[0], ids[1])];
     for (int side : {0, 1}) ++counts[side], ++totals_[ids[side]][side];

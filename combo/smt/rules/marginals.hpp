@@ -27,7 +27,6 @@ class Marginal {
     sums_.resize(keys_.size());
     sums_[owners_.back()] += count;
   }
-  size_t distinct() const { return sums_.size(); }
   double operator[](size_t rule) const { return sums_[owners_[rule]]; }
 
  private:
@@ -63,6 +62,13 @@ struct Totals {
   Interner labels;
   std::vector<double> by_label;
   std::vector<double> count_of_counts = std::vector<double>(kHighestCount + 1);
+
+  void add(std::string_view lhs, double count) {
+    const uint32_t label = labels.add(lhs);
+    by_label.resize(labels.size());
+    by_label[label] += count;
+    if (count >= 0) ++count_of_counts[size_t(std::min<double>(std::ceil(count - 1e-5), kHighestCount))];
+  }
 };
 
 class TargetPass {
@@ -72,31 +78,33 @@ class TargetPass {
 
   // Takes the rules of one target pattern. A rule's instances become one record, with its most frequent links.
   void step(Merge& merge, Records& out) {
-    group_.clear(), group_.extend(merge);
-    gather();
+    group_.clear();
+    group_.extend(merge);
+    choose_links();
     double total = 0;
     labelled_.clear(), with_lhs_.clear();
     for (size_t i = 0; i < rules_.size(); ++i) {
       const RuleKey& rule = rules_[i].forward;
       const double count = sums_[i * width_];
-      split_tokens(rule.labels, tokens_), labels_.clear();
+      split_tokens(rule.labels, tokens_);
+      labels_.clear();
       for (uint8_t partner : rule.order) labels_.append(tokens_.at(partner - 1));
-      labelled_.add({labels_}, count), with_lhs_.add({labels_, rule.lhs}, count), total += count;
-      const uint32_t label = totals_.labels.add(rule.lhs);
-      totals_.by_label.resize(totals_.labels.size());
-      totals_.by_label[label] += count;
-      if (count >= 0) ++totals_.count_of_counts[size_t(std::min<double>(std::ceil(count - 1e-5), Totals::kHighestCount))];
+      labelled_.add({labels_}, count), with_lhs_.add({labels_, rule.lhs}, count);
+      total += count;
+      totals_.add(rule.lhs, count);
     }
     lexicon_.number(rules_[0].forward.target, target_);
     for (size_t i = 0; i < rules_.size(); ++i) {
       const auto& [forward, backward] = rules_[i];
       lexicon_.number(forward.source, source_);
-      values_[kCount] = sums_[i * width_], values_[kTarget] = labelled_[i], values_[kLhsTarget] = with_lhs_[i];
-      values_[kBareTarget] = total, values_[kTargetTypes] = rules_.size();
+      values_[kCount] = sums_[i * width_];
+      values_[kTarget] = labelled_[i], values_[kLhsTarget] = with_lhs_[i], values_[kBareTarget] = total;
+      values_[kTargetTypes] = rules_.size();
       values_[kLogForward] = std::log(std::max(lexicon_.weight(source_, target_, forward, false), 1e-300));
       values_[kLogBackward] = std::log(std::max(lexicon_.weight(source_, target_, backward, true), 1e-300));
       std::copy_n(sums_.begin() + i * width_ + 1, width_ - 1, values_.begin() + kSource);
-      forward.by_source(key_), out.add(key_, values_.data());
+      forward.by_source(key_);
+      out.add(key_, values_.data());
     }
   }
 
@@ -105,19 +113,23 @@ class TargetPass {
     RuleKey forward, backward;  // they differ only where two sets of links are equally frequent
   };
 
-  void gather() {
+  void choose_links() {
     rules_.clear(), sums_.clear();
     std::string_view identity;
     double most = 0;
     for (size_t i = 0; i < group_.size(); ++i) {
       const RuleKey rule = RuleKey::of_target(group_.key(i));
-      const std::string_view own = group_.key(i).substr(0, rule.links.data() - group_.key(i).data());
+      const std::string_view without_links = group_.key(i).substr(0, rule.links.data() - group_.key(i).data());
       const double* values = &group_.values[i * width_];
-      if (own != identity) identity = own, most = -1, rules_.emplace_back(), sums_.resize(sums_.size() + width_);
+      if (std::exchange(identity, without_links) != without_links) {
+        rules_.emplace_back(), sums_.resize(sums_.size() + width_);
+        most = -1;
+      }
       for (size_t k = 0; k < width_; ++k) sums_[sums_.size() - width_ + k] += values[k];
       Linked& best = rules_.back();
       if (values[0] > most) {
-        most = values[0], best = {rule, rule};
+        most = values[0];
+        best = {rule, rule};
       } else if (values[0] == most) {  // broken as Moses breaks it
         if (by_word(rule, false) > by_word(best.forward, false)) best.forward = rule;
         if (by_word(rule, true) > by_word(best.backward, true)) best.backward = rule;
@@ -187,9 +199,11 @@ class SourcePass {
       const double* values = &block.values[(first + i) * width];
       std::copy_n(values, size_t{kSource}, row), std::copy_n(values + kSource, extras_, row + kStatistics);
       row[kSource] = labelled_[i], row[kLhsSource] = with_lhs_[i], row[kBareSource] = total;
-      row[kSourceTypes] = rules_.size(), row[kPair] = pair_[i], row[kBarePair] = bare_pair_[i];
+      row[kSourceTypes] = rules_.size();
+      row[kPair] = pair_[i], row[kBarePair] = bare_pair_[i];
       row[kLhs] = totals_.by_label.at(totals_.labels.find(rule.lhs));
-      row[kGaps] = rule.order.size(), row[kSwapped] = !std::is_sorted(rule.order.begin(), rule.order.end());
+      row[kGaps] = rule.order.size();
+      row[kSwapped] = !std::is_sorted(rule.order.begin(), rule.order.end());
       row[kSourceWords] = std::count(rule.source.begin(), rule.source.end(), '\1') - row[kGaps];
       row[kTargetWords] = std::count(rule.target.begin(), rule.target.end(), '\1') - row[kGaps];
       row[kPattern] = pattern;

@@ -2,13 +2,11 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
 #include <cstring>
 #include <functional>
-#include <stdexcept>
 #include <string>
-#include <string_view>
-#include <vector>
+
+#include "combo/base/native/arrays.hpp"
 
 namespace combo {
 
@@ -126,7 +124,8 @@ class Merge {
   size_t consumed() const { return consumed_; }
 
   void advance() {
-    if ((done_ = heap_.empty())) return;
+    done_ = heap_.empty();
+    if (done_) return;
     key_ = heap_[0]->key;
     std::fill(values_.begin(), values_.end(), 0.0);
     do {
@@ -134,7 +133,10 @@ class Merge {
       for (size_t k = 0; k < values_.size(); ++k) values_[k] += record_value(run.key.data() + key_.size(), k);
       const size_t size = 4 + key_.size() + 4 * values_.size();
       run.at += size, consumed_ += size;
-      if (!load(run)) heap_[0] = heap_.back(), heap_.pop_back();
+      if (!load(run)) {
+        heap_[0] = heap_.back();
+        heap_.pop_back();
+      }
       sink(0);
     } while (!heap_.empty() && heap_[0]->key == key_);
   }
@@ -159,10 +161,10 @@ class Merge {
 
   void fill(Run& run, size_t wanted) {
     if (run.buffer.size() - run.at >= wanted) return;
-    run.buffer.erase(0, run.at), run.at = 0;
+    run.buffer.erase(0, std::exchange(run.at, 0));
     const size_t stop = std::min(run.end, run.next + std::max(chunk_, wanted));
-    read_(run.next, stop, run.buffer), run.next = stop;
-    if (run.buffer.size() < wanted) throw std::invalid_argument("a run of records is cut short");
+    read_(std::exchange(run.next, stop), stop, run.buffer);
+    require(run.buffer.size() >= wanted, "a run of records is cut short");
   }
 
   static bool before(const Run* one, const Run* other) {

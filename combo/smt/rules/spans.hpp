@@ -14,8 +14,7 @@ class AlignedPair {
   AlignedPair(size_t source_size, size_t target_size, const TokenLinks& links)
       : of_source_(source_size), of_target_(target_size) {
     for (auto [source, target] : links) {
-      if (size_t(source) >= source_size || size_t(target) >= target_size)
-        throw std::invalid_argument("a link points outside its sentence");
+      require(size_t(source) < source_size && size_t(target) < target_size, "a link points outside its sentence");
       of_source_[source].push_back(target), of_target_[target].push_back(source);
     }
     for (auto* side : {&of_source_, &of_target_})
@@ -47,9 +46,11 @@ class AlignedPair {
         else if (tight)
           continue;
         if (high - low > longest) break;
-        if (high <= low || !stays_within(low, high, start, end)) continue;
-        for (int from = low; from == low || (!tight && from >= 0 && high - from <= longest && is_free(from)); --from)
-          for (int to = high; to == high || (!tight && to <= source_size() && to - from <= longest && is_free(to - 1)); ++to)
+        if (high <= low || !is_consistent(low, high, start, end)) continue;
+        // The source span may also take in unaligned words on either side.
+        const int limit = tight ? high - low : longest;
+        for (int from = low; from == low || (high - from <= limit && is_unaligned(from)); --from)
+          for (int to = high; to == high || (to - from <= limit && is_unaligned(to - 1)); ++to)
             found.push_back({from, to, start, end});
       }
     }
@@ -57,9 +58,9 @@ class AlignedPair {
   }
 
  private:
-  bool is_free(int source) const { return of_source_[source].empty(); }
+  bool is_unaligned(int source) const { return source >= 0 && source < source_size() && of_source_[source].empty(); }
 
-  bool stays_within(int low, int high, int start, int end) const {
+  bool is_consistent(int low, int high, int start, int end) const {
     return std::all_of(of_source_.begin() + low, of_source_.begin() + high, [&](const std::vector<int>& linked) {
       return linked.empty() || (linked.front() >= start && linked.back() < end);
     });

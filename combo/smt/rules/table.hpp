@@ -7,6 +7,7 @@
 
 #include <cstring>
 
+#include "combo/base/native/arrays.hpp"
 #include "combo/base/native/hash_table.hpp"
 #include "combo/core/graph/hypergraph.hpp"
 
@@ -47,31 +48,21 @@ class RuleTable {
     Span<RuleLink> links;  // sorted; each gap has one, to its partner
   };
 
+  // A node's rules, which are read as a loop reaches them. It is its own iterator.
   class Rules {
    public:
-    class Iterator {
-     public:
-      Iterator(const RuleTable* table, size_t at, uint32_t left) : table_(table), at_(at), left_(left) { load(); }
-      const Rule& operator*() const { return rule_; }
-      bool operator!=(const Iterator& other) const { return left_ != other.left_; }
-      void operator++() { --left_, load(); }
+    Rules(const RuleTable* table, size_t at, uint32_t count) : table_(table), next_(at), left_(count) {}
+    size_t size() const { return left_; }
+    Rules begin() const { return *this; }
+    Rules end() const { return {table_, 0, 0}; }
+    bool operator!=(const Rules& other) const { return left_ != other.left_; }
+    Rule operator*() { return table_->read(next_); }  // once for each ++, as in a range-based loop
+    void operator++() { --left_; }
 
-     private:
-      void load() {
-        if (left_) rule_ = table_->read(at_);
-      }
-      const RuleTable* table_;
-      size_t at_;
-      uint32_t left_;
-      Rule rule_{};
-    };
-    Iterator begin() const { return {table, at, count}; }
-    Iterator end() const { return {table, at, 0}; }
-    size_t size() const { return count; }
-
-    const RuleTable* table;
-    size_t at;
-    uint32_t count;
+   private:
+    const RuleTable* table_;
+    size_t next_;
+    uint32_t left_;
   };
 
   // From anything with data() and size() in bytes, which must outlive the view.
@@ -81,6 +72,7 @@ class RuleTable {
     std::memcpy(&header_, words(0, sizeof(Header) / 4), sizeof(Header));
     if (std::memcmp(header_.magic, kMagic, 8) || header_.words != size_ || !header_.symbols || header_.rules > size_)
       throw Damaged();
+    if (header_.root >= size_) throw Damaged();
     offsets_ = words(header_.vocabulary, 2 * size_t{header_.symbols} + 1);
     sorted_ = offsets_ + header_.symbols + 1;
     letters_ = offsets_[header_.symbols];
@@ -120,7 +112,9 @@ class RuleTable {
     return {first, first + count};
   }
 
+  // kNone if there is none, and so also if the node or the symbol is kNone.
   Node child(Node node, Symbol symbol) const {
+    if (node == kNone || symbol == kNone) return kNone;
     const Span<Child> all = children(node);
     const Child* found =
         std::partition_point(all.begin(), all.end(), [&](const Child& each) { return each.symbol < symbol; });

@@ -53,7 +53,8 @@ class TableWriter {
     put(sorted.data(), 4 * sorted.size());
     put(symbols_.text().data(), symbols_.text().size());
     header.names = place();
-    out_.push_back(names_.size()), put(names_.data(), names_.size());
+    out_.push_back(names_.size());
+    put(names_.data(), names_.size());
     header.words = place();
     return header;
   }
@@ -80,14 +81,15 @@ class TableWriter {
     split_tokens(source_, tokens_), split_tokens(labels_, label_tokens_);
     tokens_.insert(tokens_.end(), label_tokens_.begin(), label_tokens_.end());
     size_t shared = 0;
-    while (shared < depth_ && shared < tokens_.size() && symbols_[open_[shared + 1].symbol] == tokens_[shared]) ++shared;
+    while (shared < std::min(depth_, tokens_.size()) && symbols_[open_[shared + 1].symbol] == tokens_[shared]) ++shared;
     close_below(shared);
     if (open_.size() <= tokens_.size()) open_.resize(tokens_.size() + 1);
     for (; depth_ < tokens_.size(); ++depth_) open_[depth_ + 1].symbol = symbols_.add(tokens_[depth_]);
   }
 
   void close_below(size_t depth) {
-    for (; depth_ > depth; --depth_) open_[depth_ - 1].children.push_back({open_[depth_].symbol, write(open_[depth_])});
+    for (; depth_ > depth; --depth_)
+      open_[depth_ - 1].children.push_back({open_[depth_].symbol, write(open_[depth_])});
   }
 
   uint32_t write(Open& node) {
@@ -95,11 +97,14 @@ class TableWriter {
     std::sort(node.children.begin(), node.children.end(), [](auto a, auto b) { return a.symbol < b.symbol; });
     out_.insert(out_.end(), {uint32_t(node.children.size()), node.rules, node.first_rule});
     put(node.children.data(), 8 * node.children.size());
-    node.children.clear(), node.rules = node.first_rule = 0;
+    node.children.clear();
+    node.rules = node.first_rule = 0;
     return at;
   }
 
-  size_t columns_, depth_ = 0, taken_ = 0;
+  size_t columns_;
+  size_t depth_ = 0;  // of the open path
+  size_t taken_ = 0;  // 32-bit words that take() has handed out
   uint64_t rules_ = 0;
   std::vector<Open> open_;
   std::vector<uint32_t> out_;

@@ -1,28 +1,26 @@
 // See _models.pyi.
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/optional.h>
-
-#include "plugins/combo_plugins/aligners/chain.hpp"
 #include "plugins/combo_plugins/aligners/fertility.hpp"
+#include "plugins/combo_plugins/aligners/hmm.hpp"
 #include "plugins/combo_plugins/aligners/positional.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
-// The chain, run again after fertility has had its say. The score is the chain's own.
-struct Hmm {
-  Chain chain;
+// The HMM, run again after fertility has reweighed the links. The score is that of the first run.
+struct FertilityHmm {
+  Hmm hmm;
   std::optional<Fertility> fertility;
 
-  Hmm(const In<float, 2>& jumps, float null, const std::optional<In<float, 3>>& factors) : chain(jumps, null) {
+  FertilityHmm(const In<float, 2>& jumps, float null, const std::optional<In<float, 3>>& factors) : hmm(jumps, null) {
     if (factors) fertility.emplace(*factors);
   }
 
-  double infer(Direction& one, PairTable* counts) {
-    const double score = chain.infer(one, fertility ? nullptr : counts);
-    if (fertility) fertility->reweigh(one), chain.infer(one, counts);
+  double infer(Direction& direction, PairTable* counts) {
+    if (!fertility) return hmm.infer(direction, counts);
+    const double score = hmm.infer(direction, nullptr);
+    fertility->reweigh(direction);
+    hmm.infer(direction, counts);
     return score;
   }
 };
@@ -35,9 +33,9 @@ nb::tuple count(Model& model, const PairTable& lexicon, int32_t known, const Pai
   vectorised([&] {
     for (size_t pair = 0; pair < pairs.size(); ++pair) {
       if (!grid.load(pairs.sentence(pair, 0), pairs.sentence(pair, 1))) continue;
-      for (Direction& one : grid.directions) {
-        model.infer(one, &positions);
-        if constexpr (std::is_same_v<Model, Hmm>) Fertility::count(one, fertilities);
+      for (Direction& direction : grid.directions) {
+        model.infer(direction, &positions);
+        if constexpr (std::is_same_v<Model, FertilityHmm>) Fertility::count(direction, fertilities);
       }
       if (agree) grid.agree();
       grid.count(words);
@@ -47,8 +45,9 @@ nb::tuple count(Model& model, const PairTable& lexicon, int32_t known, const Pai
 }
 
 // The given word with the highest posterior, the first of equals, or -1 if that is below `least`.
-int32_t choose(const Direction& one, size_t j, float least) {
-  const float *row = &one.posteriors[one.at(0, j)], *best = std::max_element(row, row + one.given.size);
+int32_t choose(const Direction& direction, size_t j, float least) {
+  const float* row = &direction.posteriors[direction.at(0, j)];
+  const float* best = std::max_element(row, row + direction.given.size);
   return *best < least ? -1 : static_cast<int32_t>(best - row);
 }
 
@@ -62,11 +61,12 @@ nb::tuple force(Model& model, const PairTable& lexicon, int32_t known, const Pai
   vectorised([&] {
     for (size_t pair = 0; pair < pairs.size(); ++pair) {
       const bool filled = grid.load(pairs.sentence(pair, 0), pairs.sentence(pair, 1));
-      for (Direction& one : grid.directions) scores[2 * pair + one.index] = filled ? model.infer(one, nullptr) : 0;
+      if (filled)
+        for (Direction& each : grid.directions) scores[2 * pair + each.index] = model.infer(each, nullptr);
       if (agreement) grid.agree();
-      for (const Direction& one : grid.directions)
-        for (size_t j = 0; j < one.emitted.size; ++j)
-          choices[one.index].push_back(filled ? choose(one, j, agreement ? *agreement : one.null_posterior(j)) : -1);
+      for (const Direction& each : grid.directions)
+        for (size_t j = 0; j < each.emitted.size; ++j)
+          choices[each.index].push_back(filled ? choose(each, j, agreement ? *agreement : each.null_posterior(j)) : -1);
     }
   });
   return nb::make_tuple(to_numpy(std::move(choices[0])), to_numpy(std::move(choices[1])),
@@ -86,6 +86,7 @@ NB_MODULE(_models, m) {
   m.attr("JUMPS") = kJumps;
   m.attr("FERTILITIES") = kFertilities;
   bind<Positional>(m, "Positional").def(nb::init<Both, std::optional<float>>(), "tensions"_a, "null"_a.none());
-  bind<Hmm>(m, "Chain").def(nb::init<const In<float, 2>&, float, const std::optional<In<float, 3>>&>(), "jumps"_a,
-                            "null"_a, "factors"_a.none());
+  bind<FertilityHmm>(m, "Chain")
+      .def(nb::init<const In<float, 2>&, float, const std::optional<In<float, 3>>&>(), "jumps"_a, "null"_a,
+           "factors"_a.none());
 }

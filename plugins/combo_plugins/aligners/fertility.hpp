@@ -7,8 +7,8 @@ namespace combo {
 
 constexpr size_t kFertilities = 5;  // the last stands for itself and all above
 
-// A factor on each given word's fertility would make the chain intractable, so the two exchange one round of
-// belief propagation: the chain's posteriors, taken as independent, tell how much each link is still wanted.
+// A factor on each given word's fertility would make the HMM intractable, so the two exchange one round of
+// belief propagation: the HMM's posteriors, taken as independent, tell how much each link is still wanted.
 class Fertility {
  public:
   // factors[word, direction, fertility]. Unknown words take NULL's.
@@ -18,65 +18,65 @@ class Fertility {
   }
 
   // Multiplies each link's weight by the expected factor with the link over that without it.
-  void reweigh(Direction& one) {
-    spreads_.resize(one.emitted.size);
-    for (size_t start = 0; start < one.width; start += kLanes) {
-      spread(one, start, spreads_.data());
-      Block ahead;  // the expected factor, for each fertility that the words up to j may have brought
+  void reweigh(Direction& direction) {
+    prefixes_.resize(direction.emitted.size);
+    for (size_t start = 0; start < direction.width; start += kLanes) {
+      distribution(direction, start, prefixes_.data());
+      Distribution ahead;  // the expected factor, for each fertility that the words up to j may have brought
       for (size_t lane = 0; lane < kLanes; ++lane) {
-        const size_t i = start + lane - 1, word = i < one.given.size ? one.given[i] : kNull;
+        const size_t i = start + lane - 1, word = i < direction.given.size ? direction.given[i] : kNull;
         for (size_t k = 0; k < kFertilities; ++k)
-          ahead[k][lane] = factors_(word < factors_.shape(0) ? word : kNull, one.index, k);
+          ahead[k][lane] = factors_(word < factors_.shape(0) ? word : kNull, direction.index, k);
       }
-      for (size_t j = one.emitted.size; j--;) {
-        const Lanes linked = chances(one, j, start);
+      for (size_t j = direction.emitted.size; j--;) {
+        const Lanes linked = posteriors(direction, j, start);
         Lanes with{}, without{};
         for (size_t k = 0; k < kFertilities; ++k) {
-          const Lanes more = ahead[std::min(k + 1, kFertilities - 1)], so_far = spreads_[j][k];
+          const Lanes more = ahead[std::min(k + 1, kFertilities - 1)], so_far = prefixes_[j][k];
 #pragma GCC unroll 1  // or GCC unrolls the loop before it can be vectorised
           for (size_t lane = 0; lane < kLanes; ++lane) {
             with[lane] += so_far[lane] * more[lane], without[lane] += so_far[lane] * ahead[k][lane];
             ahead[k][lane] += linked[lane] * (more[lane] - ahead[k][lane]);
           }
         }
-        float* weights = &one.weights[j * one.width + start];
+        float* weights = &direction.weights[j * direction.width + start];
         for (size_t lane = 0; lane < kLanes; ++lane) weights[lane] *= with[lane] / without[lane];
       }
     }
   }
 
   // Adds each given word's distribution of fertility to the cells (word, fertility).
-  static void count(const Direction& one, PairTable& counts) {
-    for (size_t start = 0; start < one.width; start += kLanes) {
-      const Block all = spread(one, start, nullptr);
+  static void count(const Direction& direction, PairTable& counts) {
+    for (size_t start = 0; start < direction.width; start += kLanes) {
+      const Distribution all = distribution(direction, start, nullptr);
       for (size_t lane = 0; lane < kLanes; ++lane) {
         const size_t i = start + lane - 1;
-        for (size_t k = 0; k < kFertilities && i < one.given.size; ++k)
-          if (const float chance = all[k][lane]; chance > kNegligible)
-            counts.add(one.given[i], k, one.index, chance);
+        for (size_t k = 0; k < kFertilities && i < direction.given.size; ++k)
+          if (const float posterior = all[k][lane]; posterior > kNegligible)
+            counts.add(direction.given[i], k, direction.index, posterior);
       }
     }
   }
 
  private:
-  using Block = std::array<Lanes, kFertilities>;
+  using Distribution = std::array<Lanes, kFertilities>;
   static constexpr float kNegligible = 1e-3f;
 
   // Kept off 0, where products turn subnormal and slow, and off 1, which rounding may have passed.
-  static Lanes chances(const Direction& one, size_t j, size_t start) {
+  static Lanes posteriors(const Direction& direction, size_t j, size_t start) {
     Lanes lanes;
     for (size_t lane = 0; lane < kLanes; ++lane)
-      lanes[lane] = one.posteriors[j * one.width + start + lane] * 0.9999f + 1e-7f;
+      lanes[lane] = direction.posteriors[j * direction.width + start + lane] * 0.9999f + 1e-7f;
     return lanes;
   }
 
-  // The distribution of fertility for a block of given words. steps[j] gets that from the first j emitted words.
-  static Block spread(const Direction& one, size_t start, Block* steps) {
-    Block block{};
+  // The distribution of fertility for a block of given words. prefixes[j] is that from the first j emitted words.
+  static Distribution distribution(const Direction& direction, size_t start, Distribution* prefixes) {
+    Distribution block{};
     block[0].fill(1);
-    for (size_t j = 0; j < one.emitted.size; ++j) {
-      if (steps) steps[j] = block;
-      const Lanes linked = chances(one, j, start);
+    for (size_t j = 0; j < direction.emitted.size; ++j) {
+      if (prefixes) prefixes[j] = block;
+      const Lanes linked = posteriors(direction, j, start);
       for (size_t k = kFertilities - 1; k--;) {
 #pragma GCC unroll 1
         for (size_t lane = 0; lane < kLanes; ++lane) {
@@ -89,7 +89,7 @@ class Fertility {
   }
 
   In<float, 3> factors_;
-  std::vector<Block> spreads_;
+  std::vector<Distribution> prefixes_;
 };
 
 }  // namespace combo

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "combo/models/align/pairs.hpp"
 #include "combo/models/align/table.hpp"
 
 namespace combo {
@@ -53,7 +52,8 @@ struct Direction {
   std::vector<float> posteriors;  // set by a model; what a row lacks of 1 is NULL's
 
   void reset(int direction, Sentence given_words, Sentence emitted_words) {
-    index = direction, given = given_words, emitted = emitted_words;
+    index = direction;
+    given = given_words, emitted = emitted_words;
     width = (given.size + 2 + kLanes - 1) / kLanes * kLanes;
     zero(weights, emitted.size * width), zero(posteriors, emitted.size * width);
     null_weights.resize(emitted.size);
@@ -120,7 +120,8 @@ class Grid {
   }
 
  private:
-  static constexpr float kFloor = 1e-9f, kNegligible = 0.01f;
+  static constexpr float kFloor = 1e-9f;
+  static constexpr float kNegligible = 0.01f;
   // An unknown word may translate as anything, and most likely as itself.
   static constexpr float kUnknown = 1e-4f, kCopied = 1e-2f;
 

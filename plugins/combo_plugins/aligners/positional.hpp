@@ -17,9 +17,10 @@ class Positional {
   }
 
   // Sets the posteriors and returns the log-probability of the emitted words.
-  double infer(Direction& one, PairTable* moments) {
-    const size_t n = one.given.size, m = one.emitted.size;
-    const float tension = tensions_[one.index], null = null_.value_or(1.0f / (n + 1));
+  double infer(Direction& direction, PairTable* moments) {
+    const size_t n = direction.given.size, m = direction.emitted.size;
+    const float tension = tensions_[direction.index];
+    const float null = null_.value_or(1.0f / (n + 1));
     places_.resize(n), rising_.resize(n), falling_.resize(n);
     for (size_t i = 0; i < n; ++i) {
       places_[i] = (i + 1.0f) / n;
@@ -28,22 +29,25 @@ class Positional {
     double score = 0, excess = 0, variance = 0;
     for (size_t j = 0; j < m; ++j) {
       const float place = (j + 1.0f) / m, rising = std::exp(tension * place), falling = 1 / rising;
-      const float* weights = &one.weights[one.at(0, j)];
-      float* posteriors = &one.posteriors[one.at(0, j)];
-      float priors = 0, first = 0, second = 0, linked = 0, observed = 0;
+      const float* weights = &direction.weights[direction.at(0, j)];
+      float* posteriors = &direction.posteriors[direction.at(0, j)];
+      float priors = 0, moment1 = 0, moment2 = 0, linked = 0, observed = 0;
       for (size_t i = 0; i < n; ++i) {
         const float prior = std::min(rising_[i] * falling, falling_[i] * rising);
-        const float distance = std::abs(places_[i] - place), joint = prior * weights[i];
-        priors += prior, first += prior * distance, second += prior * distance * distance;
-        posteriors[i] = joint, linked += joint, observed += joint * distance;
+        const float distance = std::abs(places_[i] - place);
+        const float joint = posteriors[i] = prior * weights[i];
+        priors += prior, moment1 += prior * distance, moment2 += prior * distance * distance;
+        linked += joint, observed += joint * distance;
       }
-      const float likelihood = (1 - null) * linked / priors + null * one.null_weights[j];
-      const float scale = (1 - null) / priors / likelihood, mean = first / priors;
+      const float likelihood = (1 - null) * linked / priors + null * direction.null_weights[j];
+      const float scale = (1 - null) / priors / likelihood;
+      const float mean = moment1 / priors;
       for (size_t i = 0; i < n; ++i) posteriors[i] *= scale;
       score += std::log(likelihood);
-      excess += scale * (observed - linked * mean), variance += scale * linked * (second / priors - mean * mean);
+      excess += scale * (observed - linked * mean);
+      variance += scale * linked * (moment2 / priors - mean * mean);
     }
-    if (moments) moments->add(0, 0, one.index, excess), moments->add(0, 1, one.index, variance);
+    if (moments) moments->add(0, 0, direction.index, excess), moments->add(0, 1, direction.index, variance);
     return score;
   }
 

@@ -5,7 +5,6 @@
 #include "combo/base/native/envelope.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 

@@ -1,8 +1,4 @@
 // See _extract.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/vector.h>
-
 #include "combo/base/native/arrays.hpp"
 #include "combo/smt/rules/counts.hpp"
 #include "combo/smt/rules/spans.hpp"
@@ -51,18 +47,15 @@ class PhraseExtractor {
     const AlignedPair pair(source.size(), target.size(), links);
     const Corners corners(pair);
     for (const SpanPair& span : pair.spans(longest_)) {
-      float turns[2 * kOrientations] = {};
-      turns[corners.before(span)] = turns[kOrientations + corners.after(span)] = count;
+      float orientations[2 * kOrientations] = {};
+      orientations[corners.before(span)] = orientations[kOrientations + corners.after(span)] = count;
       pair.links_of(span, links_);
-      counts_.add("", part(source, span.source_start, span.source_end), part(target, span.target_start, span.target_end),
-                  links_, count, turns);
+      counts_.add("", part(source, span.source_start, span.source_end),
+                  part(target, span.target_start, span.target_end), links_, count, orientations);
     }
   }
 
-  nb::bytes run() {
-    const std::string run = counts_.run();
-    return nb::bytes(run.data(), run.size());
-  }
+  nb::bytes run() { return counts_.run(); }
 
  private:
   static Span<std::string_view> part(const Tokens& tokens, int start, int end) {
@@ -77,5 +70,8 @@ class PhraseExtractor {
 }  // namespace
 
 NB_MODULE(_extract, m) {
-  nb::class_<PhraseExtractor>(m, "PhraseExtractor").def(nb::init<int>()).def("add", &PhraseExtractor::add).def("run", &PhraseExtractor::run);
+  nb::class_<PhraseExtractor>(m, "PhraseExtractor")
+      .def(nb::init<int>())
+      .def("add", &PhraseExtractor::add)
+      .def("run", &PhraseExtractor::run);
 }

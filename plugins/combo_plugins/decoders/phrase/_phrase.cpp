@@ -1,8 +1,6 @@
 // See _phrase.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/vector.h>
-
 #include "combo/core/graph/kbest.hpp"
+#include "plugins/combo_plugins/decoders/links.hpp"
 #include "plugins/combo_plugins/decoders/phrase/lattice.hpp"
 #include "plugins/combo_plugins/decoders/phrase/loading.hpp"
 
@@ -11,13 +9,11 @@ using namespace combo::phrase;
 
 namespace {
 
-nb::str text(const std::string& bytes) { return nb::str(bytes.data(), bytes.size()); }
-
 // Makes the Hypothesis objects of one search. Their names and links are shared, since a list repeats them.
-class Writer {
+class HypothesisWriter {
  public:
-  Writer(const Model& model, const Phrases& phrases, const Beam& beam, SearchLattice& lattice,
-         const std::vector<nb::object>& names, nb::handle blank, nb::handle hypothesis)
+  HypothesisWriter(const Model& model, const Phrases& phrases, const Beam& beam, SearchLattice& lattice,
+                   const std::vector<nb::object>& names, nb::handle blank, nb::handle hypothesis)
       : model_(model), phrases_(phrases), beam_(beam), lattice_(lattice), names_(names), blank_(blank),
         hypothesis_(hypothesis) {
     for (const nb::object& name : names) shown_.push_back(PyDict_Contains(blank.ptr(), name.ptr()) == 1);
@@ -26,38 +22,41 @@ class Writer {
   nb::list hypotheses;
 
   // False, and nothing is added, if it pays the penalty for copying more often than the best does.
-  bool add(const std::vector<int32_t>& steps) {
+  bool add(const std::vector<int32_t>& expansions) {
     double score = 0;
     int32_t copies = 0;
-    for (int32_t step : steps) score += beam_.steps[step].score, copies += beam_.steps[step].option->phrase->copied;
+    for (int32_t expansion : expansions) {
+      score += beam_.expansions[expansion].score;
+      if (beam_.expansions[expansion].option->phrase->copied) ++copies;
+    }
     if (hypotheses.size() == 0) fewest_copies_ = copies;
     if (model_.copy_penalty != 0 && copies != fewest_copies_) return false;
-    hypotheses.append(hypothesis_(words(steps), no_system_, hypotheses.size(), score + model_.copy_penalty * copies,
-                                  features(steps), nb::none(), links(steps)));
+    score += model_.copy_penalty * copies;
+    hypotheses.append(hypothesis_(words(expansions), no_system_, hypotheses.size(), score, features(expansions),
+                                  nb::none(), links(expansions)));
     return true;
   }
 
  private:
-  nb::str words(const std::vector<int32_t>& steps) {
+  nb::str words(const std::vector<int32_t>& expansions) {
     text_.clear();
-    for (int32_t step : steps)
-      for (int32_t word : beam_.steps[step].option->phrase->words) (text_ += phrases_.word(word).spelling) += ' ';
+    for (int32_t expansion : expansions)
+      for (int32_t word : beam_.expansions[expansion].option->phrase->words)
+        (text_ += phrases_.word(word).spelling) += ' ';
     if (!text_.empty()) text_.pop_back();
-    return text(text_);
+    return to_str(text_);
   }
 
-  nb::object features(const std::vector<int32_t>& steps) {
+  nb::object features(const std::vector<int32_t>& expansions) {
     const size_t dense = model_.weights.size();
     sums_.assign(dense, 0), fired_.clear();
-    for (int32_t step : steps)
-      for (const FeatureValue& feature : lattice_.features(step, step == steps.back())) {
-        if (static_cast<size_t>(feature.id) < dense)
-          sums_[feature.id] += feature.value;
-        else
-          fired_.push_back(feature.id);
+    for (int32_t expansion : expansions)
+      for (const FeatureValue& feature : lattice_.features(expansion, expansion == expansions.back())) {
+        if (static_cast<size_t>(feature.id) < dense) sums_[feature.id] += feature.value;
+        else fired_.push_back(feature.id);
       }
     for (size_t id = names_.size() - dense; id < lattice_.sparse().size(); ++id)
-      names_.push_back(text(lattice_.sparse()[id].family->name(lattice_.sparse()[id].pair)));
+      names_.push_back(to_str(lattice_.sparse()[id].family->name(lattice_.sparse()[id].pair)));
     const nb::object result = nb::steal(PyDict_Copy(blank_.ptr()));
     if (!result.is_valid()) throw nb::python_error();
     const auto set = [&](size_t id, nb::handle value) {
@@ -72,29 +71,16 @@ class Writer {
     return result;
   }
 
-  nb::object links(const std::vector<int32_t>& steps) {
-    links_.clear();
+  nb::object links(const std::vector<int32_t>& expansions) {
     int32_t place = 0;
-    for (int32_t step : steps) {
-      const Option& option = *beam_.steps[step].option;
+    for (int32_t expansion : expansions) {
+      const Option& option = *beam_.expansions[expansion].option;
       option.path->write(arcs_);
       for (const auto& [source, target] : option.phrase->links)
-        links_.push_back(pair_key(arcs_[source]->position, place + target));
+        links_.add(arcs_[source]->position, place + target);
       place += option.phrase->words.size();
     }
-    // The parts of a compound stand for one word, so a link may come twice.
-    std::sort(links_.begin(), links_.end());
-    links_.erase(std::unique(links_.begin(), links_.end()), links_.end());
-    const nb::object result = nb::steal(PyTuple_New(links_.size()));
-    if (!result.is_valid()) throw nb::python_error();
-    for (size_t i = 0; i < links_.size(); ++i) {
-      nb::object& link = made_links_[links_[i]];
-      if (!link.is_valid()) link = nb::make_tuple(int32_t(links_[i] >> 32), uint32_t(links_[i]));
-      PyTuple_SET_ITEM(result.ptr(), i, link.inc_ref().ptr());
-    }
-    // Pairs of numbers are in no cycle, and the collector would otherwise visit each of them in every list.
-    if (!links_.empty()) PyObject_GC_UnTrack(result.ptr());
-    return result;
+    return links_.take();
   }
 
   const Model& model_;
@@ -110,9 +96,8 @@ class Writer {
   std::string text_;
   std::vector<double> sums_;
   std::vector<int32_t> fired_, counts_;
-  std::vector<uint64_t> links_;
+  LinkTuples links_;
   std::vector<const Arc*> arcs_;
-  HashMap<nb::object> made_links_;
 };
 
 class PhraseDecoder {
@@ -136,13 +121,13 @@ class PhraseDecoder {
   }
 
   nb::object nbest(nb::handle arcs, const std::vector<int32_t>& features, size_t n) {
-    return search(arcs, features, n > 1, [&](const Beam& beam, SearchLattice& lattice) {
-      Writer writer(model_, phrases_, beam, lattice, names_.all, blank_, hypothesis_);
+    return search(arcs, features, /*keep_recombined=*/n > 1, [&](const Beam& beam, SearchLattice& lattice) {
+      HypothesisWriter writer(model_, phrases_, beam, lattice, names_.all, blank_, hypothesis_);
       if (n == 1) writer.add(lattice.best());
       if (n <= 1) return writer.hypotheses;
-      const Hypergraph graph = lattice.graph(false);
+      const Hypergraph graph = lattice.graph(/*with_features=*/false);
       Scores scores;
-      for (int32_t step : graph.origins) scores.push_back(beam.steps[step].score);
+      for (int32_t expansion : graph.origins) scores.push_back(beam.expansions[expansion].score);
       KBest ranking(graph, std::move(scores));
       while (writer.hypotheses.size() < n) {
         std::optional<Derivation> next = ranking.next();
@@ -155,34 +140,34 @@ class PhraseDecoder {
   }
 
   nb::object graph(nb::handle arcs, const std::vector<int32_t>& features) {
-    return search(arcs, features, true, [&](const Beam&, SearchLattice& lattice) {
-      Hypergraph graph = lattice.graph(true);
+    return search(arcs, features, /*keep_recombined=*/true, [&](const Beam&, SearchLattice& lattice) {
+      Hypergraph graph = lattice.graph(/*with_features=*/true);
       std::iota(graph.origins.begin(), graph.origins.end(), 0);
       nb::list vocabulary, names;
       HashMap<int32_t> numbers;
       for (int32_t& word : graph.targets.values) {
         if (word < 0) continue;
         const auto [found, fresh] = numbers.try_emplace(word, numbers.size());
-        if (fresh) vocabulary.append(text(phrases_.word(word).spelling));
+        if (fresh) vocabulary.append(to_str(phrases_.word(word).spelling));
         word = found;
       }
       for (const nb::object& name : names_.all) names.append(name);
-      for (const auto& [family, pair] : lattice.sparse()) names.append(text(family->name(pair)));
+      for (const auto& [family, pair] : lattice.sparse()) names.append(to_str(family->name(pair)));
       return nb::make_tuple(nb::cast(std::move(graph)), vocabulary, names);
     });
   }
 
  private:
   template <class Use>
-  nb::object search(nb::handle arcs, const std::vector<int32_t>& features, bool keep_all_steps, Use use) {
+  nb::object search(nb::handle arcs, const std::vector<int32_t>& features, bool keep_recombined, Use use) {
     for (int32_t id : features) require(static_cast<size_t>(id) < model_.weights.size(), "there is no such feature");
     const Input input = load_input(arcs, features, model_);
-    phrases_.tidy();
+    phrases_.limit_memory();
     const nb::object hold = design_.attr("hold");
     const Options options(model_, phrases_, input, [&](const std::string& word) {
-      return hold.is_none() ? kFree : static_cast<Hold>(std::clamp(nb::cast<int>(hold(text(word))), 0, int{kWall}));
+      return hold.is_none() ? kFree : static_cast<Hold>(std::clamp(nb::cast<int>(hold(to_str(word))), 0, int{kWall}));
     });
-    const Beam beam(model_, input, options, keep_all_steps);
+    const Beam beam(model_, input, options, keep_recombined);
     SearchLattice lattice(model_, phrases_, beam);
     return use(beam, lattice);
   }

@@ -1,4 +1,4 @@
-// What a finished search found: its lattice, and each step's features. The search itself keeps only totals.
+// What a finished search found: its lattice, and each expansion's features. The search itself keeps only totals.
 #pragma once
 
 #include "plugins/combo_plugins/decoders/phrase/beam.hpp"
@@ -18,33 +18,33 @@ class SearchLattice {
 
   const std::vector<Sparse>& sparse() const { return sparse_; }
 
-  // The steps of the best translation, in order.
+  // The expansions of the best translation, in order.
   std::vector<int32_t> best() const {
-    std::vector<int32_t> steps;
-    for (int32_t at = beam_.partials.back().best; at >= 0; at = beam_.partials[beam_.steps[at].from].best)
-      steps.push_back(at);
-    std::reverse(steps.begin(), steps.end());
-    return steps;
+    std::vector<int32_t> expansions;
+    for (int32_t at = beam_.partials.back().best; at >= 0; at = beam_.partials[beam_.expansions[at].from].best)
+      expansions.push_back(at);
+    std::reverse(expansions.begin(), expansions.end());
+    return expansions;
   }
 
-  // The steps that lead to the goal. An edge's origin is its step.
+  // The expansions that lead to the goal. An edge's origin is its expansion.
   Hypergraph graph(bool with_features) {
     const std::vector<Partial>& partials = beam_.partials;
     std::vector<int32_t> nodes(partials.size());
     nodes.back() = 1;
     for (size_t partial = partials.size(); --partial;)
-      for (int32_t at = partials[partial].steps; nodes[partial] && at >= 0; at = beam_.steps[at].other)
-        nodes[beam_.steps[at].from] = 1;
+      for (int32_t at = partials[partial].expansions; nodes[partial] && at >= 0; at = beam_.expansions[at].other)
+        nodes[beam_.expansions[at].from] = 1;
     nodes[0] = 0;
     Hypergraph graph;
     for (size_t partial = 1; partial < partials.size(); ++partial) {
       if (!nodes[partial]) continue;
       nodes[partial] = graph.add_node();
-      for (int32_t at = partials[partial].steps; at >= 0; at = beam_.steps[at].other) {
-        const Step& step = beam_.steps[at];
-        const bool whole = partial + 1 == partials.size();
-        const Span<FeatureValue> values = with_features ? features(at, whole) : Span<FeatureValue>{};
-        graph.add_arc(nodes[step.from], nodes[partial], step.option->phrase->words, values);
+      for (int32_t at = partials[partial].expansions; at >= 0; at = beam_.expansions[at].other) {
+        const Expansion& expansion = beam_.expansions[at];
+        const bool complete = partial + 1 == partials.size();
+        const Span<FeatureValue> values = with_features ? features(at, complete) : Span<FeatureValue>{};
+        graph.add_arc(nodes[expansion.from], nodes[partial], expansion.option->phrase->words, values);
         graph.origins.back() = at;
       }
     }
@@ -53,39 +53,40 @@ class SearchLattice {
   }
 
   // Valid until the next call. An id may come more than once.
-  Span<FeatureValue> features(int32_t step, bool ends_sentence) {
-    if (rows_.empty()) rows_.assign(beam_.steps.size(), -1);
-    if (rows_[step] < 0) {
-      rows_[step] = features_.offsets.size() - 1;
-      add_dense(beam_.steps[step], ends_sentence);
-      add_sparse(beam_.steps[step], ends_sentence);
+  Span<FeatureValue> features(int32_t expansion, bool ends_sentence) {
+    if (rows_.empty()) rows_.assign(beam_.expansions.size(), -1);
+    if (rows_[expansion] < 0) {
+      rows_[expansion] = features_.offsets.size() - 1;
+      add_dense(beam_.expansions[expansion], ends_sentence);
+      add_sparse(beam_.expansions[expansion], ends_sentence);
       features_.close_row();
     }
-    return features_[rows_[step]];
+    return features_[rows_[expansion]];
   }
 
  private:
-  void add_dense(const Step& step, bool ends_sentence) {
+  void add_dense(const Expansion& expansion, bool ends_sentence) {
     std::vector<FeatureValue>& values = features_.values;
-    const Context& before = beam_.partials[step.from].context;
-    const Phrase& phrase = *step.option->phrase;
-    const int32_t way = before.orientation(step.stretch->start, step.stretch->end);
+    const Context& before = beam_.partials[expansion.from].context;
+    const Phrase& phrase = *expansion.option->phrase;
+    const int32_t orientation = before.orientation_of(expansion.range->start, expansion.range->end);
     for (const PhraseFeature& feature : phrase.features)
-      if (feature.turn == kTurns || feature.turn == way) values.push_back({feature.id, feature.value});
+      if (feature.applies == kReorderingScores || feature.applies == orientation)
+        values.push_back({feature.id, feature.value});
     if (before.phrase)
       for (const PhraseFeature& feature : before.phrase->features)
-        if (feature.turn == kOrientations + way) values.push_back({feature.id, feature.value});
-    values.push_back({model_.distortion.id, model_.distortion.value * step.distortion});
-    for (const Path* path = step.option->path; path; path = path->before)
+        if (feature.applies == kOrientations + orientation) values.push_back({feature.id, feature.value});
+    values.push_back({model_.distortion.id, model_.distortion.value * expansion.distortion});
+    for (const Path* path = expansion.option->path; path; path = path->before)
       values.insert(values.end(), path->arc->features.begin(), path->arc->features.end());
     for (size_t m = 0; m < model_.lms.size(); ++m) {
-      Query query(phrase, m, beam_.states[step.from * model_.lms.size() + m]);
-      answer(model_.lms[m].lm, &query, 1, ends_sentence);
+      Query query(phrase, m, beam_.states[expansion.from * model_.lms.size() + m]);
+      score_queries(model_.lms[m].lm, &query, 1, ends_sentence);
       values.push_back({model_.lms[m].feature, kLn10 * query.log10});
     }
   }
 
-  void add_sparse(const Step& step, bool ends_sentence) {
+  void add_sparse(const Expansion& expansion, bool ends_sentence) {
     const auto add = [&](const Bigrams& family, Bigrams::Class first, Bigrams::Class second) {
       if (!family.used()) return;
       const uint64_t pair = pair_key(first, second);
@@ -93,20 +94,21 @@ class SearchLattice {
       if (fresh) sparse_.push_back({&family, pair});
       features_.values.push_back({static_cast<int32_t>(model_.weights.size() + found), 1});
     };
-    const Context& before = beam_.partials[step.from].context;
-    seams(model_, before, before.after(*step.stretch, *step.option), *step.option, ends_sentence, add);
-    const Span<int32_t> words = step.option->phrase->words;
+    const Context& before = beam_.partials[expansion.from].context;
+    const Option& option = *expansion.option;
+    each_boundary_bigram(model_, before, before.after(*expansion.range, option), option, ends_sentence, add);
+    const Span<int32_t> words = expansion.option->phrase->words;
     for (size_t i = 1; i < words.size(); ++i)
-      add(model_.target_bigrams, phrases_.word(words[i - 1]).group, phrases_.word(words[i]).group);
-    for (const Path* path = step.option->path; path->before; path = path->before)
-      add(model_.path_bigrams, path->before->arc->group, path->arc->group);
+      add(model_.target_bigrams, phrases_.word(words[i - 1]).word_class, phrases_.word(words[i]).word_class);
+    for (const Path* path = expansion.option->path; path->before; path = path->before)
+      add(model_.path_bigrams, path->before->arc->word_class, path->arc->word_class);
   }
 
   Model& model_;
   const Phrases& phrases_;
   const Beam& beam_;
   Rows<FeatureValue> features_;
-  std::vector<int32_t> rows_;  // for each step; -1 until its features are asked for
+  std::vector<int32_t> rows_;  // for each expansion; -1 until its features are asked for
   std::vector<Sparse> sparse_;
   HashMap<size_t> ids_[2];
 };

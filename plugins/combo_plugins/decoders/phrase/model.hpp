@@ -19,14 +19,14 @@ using Rule = RuleTable::Rule;
 enum Orientation : uint8_t { kMonotone, kSwap, kLeft, kRight, kOrientations };
 
 // A phrase has a score for each orientation to the phrase before it, then for each of the phrase after it.
-constexpr int kTurns = 2 * kOrientations;
+constexpr int kReorderingScores = 2 * kOrientations;
 
 struct Reordering {
   struct Turn {
     int32_t feature, column;  // -1 for none
     float otherwise;
   };
-  std::array<Turn, kTurns> turns;
+  std::array<Turn, kReorderingScores> turns;
   std::optional<RuleTable> table;  // none if the columns are the phrase table's own
   bool by_target;
 };
@@ -57,8 +57,8 @@ struct Model {
   Bigrams target_bigrams, path_bigrams;
   std::vector<double> weights;
 
-  double weighed(const FeatureValue& feature) const { return weights[feature.id] * feature.value; }
-  double jump_score(int32_t words) const { return weighed(distortion) * words; }
+  double weighted(const FeatureValue& feature) const { return weights[feature.id] * feature.value; }
+  double jump_score(int32_t words) const { return weighted(distortion) * words; }
 };
 
 }  // namespace combo::phrase

@@ -1,4 +1,4 @@
-// Every way to translate a stretch of the input, which is a lattice: a sentence is a lattice with one path.
+// Every way to translate a range of the input, which is a lattice: a sentence is a lattice with one path.
 #pragma once
 
 #include <deque>
@@ -20,7 +20,7 @@ struct Arc {
   int32_t start, end, position;
   std::string word;
   std::vector<FeatureValue> features;
-  Bigrams::Class group = Bigrams::kEdge;
+  Bigrams::Class word_class = Bigrams::kEdge;
 };
 
 struct Input {
@@ -63,7 +63,7 @@ struct Option {
   double estimate;
 };
 
-struct Stretch {
+struct SourceRange {
   int32_t start, end;
   Hold hold;
   std::vector<Option> options;  // best first
@@ -94,26 +94,22 @@ class Options {
   }
 
   // Shortest first.
-  const std::vector<Stretch>& from(int32_t start) const { return from_[start]; }
+  const std::vector<SourceRange>& from(int32_t start) const { return from_[start]; }
 
  private:
   bool is_known(size_t arc, const std::vector<std::vector<uint32_t>>& symbols) const {
     for (size_t table = 0; table < symbols.size(); ++table) {
       const RuleTable& rules = model_.tables[table].rules;
-      const uint32_t node = child(rules, rules.root(), symbols[table][arc]);
+      const uint32_t node = rules.child(rules.root(), symbols[table][arc]);
       if (node != kNone && rules.rules(node).size()) return true;
     }
     return false;
   }
 
-  static uint32_t child(const RuleTable& rules, uint32_t node, uint32_t symbol) {
-    return symbol == kNone ? kNone : rules.child(node, symbol);
-  }
-
   Path extended(const Path* before, const Arc* arc, uint32_t node) const {
-    double score = before ? before->score + model_.path_bigrams.weight(before->arc->group, arc->group) : 0;
-    for (const FeatureValue& feature : arc->features) score += model_.weighed(feature);
-    return {before, arc, node, before ? before->first_class : arc->group, score};
+    double score = before ? before->score + model_.path_bigrams.weight(before->arc->word_class, arc->word_class) : 0;
+    for (const FeatureValue& feature : arc->features) score += model_.weighted(feature);
+    return {before, arc, node, before ? before->first_class : arc->word_class, score};
   }
 
   // Follows the lattice and the table together, a word at a time. Of paths with the same words and ends
@@ -125,7 +121,7 @@ class Options {
       longer_.clear();
       for (const Path* path : level_)
         for (const Arc* arc : input_.leaving[path ? path->arc->end : start]) {
-          const uint32_t node = child(rules, path ? path->node : rules.root(), symbols[arc - input_.arcs.data()]);
+          const uint32_t node = rules.child(path ? path->node : rules.root(), symbols[arc - input_.arcs.data()]);
           if (node != kNone) longer_.push_back(extended(path, arc, node));
         }
       std::sort(longer_.begin(), longer_.end(), [](const Path& a, const Path& b) {
@@ -134,13 +130,13 @@ class Options {
       level_.clear();
       for (const Path& path : longer_) {
         if (!level_.empty() && level_.back()->node == path.node && level_.back()->arc->end == path.arc->end) continue;
-        const Path& kept = paths_.emplace_back(path);
-        level_.push_back(&kept);
-        if (!rules.rules(kept.node).size()) continue;
-        kept.write(arcs_);
+        const Path& stored = paths_.emplace_back(path);
+        level_.push_back(&stored);
+        if (!rules.rules(stored.node).size()) continue;
+        stored.write(arcs_);
         words_.clear();
         for (const Arc* arc : arcs_) words_.push_back(arc->word);
-        add(kept, phrases_.translations(table, kept.node, words_), kFree);
+        add(stored, phrases_.translations(table, stored.node, words_), kFree);
       }
     }
   }
@@ -154,7 +150,7 @@ class Options {
   const Model& model_;
   Phrases& phrases_;
   const Input& input_;
-  std::vector<std::vector<Stretch>> from_;
+  std::vector<std::vector<SourceRange>> from_;
   std::deque<Path> paths_;
   std::map<std::pair<int32_t, Hold>, std::vector<Option>> found_;  // from one start, by end
   std::vector<const Path*> level_;

@@ -1,30 +1,98 @@
-// The best translations of each source phrase, scored once and kept for as long as the weights stay.
+// The best translations of each source phrase, scored out of context once and kept for as long as the weights stay.
 #pragma once
 
 #include <cstring>
+#include <memory>
 
-#include "plugins/combo_plugins/decoders/phrase/phrase.hpp"
+#include "plugins/combo_plugins/decoders/phrase/model.hpp"
 
 namespace combo::phrase {
+
+// A word for one language model, as scored with nothing before the phrase. A search that reaches `state`
+// from its own context has forgotten that context, and so knows the rest.
+struct LmWord {
+  uint32_t word, state;
+  float rest;  // log10, of the words after this one
+};
+
+struct PhraseFeature {
+  int32_t id;
+  int32_t applies;  // to which of the reordering scores' cases; kReorderingScores for always
+  float value;
+};
+
+// All of a translation's score that does not depend on its context.
+struct PhraseScores {
+  double score = 0, estimate = 0;  // without the language models; with them, out of context
+  std::array<double, kReorderingScores> reordering{};
+  uint64_t forward_key = 0;  // equal for phrases that score the next phrase's orientation alike
+  Bigrams::Class first_class = Bigrams::kEdge, last_class = Bigrams::kEdge;
+  bool copied = false;
+};
+
+struct Phrase : PhraseScores {
+  Span<LmWord> lm_words;  // model by model
+  Span<int32_t> words;
+  Span<PhraseFeature> features;
+  Span<RuleLink> links;
+};
+
+// Memory that is freed all at once. A text meets a million phrases, and freeing each would take longer than
+// making it did.
+class Arena {
+ public:
+  template <class T>
+  Span<T> keep(const std::vector<T>& items) {
+    const size_t size = (items.size() * sizeof(T) + 7) / 8;
+    if (size > left_) {
+      left_ = std::max<size_t>(size, 1 << 15);
+      next_ = blocks_.emplace_back(new uint64_t[left_]).get();
+    }
+    T* first = reinterpret_cast<T*>(next_);
+    next_ += size, left_ -= size;
+    return {first, std::uninitialized_copy(items.begin(), items.end(), first)};
+  }
+
+ private:
+  std::vector<std::unique_ptr<uint64_t[]>> blocks_;
+  uint64_t* next_ = nullptr;
+  size_t left_ = 0;
+};
+
+// A phrase while it is being scored.
+struct Draft : PhraseScores {
+  std::vector<LmWord> lm_words;
+  std::vector<int32_t> words;
+  std::vector<PhraseFeature> features;
+  std::vector<RuleLink> links;
+
+  void clear() {
+    static_cast<PhraseScores&>(*this) = {};
+    lm_words.clear(), words.clear(), features.clear(), links.clear();
+  }
+  Phrase copied_to(Arena& arena) const {
+    return {*this, arena.keep(lm_words), arena.keep(words), arena.keep(features), arena.keep(links)};
+  }
+};
 
 class Phrases {
  public:
   struct Word {
     std::string spelling;
-    Bigrams::Class group;
+    Bigrams::Class word_class;
   };
 
   explicit Phrases(Model& model) : model_(model) {}
 
   const Word& word(int32_t id) const { return words_[id]; }
 
-  void forget_scores() { lists_.clear(), arena_ = {}, kept_ = 0; }
+  void forget_scores() { lists_.clear(), arena_ = {}, cached_ = 0; }
 
   // Between sentences, so that memory stays bounded.
-  void tidy() {
+  void limit_memory() {
     for (LanguageModel& each : model_.lms)
       if (each.lm.trim()) forget_scores();
-    if (kept_ + words_.size() > kMostKept) forget_scores(), forget_words();
+    if (cached_ + words_.size() > kMostCached) forget_scores(), forget_words();
   }
 
   // Best first. `node` is where the words of `source` lead in the table.
@@ -49,10 +117,10 @@ class Phrases {
         scratch_.links.push_back(link);
       }
       for (const Reordering& each : table.reorderings)
-        add_turns(scratch_, each, each.table ? look_up(each, source, scratch_) : rule.values);
-      list_.push_back(scratch_.kept(arena_));
+        add_reordering(scratch_, each, each.table ? look_up(each, source, scratch_) : rule.values);
+      list_.push_back(scratch_.copied_to(arena_));
     }
-    kept_ += size;
+    cached_ += size;
     return lists_[key] = arena_.keep(list_);
   }
 
@@ -66,13 +134,14 @@ class Phrases {
     phrase.copied = true;
     phrase.score -= model_.copy_penalty;
     score_words(phrase);
-    for (const Reordering& each : model_.copy_reorderings) add_turns(phrase, each, nullptr);
-    list_.assign(1, phrase.kept(arena_)), ++kept_;
+    for (const Reordering& each : model_.copy_reorderings) add_reordering(phrase, each, nullptr);
+    list_.assign(1, phrase.copied_to(arena_));
+    ++cached_;
     return arena_.keep(list_);
   }
 
  private:
-  static constexpr size_t kMostKept = 500'000;
+  static constexpr size_t kMostCached = 500'000;
   struct InLm {
     uint32_t word;
     bool known;
@@ -107,8 +176,8 @@ class Phrases {
   }
 
   void add(Draft& phrase, const FeatureValue& feature) {
-    phrase.features.push_back({feature.id, kTurns, static_cast<float>(feature.value)});
-    phrase.score += model_.weighed(feature);
+    phrase.features.push_back({feature.id, kReorderingScores, static_cast<float>(feature.value)});
+    phrase.score += model_.weighted(feature);
   }
 
   void read(Draft& phrase, size_t index, const Rule& rule) {
@@ -125,10 +194,10 @@ class Phrases {
     add(phrase, model_.phrase);
     add(phrase, {model_.word.id, model_.word.value * words.size()});
     for (size_t i = 1; i < words.size(); ++i)
-      phrase.score += model_.target_bigrams.weight(words_[words[i - 1]].group, words_[words[i]].group);
+      phrase.score += model_.target_bigrams.weight(words_[words[i - 1]].word_class, words_[words[i]].word_class);
     if (!words.empty())
-      phrase.first_class = words_[words.front()].group, phrase.last_class = words_[words.back()].group;
-    double fluency = 0;
+      phrase.first_class = words_[words.front()].word_class, phrase.last_class = words_[words.back()].word_class;
+    double lm_estimate = 0;
     for (size_t m = 0; m < model_.lms.size(); ++m) {
       LanguageModel& each = model_.lms[m];
       uint32_t state = each.lm.null_context();
@@ -137,24 +206,23 @@ class Phrases {
         if (!known.known)
           for (const FeatureValue& feature : each.unknown) add(phrase, feature);
         const auto step = each.lm.step(state, known.word);
-        phrase.lm_words.push_back({known.word, state = step.next, step.score});
+        state = step.next;
+        phrase.lm_words.push_back({known.word, state, step.score});
       }
       float rest = 0;
       for (auto word = phrase.lm_words.rbegin(); word != phrase.lm_words.rbegin() + words.size(); ++word)
         rest += std::exchange(word->rest, rest);
-      fluency += model_.weights[each.feature] * kLn10 * rest;
+      lm_estimate += model_.weights[each.feature] * kLn10 * rest;
     }
-    phrase.estimate = phrase.score + fluency;
+    phrase.estimate = phrase.score + lm_estimate;
   }
 
   // The phrase pair's row in a reordering table, or null.
   const float* look_up(const Reordering& reordering, const std::vector<std::string_view>& source, const Draft& phrase) {
     const RuleTable& table = *reordering.table;
     uint32_t node = table.root();
-    for (std::string_view word : source) {
-      const uint32_t symbol = table.symbol(word);
-      if (symbol == kNone || (node = table.child(node, symbol)) == kNone) return nullptr;
-    }
+    for (std::string_view word : source)
+      if ((node = table.child(node, table.symbol(word))) == kNone) return nullptr;
     symbols_.clear();
     if (reordering.by_target)
       for (int32_t word : phrase.words) symbols_.push_back(table.symbol(words_[word].spelling));
@@ -163,16 +231,17 @@ class Phrases {
     return nullptr;
   }
 
-  void add_turns(Draft& phrase, const Reordering& reordering, const float* row) {
-    for (int32_t turn = 0; turn < kTurns; ++turn) {
-      const auto [feature, column, otherwise] = reordering.turns[turn];
+  void add_reordering(Draft& phrase, const Reordering& reordering, const float* row) {
+    for (int32_t which = 0; which < kReorderingScores; ++which) {
+      const auto [feature, column, otherwise] = reordering.turns[which];
       const float value = row && column >= 0 ? row[column] : otherwise;
       if (feature < 0 || checked(value) == 0) continue;
-      phrase.features.push_back({feature, turn, value});
-      phrase.turns[turn] += model_.weights[feature] * value;
+      phrase.features.push_back({feature, which, value});
+      phrase.reordering[which] += model_.weights[feature] * value;
       uint32_t bits;
       std::memcpy(&bits, &value, sizeof bits);
-      if (turn >= kOrientations) phrase.onward = hash_combine(phrase.onward, (uint64_t(feature) * kTurns + turn) << 32 | bits);
+      if (which >= kOrientations)
+        phrase.forward_key = hash_combine(phrase.forward_key, pair_key(feature * kReorderingScores + which, bits));
     }
   }
 
@@ -183,7 +252,7 @@ class Phrases {
   HashMap<int32_t> by_symbol_;
   Arena arena_;
   HashMap<Span<Phrase>> lists_;
-  size_t kept_ = 0;
+  size_t cached_ = 0;
   Draft scratch_;
   std::vector<Phrase> list_;
   std::vector<Rule> rules_;

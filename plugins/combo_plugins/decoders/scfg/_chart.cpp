@@ -1,23 +1,12 @@
 // See _chart.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
 #include "chart.hpp"
-#include "combo/base/native/arrays.hpp"
-#include "harvest.hpp"
+#include "derivations.hpp"
+#include "plugins/combo_plugins/decoders/links.hpp"
 
 using namespace combo;
 using namespace combo::scfg;
 
 namespace {
-
-template <class T>
-T get(nb::handle owner, const char* name) {
-  return nb::cast<T>(owner.attr(name));
-}
 
 // Reads a Design and the search's Limits.
 Model model_of(nb::handle design, nb::handle limits, const std::vector<std::string>& names) {
@@ -28,34 +17,38 @@ Model model_of(nb::handle design, nb::handle limits, const std::vector<std::stri
   };
   auto features = [&](nb::handle owner, const char* name) {
     Features result;
-    for (auto [key, value] : get<nb::dict>(owner, name)) result.push_back({id(key), nb::cast<double>(value)});
+    for (auto [key, value] : attribute<nb::dict>(owner, name)) result.push_back({id(key), nb::cast<double>(value)});
     return result;
   };
   Model model;
   model.feature_count = names.size();
   for (nb::handle each : design.attr("grammars")) {
     const nb::object table = each.attr("table");
-    Grammar grammar{RuleTable(get<In<uint8_t>>(table, "data")), get<uint32_t>(each, "max_span"), {}, features(each, "per_rule")};
+    Grammar grammar{RuleTable(attribute<In<uint8_t>>(table, "data")), attribute<uint32_t>(each, "max_span"), {},
+                    features(each, "per_rule")};
     for (nb::handle name : each.attr("features")) grammar.columns.push_back(name.is_none() ? -1 : id(name));
     require(grammar.columns.size() == grammar.table.columns(), "each column needs a feature or None");
     model.grammars.push_back(std::move(grammar));
   }
   for (nb::handle each : design.attr("fluencies")) {
-    model.lms.emplace_back(each.attr("model"), get<bool>(each, "backs_off"));
-    model.per_log10.push_back({id(each.attr("feature")), get<double>(each, "per_log10")});
+    model.lms.emplace_back(each.attr("model"), attribute<bool>(each, "backs_off"));
+    model.per_log10.push_back({id(each.attr("feature")), attribute<double>(each, "per_log10")});
   }
   model.per_word = features(design, "per_word"), model.per_unknown = features(design, "per_unknown");
   model.per_piece = features(design, "per_piece"), model.per_swap = features(design, "per_swap");
   for (nb::handle name : design.attr("inputs")) model.arc_features.push_back(id(name));
   auto label = [&](nb::handle name) { return model.labels.add(kGap + nb::cast<std::string>(name)); };
-  model.own_glue = !design.attr("goal").is_none();
-  model.goal = model.own_glue ? label(design.attr("goal")) : kNone;
+  model.has_glue_grammar = !design.attr("goal").is_none();
+  model.goal = model.has_glue_grammar ? label(design.attr("goal")) : kNone;
   for (nb::handle name : design.attr("unknown_labels")) model.unknown_labels.push_back(label(name));
-  model.unknown_suffix = get<std::string>(design, "unknown_suffix");
-  model.copy_any = get<bool>(design, "copy_any"), model.swap_span = get<uint32_t>(design, "swap_span");
-  model.pops = get<uint32_t>(limits, "pops"), model.rule_limit = get<uint32_t>(limits, "rules");
-  model.beam = get<double>(limits, "beam"), model.most_steps = get<size_t>(limits, "steps");
-  require(model.pops > 0 && model.pops < 1 << 30 && model.rule_limit > 0, "pops and rules must be positive");
+  model.unknown_suffix = attribute<std::string>(design, "unknown_suffix");
+  model.copy_any = attribute<bool>(design, "copy_any");
+  model.swap_span = attribute<uint32_t>(design, "swap_span");
+  model.pop_limit = attribute<uint32_t>(limits, "pops");
+  model.rule_limit = attribute<uint32_t>(limits, "rules");
+  model.beam = attribute<double>(limits, "beam");
+  model.work_limit = attribute<size_t>(limits, "steps");
+  require(model.pop_limit && model.pop_limit < 1 << 30 && model.rule_limit, "pops and rules must be positive");
   require(!model.unknown_labels.empty(), "unknown words need a label");
   return model;
 }
@@ -69,7 +62,7 @@ class Decoder {
       : model_(model_of(design, limits, names)), unary_(model_), options_(model_, unary_),
         chart_(model_, unary_, options_, forest_) {
     set_weights(std::vector<double>(names.size()));
-    for (const std::string& name : names) names_.push_back(nb::str(name.data(), name.size()));
+    for (const std::string& name : names) names_.push_back(to_str(name));
   }
   Decoder(const Decoder&) = delete;
 
@@ -81,7 +74,7 @@ class Decoder {
 
   std::vector<int> orders() const {
     std::vector<int> result;
-    for (const Boundaries& lm : model_.lms) result.push_back(lm.order());
+    for (const ChartLm& lm : model_.lms) result.push_back(lm.order());
     return result;
   }
 
@@ -111,17 +104,17 @@ class Decoder {
   }
 
   nb::list best(size_t n, bool trees) {
-    Harvest harvest(model_, options_, forest_, input_, n == 1);
+    Derivations derivations(model_, options_, forest_, input_, /*only_best=*/n == 1);
     nb::list result;
-    for (const Derivation& derivation : harvest.best(n)) {
-      const Translation found = harvest.translation(derivation);
+    for (const Derivation& derivation : derivations.best(n)) {
+      const Translation found = derivations.translation(derivation);
       nb::dict features;
       for (size_t id = 0; id < names_.size(); ++id) features[names_[id]] = found.features[id];
-      nb::list links, rules;
-      for (const auto& [from, to] : found.alignment) links.append(link(from, to));
+      nb::list rules;
+      for (const auto& [from, to] : found.alignment) links_.add(from, to);
       if (trees)
-        for (const Applied& rule : harvest.rules(derivation)) rules.append(written(rule));
-      result.append(nb::make_tuple(found.text, found.score, features, nb::tuple(links), rules));
+        for (const Applied& rule : derivations.rules(derivation)) rules.append(written(rule));
+      result.append(nb::make_tuple(found.text, found.score, features, links_.take(), rules));
     }
     return result;
   }
@@ -129,7 +122,8 @@ class Decoder {
   nb::tuple graph() {
     nb::list words;
     for (uint32_t word = 0; word < options_.words.size(); ++word) words.append(options_.words[word]);
-    return nb::make_tuple(Harvest(model_, options_, forest_, input_, false).with_features(), words);
+    Derivations derivations(model_, options_, forest_, input_, /*only_best=*/false);
+    return nb::make_tuple(derivations.with_features(), words);
   }
 
  private:
@@ -144,22 +138,14 @@ class Decoder {
     return nb::make_tuple(label(rule.label), rule.start, rule.end, target);
   }
 
-  // The hypotheses of a long list share their links, which saves time and memory.
-  nb::object link(int32_t from, int32_t to) {
-    constexpr int32_t side = 64;
-    if (from >= side || to >= side) return nb::make_tuple(from, to);
-    links_.resize(side * side);
-    nb::object& known = links_[from * side + to];
-    return known.is_valid() ? known : known = nb::make_tuple(from, to);
-  }
-
   Model model_;
   UnaryOrder unary_;
   Options options_;
   Forest forest_;
   Chart chart_;
   Input input_;
-  std::vector<nb::object> names_, links_;
+  std::vector<nb::object> names_;
+  LinkTuples links_;
 };
 
 }  // namespace

@@ -61,7 +61,7 @@ class Cells {
     for (uint32_t item = items.first; item < items.last; ++item)
       sorting_.push_back({forest_.items[item].label, item, forest_.items[item].score});
     std::sort(sorting_.begin(), sorting_.end(), [](const Sorted& a, const Sorted& b) {
-      return a.label != b.label ? a.label < b.label : a.score != b.score ? a.score > b.score : a.item < b.item;
+      return std::tie(a.label, b.score, a.item) < std::tie(b.label, a.score, b.item);
     });
     std::vector<uint32_t>& ranked = forest_.ranked;
     for (const Sorted& each : sorting_) {

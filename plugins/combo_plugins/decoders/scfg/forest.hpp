@@ -24,7 +24,7 @@ struct Edge {
   uint32_t next;  // another edge into the same item
 };
 
-// The translations of one span that have the same label and the same boundaries.
+// The translations of one span that have the same label and the same language model states.
 struct Item {
   double score;
   uint32_t label, best, edges;
@@ -32,7 +32,7 @@ struct Item {
 
 struct Forest {
   std::vector<Item> items;
-  std::vector<Boundary> boundaries;  // for each item, one for each language model
+  std::vector<ChartState> states;  // for each item, one for each language model
   std::vector<Edge> edges;
   std::vector<uint32_t> tails;
   std::vector<uint32_t> ranked;  // lists of items, each best first
@@ -42,23 +42,24 @@ struct Forest {
   Range complete;  // the list of items that translate the whole input
 
   void clear() {
-    items.clear(), boundaries.clear(), edges.clear(), tails.clear(), ranked.clear();
-    sites.clear(), dots.clear(), span_features.clear(), complete = {};
+    items.clear(), states.clear(), edges.clear(), tails.clear(), ranked.clear();
+    sites.clear(), dots.clear(), span_features.clear();
+    complete = {};
   }
 
-  // Sets the boundary of a rule's target with these tails in its gaps. Returns what that adds to the log10 score.
+  // Sets the state of a rule's target with these tails in its gaps. Returns what that adds to the log10 score.
   double combine(Model& model, const Options& options, const Option& option, const uint32_t* below, size_t m,
-                 Boundary& result) const {
-    Boundaries& lm = model.lms[m];
+                 ChartState& result) const {
+    ChartLm& lm = model.lms[m];
     const size_t count = model.per_log10.size();
-    auto boundary = [&](uint32_t place) {
-      const int32_t piece = options.pieces[place];
-      return piece >= 0 ? options.boundaries[piece + m] : boundaries[below[~piece] * count + m];
+    auto state_at = [&](uint32_t place) {
+      const int32_t chunk = options.chunks[place];
+      return chunk >= 0 ? options.states[chunk + m] : states[below[~chunk] * count + m];
     };
-    result = option.pieces.empty() ? lm.empty() : boundary(option.pieces.first);
+    result = option.chunks.empty() ? lm.empty() : state_at(option.chunks.first);
     double change = 0;
-    for (uint32_t place = option.pieces.first + 1; place < option.pieces.last; ++place)
-      change += lm.join(result, boundary(place));
+    for (uint32_t place = option.chunks.first + 1; place < option.chunks.last; ++place)
+      change += lm.join(result, state_at(place));
     return change;
   }
 };

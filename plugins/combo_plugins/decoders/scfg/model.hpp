@@ -5,9 +5,9 @@
 #include <optional>
 #include <string>
 
-#include "boundaries.hpp"
-#include "combo/core/graph/hypergraph.hpp"
+#include "chart_lm.hpp"
 #include "combo/base/native/interner.hpp"
+#include "combo/core/graph/hypergraph.hpp"
 #include "combo/smt/rules/table.hpp"
 
 namespace combo::scfg {
@@ -39,7 +39,7 @@ struct Grammar {
 
 struct Model {
   std::vector<Grammar> grammars;
-  std::deque<Boundaries> lms;
+  std::deque<ChartLm> lms;
   Features per_log10;  // for each language model
   Features per_word, per_unknown, per_piece, per_swap;
   std::vector<int32_t> arc_features;
@@ -49,10 +49,10 @@ struct Model {
   uint32_t goal = 0;
   std::vector<uint32_t> unknown_labels;
   std::string unknown_suffix;
-  bool copy_any = false, own_glue = false;
-  uint32_t pops = 0, rule_limit = 0, swap_span = 0;
+  bool copy_any = false, has_glue_grammar = false;
+  uint32_t pop_limit = 0, rule_limit = 0, swap_span = 0;
   double beam = 0;
-  size_t most_steps = 0;
+  size_t work_limit = 0;
 
   uint32_t label(const Grammar& grammar, uint32_t symbol) { return labels.add(grammar.table.spelling(symbol)); }
 
@@ -62,6 +62,65 @@ struct Model {
     if (!known) known = grammar.table.symbol(labels[label]);
     return *known;
   }
+};
+
+// The order in which unary rules apply. They rewrite one label as another over the same span. Each label has a
+// level, such that a unary rule leads to a higher one. A rule that would close a cycle does not, and is never used.
+class UnaryOrder {
+ public:
+  explicit UnaryOrder(Model& model) {
+    for (const Grammar& grammar : model.grammars) read(model, grammar);
+    above_.resize(model.labels.size());
+    levels_.resize(above_.size());
+    const std::vector<uint32_t> order = finishing_order();
+    std::vector<char> passed(above_.size());
+    for (auto label = order.rbegin(); label != order.rend(); ++label) {
+      passed[*label] = true;
+      for (uint32_t lhs : above_[*label])
+        if (passed[lhs]) cyclic.emplace_back(lhs, *label);
+        else levels_[lhs] = std::max(levels_[lhs], levels_[*label] + 1);
+    }
+  }
+
+  bool is_rewritten(uint32_t label) const { return label < above_.size() && !above_[label].empty(); }
+  int level(uint32_t label) const { return levels_[label]; }
+
+  std::vector<std::pair<uint32_t, uint32_t>> cyclic;  // (left-hand side, gap) of the rules that are never used
+
+ private:
+  void read(Model& model, const Grammar& grammar) {
+    const RuleTable& table = grammar.table;
+    const uint32_t gap = table.child(table.root(), table.gap());
+    if (gap == kNone) return;
+    for (const auto& [symbol, node] : table.children(gap)) {
+      if (symbol == table.gap() || !table.is_gap(symbol)) continue;
+      const uint32_t label = model.label(grammar, symbol);
+      if (label >= above_.size()) above_.resize(label + 1);
+      std::vector<uint32_t>& above = above_[label];
+      for (const auto& rule : table.rules(node)) above.push_back(model.label(grammar, rule.lhs));
+      std::sort(above.begin(), above.end());
+      above.erase(std::unique(above.begin(), above.end()), above.end());
+    }
+  }
+
+  // Depth first, without recursion.
+  std::vector<uint32_t> finishing_order() const {
+    std::vector<uint32_t> order, stack, taken(above_.size());
+    std::vector<char> seen(above_.size());
+    auto visit = [&](uint32_t label) {
+      if (!std::exchange(seen[label], true)) stack.push_back(label);
+    };
+    for (uint32_t root = 0; root < above_.size(); ++root)
+      for (visit(root); !stack.empty();) {
+        const uint32_t label = stack.back();
+        if (taken[label] < above_[label].size()) visit(above_[label][taken[label]++]);
+        else order.push_back(label), stack.pop_back();
+      }
+    return order;
+  }
+
+  std::vector<std::vector<uint32_t>> above_;
+  std::vector<int> levels_;
 };
 
 }  // namespace combo::scfg

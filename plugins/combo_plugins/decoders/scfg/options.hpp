@@ -3,15 +3,15 @@
 
 #include <cmath>
 
-#include "unary.hpp"
+#include "model.hpp"
 
 namespace combo::scfg {
 
 struct Option {
   double score;  // of its own features, and of its words as far as the language models can tell
-  uint32_t label, rank;
+  uint32_t label, arity;
   Range target;  // a word's number, or ~i for gap i in source order
-  Range pieces;  // the target again, with each run of words as one boundary for each language model
+  Range chunks;  // the target again, with each run of words as one state for each language model
   Range links;
   uint32_t lm_scores;
   const Features* constants;
@@ -39,7 +39,7 @@ class Options {
   // Call between sentences.
   void limit_memory() {
     size_t held = options_.size() + words.size();
-    for (Boundaries& lm : model_.lms) held += lm.trim() ? kMostHeld : lm.prefixes() / 4;
+    for (ChartLm& lm : model_.lms) held += lm.trim() ? kMostHeld : lm.prefixes() / 4;
     if (held > kMostHeld) forget();
   }
 
@@ -69,8 +69,8 @@ class Options {
 
   void add_features(const Option& option, double* sums) const {
     for (const FeatureValue& feature : *option.constants) sums[feature.id] += feature.value;
-    size_t length = 0;
-    for (uint32_t i = option.target.first; i < option.target.last; ++i) length += targets[i] >= 0;
+    const size_t length = std::count_if(targets.begin() + option.target.first, targets.begin() + option.target.last,
+                                        [](int32_t symbol) { return symbol >= 0; });
     for (const FeatureValue& feature : model_.per_word) sums[feature.id] += feature.value * length;
     if (!option.grammar) return;
     for (size_t column = 0; column < option.grammar->columns.size(); ++column)
@@ -78,12 +78,12 @@ class Options {
   }
 
   // <s> and </s> in the rules of a glue grammar.
-  bool is_marker(int32_t word) const { return model_.own_glue && word <= kEnd; }
+  bool is_marker(int32_t word) const { return model_.has_glue_grammar && word <= kEnd; }
 
   std::vector<double> weights, lm_weights;
   Interner words;
-  std::vector<int32_t> targets, pieces;
-  std::vector<Boundary> boundaries;
+  std::vector<int32_t> targets, chunks;
+  std::vector<ChartState> states;
   std::vector<double> lm_scores;
   std::vector<WordLink> links;
   Range start, same, glue, swap;  // the decoder's own rules
@@ -93,31 +93,32 @@ class Options {
   static constexpr int32_t kStart = 0, kEnd = 1;
 
   void forget() {
-    for (Boundaries& lm : model_.lms) lm.forget();
+    for (ChartLm& lm : model_.lms) lm.forget();
     roll_back({});
     words.clear(), lm_words_.clear(), by_node_.reset(), by_symbol_.reset();
     target_word("<s>"), target_word("</s>");
-    auto own = [&](std::vector<int32_t> target, const Features& constants) {
-      target_ = std::move(target), links_.clear();
+    auto built_in = [&](std::vector<int32_t> target, const Features& constants) {
+      target_ = std::move(target);
+      links_.clear();
       add(kAnyLabel, end_of(target_), constants);
       return Range{end_of(options_) - 1, end_of(options_)};
     };
-    start = own({}, nothing_), same = own({~0}, nothing_);
-    glue = own({~0, ~1}, model_.per_piece), swap = own({~0, ~2, ~1}, model_.per_swap);
-    options_[start.first].pieces = {end_of(pieces), end_of(pieces) + 1};
-    pieces.push_back(end_of(boundaries));
-    for (const Boundaries& lm : model_.lms) boundaries.push_back(lm.sentence_start());
+    start = built_in({}, nothing_), same = built_in({~0}, nothing_);
+    glue = built_in({~0, ~1}, model_.per_piece), swap = built_in({~0, ~2, ~1}, model_.per_swap);
+    options_[start.first].chunks = {end_of(chunks), end_of(chunks) + 1};
+    chunks.push_back(end_of(states));
+    for (const ChartLm& lm : model_.lms) states.push_back(lm.sentence_start());
   }
 
   struct Sizes {
-    size_t options, targets, pieces, boundaries, lm_scores, links;
+    size_t options, targets, chunks, states, lm_scores, links;
   };
   Sizes sizes() const {
-    return {options_.size(), targets.size(), pieces.size(), boundaries.size(), lm_scores.size(), links.size()};
+    return {options_.size(), targets.size(), chunks.size(), states.size(), lm_scores.size(), links.size()};
   }
   void roll_back(Sizes to) {
-    options_.resize(to.options), targets.resize(to.targets), pieces.resize(to.pieces);
-    boundaries.resize(to.boundaries), lm_scores.resize(to.lm_scores), links.resize(to.links);
+    options_.resize(to.options), targets.resize(to.targets), chunks.resize(to.chunks);
+    states.resize(to.states), lm_scores.resize(to.lm_scores), links.resize(to.links);
   }
 
   Range prepare(uint32_t grammar, uint32_t node, const std::vector<int32_t>& gaps, uint32_t unary_gap) {
@@ -149,37 +150,39 @@ class Options {
     for (uint32_t symbol : rule.target) {
       words_before_.push_back(length);
       target_.push_back(table.is_gap(symbol) ? unlinked : static_cast<int32_t>(number(index, symbol)));
-      length += target_.back() >= 0;
+      if (target_.back() >= 0) ++length;
     }
     filled_.assign(gaps.size(), false);
-    uint32_t rank = 0;
+    uint32_t arity = 0;
     for (const auto& [from, to] : rule.links) {
-      intact(from < gaps.size() && to < target_.size() && (gaps[from] >= 0) == (target_[to] < 0));
+      require_intact(from < gaps.size() && to < target_.size() && (gaps[from] >= 0) == (target_[to] < 0));
       if (gaps[from] < 0) {
         links_.push_back({from, words_before_[to]});
         continue;
       }
-      intact(target_[to] == unlinked && !filled_[from]);
-      target_[to] = ~gaps[from], filled_[from] = true, ++rank;
+      require_intact(target_[to] == unlinked && !filled_[from]);
+      target_[to] = ~gaps[from];
+      filled_[from] = true;
+      ++arity;
     }
-    intact(rank == target_.size() - length && rank == gaps.size() - std::count(gaps.begin(), gaps.end(), -1));
-    intact(table.is_gap(rule.lhs));
-    Option& option = add(number(index, rule.lhs), rank, grammar.per_rule);
+    require_intact(arity == target_.size() - length && arity == gaps.size() - std::count(gaps.begin(), gaps.end(), -1));
+    require_intact(table.is_gap(rule.lhs));
+    Option& option = add(number(index, rule.lhs), arity, grammar.per_rule);
     option.grammar = &grammar, option.values = rule.values;
     for (size_t column = 0; column < grammar.columns.size(); ++column)
       if (const int32_t id = grammar.columns[column]; id >= 0) option.score += weights[id] * option.values[column];
-    intact(std::isfinite(option.score));
+    require_intact(std::isfinite(option.score));
     return option.score;
   }
 
-  static void intact(bool condition) {
+  static void require_intact(bool condition) {
     if (!condition) throw Damaged();
   }
 
   // The rule in target_ and links_.
-  Option& add(uint32_t label, uint32_t rank, const Features& constants) {
-    Option option{weighted(constants), label, rank, {}, {}, {}, end_of(lm_scores), &constants, nullptr, nullptr};
-    option.target.first = end_of(targets), option.pieces.first = end_of(pieces), option.links.first = end_of(links);
+  Option& add(uint32_t label, uint32_t arity, const Features& constants) {
+    Option option{weighted(constants), label, arity, {}, {}, {}, end_of(lm_scores), &constants, nullptr, nullptr};
+    option.target.first = end_of(targets), option.chunks.first = end_of(chunks), option.links.first = end_of(links);
     targets.insert(targets.end(), target_.begin(), target_.end());
     links.insert(links.end(), links_.begin(), links_.end());
     const size_t count = model_.lms.size();
@@ -188,17 +191,17 @@ class Options {
     for (size_t place = 0; place < target_.size(); ++place) {
       const int32_t word = target_[place];
       if (word < 0) {
-        pieces.push_back(word);
+        chunks.push_back(word);
         continue;
       }
       option.score += per_word;
       if (place == 0 || target_[place - 1] < 0) {
-        pieces.push_back(end_of(boundaries));
-        for (const Boundaries& lm : model_.lms) boundaries.push_back(lm.empty());
+        chunks.push_back(end_of(states));
+        for (const ChartLm& lm : model_.lms) states.push_back(lm.empty());
       }
       for (size_t m = 0; m < count; ++m) {
-        Boundaries& lm = model_.lms[m];
-        Boundary& run = boundaries[pieces.back() + m];
+        ChartLm& lm = model_.lms[m];
+        ChartState& run = states[chunks.back() + m];
         if (!is_marker(word))
           lm_scores[option.lm_scores + m] += lm.append(run, lm_words_[word * count + m]);
         else if (word == kStart)  // The end is scored at the goal.
@@ -206,7 +209,7 @@ class Options {
       }
     }
     for (size_t m = 0; m < count; ++m) option.score += lm_weights[m] * lm_scores[option.lm_scores + m];
-    option.target.last = end_of(targets), option.pieces.last = end_of(pieces), option.links.last = end_of(links);
+    option.target.last = end_of(targets), option.chunks.last = end_of(chunks), option.links.last = end_of(links);
     return options_.emplace_back(option);
   }
 
@@ -222,7 +225,7 @@ class Options {
     const size_t before = words.size();
     const uint32_t word = words.add(spelling);
     if (word == before)
-      for (Boundaries& lm : model_.lms) lm_words_.push_back(lm.word(spelling));
+      for (ChartLm& lm : model_.lms) lm_words_.push_back(lm.word(spelling));
     return static_cast<int32_t>(word);
   }
 

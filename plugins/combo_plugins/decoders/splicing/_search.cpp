@@ -1,18 +1,11 @@
 // See _search.pyi.
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
 #include <cmath>
 
-#include "combo/base/native/arrays.hpp"
 #include "plugins/combo_plugins/decoders/splicing/frontiers.hpp"
 #include "plugins/combo_plugins/decoders/splicing/network.hpp"
 
 using namespace combo;
 using namespace combo::splicing;
-using namespace nanobind::literals;
 
 namespace {
 
@@ -49,22 +42,24 @@ Sentences make_sentences(const In<int32_t, 2>& tokens, const In<int64_t>& offset
 class Search {
  public:
   Search(const Sentences& sentences, std::vector<std::pair<int32_t, int32_t>> partners, int32_t start_gives,
-         const In<int32_t, 2>& grams, const In<double, 2>& gram_values,
+         const In<int32_t, 2>& ngrams, const In<double, 2>& ngram_values,
          const In<double, 2>& symbol_values, const In<bool>& limited, const In<double>& weights, nb::handle lm,
          nb::iterable lm_words)
-      : scorer_{sentences, Grams(grams.shape(0)), Pairing(sentences, std::move(partners))},
-        gram_values_(gram_values),
+      : scorer_{sentences, NgramTrie(ngrams.shape(0)), Pairing(sentences, std::move(partners))},
+        ngram_values_(ngram_values),
         symbol_values_(symbol_values) {
-    const size_t ids = grams.shape(0), symbols = limited.size();
-    require(grams.shape(1) == 4 && gram_values.shape(0) == ids, "each id needs a row");
+    const size_t ids = ngrams.shape(0), symbols = limited.size();
+    require(ngrams.shape(1) == 4 && ngram_values.shape(0) == ids, "each id needs a row");
     require(symbol_values.shape(0) == symbols, "each symbol needs a row");
-    require(weights.size() == width() + path_weights_.size(), "each feature needs a weight");
-    require_finite(gram_values), require_finite(symbol_values), require_finite(weights);
+    require(weights.size() == columns() + path_weights_.size(), "each feature needs a weight");
+    require_finite(ngram_values), require_finite(symbol_values), require_finite(weights);
     const double* weight = weights.data();
-    scorer_.gains = weighted(gram_values, weight);
-    scorer_.symbol_gains = weighted(symbol_values, weight += gram_values.shape(1));
-    std::copy_n(weight += symbol_values.shape(1), feature_count, scorer_.weights.begin());
-    std::copy_n(weight + feature_count, path_weights_.size(), path_weights_.begin());
+    scorer_.ngram_scores = weighted(ngram_values, weight);
+    weight += ngram_values.shape(1);
+    scorer_.symbol_scores = weighted(symbol_values, weight);
+    weight += symbol_values.shape(1);
+    std::copy_n(weight, kFeatures, scorer_.weights.begin());
+    std::copy_n(weight + kFeatures, path_weights_.size(), path_weights_.begin());
     scorer_.start_gives = start_gives;
     scorer_.limited.assign(limited.data(), limited.data() + symbols);
     scorer_.starts.resize(symbols), scorer_.ends.resize(symbols);
@@ -73,62 +68,68 @@ class Search {
       scorer_.starts[sentences.tokens[sentences.begin(s)].symbol] = true;
       scorer_.ends[sentences.tokens[sentences.end(s) - 1].symbol] = true;
     }
-    add_grams(grams);
+    add_ngrams(ngrams);
     if (!lm.is_none()) scorer_.lm.emplace(lm, lm_words);
   }
 
   Out<double> describe(const In<int32_t>& symbols, const In<int64_t>& offsets) {
     require_offsets(offsets, symbols.size());
     require_below(symbols, scorer_.limited.size(), "an unknown symbol");
-    std::vector<double> sums((offsets.size() - 1) * width());
+    std::vector<double> sums((offsets.size() - 1) * columns());
     for (size_t s = 0; s + 1 < offsets.size(); ++s) {
-      double* const row = sums.data() + s * width();
-      auto add = [&](const Step& step, int32_t symbol) {
+      double* const row = sums.data() + s * columns();
+      auto add = [&](const Extension& extension, int32_t symbol) {
         double* sum = row;
-        for (size_t f = 0; f < gram_values_.shape(1); ++f, ++sum)
-          for (int32_t id : step.ids) *sum += id == none ? 0 : gram_values_(id, f);
+        for (size_t f = 0; f < ngram_values_.shape(1); ++f, ++sum)
+          for (int32_t id : extension.ids) *sum += id == none ? 0 : ngram_values_(id, f);
         for (size_t f = 0; f < symbol_values_.shape(1); ++f) *sum++ += symbol == none ? 0 : symbol_values_(symbol, f);
-        for (double value : step.features) *sum++ += value;
+        for (double value : extension.features) *sum++ += value;
       };
       walk(offsets(s), offsets(s + 1), [&](int64_t p) { return symbols(p); }, add);
     }
-    return to_numpy(std::move(sums), {offsets.size() - 1, width()});
+    return to_numpy(std::move(sums), {offsets.size() - 1, columns()});
   }
 
   nb::tuple confusion(int32_t skeletons, bool reorder, size_t width, size_t count) {
     require(skeletons > 0, "there must be a skeleton");
     const Sentences& sentences = scorer_.sentences;
     Beam beam(scorer_, path_weights_, width);
-    std::vector<PathFeatures> own(sentences.size());
+    std::vector<PathFeatures> sentence_features(sentences.size());
     for (int32_t skeleton = 0; skeleton < std::min(skeletons, sentences.size()); ++skeleton) {
       Network network(sentences, skeleton, reorder);
       beam.search(network);
-      for (int32_t s = skeleton; s < (skeleton ? skeleton + 1 : sentences.size()); ++s) own[s] = network.features_of(s);
+      // A sentence is described in its own network, or in the first if it is no skeleton.
+      const int32_t end = skeleton == 0 ? sentences.size() : skeleton + 1;
+      for (int32_t s = skeleton; s < end; ++s) sentence_features[s] = network.features_of(s);
     }
-    return found(beam.best(count), own);
+    return found(beam.best(count), sentence_features);
   }
 
   nb::tuple flexible(bool alignment_phrases, bool punctuation_phrases, bool by_alignment, bool resume, int32_t radius,
                      double threshold, size_t width, size_t count) {
     require(radius >= 0, "the radius must not be negative");
     const Sentences& sentences = scorer_.sentences;
-    std::vector<double> worth;
+    std::vector<double> token_scores;
     for (int32_t s = 0; s < sentences.size(); ++s)
       walk(sentences.begin(s), sentences.end(s), [&](int64_t p) { return sentences.tokens[p].symbol; },
-           [&](const Step& step, int32_t symbol) {
-             if (symbol != none) worth.push_back(step.score);
+           [&](const Extension& extension, int32_t symbol) {
+             if (symbol != none) token_scores.push_back(extension.score);
            });
-    Frontiers space(sentences, {alignment_phrases, punctuation_phrases, by_alignment, resume, !width, radius, threshold},
-                    worth);
+    FlexibleSettings settings;
+    settings.alignment_phrases = alignment_phrases, settings.punctuation_phrases = punctuation_phrases;
+    settings.by_alignment = by_alignment, settings.radius = radius, settings.threshold = threshold;
+    settings.resume = resume;
+    settings.every_move = width == 0;
+    Frontiers space(sentences, settings, token_scores);
     Beam beam(scorer_, path_weights_, width);
     beam.search(space);
-    std::vector<PathFeatures> own;
-    for (int32_t s = 0; s < sentences.size(); ++s) own.push_back(space.features_of(s));
-    return found(beam.best(count), own);
+    std::vector<PathFeatures> sentence_features;
+    for (int32_t s = 0; s < sentences.size(); ++s) sentence_features.push_back(space.features_of(s));
+    return found(beam.best(count), sentence_features);
   }
 
  private:
-  size_t width() const { return gram_values_.shape(1) + symbol_values_.shape(1) + feature_count; }
+  size_t columns() const { return ngram_values_.shape(1) + symbol_values_.shape(1) + kFeatures; }
 
   static std::vector<double> weighted(const In<double, 2>& values, const double* weights) {
     std::vector<double> sums(values.shape(0));
@@ -137,31 +138,34 @@ class Search {
     return sums;
   }
 
-  void add_grams(const In<int32_t, 2>& grams) {
-    std::vector<int32_t> latest(grams.shape(0), none);
+  void add_ngrams(const In<int32_t, 2>& ngrams) {
+    std::vector<int32_t> latest(ngrams.shape(0), none);
     // Every whole splice has the required ids, so a bonus for them changes no ranking. It keeps them in the beam.
     double bonus = 0;
-    for (double gain : scorer_.gains) bonus = std::max(bonus, 4 * gain);
-    for (int32_t id = 0; size_t(id) < grams.shape(0); ++id) {
-      const int32_t first = grams(id, 0), quota = grams(id, 3);
+    for (double gain : scorer_.ngram_scores) bonus = std::max(bonus, 4 * gain);
+    for (int32_t id = 0; size_t(id) < ngrams.shape(0); ++id) {
+      const int32_t first = ngrams(id, 0), quota = ngrams(id, 3);
       scorer_.quotas.push_back(quota);
       if (first == none) continue;
       require(first == id || (first >= 0 && first < id && latest[first] != none), "a repeat must follow its first");
-      first == id ? scorer_.grams.add(grams(id, 1), grams(id, 2), id) : scorer_.grams.chain(latest[first], id);
+      if (first == id) scorer_.ngrams.add(ngrams(id, 1), ngrams(id, 2), id);
+      else scorer_.ngrams.chain(latest[first], id);
       latest[first] = id;
-      if (quota == required) scorer_.needed.push_back(id), scorer_.gains[id] += bonus;
+      if (quota != required) continue;
+      scorer_.needed.push_back(id);
+      scorer_.ngram_scores[id] += bonus;
     }
   }
 
   template <class Symbol, class Visit>
   void walk(int64_t begin, int64_t end, Symbol symbol, Visit visit) {
     Context context = scorer_.start();
-    std::vector<uint64_t> used(scorer_.bit_words());
+    std::vector<uint64_t> used(scorer_.used_size());
     for (int64_t p = begin; p < end; ++p) {
-      const Step step = scorer_.score(context, used.data(), symbol(p));
-      Scorer::use(step, used.data());
-      visit(step, symbol(p));
-      context = step.next;
+      const Extension extension = scorer_.score(context, used.data(), symbol(p));
+      Scorer::use(extension, used.data());
+      visit(extension, symbol(p));
+      context = extension.next;
     }
     visit(scorer_.score_end(context), none);
   }
@@ -180,7 +184,7 @@ class Search {
   }
 
   Scorer scorer_;
-  In<double, 2> gram_values_, symbol_values_;
+  In<double, 2> ngram_values_, symbol_values_;
   PathFeatures path_weights_;
 };
 

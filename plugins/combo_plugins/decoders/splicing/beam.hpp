@@ -1,10 +1,10 @@
 // A beam search that packs like hypotheses into one node of a lattice (Heafield et al. 2009, section 2.5).
 //
 // A Space says which words may come next. It has:
-//   words()                      the size of its state, in 64-bit words
+//   state_size()                 the size of its state, in 64-bit words
 //   start(state)                 fills in the first state
 //   moves(layer, state, visit)   calls visit(Move) for each way on
-//   apply(state, move)           changes the state, and returns the change in the score still to be expected
+//   apply(state, move)           changes the state, and returns the change in the future cost (higher is better)
 #pragma once
 
 #include <numeric>
@@ -20,7 +20,7 @@ struct Move {
   static constexpr int32_t skip = -1, finish = -2;
   int32_t position;
   PathFeatures features{};
-  double outlook = 0;  // about what `apply` will return
+  double future_cost = 0;  // about what `apply` will return
 };
 
 struct Splice {
@@ -38,16 +38,17 @@ class Beam {
   // Adds one space's paths to the lattice.
   template <class Space>
   void search(Space& space) {
-    own_ = scorer_.bit_words(), size_ = own_ + space.words();
-    Layer now{{{scorer_.start(), 0, 0, 0}}, std::vector<uint64_t>(size_)}, next;
-    space.start(now.bits.data() + own_);
+    used_size_ = scorer_.used_size();
+    item_size_ = used_size_ + space.state_size();
+    Layer now{{{scorer_.start(), 0, 0, 0}}, std::vector<uint64_t>(item_size_)}, next;
+    space.start(now.bits.data() + used_size_);
     for (int32_t layer = 0; !now.items.empty(); ++layer) {
       candidates_.clear();
       for (size_t i = 0; i < now.items.size(); ++i) {
-        const uint64_t* bits = now.bits.data() + i * size_;
-        space.moves(layer, bits + own_, [&](const Move& move) { offer(now.items[i], i, bits, move); });
+        const uint64_t* bits = now.bits.data() + i * item_size_;
+        space.moves(layer, bits + used_size_, [&](const Move& move) { offer(now.items[i], i, bits, move); });
       }
-      settle(space, now, next);
+      fill_layer(space, now, next);
       std::swap(now, next);
     }
   }
@@ -76,7 +77,7 @@ class Beam {
  private:
   struct Item {
     Context context;
-    double score, outlook;
+    double score, future_cost;
     int32_t node;
   };
   struct Layer {
@@ -86,66 +87,69 @@ class Beam {
   struct Candidate {
     size_t parent;
     Move move;
-    Step step;
+    Extension extension;
   };
 
   void offer(const Item& item, size_t parent, const uint64_t* used, const Move& move) {
-    const double own = std::inner_product(weights_.begin(), weights_.end(), move.features.begin(), 0.0);
+    const double path_score = std::inner_product(weights_.begin(), weights_.end(), move.features.begin(), 0.0);
     if (move.position == Move::finish) {
-      if (scorer_.may_end(item.context, used)) add_arc(item.node, goal_, move, own + scorer_.score_end(item.context).score);
+      if (scorer_.may_end(item.context, used))
+        add_arc(item.node, goal_, move, path_score + scorer_.score_end(item.context).score);
     } else if (move.position == Move::skip) {
-      candidates_.push_back({parent, move, {item.context, {none, none, none, none}, {}, own}});
-    } else if (std::optional<Step> step = scorer_.extend(item.context, used, move.position)) {
-      step->score += own;
-      candidates_.push_back({parent, move, *step});
+      candidates_.push_back({parent, move, {item.context, {none, none, none, none}, {}, path_score}});
+    } else if (std::optional<Extension> extension = scorer_.extend(item.context, used, move.position)) {
+      extension->score += path_score;
+      candidates_.push_back({parent, move, *extension});
     }
   }
 
   // States are worked out only for the candidates that promise most, until the beam is full.
   template <class Space>
-  void settle(Space& space, const Layer& now, Layer& next) {
-    heap_.clear(), packed_.clear(), next.items.clear(), next.bits.clear();
+  void fill_layer(Space& space, const Layer& now, Layer& next) {
+    heap_.clear(), recombined_.clear(), next.items.clear(), next.bits.clear();
     for (size_t c = 0; c < candidates_.size(); ++c) {
-      const auto& [parent, move, step] = candidates_[c];
-      heap_.push_back({now.items[parent].score + now.items[parent].outlook + step.score + move.outlook, ~c});
+      const auto& [parent, move, extension] = candidates_[c];
+      const Item& from = now.items[parent];
+      heap_.push_back({from.score + from.future_cost + extension.score + move.future_cost, ~c});
     }
     std::make_heap(heap_.begin(), heap_.end());
     for (; !heap_.empty() && (!width_ || next.items.size() < width_); heap_.pop_back()) {
       std::pop_heap(heap_.begin(), heap_.end());
-      const auto& [parent, move, step] = candidates_[~heap_.back().second];
+      const auto& [parent, move, extension] = candidates_[~heap_.back().second];
       const Item& from = now.items[parent];
-      bits_.assign(now.bits.begin() + parent * size_, now.bits.begin() + (parent + 1) * size_);
-      Scorer::use(step, bits_.data());
-      Item item{step.next, from.score + step.score, from.outlook + space.apply(bits_.data() + own_, move), 0};
+      bits_.assign(now.bits.begin() + parent * item_size_, now.bits.begin() + (parent + 1) * item_size_);
+      Scorer::use(extension, bits_.data());
+      const double future_cost = from.future_cost + space.apply(bits_.data() + used_size_, move);
+      Item item{extension.next, from.score + extension.score, future_cost, 0};
       uint64_t key = scorer_.key(item.context);
-      for (size_t w = width_ ? own_ : 0; w < size_; ++w) key = hash_combine(key, bits_[w]);
-      const auto [place, fresh] = packed_.try_emplace(key, next.items.size());
-      item.node = fresh ? graph_.add_node() : next.items[place].node;
-      add_arc(from.node, item.node, move, step.score);
-      if (fresh) {
+      for (size_t w = width_ ? used_size_ : 0; w < item_size_; ++w) key = hash_combine(key, bits_[w]);
+      const auto [place, is_new] = recombined_.try_emplace(key, next.items.size());
+      item.node = is_new ? graph_.add_node() : next.items[place].node;
+      add_arc(from.node, item.node, move, extension.score);
+      if (is_new) {
         next.items.push_back(item);
         next.bits.insert(next.bits.end(), bits_.begin(), bits_.end());
       } else if (item.score > next.items[place].score) {
         next.items[place] = item;
-        std::copy(bits_.begin(), bits_.end(), next.bits.begin() + place * size_);
+        std::copy(bits_.begin(), bits_.end(), next.bits.begin() + place * item_size_);
       }
     }
   }
 
   void add_arc(int32_t from, int32_t to, const Move& move, double score) {
     const int32_t symbol = move.position < 0 ? none : scorer_.sentences.tokens[move.position].symbol;
-    graph_.add_arc(from, to, Span<int32_t>{&symbol, &symbol + (symbol != none)}, {});
+    graph_.add_arc(from, to, Span<int32_t>{&symbol, symbol == none ? &symbol : &symbol + 1}, {});
     scores_.push_back(score), moves_.push_back(move);
   }
 
   bool keeps_the_rules(const std::vector<int32_t>& positions) {
     Context context = scorer_.start();
-    std::vector<uint64_t> used(scorer_.bit_words());
+    std::vector<uint64_t> used(scorer_.used_size());
     for (int32_t position : positions) {
-      const std::optional<Step> step = scorer_.extend(context, used.data(), position);
-      if (!step) return false;
-      Scorer::use(*step, used.data());
-      context = step->next;
+      const std::optional<Extension> extension = scorer_.extend(context, used.data(), position);
+      if (!extension) return false;
+      Scorer::use(*extension, used.data());
+      context = extension->next;
     }
     return scorer_.may_end(context, used.data());
   }
@@ -157,10 +161,10 @@ class Beam {
   int32_t goal_;
   Scores scores_;
   std::vector<Move> moves_;  // by edge
-  size_t own_ = 0, size_ = 0;
+  size_t used_size_ = 0, item_size_ = 0;  // in 64-bit words
   std::vector<Candidate> candidates_;
   std::vector<std::pair<double, size_t>> heap_;
-  HashMap<size_t> packed_;
+  HashMap<size_t> recombined_;
   std::vector<uint64_t> bits_;
 };
 

@@ -17,16 +17,19 @@ class Frontiers {
  public:
   enum Feature { alignment };
 
-  // `worth` is what each token adds to the score in its own sentence.
-  Frontiers(const Sentences& sentences, FlexibleSettings settings, const std::vector<double>& worth)
+  // `token_scores` is what each token adds to the score in its own sentence.
+  Frontiers(const Sentences& sentences, FlexibleSettings settings, const std::vector<double>& token_scores)
       : sentences_(sentences), settings_(settings), count_(sentences.size()), head_(2 + count_) {
     const int32_t tokens = sentences.tokens.size();
-    for (int32_t p = 0; p < tokens; ++p) stake_.push_back(worth[p] * sentences.confidence[sentences.owners[p]]);
+    for (int32_t p = 0; p < tokens; ++p)
+      future_costs_.push_back(token_scores[p] * sentences.confidence[sentences.owners[p]]);
     for (int32_t p = 0; p < tokens; ++p) {
       Move& move = moves_.emplace_back(Move{p});
       for (int32_t s = 0; s < count_; ++s)
-        if (const int32_t other = sentences.link(p, s); other != none)
-          move.features[alignment] += sentences.confidence[s], move.outlook -= stake_[other];
+        if (const int32_t other = sentences.link(p, s); other != none) {
+          move.features[alignment] += sentences.confidence[s];
+          move.future_cost -= future_costs_[other];
+        }
     }
     if (settings.alignment_phrases) find_alignment_phrases();
     if (settings.by_alignment) project();
@@ -40,7 +43,7 @@ class Frontiers {
   }
 
   // The state: the last position, the end of its phrase, each sentence's frontier, then a bit for each used token.
-  size_t words() const { return head_ + (sentences_.tokens.size() + 63) / 64; }
+  size_t state_size() const { return head_ + (sentences_.tokens.size() + 63) / 64; }
 
   void start(uint64_t* state) const {
     state[last] = none;
@@ -54,8 +57,8 @@ class Frontiers {
     bool finished = false;
     offered_.clear();
     auto offer = [&](int32_t sentence, int32_t position) {
-      if (position == sentences_.end(sentence)) return void(finished = true);
-      if (has(state + head_, position) || stands_in_for(position)) return;
+      if (position == sentences_.end(sentence)) finished = true;
+      if (position == sentences_.end(sentence) || has(state + head_, position) || stands_in_for(position)) return;
       offered_.push_back(position);
       visit(moves_[position]);
     };
@@ -69,7 +72,8 @@ class Frontiers {
 
   double apply(uint64_t* state, const Move& move) {
     const int32_t position = move.position, previous = state[last];
-    state_ = state, outlook_ = 0;
+    state_ = state;
+    future_cost_ = 0;
     const int32_t end = position < int32_t(state[phrase_end]) ? state[phrase_end] : end_of_phrase(position);
     state[last] = position, state[phrase_end] = end > position + 1 ? end : 0;
     for (int32_t s = 0; s < count_; ++s) {
@@ -83,7 +87,7 @@ class Frontiers {
     }
     for (int32_t s = 0; s < count_; ++s) advance(s, 0);
     settings_.by_alignment ? synchronize_by_alignment() : synchronize_by_length();
-    return outlook_;
+    return future_cost_;
   }
 
  private:
@@ -102,7 +106,9 @@ class Frontiers {
   }
 
   void use(int32_t position) {
-    if (!has(state_ + head_, position)) put(state_ + head_, position), outlook_ -= stake_[position];
+    if (has(state_ + head_, position)) return;
+    put(state_ + head_, position);
+    future_cost_ -= future_costs_[position];
   }
 
   // Expires the words before `least`, and moves the frontier on to the first unused one.
@@ -115,9 +121,9 @@ class Frontiers {
   // Section 2.2.
   void find_alignment_phrases() {
     longest_.assign(sentences_.tokens.size(), 1);
-    for (int32_t own = 0; own < count_; ++own)
+    for (int32_t sentence = 0; sentence < count_; ++sentence)
       for (int32_t s = 0; s < count_; ++s)
-        for (int32_t p = sentences_.end(own) - 2, run = 1; s != own && p >= sentences_.begin(own); --p) {
+        for (int32_t p = sentences_.end(sentence) - 2, run = 1; s != sentence && p >= sentences_.begin(sentence); --p) {
           const int32_t other = sentences_.link(p, s);
           run = other != none && sentences_.link(p + 1, s) == other + 1 ? run + 1 : 1;
           longest_[p] = std::max(longest_[p], run);
@@ -142,23 +148,24 @@ class Frontiers {
   // Section 2.3.
   void synchronize_by_length() {
     int32_t furthest = 0;
-    for (int32_t s = 0; s < count_; ++s) furthest = std::max<int32_t>(furthest, state_[frontier + s] - sentences_.begin(s));
+    for (int32_t s = 0; s < count_; ++s)
+      furthest = std::max<int32_t>(furthest, state_[frontier + s] - sentences_.begin(s));
     for (int32_t s = 0; s < count_; ++s) advance(s, sentences_.begin(s) + furthest - settings_.radius);
   }
 
   // Where each position, and each sentence's end, falls in every sentence by the nearest link on either side.
   void project() {
     projections_.resize((sentences_.tokens.size() + count_) * count_);
-    for (int32_t own = 0; own < count_; ++own)
+    for (int32_t sentence = 0; sentence < count_; ++sentence)
       for (int32_t s = 0; s < count_; ++s) {
-        const int32_t begin = sentences_.begin(own), end = sentences_.end(own);
+        const int32_t begin = sentences_.begin(sentence), end = sentences_.end(sentence);
         for (int32_t p = begin, shift = sentences_.begin(s) - begin; p <= end; ++p) {
           if (p < end && sentences_.link(p, s) != none) shift = sentences_.link(p, s) - p;
-          projections_[size_t(p + own) * count_ + s].from_left = p + shift;
+          projections_[size_t(p + sentence) * count_ + s].from_left = p + shift;
         }
         for (int32_t p = end, shift = sentences_.end(s) - end; p >= begin; --p) {
           if (p < end && sentences_.link(p, s) != none) shift = sentences_.link(p, s) - p;
-          projections_[size_t(p + own) * count_ + s].from_right = p + shift;
+          projections_[size_t(p + sentence) * count_ + s].from_right = p + shift;
         }
       }
   }
@@ -167,19 +174,18 @@ class Frontiers {
     for (;;) {
       int32_t weakest = none;
       double least = settings_.threshold;
-      for (int32_t own = 0; own < count_; ++own) {
-        const int32_t at = state_[frontier + own];
-        if (at == sentences_.end(own)) continue;
-        const Projection* projections = &projections_[size_t(at + own) * count_];
+      for (int32_t sentence = 0; sentence < count_; ++sentence) {
+        const int32_t at = state_[frontier + sentence];
+        if (at == sentences_.end(sentence)) continue;
+        const Projection* projections = &projections_[size_t(at + sentence) * count_];
         double confidence = 0, lag = 0;
         for (int32_t s = 0; s < count_; ++s) {
           const int32_t left = int32_t(state_[frontier + s]) - projections[s].from_left;
           const int32_t right = int32_t(state_[frontier + s]) - projections[s].from_right;
-          const bool near = std::min(std::abs(left), std::abs(right)) <= settings_.radius;
-          confidence += near * sentences_.confidence[s];
-          lag += !near * (left + right > 0 ? 1 : -1) * sentences_.confidence[s];
+          if (std::min(std::abs(left), std::abs(right)) <= settings_.radius) confidence += sentences_.confidence[s];
+          else lag += left + right > 0 ? sentences_.confidence[s] : -sentences_.confidence[s];
         }
-        if (lag > 0 && confidence < least) weakest = own, least = confidence;
+        if (lag > 0 && confidence < least) weakest = sentence, least = confidence;
       }
       if (weakest == none) return;
       advance(weakest, state_[frontier + weakest] + 1);
@@ -189,12 +195,12 @@ class Frontiers {
   const Sentences& sentences_;
   const FlexibleSettings settings_;
   const int32_t count_, head_;
-  std::vector<Move> moves_;     // by position
-  std::vector<double> stake_;   // by position: its part of the score that is still to be expected
+  std::vector<Move> moves_;           // by position
+  std::vector<double> future_costs_;  // by position: its part of the score that is still to be expected
   std::vector<int32_t> longest_, offered_;
   std::vector<Projection> projections_;
   uint64_t* state_ = nullptr;  // while a move is applied
-  double outlook_ = 0;
+  double future_cost_ = 0;
 };
 
 }  // namespace combo::splicing

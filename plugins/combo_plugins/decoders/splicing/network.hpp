@@ -11,7 +11,7 @@ namespace combo::splicing {
 
 class Network {
  public:
-  enum Feature { dissent, nulls, skeleton_trust };
+  enum Feature { dissent, nulls, skeleton_score };
   struct Arc {
     int32_t position;  // of the first sentence that put this spelling here
     double vote;
@@ -25,7 +25,7 @@ class Network {
   // With `reorder`, each sentence first takes on the order of the network, as far as its links say.
   Network(const Sentences& sentences, int32_t skeleton, bool reorder)
       : sentences_(sentences), skeleton_(skeleton), slot_of_(sentences.tokens.size(), none) {
-    add(skeleton, false);
+    add(skeleton, /*reorder=*/false);
     for (int32_t s = 0; s < sentences.size(); ++s)
       if (s != skeleton) add(s, reorder);
   }
@@ -35,22 +35,23 @@ class Network {
 
   // Those of the path that spells one of the sentences, in the network's order.
   PathFeatures features_of(int32_t sentence) const {
-    PathFeatures features{0, double(size()), trust()};
+    PathFeatures features{0, double(size()), skeleton_confidence()};
     for (const Slot& slot : slots_) features[dissent] += slot.vote;
     for (int32_t p = sentences_.begin(sentence); p < sentences_.end(sentence); ++p) {
       const Slot& slot = slots_[slot_of_[p]];
-      features[dissent] += 1 - word_vote(slot, p) - slot.vote, features[nulls] -= 1;
+      features[dissent] += 1 - word_vote(slot, p) - slot.vote;
+      features[nulls] -= 1;
     }
     return features;
   }
 
-  size_t words() const { return 0; }
+  size_t state_size() const { return 0; }
   void start(uint64_t*) const {}
   double apply(uint64_t*, const Move&) const { return 0; }
 
   template <class Visit>
   void moves(size_t layer, const uint64_t*, Visit visit) const {
-    if (layer == size()) return visit(Move{Move::finish, {0, 0, trust()}});
+    if (layer == size()) return visit(Move{Move::finish, {0, 0, skeleton_confidence()}});
     const Slot& slot = (*this)[layer];
     for (const Arc& arc : slot.arcs) visit(Move{arc.position, {1 - word_vote(slot, arc.position), 0, 0}});
     if (slot.members < sentences_.size()) visit(Move{Move::skip, {slot.vote, 1, 0}});
@@ -66,7 +67,7 @@ class Network {
     double linked;             // the vote of the other words that it is linked to there
   };
 
-  double trust() const { return sentences_.confidence[skeleton_] / sentences_.confidence[0]; }
+  double skeleton_confidence() const { return sentences_.confidence[skeleton_] / sentences_.confidence[0]; }
 
   double word_vote(const Slot& slot, int32_t position) const {
     double vote = 0;
@@ -78,16 +79,16 @@ class Network {
   Placed place(int32_t position) {
     Placed best{position, none, 0};
     double most = 0;
-    pulls_.clear();
+    votes_.clear();
     for (int32_t s : added_)
       if (const int32_t other = sentences_.link(position, s); other != none) {
         const int32_t target = slots_[slot_of_[other]].place;
-        auto pull = std::find_if(pulls_.begin(), pulls_.end(), [&](const Pull& p) { return p.target == target; });
-        if (pull == pulls_.end()) pull = pulls_.insert(pull, {target, 0, 0});
+        auto votes = std::find_if(votes_.begin(), votes_.end(), [&](const Votes& v) { return v.target == target; });
+        if (votes == votes_.end()) votes = votes_.insert(votes, {target, 0, 0});
         const bool same = sentences_.tokens[other].word == sentences_.tokens[position].word;
-        (same ? pull->same : pull->other) += sentences_.confidence[s];
-        if (const double force = pull->same + linked_saving * pull->other; force > most)
-          most = force, best = {position, target, pull->other};
+        (same ? votes->same : votes->other) += sentences_.confidence[s];
+        if (const double support = votes->same + linked_saving * votes->other; support > most)
+          most = support, best = {position, target, votes->other};
       }
     return best;
   }
@@ -96,7 +97,10 @@ class Network {
   static void follow_links(std::vector<Placed>& tokens) {
     std::vector<std::pair<int32_t, Placed>> keyed;
     int32_t key = 0;
-    for (const Placed& token : tokens) keyed.push_back({key = token.target == none ? key : token.target, token});
+    for (const Placed& token : tokens) {
+      if (token.target != none) key = token.target;
+      keyed.push_back({key, token});
+    }
     std::stable_sort(keyed.begin(), keyed.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
     for (size_t i = 0; i < tokens.size(); ++i) tokens[i] = keyed[i].second;
   }
@@ -110,18 +114,20 @@ class Network {
     for (size_t i = 1, last = 0, next = 0; i <= tokens.size(); ++i) {
       if (i < tokens.size() && tokens[i - 1].target == none) continue;
       line[i] = i < tokens.size() ? targets[next++] : size();
-      for (size_t k = last + 1; k < i; ++k) line[k] = line[last] + int64_t(line[i] - line[last]) * (k - last) / (i - last);
+      for (size_t k = last + 1; k < i; ++k)
+        line[k] = line[last] + int64_t(line[i] - line[last]) * (k - last) / (i - last);
       last = i;
     }
     return line;
   }
 
   double cost(const Placed& token, const Slot& slot) const {
-    const Token& own = sentences_.tokens[token.position];
-    double sum = total_ - (slot.place == token.target) * linked_saving * token.linked;
+    const Token& placed = sentences_.tokens[token.position];
+    double sum = slot.place == token.target ? total_ - linked_saving * token.linked : total_;
     for (const Arc& arc : slot.arcs) {
       const Token& other = sentences_.tokens[arc.position];
-      sum += arc.vote * (other.word == own.word ? -1 : mixing_cost * (other.punctuation != own.punctuation));
+      if (other.word == placed.word) sum -= arc.vote;
+      else if (other.punctuation != placed.punctuation) sum += arc.vote * mixing_cost;
     }
     return sum;
   }
@@ -148,7 +154,8 @@ class Network {
         row[j] = std::min({joined, inserted, passed});
         choices.push_back(row[j] == passed ? pass : row[j] == joined ? join : insert);
       }
-      std::swap(above, row), low_above = low;
+      std::swap(above, row);
+      low_above = low;
     }
     std::vector<int32_t> merged;
     for (int32_t i = count, j = slots; i || j;) {
@@ -159,18 +166,21 @@ class Network {
     }
     order_.assign(merged.rbegin(), merged.rend());
     for (size_t place = 0; place < size(); ++place) slots_[order_[place]].place = place;
-    added_.push_back(sentence), total_ += sentences_.confidence[sentence];
+    added_.push_back(sentence);
+    total_ += sentences_.confidence[sentence];
   }
 
   void enter(int32_t id, int32_t position, double vote) {
-    Slot& slot = slots_[slot_of_[position] = id];
+    slot_of_[position] = id;
+    Slot& slot = slots_[id];
     slot.vote += vote, slot.members += 1;
-    for (Arc& arc : slot.arcs)
-      if (sentences_.interchangeable(arc.position, position)) return void(arc.vote += vote);
-    slot.arcs.push_back({position, vote});
+    const auto same = std::find_if(slot.arcs.begin(), slot.arcs.end(),
+                                   [&](const Arc& arc) { return sentences_.interchangeable(arc.position, position); });
+    if (same == slot.arcs.end()) slot.arcs.push_back({position, vote});
+    else same->vote += vote;
   }
 
-  struct Pull {
+  struct Votes {
     int32_t target;
     double same, other;
   };
@@ -179,7 +189,7 @@ class Network {
   const int32_t skeleton_;
   std::vector<Slot> slots_;
   std::vector<int32_t> order_, slot_of_, added_;
-  std::vector<Pull> pulls_;
+  std::vector<Votes> votes_;
   double total_ = 0;
 };
 

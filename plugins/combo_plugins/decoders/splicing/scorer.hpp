@@ -4,24 +4,59 @@
 #include <array>
 #include <optional>
 
+#include "combo/base/native/hash_table.hpp"
 #include "combo/models/lm/memo.hpp"
-#include "plugins/combo_plugins/decoders/splicing/grams.hpp"
 #include "plugins/combo_plugins/decoders/splicing/pairing.hpp"
+#include "plugins/combo_plugins/decoders/splicing/sentences.hpp"
 
 namespace combo::splicing {
 
+constexpr int order = 4;
+constexpr int32_t none = -1;
+
+// Whether the engines let an occurrence appear.
+enum Quota : int32_t { forbidden = -1, allowed = 0, required = 1 };
+
+// The systems' n-grams as a trie over an NgramTable's ids, each of which stands for one occurrence.
+class NgramTrie {
+ public:
+  explicit NgramTrie(size_t ids) : again_(ids, none) { first_.reserve(ids); }
+
+  // `prefix` is the first occurrence of the n-gram without its last symbol; none for a unigram.
+  void add(int32_t prefix, int32_t symbol, int32_t id) { first_[pair_key(prefix + 1, symbol)] = id; }
+  void chain(int32_t earlier, int32_t later) { again_[earlier] = later; }
+
+  int32_t find(int32_t prefix, int32_t symbol) const {
+    const int32_t* id = first_.find(pair_key(prefix + 1, symbol));
+    return id ? *id : none;
+  }
+
+  // An n-gram's first occurrence that is not among the `used`; none if no engine has it that often.
+  int32_t unused(int32_t id, const uint64_t* used) const {
+    while (id != none && has(used, id)) id = again_[id];
+    return id;
+  }
+
+ private:
+  HashMap<int32_t> first_;
+  std::vector<int32_t> again_;
+};
+
 // In the order of SEARCH_COLUMNS in scoring.py.
-enum Feature { novel2, novel3, novel4, lm_score, lm_backoff, lm_overlap, feature_count };
-using Features = std::array<double, feature_count>;
+enum Feature { novel2, novel3, novel4, lm_score, lm_backoff, lm_overlap, kFeatures };
+using Features = std::array<double, kFeatures>;
 
 struct Context {
   std::array<int32_t, order - 1> symbols{none, none, none};  // the latest first
-  std::array<int32_t, order - 1> grams{none, none, none};    // the n-grams that end here
-  int32_t position = none, pairs = Pairing::paired, lm_length = 1, styles = ~0;
+  std::array<int32_t, order - 1> ngrams{none, none, none};    // the n-grams that end here
+  int32_t position = none;                                   // of the last token
+  int32_t pairs = Pairing::paired;
+  int32_t styles = ~0;
+  int32_t lm_length = 1;
   LmMemo::State lm = 0;
 };
 
-struct Step {
+struct Extension {
   Context next;
   std::array<int32_t, order> ids;  // the occurrences that it uses up
   Features features{};
@@ -30,19 +65,19 @@ struct Step {
 
 struct Scorer {
   const Sentences& sentences;
-  Grams grams;
+  NgramTrie ngrams;
   Pairing pairing;
-  std::vector<double> gains{};             // by id
-  std::vector<int32_t> quotas{};           // by id
-  std::vector<int32_t> needed{};           // the ids whose quota is `required`
-  std::vector<double> symbol_gains{};
+  std::vector<double> ngram_scores{};  // by id
+  std::vector<int32_t> quotas{};       // by id
+  std::vector<int32_t> needed{};       // the ids whose quota is `required`
+  std::vector<double> symbol_scores{};
   std::vector<char> starts{}, ends{};  // by symbol: whether a sentence starts or ends with it
   std::vector<char> limited{};         // by symbol: whether it may be no more frequent than in some engine
   Features weights{};
   int32_t start_gives = 0;
   std::optional<LmMemo> lm{};
 
-  size_t bit_words() const { return (gains.size() + 63) / 64; }
+  size_t used_size() const { return (ngram_scores.size() + 63) / 64; }
 
   Context start() const {
     Context context;
@@ -50,45 +85,46 @@ struct Scorer {
     return context;
   }
 
-  Step score(const Context& context, const uint64_t* used, int32_t symbol) {
-    Step step{context, {none, none, none, none}};
+  Extension score(const Context& context, const uint64_t* used, int32_t symbol) {
+    Extension extension{context, {none, none, none, none}};
     for (int n = 0; n < order && (!n || context.symbols[n - 1] != none); ++n) {
-      const int32_t prefix = n ? context.grams[n - 1] : none;
-      const int32_t gram = n && prefix == none ? none : grams.find(prefix, symbol);
-      if (gram != none && (step.ids[n] = grams.unused(gram, used)) != none) step.score += gains[step.ids[n]];
-      if (gram == none && n) step.features[novel2 + n - 1] = 1;
-      if (n < order - 1) step.next.grams[n] = gram;
+      const int32_t prefix = n ? context.ngrams[n - 1] : none;
+      const int32_t ngram = n && prefix == none ? none : ngrams.find(prefix, symbol);
+      if (ngram != none) extension.ids[n] = ngrams.unused(ngram, used);
+      if (extension.ids[n] != none) extension.score += ngram_scores[extension.ids[n]];
+      if (ngram == none && n) extension.features[novel2 + n - 1] = 1;
+      if (n < order - 1) extension.next.ngrams[n] = ngram;
     }
-    step.next.symbols = {symbol, context.symbols[0], context.symbols[1]};
-    if (lm) add_lm(step, lm->step(context.lm, symbol));
-    step.score += symbol_gains[symbol];
-    return weighted(step);
+    extension.next.symbols = {symbol, context.symbols[0], context.symbols[1]};
+    if (lm) add_lm(extension, lm->step(context.lm, symbol));
+    extension.score += symbol_scores[symbol];
+    return weighted(extension);
   }
 
-  Step score_end(const Context& context) {
-    Step step{context, {none, none, none, none}};
-    if (lm) step.features[lm_score] = lm->end_sentence(context.lm);
-    return weighted(step);
+  Extension score_end(const Context& context) {
+    Extension extension{context, {none, none, none, none}};
+    if (lm) extension.features[lm_score] = lm->end_sentence(context.lm);
+    return weighted(extension);
   }
 
-  // The step to the token at `position`, unless that breaks a rule.
-  std::optional<Step> extend(const Context& context, const uint64_t* used, int32_t position) {
+  // The extension by the token at `position`, unless that breaks a rule.
+  std::optional<Extension> extend(const Context& context, const uint64_t* used, int32_t position) {
     const Token& token = sentences.tokens[position];
-    Step step = score(context, used, token.symbol);
-    if (step.ids[0] == none ? limited[token.symbol] : quotas[step.ids[0]] == forbidden) return std::nullopt;
+    Extension extension = score(context, used, token.symbol);
+    if (extension.ids[0] == none ? limited[token.symbol] : quotas[extension.ids[0]] == forbidden) return std::nullopt;
     if (context.position == none) {
       if (!starts[token.symbol] && !(token.takes & start_gives)) return std::nullopt;
-    } else if (step.features[novel2]) {
+    } else if (extension.features[novel2]) {
       const Token& before = sentences.tokens[context.position];
       if (!(token.takes & before.gives) || token.word == before.word) return std::nullopt;
-    } else if (step.ids[1] == none) {
+    } else if (extension.ids[1] == none) {
       return std::nullopt;  // a pair of words more often than any engine has it
     }
-    step.next.position = position;
-    step.next.pairs = pairing.after(context.pairs, token);
-    step.next.styles &= token.styles;
-    if (pairing.doomed(step.next.pairs) || !step.next.styles) return std::nullopt;
-    return step;
+    extension.next.position = position;
+    extension.next.pairs = pairing.after(context.pairs, token);
+    extension.next.styles &= token.styles;
+    if (pairing.doomed(extension.next.pairs) || !extension.next.styles) return std::nullopt;
+    return extension;
   }
 
   bool may_end(const Context& context, const uint64_t* used) const {
@@ -98,28 +134,30 @@ struct Scorer {
 
   // Contexts with one key have the same future, but for the occurrences that they have used.
   uint64_t key(const Context& context) const {
-    uint64_t hash = hash_combine(hash_combine(hash_combine(hash_combine(1, context.styles), context.pairs), context.lm), context.lm_length);
+    uint64_t hash = hash_combine(1, pair_key(context.styles, context.pairs));
+    hash = hash_combine(hash, pair_key(context.lm, context.lm_length));
     for (int32_t symbol : context.symbols) hash = hash_combine(hash, symbol);
     return context.position == none ? hash : hash_combine(hash, sentences.tokens[context.position].gives);
   }
 
-  static void use(const Step& step, uint64_t* used) {
-    for (int32_t id : step.ids)
+  static void use(const Extension& extension, uint64_t* used) {
+    for (int32_t id : extension.ids)
       if (id != none) put(used, id);
   }
 
  private:
   // Heafield et al. (2009), section 2.4.
-  void add_lm(Step& step, LmMemo::Step found) const {
-    step.features[lm_score] = found.score;
-    step.features[lm_backoff] = lm->order() - found.length;
-    step.features[lm_overlap] = std::min(step.next.lm_length, found.length - 1) / std::max(lm->order() - 1.0, 1.0);
-    step.next.lm = found.next, step.next.lm_length = found.length;
+  void add_lm(Extension& extension, LmMemo::Step found) const {
+    extension.features[lm_score] = found.score;
+    extension.features[lm_backoff] = lm->order() - found.length;
+    const int32_t overlap = std::min(extension.next.lm_length, found.length - 1);
+    extension.features[lm_overlap] = overlap / std::max(lm->order() - 1.0, 1.0);
+    extension.next.lm = found.next, extension.next.lm_length = found.length;
   }
 
-  Step& weighted(Step& step) const {
-    for (int feature = 0; feature < feature_count; ++feature) step.score += weights[feature] * step.features[feature];
-    return step;
+  Extension& weighted(Extension& extension) const {
+    for (int f = 0; f < kFeatures; ++f) extension.score += weights[f] * extension.features[f];
+    return extension;
   }
 };
 

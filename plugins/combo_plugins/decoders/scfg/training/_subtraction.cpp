@@ -1,54 +1,44 @@
 // See _subtraction.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
-#include "combo/base/native/arrays.hpp"
 #include "combo/base/native/interner.hpp"
 #include "combo/smt/rules/counts.hpp"
 #include "combo/smt/rules/spans.hpp"
 #include "subtraction.hpp"
 
 using namespace combo;
-using namespace nanobind::literals;
 
 namespace {
 
-using Given = std::tuple<int, int, int, int, std::string_view, int, int, int>;
+using GivenPhrase = std::tuple<int, int, int, int, std::string_view, int, int, int>;
 
 class Extractor {
  public:
-  Extractor(Shape shape, std::string plain, float weight) : shape_(shape), plain_(kGap + plain), weight_(weight) {}
+  Extractor(RuleLimits limits, std::string plain, float weight)
+      : limits_(limits), plain_(kGap + plain), weight_(weight) {}
 
-  void add(const Tokens& source, const Tokens& target, const TokenLinks& links, const std::vector<Given>& given) {
+  void add(const Tokens& source, const Tokens& target, const TokenLinks& links, const std::vector<GivenPhrase>& given) {
     const AlignedPair pair(source.size(), target.size(), links);
     std::vector<bool> aligned(source.size());
     for (auto [from, to] : links) aligned[from] = true;
-    std::vector<Piece> pieces;
+    std::vector<PhrasePair> phrases;
     for (auto [start, end, from, to, label, roles, source_depth, target_depth] : given) {
       require(0 <= start && start < end && end <= pair.source_size() && 0 <= from && from < to &&
                   to <= pair.target_size() && !label.empty(),
               "a piece needs a label, and spans inside its sentences");
-      pieces.push_back({{start, end, source_depth}, {from, to, target_depth}, number(label), roles});
+      phrases.push_back({{start, end, source_depth}, {from, to, target_depth}, number(label), roles});
     }
-    for (const auto& [rule, labellings] : Subtraction(pieces, aligned, shape_).rules()) {
+    for (const auto& [rule, labellings] : Subtraction(phrases, aligned, limits_).rules()) {
       const auto [dropped, inserted] = link(rule, pair);
       const float count = weight_ / labellings.size();
       for (const Labels& labels : labellings) {
         spell(rule.source, source, labels, source_), spell(rule.target, target, labels, target_);
         const std::string_view lhs = gaps_[labels[0]];
-        const float extras[] = {weight_, count * (lhs == plain_), count * dropped, count * inserted};
+        const float extras[] = {weight_, lhs == plain_ ? count : 0, count * dropped, count * inserted};
         counts_.add(lhs.substr(1), source_, target_, links_, count, extras);
       }
     }
   }
 
-  nb::bytes run() {
-    const std::string data = counts_.run();
-    return nb::bytes(data.data(), data.size());
-  }
+  nb::bytes run() { return counts_.run(); }
 
  private:
   int number(std::string_view label) {
@@ -76,13 +66,14 @@ class Extractor {
         continue;
       }
       for (int word : pair.of_source(symbol)) add(from, word);
-      dropped += pair.of_source(symbol).empty();
+      if (pair.of_source(symbol).empty()) ++dropped;
     }
-    for (int symbol : rule.target) inserted += symbol >= 0 && pair.of_target(symbol).empty();
+    for (int symbol : rule.target)
+      if (symbol >= 0 && pair.of_target(symbol).empty()) ++inserted;
     return {dropped, inserted};
   }
 
-  Shape shape_;
+  RuleLimits limits_;
   std::string plain_;
   float weight_;
   RuleCounts counts_{4};

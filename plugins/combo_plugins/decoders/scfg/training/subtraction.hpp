@@ -10,27 +10,27 @@
 namespace combo {
 
 // Words [start, end). Of two equal spans, the one of greater depth is the lower in its tree.
-struct Stretch {
+struct TreeSpan {
   int start, end, depth;
 
   int size() const { return end - start; }
-  bool apart(const Stretch& other) const { return end <= other.start || other.end <= start; }
-  bool under(const Stretch& other) const {
+  bool apart(const TreeSpan& other) const { return end <= other.start || other.end <= start; }
+  bool under(const TreeSpan& other) const {
     return other.start <= start && end <= other.end && (size() < other.size() || depth > other.depth);
   }
 };
 
 enum Role { kPhrase = 1, kParent = 2, kInner = 4 };
 
-struct Piece {
-  Stretch source, target;
+struct PhrasePair {
+  TreeSpan source, target;
   int label, roles;
 
-  bool apart(const Piece& other) const { return source.apart(other.source) && target.apart(other.target); }
-  bool under(const Piece& other) const { return source.under(other.source) && target.under(other.target); }
+  bool apart(const PhrasePair& other) const { return source.apart(other.source) && target.apart(other.target); }
+  bool under(const PhrasePair& other) const { return source.under(other.source) && target.under(other.target); }
 };
 
-struct Shape {
+struct RuleLimits {
   int gaps, source_symbols, target_symbols;
   bool abstract;  // Gaps may be neighbours in the source, and a rule needs no aligned word.
   bool minimal;   // No gap can be added or raised.
@@ -58,22 +58,22 @@ class Subtraction {
   // Bounds the work on flat trees with many unaligned words.
   static constexpr int kMostSteps = 50'000;
 
-  Subtraction(const std::vector<Piece>& pieces, const std::vector<bool>& aligned, Shape shape)
-    : pieces_(pieces), aligned_(aligned), shape_(shape) {}
+  Subtraction(const std::vector<PhrasePair>& phrases, const std::vector<bool>& aligned, RuleLimits limits)
+      : phrases_(phrases), aligned_(aligned), limits_(limits) {}
 
   Occurrences rules() {
-    for (const Piece& piece : pieces_) {
-      parent_ = &piece;
-      if (piece.roles & kPhrase) keep();
-      if (!(piece.roles & kParent)) continue;
+    for (const PhrasePair& phrase : phrases_) {
+      parent_ = &phrase;
+      if (phrase.roles & kPhrase) add_rule();
+      if (!(phrase.roles & kParent)) continue;
       inner_.clear();
-      for (const Piece& other : pieces_)
-        if ((other.roles & kInner) && other.under(piece) && other.source.size() < piece.source.size())
-              inner_.push_back(&other);
+      for (const PhrasePair& other : phrases_)
+        if ((other.roles & kInner) && other.under(phrase) && other.source.size() < phrase.source.size())
+          inner_.push_back(&other);
       std::stable_sort(inner_.begin(), inner_.end(),
                        [](auto* a, auto* b) { return a->source.start < b->source.start; });
       steps_ = 0;
-      extend(0, piece.source.start, 0, 0, piece.target.size());
+      extend(0, phrase.source.start, 0, 0, phrase.target.size());
     }
     return std::move(found_);
   }
@@ -86,16 +86,16 @@ class Subtraction {
   // The source is settled up to `reached`, in `symbols` symbols, of which `anchors` are aligned words.
   void extend(size_t first, int reached, int symbols, int anchors, int target_symbols) {
     const int end = parent_->source.end;
-    if (!gaps_.empty() && symbols + end - reached <= shape_.source_symbols &&
-      target_symbols <= shape_.target_symbols && (shape_.abstract || anchors + aligned_words(reached, end)) &&
-      (!shape_.minimal || is_minimal()))
-      keep();
-    if (int(gaps_.size()) == shape_.gaps) return;
+    if (!gaps_.empty() && symbols + end - reached <= limits_.source_symbols &&
+        target_symbols <= limits_.target_symbols && (limits_.abstract || anchors + aligned_words(reached, end)) &&
+        (!limits_.minimal || is_minimal()))
+      add_rule();
+    if (int(gaps_.size()) == limits_.gaps) return;
     for (size_t next = first; next < inner_.size(); ++next) {
-      const Piece& gap = *inner_[next];
+      const PhrasePair& gap = *inner_[next];
       const int words = gap.source.start - reached;
-      if (symbols + words >= shape_.source_symbols) break;
-      if (words < int(!shape_.abstract && !gaps_.empty())) continue;
+      if (symbols + words >= limits_.source_symbols) break;
+      if (words < 0 || (words == 0 && !limits_.abstract && !gaps_.empty())) continue;
       if (!std::all_of(gaps_.begin(), gaps_.end(), [&](auto* other) { return gap.apart(*other); })) continue;
       if (++steps_ > kMostSteps) return;
       gaps_.push_back(&gap);
@@ -112,7 +112,7 @@ class Subtraction {
     });
   }
 
-  void spell(Stretch Piece::*side, std::vector<int>& symbols) const {
+  void spell(TreeSpan PhrasePair::*side, std::vector<int>& symbols) const {
     symbols.clear();
     for (int word = (parent_->*side).start; word < (parent_->*side).end;) {
       auto gap = std::find_if(gaps_.begin(), gaps_.end(), [&](auto* each) { return (each->*side).start == word; });
@@ -121,21 +121,21 @@ class Subtraction {
     }
   }
 
-  void keep() {
-    spell(&Piece::source, rule_.source);
-    spell(&Piece::target, rule_.target);
+  void add_rule() {
+    spell(&PhrasePair::source, rule_.source);
+    spell(&PhrasePair::target, rule_.target);
     const bool wordless = rule_.source.size() == gaps_.size();
     rule_.place = wordless ? std::pair(parent_->source.start, parent_->source.end) : std::pair(0, 0);
     Labels labels{parent_->label};
-    for (const Piece* gap : gaps_) labels.push_back(gap->label);
+    for (const PhrasePair* gap : gaps_) labels.push_back(gap->label);
     found_[rule_].insert(std::move(labels));
   }
 
-  const std::vector<Piece>& pieces_;
+  const std::vector<PhrasePair>& phrases_;
   const std::vector<bool>& aligned_;
-  Shape shape_;
-  const Piece* parent_ = nullptr;
-  std::vector<const Piece*> inner_, gaps_;
+  RuleLimits limits_;
+  const PhrasePair* parent_ = nullptr;
+  std::vector<const PhrasePair*> inner_, gaps_;
   int steps_ = 0;
   Occurrence rule_;
   Occurrences found_;

@@ -6,13 +6,13 @@
 
 namespace combo::scfg {
 
-class Assembly {
+class GlueSearch {
  public:
-  Assembly(const Model& model, const Options& options, Cells& cells, Cubes& cubes)
-      : model_(model), options_(options), cells_(cells), cubes_(cubes) {}
+  GlueSearch(const Model& model, const Options& options, const Forest& forest, Cells& cells, Cubes& cubes)
+      : model_(model), options_(options), forest_(forest), cells_(cells), cubes_(cubes) {}
 
-  void begin(const Forest& forest) {
-    forest_ = &forest, pieces_.clear(), done_.clear();
+  void begin() {
+    pieces_.clear(), done_.clear();
     const uint32_t first = cubes_.begin_span();
     cubes_.add(options_.start, nullptr, {}, 0);
     done_.push_back(best(first, 1));
@@ -28,7 +28,8 @@ class Assembly {
 
   // Translates the input up to the next node, all of whose cells have been added.
   Range advance(double beam) {
-    const uint32_t end = end_of(done_), first = cubes_.begin_span();
+    const uint32_t end = end_of(done_);
+    const uint32_t first = cubes_.begin_span();
     const Range last = cells_.ending_at(end);
     for (uint32_t cell = last.first; cell < last.last; ++cell) {
       if (pieces_[cell].empty()) continue;
@@ -43,23 +44,23 @@ class Assembly {
       }
     }
     // There is one such search for each word, against one for each span in the chart, so it can afford more.
-    return done_.emplace_back(best(first, 4 * model_.pops, 2 * beam));
+    return done_.emplace_back(best(first, 4 * model_.pop_limit, 2 * beam));
   }
 
   Range done() const { return done_.back(); }
 
  private:
-  Range best(uint32_t first, uint32_t pops, double beam = std::numeric_limits<double>::infinity()) {
-    cubes_.run(pops, beam);
-    const std::vector<Labelled>& lists = cells_.by_label({first, end_of(forest_->items)});
+  Range best(uint32_t first, uint32_t pop_limit, double beam = std::numeric_limits<double>::infinity()) {
+    cubes_.run(pop_limit, beam);
+    const std::vector<Labelled>& lists = cells_.by_label({first, end_of(forest_.items)});
     return lists.empty() ? Range{} : lists[0].list;
   }
 
   const Model& model_;
   const Options& options_;
+  const Forest& forest_;
   Cells& cells_;
   Cubes& cubes_;
-  const Forest* forest_ = nullptr;
   std::vector<Range> pieces_;  // for each cell
   std::vector<Range> done_;    // for each node, the translations of all that comes before it
 };

@@ -6,30 +6,33 @@
 
 namespace combo::scfg {
 
-// All that a model needs to know of a string. Strings with equal boundaries may be recombined.
-struct Boundary {
-  // The number of its prefix, times two; plus one if it is closed. The prefix is the first words, whose scores
-  // may yet change. It is closed if what comes before cannot affect anything past it.
-  uint32_t left;
+// All that a model needs to know of a string. Strings with equal states may be recombined. The prefix is the first
+// words, whose scores may yet change. It is full if what comes before cannot affect anything past it.
+struct ChartState {
+  uint32_t left;   // the number of its prefix, above a bit for being full
   uint32_t right;  // the model's state after it
+
+  uint32_t prefix() const { return left >> 1; }
+  bool full() const { return left & 1; }
+  void set_left(uint32_t prefix, bool full) { left = prefix << 1 | (full ? 1 : 0); }
 };
 
 // Scores are log10. A string's score counts its first words with the short contexts that they have so far.
-class Boundaries {
+class ChartLm {
  public:
   // `backs_off`: the score of an unseen n-gram is a sum of a part for its context and a part for its word.
-  Boundaries(nb::handle model, bool backs_off) : lm_(model), backs_off_(backs_off), stranger_(lm_.word("<unk>")) {
+  ChartLm(nb::handle model, bool backs_off) : lm_(model), backs_off_(backs_off), unknown_(lm_.word("<unk>")) {
     forget();
   }
 
   uint32_t word(std::string_view spelling) { return lm_.word(spelling); }
-  Boundary empty() const { return {0, lm_.null_context()}; }
-  Boundary sentence_start() const { return {1, lm_.begin_sentence()}; }
+  ChartState empty() const { return {0, lm_.null_context()}; }
+  ChartState sentence_start() const { return {1, lm_.begin_sentence()}; }
   int order() const { return lm_.order(); }
   bool trim() { return lm_.trim(); }  // If true, forget() must follow.
   size_t prefixes() const { return prefixes_.size(); }
 
-  // Makes every boundary given out so far invalid.
+  // Makes every state given out so far invalid.
   void forget() {
     prefixes_.assign(1, {0, 0, 0, lm_.null_context(), 0});
     longer_ = {};
@@ -37,39 +40,37 @@ class Boundaries {
   }
 
   // Each of these changes `string`, and returns the change in the total score.
-  double append(Boundary& string, uint32_t word) {
+  double append(ChartState& string, uint32_t word) {
     const auto step = lm_.step(string.right, word);
     const bool no_word = step.score == 0 && step.next == string.right;
-    if (!(string.left & 1) && !no_word) {
-      const uint32_t prefix = string.left >> 1;
+    if (!string.full() && !no_word) {
+      const uint32_t prefix = string.prefix();
       const int length = prefixes_[prefix].length + 1;
-      if (step.length >= length || length == 1)
-        string.left = longer(prefix, word) << 1 | (length >= lm_.order() - 1);
-      else
-        string.left = longer(prefix, witness(prefix, word)) << 1 | 1;
+      if (step.length >= length || length == 1) string.set_left(longer(prefix, word), length >= lm_.order() - 1);
+      else string.set_left(longer(prefix, witness(prefix, word)), /*full=*/true);
     }
     string.right = step.next;
     return step.score;
   }
 
-  double join(Boundary& string, Boundary next) {
+  double join(ChartState& string, ChartState next) {
     if (next.left == 0) return 0;
-    const bool closed = string.left & 1;
-    const uint64_t key = (uint64_t{closed ? string.right : string.left} << 1 | closed) << 31 | next.left;
+    const bool full = string.full();
+    const uint64_t key = (uint64_t{full ? string.right : string.left} << 1 | full) << 31 | next.left;
     Join& known = joins_[hash_of(key ^ key >> 29) >> (64 - kJoinBits)];
     if (known.key != key) {
-      Boundary joined = string;
-      const double change = replay(joined, next.left >> 1) - prefixes_[next.left >> 1].score;
+      ChartState joined = string;
+      const double change = replay(joined, next.prefix()) - prefixes_[next.prefix()].score;
       known = {key, change, joined};
     }
-    if (!closed) string.left = known.joined.left | (next.left & 1);
-    string.right = next.left & 1 ? next.right : known.joined.right;
+    if (!full) string.set_left(known.joined.prefix(), known.joined.full() || next.full());
+    string.right = next.full() ? next.right : known.joined.right;
     return known.change;
   }
 
   // The change when a string is made a whole sentence.
-  double finish(Boundary string) {
-    Boundary whole = sentence_start();
+  double finish(ChartState string) {
+    ChartState whole = sentence_start();
     const double change = join(whole, string);
     return change + lm_.end_sentence(whole.right);
   }
@@ -85,7 +86,7 @@ class Boundaries {
   struct Join {
     uint64_t key = 0;
     double change = 0;
-    Boundary joined{};
+    ChartState joined{};
   };
 
   uint32_t longer(uint32_t prefix, uint32_t word) {
@@ -100,10 +101,10 @@ class Boundaries {
   // They are the same for every such word, and one word can stand for them all.
   uint32_t witness(uint32_t prefix, uint32_t word) {
     const Prefix& before = prefixes_[prefix];
-    return backs_off_ && lm_.step(before.state, stranger_).length <= before.length ? stranger_ : word;
+    return backs_off_ && lm_.step(before.state, unknown_).length <= before.length ? unknown_ : word;
   }
 
-  double replay(Boundary& string, uint32_t prefix) {
+  double replay(ChartState& string, uint32_t prefix) {
     if (prefix == 0) return 0;
     const double before = replay(string, prefixes_[prefix].shorter);
     return before + append(string, prefixes_[prefix].word);
@@ -111,7 +112,7 @@ class Boundaries {
 
   SearchLm lm_;
   bool backs_off_;
-  uint32_t stranger_;
+  uint32_t unknown_;
   std::vector<Prefix> prefixes_;
   HashMap<uint32_t> longer_;
   std::vector<Join> joins_;

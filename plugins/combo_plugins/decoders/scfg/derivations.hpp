@@ -17,13 +17,13 @@ struct Translation {
   std::string text;
   double score;
   std::vector<double> features;
-  std::vector<std::pair<int32_t, int32_t>> alignment;
+  std::vector<std::pair<int32_t, int32_t>> alignment;  // in any order, perhaps with repeats
 };
 
-class Harvest {
+class Derivations {
  public:
   // With `only_best`, each item keeps just its best edge.
-  Harvest(Model& model, const Options& options, const Forest& forest, const Input& input, bool only_best)
+  Derivations(Model& model, const Options& options, const Forest& forest, const Input& input, bool only_best)
       : model_(model), options_(options), forest_(forest), input_(input) {
     build(only_best);
     details_.resize(graph_.edges(), kNone);
@@ -34,18 +34,17 @@ class Harvest {
   Translation translation(const Derivation& derivation) {
     Translation result{{}, derivation.score, std::vector<double>(model_.feature_count), {}};
     for (int32_t edge : derivation.edges) {
-      const double* own = features(edge);
-      for (size_t id = 0; id < model_.feature_count; ++id) result.features[id] += own[id];
+      const double* values = features(edge);
+      for (size_t id = 0; id < model_.feature_count; ++id) result.features[id] += values[id];
       written_[details_[edge]] = 0;
     }
     for (size_t place = 0; place < derivation.words.size(); ++place) {
       result.text.append(place ? " " : "").append(options_.words[derivation.words[place]]);
-      const uint32_t detail = details_[derivation.word_edges[place]], word = written_[detail]++;
+      const uint32_t detail = details_[derivation.word_edges[place]];
+      const uint32_t word = written_[detail]++;
       for (const auto& [position, target_word] : links_[detail])
         if (target_word == word) result.alignment.emplace_back(position, place);
     }
-    std::sort(result.alignment.begin(), result.alignment.end());
-    result.alignment.erase(std::unique(result.alignment.begin(), result.alignment.end()), result.alignment.end());
     return result;
   }
 
@@ -53,9 +52,9 @@ class Harvest {
     std::vector<Applied> result;
     for (int32_t edge : derivation.edges) {
       if (origins_[edge] < 0) continue;
-      const Edge& own = forest_.edges[origins_[edge]];
-      const Site& site = forest_.sites[own.site];
-      result.push_back({options_[own.option].label, site.start, site.end, {}});
+      const Edge& forest_edge = forest_.edges[origins_[edge]];
+      const Site& site = forest_.sites[forest_edge.site];
+      result.push_back({options_[forest_edge.option].label, site.start, site.end, {}});
       for (int32_t symbol : graph_.targets[edge]) result.back().target.push_back(std::max(symbol, -1));
     }
     return result;
@@ -63,11 +62,12 @@ class Harvest {
 
   Hypergraph with_features() {
     Hypergraph result = graph_;
-    result.features = {}, result.feature_count = static_cast<int32_t>(model_.feature_count);
+    result.features = {};
+    result.feature_count = static_cast<int32_t>(model_.feature_count);
     for (int32_t edge = 0; edge < graph_.edges(); ++edge) {
-      const double* own = features(edge);
+      const double* values = features(edge);
       for (int32_t id = 0; id < result.feature_count; ++id)
-        if (own[id] != 0) result.features.values.push_back({id, own[id]});
+        if (values[id] != 0) result.features.values.push_back({id, values[id]});
       result.features.close_row();
     }
     return result;
@@ -100,13 +100,13 @@ class Harvest {
       }
       nodes[item] = graph_.add_node();
       for (auto edge = edges.rbegin(); edge != edges.rend(); ++edge) {
-        const Edge& own = forest_.edges[*edge];
+        const Edge& forest_edge = forest_.edges[*edge];
         tails.clear(), target.clear();
-        for (uint32_t tail : tails_of(own)) tails.push_back(nodes[tail]);
-        for (uint32_t i = options_[own.option].target.first; i < options_[own.option].target.last; ++i)
+        for (uint32_t tail : tails_of(forest_edge)) tails.push_back(nodes[tail]);
+        for (uint32_t i = options_[forest_edge.option].target.first; i < options_[forest_edge.option].target.last; ++i)
           if (const int32_t symbol = options_.targets[i]; symbol < 0 || !options_.is_marker(symbol))
             target.push_back(symbol);
-        add(nodes[item], tails, target, own.score, *edge);
+        add(nodes[item], tails, target, forest_edge.score, *edge);
       }
     }
     const int32_t goal = graph_.add_node();
@@ -125,10 +125,10 @@ class Harvest {
 
   Span<uint32_t> tails_of(const Edge& edge) const {
     const uint32_t* first = forest_.tails.data() + edge.tails;
-    return {first, first + options_[edge.option].rank};
+    return {first, first + options_[edge.option].arity};
   }
 
-  double finish(size_t item, size_t m) { return model_.lms[m].finish(forest_.boundaries[item * model_.lms.size() + m]); }
+  double finish(size_t item, size_t m) { return model_.lms[m].finish(forest_.states[item * model_.lms.size() + m]); }
 
   // Worked out once, along with the edge's links. Valid until the next call.
   const double* features(int32_t edge) {
@@ -151,7 +151,7 @@ class Harvest {
     const Site& site = forest_.sites[edge.site];
     options_.add_features(option, sums);
     for (size_t m = 0; m < model_.lms.size(); ++m) {
-      Boundary unused;
+      ChartState unused;
       const double change = forest_.combine(model_, options_, option, tails_of(edge).begin(), m, unused);
       sums[model_.per_log10[m].id] += model_.per_log10[m].value * (change + options_.lm_scores[option.lm_scores + m]);
     }
@@ -163,7 +163,8 @@ class Harvest {
       const int32_t arc = forest_.dots[dot].over;
       positions_.push_back(arc < 0 ? -1 : input_.arcs[arc].position);
       if (arc >= 0)
-        for (size_t i = 0; i < model_.arc_features.size(); ++i) sums[model_.arc_features[i]] += input_.arcs[arc].scores[i];
+        for (size_t i = 0; i < model_.arc_features.size(); ++i)
+          sums[model_.arc_features[i]] += input_.arcs[arc].scores[i];
     }
     for (uint32_t i = option.links.first; i < option.links.last; ++i) {
       const WordLink link = options_.links[i];
