@@ -51,9 +51,9 @@ fuzz: setup
 # The native modules, built with AddressSanitizer and UBSan in an environment of their own. Needs GCC on Linux.
 # Python itself frees little at exit, so leaks are not looked for.
 SANITIZED := build/sanitize/venv/bin
-NATIVE_TESTS := tests/test_fuzzing.py tests/plugins/aligners tests/plugins/tuners \
+NATIVE_TESTS := tests/test_fuzzing.py tests/plugins/aligners tests/plugins/metrics tests/plugins/tuners \
   $(addprefix tests/plugins/decoders/,phrase scfg test_exhaustive.py test_splicing.py) \
-  $(addprefix tests/combo/,base/ngrams core/graph core/matching core/metrics models/align models/lm smt/rules \
+  $(addprefix tests/combo/,base/ngrams core/graph core/matching models/align models/lm smt/rules \
     smt/test_frozen_engines.py)
 sanitize:
 	test -x $(SANITIZED)/python || $(PYTHON) -m venv build/sanitize/venv

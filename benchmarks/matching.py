@@ -17,11 +17,11 @@ from combo.base.text.normalize import fold
 from combo.base.text.tokens import tokenize
 from combo.core.matching import Matcher
 from combo.core.matching.pairs import AllPairs, pair_links
-from combo.core.metrics import Ter
 from combo.core.metrics.ter import ter_links
 from combo.io.lines import Lines
 from combo_plugins.aligners.match import Match
 from combo_plugins.aligners.synonyms import senses_in
+from combo_plugins.metrics.ter import Ter
 
 SACREBLEU_SECONDS = {**dict.fromkeys(SETS, 3), "wmt24-en-de": 12, "wmt24-en-zh": 30}
 """Translations are drawn at random until sacrebleu has worked this long."""
@@ -117,7 +117,7 @@ def _ter(name: str, ratios: list[float], unequal: list[int]) -> list[str]:
     asian, random = name.endswith("zh"), np.random.default_rng(0)
     segments, references = _translations(name), list(Lines(DATA / "combine" / name / "test" / "ref.A.txt"))
     # Each side has a tokeniser of its own, so neither finds the other's work in its cache.
-    peer, metric = sacrebleu.TER(normalized=asian, asian_support=asian), Ter(asian)
+    peer, metric = sacrebleu.TER(normalized=asian, asian_support=asian), Ter("Han" if asian else None)
     drawn, expected, start = [], [], process_time()
     for place in random.permutation(len(segments)):
         text, reference = segments[place][random.integers(len(segments[place]))], [references[place]]

@@ -9,9 +9,10 @@ from typing import Any
 
 import typer
 
-from combo.cli.app import app
+from combo.cli.app import make_app
 from combo.core.plugins.registry import KINDS, installed
-from combo.core.plugins.spec import REQUIRED, options_of
+from combo.options.converting import described
+from combo.options.declaring import REQUIRED, options_of
 
 REFERENCE = Path(__file__).parent / "reference"
 NOTICE = "<!-- Written by docs/generate.py. Change the code that it reads, and run it again. -->"
@@ -44,7 +45,7 @@ def pages() -> dict[Path, str]:
 
 
 def _commands_page() -> Iterator[str]:
-    root = typer.main.get_command(app)
+    root = typer.main.get_command(make_app())
     commands = dict(_commands_under("combo", root))
     yield "# Commands"
     yield COMMANDS_OPENING
@@ -126,7 +127,7 @@ def _help_and_options(plugin: type) -> Iterator[str]:
     if not help_text.startswith(f"{plugin.__name__}("):
         yield from _paragraphs(help_text)
     rows = [
-        [f"`{key}`", option.describe(), _default(option.default)]
+        [f"`{key}`", described(option.hint), _default(option.default)]
         for key, option in options_of(plugin).items()
     ]
     if rows:

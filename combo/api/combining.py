@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from combo.api.console import output_format
 from combo.api.inputs import as_planned
 from combo.api.operation import lazily, operation
 from combo.api.tuning import additions_of, load
@@ -14,6 +13,7 @@ from combo.base.errors import ComboError, warn
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
 from combo.core.job import Job
+from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
 from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
@@ -22,13 +22,15 @@ from combo.flow.model import Model
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.weighting import weighted_combiner
-from combo.io.binary import AnyPath
-from combo.io.formats.results import TRANSLATION_WRITERS
+from combo.io.formats.detect import output_format
+from combo.io.formats.protocol import Format
+from combo.io.formats.results import TRANSLATION_FORMATS
 from combo.io.output import open_output
 from combo.io.parallel import map_segments
 from combo.io.weights import read_weights
 from combo.options.combining import Combine
 from combo.options.reading import SystemFiles
+from combo.options.shared import AnyPath
 from combo.report.commands import report_combination
 from combo.report.page import check_report
 
@@ -62,14 +64,11 @@ def stream(options: Combine) -> Iterator[Translation]:
 def write_combined(files: SystemFiles, output: str | None, format: str | None, **options: Any) -> None:
     """`combo combine`."""
     nbest = options.pop("nbest", 0)
-    format = output_format(format, output, "moses" if nbest else "text", TRANSLATION_WRITERS)
-    if format not in ("moses", "jsonl") and nbest > 1:
-        raise ComboError(
-            f"{format} has one translation of each segment. For --nbest, use --format moses or jsonl."
-        )
+    given = format and given_plugin("format", format)
+    chosen = Format.of(output_format(given, output, "moses" if nbest else "text", TRANSLATION_FORMATS))
+    chosen.check_holds(nbest=nbest)
     with open_output(output) as out:
-        translations = stream(files, nbest=nbest or int(format == "moses"), **options)
-        TRANSLATION_WRITERS[format](translations, out)
+        chosen.write_translations(stream(files, nbest=nbest or int(chosen.name == "moses"), **options), out)
 
 
 def _translations(options: Combine) -> Iterator[Translation]:

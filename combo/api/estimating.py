@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from combo.api.console import output_format
 from combo.api.inputs import as_planned, paths
 from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError
 from combo.base.tables import Tabular
 from combo.core.plugins.spec import Spec
 from combo.io.fields import Field, named_numbers
+from combo.io.formats.detect import offered_format
 from combo.io.output import open_output
 from combo.io.store import check_destination
 from combo.options import estimating as declared
@@ -109,7 +109,7 @@ def write_estimated(
 ) -> None:
     """`combo qe predict`."""
     options = declared.Estimate(files, **keywords)
-    format = output_format(format, output, "tsv" if worst else "text", FORMATS)
+    format = offered_format(format, output, "tsv" if worst else "text", FORMATS)
     estimator = _opened(options.model)
     with open_output(output) as out:
         estimates = _estimates(options, estimator, words=format != "text" or options.report is not None)

@@ -11,8 +11,7 @@ from combo.api.operation import operation
 from combo.base.arrays import Indices, Matrix
 from combo.base.errors import ComboError, unknown
 from combo.core.job import Job
-from combo.core.metrics import Metric, metric_named
-from combo.core.plugins.spec import Spec
+from combo.core.metrics.metric import Metric, metrics_named
 from combo.core.pool import Pool
 from combo.core.segment import Segment
 from combo.flow.evaluation import Evaluation, compare
@@ -39,9 +38,7 @@ def evaluate(options: Evaluate) -> Evaluation:
     language = options.language or corpus.language
     check_order(corpus.systems, sample := take_sample(corpus))
     script = target_script(sample, language)
-    chosen = {
-        _label(name): metric_named(name, script, options.tokenize, language) for name in options.metrics
-    }
+    chosen = metrics_named(options.metrics, script, options.tokenize, language)
     if not chosen:
         raise ComboError("name at least one metric.")
     task = partial(_statistics, list(chosen.values()), options.oracle)
@@ -59,11 +56,6 @@ def evaluate(options: Evaluate) -> Evaluation:
         job = replace(Job.equal(corpus.systems), script=script, language=language)
         report_evaluation(options.report, corpus, job, result, chosen, own, options.jobs)
     return result
-
-
-def _label(metric: str | Spec) -> str:
-    """The metric's key in the results."""
-    return str(metric).lower()
 
 
 def _statistics(

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from combo.api.console import output_format
 from combo.api.inputs import as_planned, paths
 from combo.api.operation import lazily, operation
 from combo.base.errors import ComboError
@@ -16,6 +15,7 @@ from combo.core.segment import Segment
 from combo.core.translation import FeatureRow
 from combo.flow.methods import Additions, compose
 from combo.flow.survey import survey, take_sample
+from combo.io.formats.detect import offered_format
 from combo.io.formats.results import FEATURE_WRITERS
 from combo.io.output import open_output
 from combo.io.parallel import map_segments
@@ -55,7 +55,7 @@ def features(options: Describe) -> FeatureRows:
 
 def write_features(files: SystemFiles, output: str | None, format: str | None, **options: Any) -> None:
     """`combo features`."""
-    write = FEATURE_WRITERS[output_format(format, output, "moses", FEATURE_WRITERS)]
+    write = FEATURE_WRITERS[offered_format(format, output, "moses", FEATURE_WRITERS)]
     with open_output(output) as out:
         write(features(files, **options), out)
 

@@ -6,6 +6,7 @@ from combo.api.engine_training import development
 from combo.api.inputs import pairs_of, search_options
 from combo.api.operation import operation
 from combo.base.errors import ComboError, unknown
+from combo.io.formats.detect import offered_format
 from combo.io.texts import open_texts
 from combo.options.declaring import options_of, several
 from combo.options.grammar import Coarsen, Convert, Draw, Filter, Grammar, Rewriting, Select
@@ -91,6 +92,10 @@ def draw(options: Draw) -> str:
     if len(found) < options.rank:
         raise ComboError(f"the search found only {len(found):,} translations. Lower --rank.")
     return _PICTURES[format](found[-1].derivation or "", source.words, found[-1].alignment or ())
+
+
+def picture_format(given: str | None, output: str | None) -> str:
+    return offered_format(given, output, "dot" if (output or "").endswith(".dot") else "svg", _PICTURES)
 
 
 def _open(options: Grammar) -> files.Grammar:

@@ -15,13 +15,13 @@ from combo.core.plugins.spec import Unregistered, parse_options
 from combo.core.segment import Segment
 from combo.core.translation import Translation
 from combo.flow.engines.planned import Planned
-from combo.io.binary import AnyPath
 from combo.io.formats.corpus_reader import read_corpus, undoing
 from combo.io.formats.part import survey
 from combo.io.texts import Pairs, open_pairs
 from combo.options.combining import Engines
 from combo.options.declaring import several
 from combo.options.reading import PairFiles, Read, ReadOptions, SystemFiles
+from combo.options.shared import AnyPath
 
 ONLY_SYSTEM = "system"
 

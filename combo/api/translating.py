@@ -3,11 +3,13 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from combo.api.console import output_format
 from combo.api.inputs import as_planned, as_texts, search_options
 from combo.api.operation import operation, with_plugins
-from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
+from combo.core.plugins.given import given_plugin
+from combo.core.plugins.spec import Spec
+from combo.io.formats.detect import output_format
+from combo.io.formats.protocol import Format
 from combo.options.combining import Translate
 from combo.options.reading import OptionalSystemFiles, ReadOptions, SourceFile
 
@@ -42,17 +44,18 @@ def write_translated(source: SourceFile, output: str | None, format: str | None,
     """`combo translate`."""
     options = Translate(source, **keywords)
     write = _write_from_model if options.model else _write_from_engines
-    write(options, with_plugins(source), output, format)
+    write(options, with_plugins(source), output, format and given_plugin("format", format))
 
 
-def _write_from_model(options: Translate, source: SourceFile, output: str | None, format: str | None) -> None:
+def _write_from_model(
+    options: Translate, source: SourceFile, output: str | None, format: str | Spec | None
+) -> None:
     from combo.smt.passages import read_passages
     from combo.smt.translation_writer import FORMATS, write_translations
 
     nbest = options.nbest or 1
     format = output_format(format, output, "moses" if options.nbest else "text", FORMATS)
-    if format not in ("moses", "jsonl") and nbest > 1:
-        raise ComboError(f"{format} holds no n-best list. For --nbest, use --format moses or jsonl.")
+    Format.of(format).check_holds(nbest=nbest)
     decoding = _decoding(options)
     passages = read_passages(source.path, source.only(ReadOptions), decoding.input_format)
     passages = passages.parsed(options.source_trees, source.encoding, source.first)
@@ -60,7 +63,7 @@ def _write_from_model(options: Translate, source: SourceFile, output: str | None
 
 
 def _write_from_engines(
-    options: Translate, source: SourceFile, output: str | None, format: str | None
+    options: Translate, source: SourceFile, output: str | None, format: str | Spec | None
 ) -> None:
     from combo.flow.engines.files import check_output, write_output
 

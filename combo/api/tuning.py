@@ -25,11 +25,11 @@ from combo.flow.tuning.folds import FOLDS, Learner
 from combo.flow.tuning.human import Scores, judged
 from combo.flow.tuning.loop import Settings, run_loop
 from combo.flow.tuning.report import assess
-from combo.io.binary import AnyPath
 from combo.io.store import check_destination
 from combo.io.system_scores import read_system_scores
 from combo.options.combining import Components, Tune
 from combo.options.reading import ReadOptions, SystemFiles
+from combo.options.shared import AnyPath
 from combo.report.commands import report_tuning
 from combo.report.page import check_report
 
@@ -96,8 +96,7 @@ def tune_and_save(files: SystemFiles, output: AnyPath, **options: Any) -> Model:
     check_destination(output)
     if "report" in options and Path(options["report"]).resolve().is_relative_to(Path(output).resolve()):
         raise ComboError(f"the folder {output} can hold nothing but the model. Put the report beside it.")
-    for plan in additions_of(with_plugins(Tune(**options))).plans():
-        plan.spec.check_savable()
+    additions_of(with_plugins(Tune(**options))).check_savable()
     model = tune(files, **options)
     model.save(output)
     return model

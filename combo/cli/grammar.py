@@ -5,7 +5,7 @@ import sys
 from typing import Annotated
 
 import combo
-from combo.api.console import output_format, printer
+from combo.api.console import printer
 from combo.cli.commands import Json, Keywords, Output
 from combo.cli.engines import with_references
 from combo.options.declaring import Flag
@@ -64,8 +64,7 @@ def draw(options: Annotated[Keywords, Draw], output: Output = None) -> None:
 
     Example: combo grammar draw -m de-en "ein hund läuft ." -o tree.svg
     """
-    usual = "dot" if (output or "").endswith(".dot") else "svg"
-    options["format"] = output_format(options.get("format"), output, usual, ("svg", "dot", "brackets"))
+    options["format"] = combo.grammar.picture_format(options.get("format"), output)
     picture = combo.grammar.draw(**options)
     with printer(output) as show:
         show(picture, end="")

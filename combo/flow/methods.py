@@ -10,9 +10,10 @@ from combo.core.combiner import Component
 from combo.core.job import Job
 from combo.core.metrics.metric import metric_spec
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import Spec, Unregistered, options_of
+from combo.core.plugins.spec import Spec, Unregistered
 from combo.core.splicing import splices
 from combo.flow.recipe import Plan, Recipe
+from combo.options.declaring import options_of
 
 SELECTING = ("select", "mbr")
 SPLICING = ("confusion", "flexible")

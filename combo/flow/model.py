@@ -12,8 +12,8 @@ from combo.core.job import Job
 from combo.core.plugins.spec import Spec
 from combo.flow.recipe import Plan, Recipe
 from combo.flow.tuning.report import Report
-from combo.io.binary import AnyPath
 from combo.io.store import Draft, Stored, read_model, write_model
+from combo.options.shared import AnyPath
 
 KIND = "combination"
 

@@ -12,8 +12,7 @@ from typing import IO, Any
 
 from combo.base.errors import ComboError
 from combo.io import guard
-
-AnyPath = str | os.PathLike[str]
+from combo.options.shared import AnyPath
 
 BLOCK = 1 << 16
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")

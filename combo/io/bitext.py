@@ -5,11 +5,11 @@ from itertools import islice
 
 from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_LINE_CHARACTERS
-from combo.io.binary import AnyPath
 from combo.io.formats.part import plain_text
 from combo.io.formats.sizes import common_size
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
 SEPARATOR = "|||"
 _NAMED = 5

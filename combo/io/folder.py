@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from combo.base.errors import ComboError
-from combo.io.binary import AnyPath
 from combo.io.output import temporary_name, write_errors
+from combo.options.shared import AnyPath
 
 MANIFEST = "model.json"
 """The file that makes a folder a model."""

@@ -6,8 +6,9 @@ from itertools import chain
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LINE_CHARACTERS
-from combo.io.binary import AnyPath, Bytes
+from combo.io.binary import Bytes
 from combo.io.encoding import binary_file, choose_encoding, decode
+from combo.options.shared import AnyPath
 
 
 class Lines:

@@ -14,7 +14,7 @@ from typing import IO, Any, TextIO
 
 from combo.base.errors import ComboError
 from combo.io import guard
-from combo.io.binary import AnyPath
+from combo.options.shared import AnyPath
 
 CONTROL_CHARACTERS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 """Those that XML cannot hold, even as references."""

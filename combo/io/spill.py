@@ -2,7 +2,6 @@
 
 import mmap
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -21,14 +20,6 @@ _OVERHEAD = 80 << 20
 """The interpreter and its libraries."""
 _WINDOW = 1 << 23
 """The bytes of a file that are mapped at a time."""
-
-
-def parse_size(text: str) -> int:
-    """Bytes, from a size such as 500M or 1.5GB."""
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMGT])(?:I?B)?", text.strip().upper())
-    if not match:
-        raise ComboError(f"--memory must be a size with a unit, such as 500M or 4G, not '{text}'.")
-    return int(float(match[1]) * 1024 ** " KMGT".index(match[2]))
 
 
 class Scratch(ExitStack):

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combo.base.errors import ComboError
-from combo.io.binary import AnyPath
 from combo.io.changes import checksum
 from combo.io.folder import MANIFEST, check_folder, open_folder
+from combo.options.shared import AnyPath
 
 FORMAT_VERSION = 1
 _MAKERS = {

@@ -8,10 +8,10 @@ import numpy as np
 
 from combo.base.arrays import Vector
 from combo.base.errors import ComboError, listing
-from combo.io.binary import AnyPath
 from combo.io.fields import Field
 from combo.io.formats.names import stem, visible_files
 from combo.io.lines import Lines
+from combo.options.shared import AnyPath
 
 
 def read_system_scores(

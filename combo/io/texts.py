@@ -8,7 +8,6 @@ from typing import Generic, Literal, TypeAlias, TypeVar
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_RECORD_CHARACTERS
-from combo.io.binary import AnyPath
 from combo.io.bitext import Bitext
 from combo.io.formats.corpus_reader import read_set
 from combo.io.formats.detect import document_format, read_part
@@ -21,6 +20,7 @@ from combo.io.lines import Lines
 from combo.io.output import one_line
 from combo.io.tmx import Tmx, is_tmx
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
 T = TypeVar("T")
 

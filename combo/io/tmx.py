@@ -7,9 +7,10 @@ from pathlib import Path
 
 from combo.base.errors import ComboError, listing, warn
 from combo.base.progress import track
-from combo.io.binary import COMPRESSED_SUFFIXES, AnyPath
+from combo.io.binary import COMPRESSED_SUFFIXES
 from combo.io.lines import Lines
 from combo.io.tmx_units import Units, language_tag
+from combo.options.shared import AnyPath
 
 _ROOT = re.compile(r"\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*)*<(?:!DOCTYPE\s+)?tmx[\s>\[]", re.I | re.S)
 _FLAGS = "--source-language and --target-language"

@@ -6,9 +6,9 @@ import re
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_RECORD_CHARACTERS
-from combo.io.binary import AnyPath
 from combo.io.formats.nbest_features import FeatureParser
 from combo.io.lines import Lines
+from combo.options.shared import AnyPath
 
 _SECTION = re.compile(r"\[([\w-]+)\]")
 _OLD_MOSES = {"weight-d": "d", "weight-l": "lm", "weight-t": "tm", "weight-w": "w", "weight-i": "I"}

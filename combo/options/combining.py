@@ -87,7 +87,10 @@ class Combine(Components, Engines):
     model: Annotated[Model | None, model_flag("What combo tune wrote.")] = None
     method: Annotated[
         str | None,
-        Flag("NAME", "select (the default) or mbr choose sentences; confusion or flexible splice them."),
+        Flag(
+            "NAME",
+            "select (the default) or mbr choose sentences; confusion, flexible or another splicing decoder splice them.",
+        ),
     ] = None
     weights: Annotated[
         Mapping[str, float] | Sequence[float] | AnyPath | None,
@@ -116,9 +119,9 @@ class Tune(Components, Engines):
             "line. Higher is better.",
         ),
     ] = None
-    method: Annotated[str, Flag("NAME", "select, mbr, confusion, flexible, or auto to try them all.")] = (
-        "auto"
-    )
+    method: Annotated[
+        str, Flag("NAME", "select, mbr, confusion, flexible or a plugin; auto tries the first four.")
+    ] = "auto"
     metric: Metric = "bleu"
     tokenize: Tokenize = None
     tuner: Tuner = "risk"

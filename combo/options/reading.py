@@ -127,8 +127,14 @@ class Read(SystemFiles):
 @dataclass(frozen=True, kw_only=True)
 class Convert(Read):
     to: Annotated[
-        Plugin, Flag("FORMAT", "`combo plugins formats` lists them.", plugin="format", normalize=_format_name)
-    ]
+        Plugin | None,
+        Flag(
+            "FORMAT",
+            "`combo plugins formats` lists them. Default: by the output's extension.",
+            plugin="format",
+            normalize=_format_name,
+        ),
+    ] = None
     output: Annotated[AnyPath | None, OUTPUT]
 
 

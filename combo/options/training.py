@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 from combo.base.errors import ComboError
 from combo.options.declaring import Flag, Options, several
@@ -14,6 +14,7 @@ from combo.options.shared import (
     LanguageModels,
     Metric,
     ModelFolder,
+    Paths,
     Plugin,
     Plugins,
     Seed,
@@ -47,7 +48,7 @@ class Training(Options):
             "SPEC", "hmm (the default), diagonal or ibm1. Repeat to pool them.", "--aligner", plugin="aligner"
         ),
     ] = ()
-    alignments: Annotated[Any, Flag("FILE", "Your own links, as i-j. Repeat to pool them.")] = ()
+    alignments: Annotated[Paths, Flag("FILE", "Your own links, as i-j. Repeat to pool them.")] = ()
     symmetrize: Annotated[str, Flag("METHOD", "How an aligner's two directions are joined.")] = (
         "grow-diag-final-and"
     )
@@ -68,9 +69,9 @@ class Training(Options):
     order: Annotated[int, Flag("N", "Of the language model.")] = 4
     classes: Annotated[int, Flag("N", "Of the class model; 0 for none.", least=0)] = 200
     class_order: Annotated[int, Flag("N", "Of the class model.")] = 6
-    lm: Annotated[Any, LanguageModels.__metadata__[0]] = ()
+    lm: LanguageModels = ()
     max_length: Annotated[int, Flag("N", "Leave out pairs with more tokens.", least=1, most=1_000)] = 100
-    memory: Annotated[Any, memory_flag("2G")] = 2 << 30
+    memory: Annotated[int | str, memory_flag("2G")] = 2 << 30
     first: First = None
     encoding: Encoding = None
     jobs: Jobs = 1

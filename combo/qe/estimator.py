@@ -17,9 +17,9 @@ from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.recipe import Plan
 from combo.flow.survey import take_sample
-from combo.io.binary import AnyPath
 from combo.io.store import Draft, Stored, read_model, write_model
 from combo.io.workers.parcel import travels_as_path
+from combo.options.shared import AnyPath
 from combo.qe.batch import BATCH_ROWS, Batch, Row
 from combo.qe.blend import Blend, Member, Scaler
 from combo.qe.extractor import Extractor

@@ -17,8 +17,8 @@ from combo.flow.evaluation import Evaluation, compare
 from combo.flow.model import Model
 from combo.flow.survey import take_sample
 from combo.flow.tuning.loop import Outcome
-from combo.io.binary import AnyPath
 from combo.io.parallel import map_segments
+from combo.options.shared import AnyPath
 from combo.report import sections
 from combo.report.digest import Digest
 from combo.report.entry import Entry, describe, sentence_chrf

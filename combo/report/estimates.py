@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from combo.base.text.scripts import detect_script
 from combo.core.segment import Segment
-from combo.io.binary import AnyPath
+from combo.options.shared import AnyPath
 from combo.qe.estimator import Estimator
 from combo.qe.predicting import Estimate
 from combo.report import sections

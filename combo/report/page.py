@@ -14,8 +14,8 @@ from string import Template
 from typing import Any
 
 from combo.base.errors import ComboError
-from combo.io.binary import AnyPath
 from combo.io.output import open_output
+from combo.options.shared import AnyPath
 from combo.report.entry import to_json
 
 _SCRIPTS = ("dom.js", "weights.js", "summary.js", "network.js", "export.js", "segments.js", "main.js")

@@ -82,7 +82,7 @@ class Decoding:
                 )
             return decoding
         misfits = Tally("sentence")
-        for line, (text, tree, _) in enumerate(passages, 1):
+        for line, (text, tree, *_) in enumerate(passages, 1):
             if tree is not None and text.strip() and not fitted(tree, translator.text.source_words(text)):
                 misfits.add([line])
         if misfits.count:

@@ -11,9 +11,9 @@ from combo.base.errors import ComboError, unknown
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, at_least
-from combo.io.binary import AnyPath
 from combo.io.folder import MANIFEST
 from combo.io.store import read_model
+from combo.options.shared import AnyPath
 from combo.smt.model import KIND, LATTICE_SCORE, EngineModel
 from combo.smt.passages import Passage
 from combo.smt.protocols import Method, Search

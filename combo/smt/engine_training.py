@@ -9,7 +9,6 @@ from combo.base.errors import ComboError, warn
 from combo.base.progress import stage
 from combo.core.plugins.spec import Spec
 from combo.io import texts
-from combo.io.binary import AnyPath
 from combo.io.spill import Scratch
 from combo.io.store import Draft, write_model
 from combo.io.texts import Stream
@@ -18,6 +17,8 @@ from combo.models.align.symmetrize import check_method
 from combo.models.lm.class_model import Member
 from combo.models.lm.clustering import check_classes
 from combo.models.lm.counting import check_order
+from combo.options.declaring import several
+from combo.options.shared import AnyPath, size_in_bytes
 from combo.options.training import Training, Tuning
 from combo.smt import language_models
 from combo.smt.aligned import Aligned, Shards
@@ -57,8 +58,8 @@ def train_engine(
     if dev is None and tuning.rounds:
         dev, step = _held_out(rows)
     with write_model(output, KIND) as draft:
-        outside = language_models.outside_models(options.lm, draft)
-        with Scratch(options.memory) as scratch:
+        outside = language_models.outside_models(several(options.lm), draft)
+        with Scratch(size_in_bytes(options.memory)) as scratch:
             with stage("learning case and spacing"):
                 text = TokenizedText() if options.tokenized else RawText.learn(pairs, options.jobs)
             if isinstance(text, RawText):
@@ -68,7 +69,7 @@ def train_engine(
             if options.split_compounds:
                 compounds = Compounds.learn(example.source for example in usable(cleaned))
                 compounds.save(draft)
-            copies = len(options.alignments) + len(options.all_aligners)
+            copies = len(several(options.alignments)) + len(options.all_aligners)
             corpus = Aligned(
                 aligned(cleaned, options, len(pairs), name, compounds), scratch, options.jobs, copies
             )

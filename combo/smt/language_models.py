@@ -18,6 +18,7 @@ from combo.models.lm.clustering import find_classes, write_class_model
 from combo.models.lm.search import SearchModel, compiled, open_for_search
 from combo.models.lm.text import Text
 from combo.models.lm.tokenizer import TOKENIZED
+from combo.options.shared import size_in_bytes
 from combo.options.training import Training
 
 _WORD_MODEL = "lm.arpa"
@@ -80,4 +81,4 @@ def _with_table(draft: Draft, arpa: str) -> dict[str, str]:
 
 def _resources(options: Training) -> tuple[int, int | None]:
     """The memory that the corpus leaves free, and the workers."""
-    return max(options.memory // 2, LEAST_MEMORY), options.jobs
+    return max(size_in_bytes(options.memory) // 2, LEAST_MEMORY), options.jobs

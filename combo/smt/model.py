@@ -1,4 +1,4 @@
-"""A trained engine's folder. docs/models.md lists its files."""
+"""A trained engine's folder. docs/reference/models.md lists its files."""
 
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from combo.io.binary import AnyPath
 from combo.io.store import Draft, Stored, read_model, write_model
 from combo.models.lm.search import SearchModel
+from combo.options.shared import AnyPath
 from combo.smt.expanding import Expander, read_expanders
 from combo.smt.language_models import opener
 from combo.smt.text import EngineText, RawText, TokenizedText

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS
-from combo.io.binary import AnyPath
 from combo.io.formats.names import extension
 from combo.io.formats.options import DOCUMENT_FORMATS, LATTICE_FORMATS
+from combo.io.formats.protocol import is_added
 from combo.io.lattices.detect import lattice_format
 from combo.io.lattices.lattice_reader import lattices_of
 from combo.io.lines import Lines
-from combo.io.texts import Texts, is_plain, open_texts
+from combo.io.texts import Stream, Texts, is_plain, open_texts
 from combo.io.trees import Tree
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 from combo.smt.lattice_input import InputLattice
 from combo.smt.trees import Parses, read_parses
 
@@ -24,6 +25,8 @@ class Passage(NamedTuple):
     text: str = ""
     tree: Tree | None = None
     lattice: InputLattice | None = None
+    id: str | None = None
+    document: str | None = None
 
 
 @dataclass(frozen=True)
@@ -54,16 +57,17 @@ class Passages:
         if self.are_lattices:
             raise ComboError("trees go with lines of text, not with lattices. Leave out one of them.")
         trees = matched(read_parses(path, encoding), self.size, self.name, first)
-        return Passages(
-            self.size, lambda: map(Passage, (each.text for each in self), padded(trees)), self.name
-        )
+
+        def stream() -> Iterator[Passage]:
+            return (each._replace(tree=tree) for each, tree in zip(self, padded(trees), strict=False))
+
+        return replace(self, stream=stream)
 
 
 def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = None) -> Passages:
     """`expected` is the lattice format that the model takes, if it says so. Otherwise the file shows it."""
-    if options.input_format in DOCUMENT_FORMATS or not (
-        options.input_format or is_plain(path, options.encoding)
-    ):
+    given = options.input_format
+    if (given in DOCUMENT_FORMATS or is_added(given)) if given else not is_plain(path, options.encoding):
         return _of_texts(open_texts(path, "source", options), options.first)
     lines = Lines(path, options.encoding, MAX_RECORD_CHARACTERS)
     found = lattice_format(lines.head(), extension(path))
@@ -86,7 +90,14 @@ def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = No
 
 def _of_texts(texts: Texts, first: int | None) -> Passages:
     size = min(len(texts), first or len(texts))
-    return Passages(size, lambda: map(Passage, islice(texts, size)), texts.name)
+    if not (isinstance(texts, Stream) and (segments := texts.segments)):
+        return Passages(size, lambda: map(Passage, islice(texts, size)), texts.name)
+
+    def stream() -> Iterator[Passage]:
+        for text, segment in islice(zip(texts, segments(), strict=False), size):
+            yield Passage(text, id=segment.id, document=segment.document)
+
+    return Passages(size, stream, texts.name)
 
 
 def matched(trees: Parses, size: int, name: str, first: int | None = None) -> Parses:

@@ -17,6 +17,7 @@ from combo.models.align import word_model_training as aligning
 from combo.models.align.links import parse_links
 from combo.models.align.text import Faults, Notices
 from combo.models.lm.tokenizer import BEGIN, END, RESERVED, UNKNOWN
+from combo.options.declaring import several
 from combo.options.training import Training
 from combo.smt.aligned import Shards
 from combo.smt.compounds import Compounds
@@ -111,7 +112,7 @@ def aligned(
     def pairs() -> Iterator[tuple[Sequence[str], Sequence[str]]]:
         return ((example.source, example.target) for example in split(usable(cleaned)))
 
-    for path in options.alignments:
+    for path in several(options.alignments):
         yield from split(_with_given_links(cleaned, Lines(path, options.encoding), options, size, name))
     for spec in options.all_aligners:
         with stage("aligning"):

@@ -1,4 +1,4 @@
-"""How an engine reads and writes text. See docs/engine-text.md."""
+"""How an engine reads and writes text. See docs/train/text.md."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence

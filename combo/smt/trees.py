@@ -9,9 +9,9 @@ from itertools import accumulate
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.base.text.normalize import fold
-from combo.io.binary import AnyPath
 from combo.io.lines import Lines
 from combo.io.trees import Tree, nested, read_conllu, read_trees
+from combo.options.shared import AnyPath
 from combo.smt.constituents import constituents
 
 _CONLLU_WORD = re.compile(r"\d+(\t[^\t]*){7}|1( +\S+){9}\s*$")

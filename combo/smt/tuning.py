@@ -21,8 +21,8 @@ from combo.core.plugins.spec import Spec
 from combo.flow.tuning.lists import Listing
 from combo.flow.tuning.loop import grow_lists
 from combo.flow.tuning.optimize import optimize
-from combo.io.binary import AnyPath
 from combo.io.store import Draft
+from combo.options.shared import AnyPath
 from combo.options.training import Tuning
 from combo.smt.decoding import Decoding
 from combo.smt.engine import engine_for

@@ -14,11 +14,11 @@ from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
-from combo.io.binary import AnyPath
 from combo.io.formats.convert import write_corpus
 from combo.io.formats.detect import read_part
 from combo.io.formats.protocol import Format
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 from combo.testing.plugins import checked_plugin, require
 
 _PROSE = ["Dear customer,", "", "Your order: 2 lamps = 40 euros.", "1", "<b>Thank you</b> (and goodbye)!"]

@@ -1,4 +1,4 @@
-"""What a pipeline's tasks have made. docs/pipelines.md describes the layout."""
+"""What a pipeline's tasks have made. docs/reference/pipelines.md describes the layout."""
 
 import json
 import os

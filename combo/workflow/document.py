@@ -11,9 +11,9 @@ from typing import Any
 
 from combo.base.errors import ComboError, worded
 from combo.base.limits import MAX_PIPELINE_LINES
-from combo.io.binary import AnyPath
 from combo.io.lines import Lines
 from combo.options.declaring import Option
+from combo.options.shared import AnyPath
 from combo.options.wording import as_keys, named_in
 
 if sys.version_info >= (3, 11):

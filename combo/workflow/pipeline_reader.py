@@ -59,7 +59,7 @@ def read_plan(document: Document, language: str | None) -> Planner:
     if not any(plan.tasks.values()):
         raise ComboError(
             f"{document.file.name} has nothing to do. Add a set such as [data.test], and a step such as "
-            "[combine.best]; docs/pipelines.md lists them."
+            "[combine.best]; docs/reference/pipelines.md lists them."
         )
     return plan
 

@@ -1,9 +1,6 @@
-"""Built-in decoders, aligners, selectors and tuners."""
+"""Built-in plugins of every kind but features."""
 
 from combo import Register, hookimpl
-from combo_plugins.formats import register_formats as register_formats
-from combo_plugins.metrics import register_metrics as register_metrics
-from combo_plugins.regressors import register_regressors as register_regressors
 
 
 @hookimpl
@@ -41,3 +38,44 @@ def register_tuners(register: Register) -> None:
     register("mira", "combo_plugins.tuners.mira:Mira")
     register("pro", "combo_plugins.tuners.pro:Pro")
     register("risk", "combo_plugins.tuners.risk:Risk")
+
+
+@hookimpl
+def register_metrics(register: Register) -> None:
+    register("bleu", "combo_plugins.metrics.bleu:Bleu")
+    register("chrf", "combo_plugins.metrics.chrf:Chrf")
+    register("chrf1", "combo_plugins.metrics.chrf:Chrf1")
+    register("meteor", "combo_plugins.metrics.meteor:Meteor")
+    register("ter", "combo_plugins.metrics.ter:Ter")
+
+
+@hookimpl
+def register_regressors(register: Register) -> None:
+    register("encoder", "combo_plugins.regressors.encoder:Encoder")
+    register("linear", "combo_plugins.regressors.standard:Linear")
+    register("mlp", "combo_plugins.regressors.standard:Mlp")
+    register("svr", "combo_plugins.regressors.standard:Svr")
+    register("trees", "combo_plugins.regressors.standard:Trees")
+
+
+@hookimpl
+def register_formats(register: Register) -> None:
+    """In the order in which they are asked whether a file is theirs."""
+    register("xml", "combo_plugins.formats.markup:WmtXml")
+    register("sgml", "combo_plugins.formats.markup:MtevalSgml")
+    register("moses", "combo_plugins.formats.nbest:Moses")
+    register("marian", "combo_plugins.formats.nbest:Marian")
+    register("joshua", "combo_plugins.formats.nbest:Joshua")
+    register("cdec", "combo_plugins.formats.nbest:Cdec")
+    register("zmert", "combo_plugins.formats.nbest:Zmert")
+    register("fairseq", "combo_plugins.formats.fairseq:Fairseq")
+    register("jsonl", "combo_plugins.formats.jsonl:Jsonl")
+    register("plf", "combo_plugins.formats.lattices:Plf")
+    register("plf-prob", "combo_plugins.formats.lattices:PlfProb")
+    register("slf", "combo_plugins.formats.lattices:Slf")
+    register("openfst", "combo_plugins.formats.lattices:OpenFst")
+    register("kaldi", "combo_plugins.formats.lattices:Kaldi")
+    register("cn", "combo_plugins.formats.lattices:ConfusionNetwork")
+    register("tsv", "combo_plugins.formats.table:Tsv")
+    register("csv", "combo_plugins.formats.table:Csv")
+    register("text", "combo_plugins.formats.text:Text")

@@ -17,6 +17,7 @@ from combo.core.plugins.spec import Spec, Unregistered, parse_options
 from combo.options.declaring import options_of
 
 _CLASS_PATH = re.compile(r"(?P<module>[\w.]+):(?P<name>[A-Za-z_][\w.]*)(?::(?P<options>.*))?", re.DOTALL)
+_INNER_KINDS = {"utility": "metric", "metric": "metric", "aligner": "aligner"}
 _MEMBERS = {
     "aligner": ("__call__",),
     "feature": ("__call__", "columns"),
@@ -33,9 +34,20 @@ def given_plugin(kind: str, given: object) -> str | Spec:
     if not isinstance(given, str):
         return _spec_of(kind, _create(given, {}) if isinstance(given, type) else given)
     if not (path := class_path(kind, given)):
-        return given
+        return _with_inner_plugins(given)
     options = parse_options(path["options"] or "", path["name"])
     return _spec_of(kind, _create(_import(kind, path["module"], path["name"]), options))
+
+
+def _with_inner_plugins(text: str) -> str | Spec:
+    """An option that names a plugin may give it as `module:Class` too."""
+    spec = Spec.parse(text)
+    inner = {
+        key: given_plugin(kind, spec.options[key])
+        for key, kind in _INNER_KINDS.items()
+        if class_path(kind, spec.options.get(key, ""))
+    }
+    return Spec(spec.name, {**spec.options, **inner}) if inner else text
 
 
 def class_path(kind: str, given: str) -> re.Match[str] | None:

@@ -1,4 +1,4 @@
-"""What each kind of plugin must do. docs/plugins.md explains the optional members."""
+"""What each kind of plugin must do. docs/develop/plugins.md explains the optional members."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeAlias, runtime_checkable

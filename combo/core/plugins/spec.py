@@ -8,8 +8,7 @@ from typing import Any
 
 from combo.base.errors import ComboError, unknown
 from combo.options.converting import converted, described
-from combo.options.declaring import REQUIRED as REQUIRED
-from combo.options.declaring import options_of as options_of
+from combo.options.declaring import REQUIRED, options_of
 
 QUOTED = re.compile(r"""(?<![^\s=])(?:'[^']*'|"[^"]*")(?![^\s,])""")
 """Whole words in quotes. An apostrophe opens none."""

@@ -1,4 +1,4 @@
-"""The engines' replies on disk, in one SQLite file. docs/engines.md describes it for users."""
+"""The engines' replies on disk, in one SQLite file. docs/combine/outside-engines.md describes it for users."""
 
 import hashlib
 import json
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
-from combo.io.binary import AnyPath
+from combo.options.shared import AnyPath
 
 FORMAT_VERSION = 1
 FILE_NAME = "replies.sqlite"

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
+from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.io.formats.convert import write_corpus
 from combo.io.formats.corpus_reader import read_corpus, read_set
 from combo.io.formats.nbest_writer import nbest_line
+from combo.io.formats.protocol import Format, is_added
 from combo.io.formats.text_writer import write_folder, write_lines
 from combo.io.output import open_output
 from combo.options.reading import ReadOptions
@@ -29,10 +31,9 @@ def read_as_written(
     return read_set(source, references, options)
 
 
-def check_output(engines: int, format: str, nbest: int | None, path: str | None) -> None:
+def check_output(engines: int, format: str | Spec, nbest: int | None, path: str | None) -> None:
     """Refuse, before the engines run, what `write_output` could not write."""
-    if format == "text" and (nbest or 1) > 1:
-        raise ComboError("text has one line for each segment. For --nbest, use --format moses or jsonl.")
+    Format.of(format).check_holds(engines if is_added(format) else 1, nbest)
     if engines > 1 and (format == "moses" or (format == "text" and path in (None, "-"))):
         raise ComboError(
             f"{format} holds one engine's output. For {engines}, use --format jsonl, or name a folder "
@@ -42,7 +43,7 @@ def check_output(engines: int, format: str, nbest: int | None, path: str | None)
         raise ComboError(f"cannot write {path}: its folder does not exist. Make it first.")
 
 
-def write_output(corpus: Corpus, format: str, nbest: int | None, path: str | None) -> None:
+def write_output(corpus: Corpus, format: str | Spec, nbest: int | None, path: str | None) -> None:
     """Each engine's `nbest` best, or all that it gave."""
 
     def segments() -> Iterator[Segment]:
@@ -53,6 +54,9 @@ def write_output(corpus: Corpus, format: str, nbest: int | None, path: str | Non
     best = replace(corpus, segments=segments)
     if format == "jsonl":
         write_corpus(best, format, path)
+    elif is_added(format):
+        with open_output(path) as out:
+            Format.of(format).write(best, out)
     elif format == "moses":
         with open_output(path) as out:
             out.writelines(

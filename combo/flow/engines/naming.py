@@ -7,7 +7,8 @@ from typing import Any
 
 from combo.base.errors import ComboError
 from combo.core.plugins.registry import installed
-from combo.core.plugins.spec import Spec, options_of
+from combo.core.plugins.spec import Spec
+from combo.options.declaring import options_of
 
 
 def name_engines(arguments: Iterable[str]) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from combo.core.corpus import Corpus
 from combo.core.job import Job
-from combo.io.binary import AnyPath
+from combo.options.shared import AnyPath
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What an engine must do. docs/plugins.md explains the optional members."""
+"""What an engine must do. docs/develop/plugins.md explains the optional members."""
 
 import dataclasses
 from collections.abc import Iterable, Sequence

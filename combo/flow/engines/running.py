@@ -17,9 +17,9 @@ from combo.core.segment import Segment
 from combo.flow.engines.cache import Cache, cache_file, digest
 from combo.flow.engines.dispatcher import Dispatcher
 from combo.flow.engines.protocol import identity
-from combo.io.binary import AnyPath
 from combo.io.formats.corpus_reader import undoing
 from combo.io.formats.part import survey
+from combo.options.shared import AnyPath
 
 _GRACE_SECONDS = 2.0
 """How long an interrupted run waits for the calls that are under way."""

@@ -38,7 +38,7 @@ class Search:
     line_search: Callable[[Vector, Vector], tuple[Vector, Vector]]
     """From weights and a direction, steps and the objective at each."""
     start: Vector
-    pull: float
+    l2_penalty: float
 
     @cached_property
     def unit_start(self) -> Vector:
@@ -56,7 +56,7 @@ class Search:
         return max(climbs, key=self.penalized)
 
     def penalized(self, weights: Vector) -> float:
-        return self.evaluate(weights) - self.pull * float(np.sum((weights - self.unit_start) ** 2))
+        return self.evaluate(weights) - self.l2_penalty * float(np.sum((weights - self.unit_start) ** 2))
 
     def climb(self, weights: Vector, random: np.random.Generator) -> Vector:
         best = self.penalized(weights)
@@ -70,7 +70,7 @@ class Search:
                     np.maximum(weights @ weights + 2 * steps * (weights @ direction) + steps**2, 1e-18)
                 )
                 cosines = (weights @ self.unit_start + steps * (direction @ self.unit_start)) / lengths
-                objectives = scores - self.pull * 2 * (1 - cosines)
+                objectives = scores - self.l2_penalty * 2 * (1 - cosines)
                 if objectives.max() > best + 1e-9:
                     moved = _unit(weights + steps[objectives.argmax()] * direction)
                     if (reached := self.penalized(moved)) > best:

@@ -8,16 +8,16 @@ from pathlib import Path
 from combo.base.errors import ComboError, warn
 from combo.core.corpus import Corpus
 from combo.core.plugins.spec import Spec
-from combo.io.binary import AnyPath
 from combo.io.formats.nbest_fields import ListId
 from combo.io.formats.nbest_writer import original_fields
 from combo.io.formats.part import firsts_only
 from combo.io.formats.protocol import CONTENTS, Format
 from combo.io.formats.text_writer import write_folder
 from combo.io.output import CONTROL_CHARACTERS, open_output
+from combo.options.shared import AnyPath
 
 
-def check_format(format: str | Spec) -> Format:
+def writable_format(format: str | Spec) -> Format:
     found = Format.of(format)
     if not (found.writes or hasattr(found.plugin, "write_corpus")):
         raise ComboError(
@@ -28,7 +28,7 @@ def check_format(format: str | Spec) -> Format:
 
 def write_corpus(corpus: Corpus, format: str | Spec, path: AnyPath | None = None) -> None:
     """Write to `path`, or to standard output. As text, several systems make a folder."""
-    chosen = check_format(format)
+    chosen = writable_format(format)
     name = "-" if path is None else os.fspath(path)
     several = len(corpus.systems) > 1
     if chosen.name != "text":

@@ -7,7 +7,6 @@ from itertools import islice
 from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_HYPOTHESES
 from combo.core.corpus import Corpus
-from combo.io.binary import AnyPath
 from combo.io.formats.detect import Reader
 from combo.io.formats.joining import Join
 from combo.io.formats.labels import match_labels
@@ -18,6 +17,7 @@ from combo.io.formats.roles import as_references, as_source, as_systems
 from combo.io.formats.sizes import common_size
 from combo.io.subwords import SAMPLE_SIZE, plan_undo
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
 _SAMPLE_LINES = 2_000
 """About how much of a long n-best list is read to judge its system's traits."""

@@ -5,29 +5,16 @@ from collections.abc import Callable, Collection, Sequence
 
 from combo.base.errors import ComboError, listing, unknown, warn
 from combo.core.plugins.spec import Spec
-from combo.io.binary import AnyPath
 from combo.io.formats.names import extension
 from combo.io.formats.options import DOCUMENT_FORMATS, EXTENSIONS
 from combo.io.formats.part import Part
-from combo.io.formats.protocol import Format, added_formats, built_in_formats, is_built_in
+from combo.io.formats.protocol import Format, added_formats, built_in_formats, is_added
 from combo.io.formats.table_layout import warn_of_tabs
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
-_TELLING = (
-    ".jsonl",
-    ".csv",
-    ".tsv",
-    ".json",
-    ".xlsx",
-    ".xls",
-    ".docx",
-    ".pdf",
-    ".xml",
-    ".tmx",
-    ".xliff",
-    ".xlf",
-)
+_TELLING = ("jsonl", "csv", "tsv", "json", "xlsx", "xls", "docx", "pdf", "xml", "tmx", "xliff", "xlf")
 """Extensions of an output that promise a format."""
 
 
@@ -38,7 +25,7 @@ class Reader:
         self._options = options
         self._parts: dict[str, Part] = {}
         self._named = Format.of(format, "input format") if format else None
-        self._added = self._named if format and not is_built_in(format) else None
+        self._added = self._named if format and is_added(format) else None
         self._fallback: Format | None = None
         """An added format that was named and does not know its own files, so that plain text may be one."""
 
@@ -103,37 +90,39 @@ def document_format(head: list[str], extension: str, name: str) -> str | None:
     found = next((each.name for each in documents if each.claims(head, extension)), None)
     if any(each.claims(head, extension) for each in added_formats()):
         detected = detect(head, extension, name)
-        return found if is_built_in(detected) else detected
+        return detected if is_added(detected) else found
     return found
 
 
 def output_format(
     given: str | Spec | None, path: AnyPath | None, default: str | None, offered: Collection[str]
 ) -> str | Spec:
-    """The format asked for, or else the one that the output's name suggests.
-
-    It is one of the built-in formats that the command has `offered`, as its bare name, or an added one that writes.
-    """
+    """For translations: a built-in format that the command has `offered`, as its bare name, or an added one."""
     writers = [each for each in added_formats() if each.writes]
+    if given is None:
+        if owners := _owners(extension(path or ""), writers):
+            return _only(owners, str(path), "--format" if default else "--to")
+    elif is_added(given) and Format.of(given).writes:
+        return given
     names = [*offered, *(each.name for each in writers)]
+    return offered_format(None if given is None else str(given), path, default, names)
+
+
+def offered_format(
+    given: str | None, path: AnyPath | None, default: str | None, offered: Collection[str]
+) -> str:
+    """The format asked for, or else the one that the output's name suggests."""
     if given is not None:
-        spec = Spec.parse(given)
-        if is_built_in(spec) and not spec.options and spec.name in offered:
-            return spec.name
-        if isinstance(given, str) and given.lower() in offered:
-            return given.lower()
-        if not is_built_in(spec) and Format.of(spec, "output format").writes:
-            return given
-        raise unknown("output format", spec.name, names)
-    suffix = extension(path or "")
-    if suffix[1:] in offered and (suffix in _TELLING or default is None):
-        return suffix[1:]
-    if owners := _owners(suffix, writers):
-        return _only(owners, str(path), "--format" if default else "--to")
+        if given.lower() not in offered:
+            raise unknown("output format", given, offered)
+        return given.lower()
+    suffix = extension(path or "")[1:]
+    if suffix in offered and (suffix in _TELLING or default is None):
+        return suffix
     if default is None:
-        raise ComboError(f"name a format with --to: {', '.join(names)}.")
+        raise ComboError(f"name a format with --to: {', '.join(offered)}.")
     if suffix in _TELLING:
-        warn(f"{path} is written as {default}, whatever its name. --format offers {', '.join(names)}.")
+        warn(f"{path} is written as {default}, whatever its name. --format offers {', '.join(offered)}.")
     return default
 
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from combo.base.errors import ComboError
 from combo.core.plugins.spec import Spec
-from combo.io.binary import COMPRESSED_SUFFIXES, AnyPath
+from combo.io.binary import COMPRESSED_SUFFIXES
 from combo.io.formats.options import EXTENSIONS
 from combo.io.formats.part import UNNAMED, check_system_count
 from combo.io.formats.protocol import Format, added_formats
+from combo.options.shared import AnyPath
 
 _LITTER = {"thumbs.db", "desktop.ini"}
 

@@ -17,11 +17,12 @@ from combo.base.errors import ComboError, unknown, warn
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.registry import Entry, installed
-from combo.core.plugins.spec import REQUIRED, Spec, Unregistered, options_of
+from combo.core.plugins.spec import Spec, Unregistered
 from combo.core.segment import Segment
 from combo.io.formats.part import Part, firsts_only, survey
 from combo.io.lines import Lines
 from combo.io.output import one_line
+from combo.options.declaring import REQUIRED, options_of
 from combo.options.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -170,23 +171,25 @@ def named_format(spec: str | Spec | None) -> str | None:
     return Spec.parse(spec).name if spec else None
 
 
-def is_built_in(spec: str | Spec) -> bool:
+def is_added(spec: str | Spec) -> bool:
+    """Whether the format is an object, or another package's."""
     entry = installed().entries["format"].get(Spec.parse(spec).name)
-    return not isinstance(spec, Unregistered) and entry is not None and entry.package == "combo-mt"
+    return isinstance(spec, Unregistered) or (entry is not None and entry.package != "combo-mt")
 
 
 def built_in_formats() -> Iterator[Format]:
     """In the order of their registration. Each is imported when its turn comes."""
-    entries = installed().entries["format"].items()
-    return filter(None, (_with_defaults(name, entry) for name, entry in entries if is_built_in(name)))
+    return _formats(added=False)
 
 
 def added_formats() -> list[Format]:
     """Those of other packages, as far as they load and need no option."""
+    return list(_formats(added=True))
+
+
+def _formats(added: bool) -> Iterator[Format]:
     entries = installed().entries["format"].items()
-    return list(
-        filter(None, (_with_defaults(name, entry) for name, entry in entries if not is_built_in(name)))
-    )
+    return filter(None, (_with_defaults(name, entry) for name, entry in entries if is_added(name) == added))
 
 
 @cache

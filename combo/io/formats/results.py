@@ -4,18 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, TextIO
 
-from combo.core.plugins.spec import Spec
 from combo.io.formats.nbest_writer import result_line
-from combo.io.formats.protocol import Format, added_formats
 from combo.io.output import json_line
 from combo.io.rows import RowWriter
 
 if TYPE_CHECKING:
     from combo.core.translation import FeatureRow, Translation
-
-
-def write_translations(translations: Iterable["Translation"], stream: TextIO, format: str | Spec) -> None:
-    Format.of(format, "output format").write_translations(translations, stream)
 
 
 def _features_as_moses(rows: Iterable["FeatureRow"], stream: TextIO) -> None:
@@ -36,10 +30,6 @@ def _features_as_jsonl(rows: Iterable["FeatureRow"], stream: TextIO) -> None:
 
 TRANSLATION_FORMATS = ("text", "moses", "jsonl", "tsv", "csv")
 """The built-in formats that hold the results of `combine`. Any other format that can write does too."""
-TRANSLATION_WRITERS = {
-    name: partial(write_translations, format=name)
-    for name in (*TRANSLATION_FORMATS, *(each.name for each in added_formats() if each.writes))
-}
 FEATURE_WRITERS: Mapping[str, Callable[[Iterable["FeatureRow"], TextIO], None]] = {
     "moses": _features_as_moses,
     "tsv": partial(_features_as_table, "\t"),

@@ -9,10 +9,10 @@ from urllib.parse import quote
 
 from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
-from combo.io.binary import AnyPath
 from combo.io.folder import open_folder
 from combo.io.formats.part import firsts_only
 from combo.io.output import one_line, open_output, write_errors
+from combo.options.shared import AnyPath
 
 _CONTENTS = ".combo-files"
 """Lists what was written, so that the folder is replaced only while it holds nothing else."""

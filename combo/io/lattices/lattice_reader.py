@@ -10,7 +10,6 @@ from combo.base.errors import ComboError, listing
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.base.progress import track
 from combo.core.hypothesis import Hypothesis
-from combo.io.binary import AnyPath
 from combo.io.formats.names import extension, visible_files
 from combo.io.formats.options import LATTICE_FORMATS
 from combo.io.formats.protocol import named_format
@@ -22,6 +21,7 @@ from combo.io.lattices.plf import plf_dialect, read_plf
 from combo.io.lattices.slf import read_slf
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
 _KEPT_EDGES = 200_000
 """Input up to this size is parsed once and kept; more is parsed again on each pass."""

@@ -8,7 +8,6 @@ import numpy as np
 from combo.base.errors import unknown, warn
 from combo.core.graph import Hypergraph
 from combo.core.graph.sausage import is_sausage
-from combo.io.binary import AnyPath
 from combo.io.formats.options import LATTICE_FORMATS
 from combo.io.lattices.cn import cn_text
 from combo.io.lattices.fst import fst_text
@@ -16,6 +15,7 @@ from combo.io.lattices.lattice import WORDS, Lattice, Note
 from combo.io.lattices.plf import plf_text
 from combo.io.lattices.slf import slf_text
 from combo.io.output import open_output
+from combo.options.shared import AnyPath
 
 _SEPARATE = {"slf": {"acoustic", "language", "ngram", "pronunciation"}, "kaldi": {"acoustic", "language"}}
 _REST = {"slf": "times and other fields", "openfst": "input labels", "kaldi": "transition ids"}

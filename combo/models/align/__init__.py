@@ -1,1 +1,1 @@
-"""Word alignment across languages: all that is not tied to one alignment model. See docs/alignment.md."""
+"""Word alignment across languages: all that is not tied to one alignment model. See docs/train/alignment.md."""

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from combo.base.arrays import Indices
-from combo.io.binary import AnyPath
 from combo.io.bitext import line_count
 from combo.io.lines import Lines
+from combo.options.shared import AnyPath
 
 Links: TypeAlias = Sequence[tuple[int, int]]
 """(source position, target position), from 0."""

@@ -17,7 +17,6 @@ from combo.base.ngrams import Numbered
 from combo.base.progress import track
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, Unregistered
-from combo.io.binary import AnyPath
 from combo.io.changes import cached_until_changed
 from combo.io.folder import MANIFEST
 from combo.io.parallel import map_ordered
@@ -29,6 +28,7 @@ from combo.models.align.pairs import NULL, Pairs
 from combo.models.align.protocols import Forced, Parameters, Trainable
 from combo.models.align.symmetrize import DEFAULT_METHOD, check_method, symmetrized
 from combo.models.align.text import Faults, Notices, Pair, Shard, Tokenization, shards
+from combo.options.shared import AnyPath
 
 KIND = "alignment"
 LEAST_SCORE = float(np.log(1e-9))

@@ -13,7 +13,6 @@ from combo.base.arrays import Indices
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LM_CLASSES
 from combo.base.progress import track
-from combo.io.binary import AnyPath
 from combo.io.spill import DEFAULT_MEMORY, Scratch
 from combo.io.store import check_destination, write_model
 from combo.models.lm._exchange import Exchange
@@ -22,6 +21,7 @@ from combo.models.lm.counting import RAW_COUNT, SPECIAL, Counts, CountShard, che
 from combo.models.lm.kneser_ney import estimate
 from combo.models.lm.text import Text
 from combo.models.lm.tokenizer import RAW, TOKENIZED, UNKNOWN, Tokenizer
+from combo.options.shared import AnyPath
 
 _MOST_ROUNDS = 20
 _SETTLED = 0.002

@@ -11,13 +11,13 @@ import numpy as np
 from combo.base.arrays import Indices, Matrix
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_MATCH_WORDS
-from combo.io.binary import AnyPath
 from combo.io.changes import cached_until_changed
 from combo.io.store import Stored, read_model
 from combo.io.workers import peers
 from combo.models.lm import _suffixes
 from combo.models.lm._suffixes import SuffixArray
 from combo.models.lm.tokenizer import Tokenizer, overridden
+from combo.options.shared import AnyPath
 
 INDEX = "lm index"
 VOCABULARY_FILE = "vocabulary.txt"

@@ -11,13 +11,13 @@ from combo.base.errors import ComboError
 from combo.base.limits import MAX_LM_SHARDS
 from combo.base.ngrams import Numbered
 from combo.base.progress import track
-from combo.io.binary import AnyPath
 from combo.io.parallel import map_ordered
 from combo.io.store import write_model
 from combo.models.lm._suffixes import sort_suffixes
 from combo.models.lm.index import INDEX, VOCABULARY_FILE, array_file
 from combo.models.lm.text import Faults, Piece, Text, no_words, pieces
 from combo.models.lm.tokenizer import RAW, Tokenizer
+from combo.options.shared import AnyPath
 
 _PIECE_CHARACTERS = 1 << 19
 _LARGEST_SHARD = 1_000_000_000

@@ -8,13 +8,13 @@ import numpy as np
 
 from combo.base.arrays import Matrix, Vector
 from combo.base.errors import ComboError
-from combo.io.binary import AnyPath
 from combo.io.store import check_destination, write_model
 from combo.models.lm.mismatch import check_fit
 from combo.models.lm.mixture import MIXTURE, Mixture, probabilities
 from combo.models.lm.opening import open_lm
 from combo.models.lm.perplexity import Tally, read_words
 from combo.models.lm.text import no_words
+from combo.options.shared import AnyPath
 
 _LEAST_WEIGHT = 1e-6
 """So that a word which only a useless model knows keeps some probability."""

@@ -10,7 +10,6 @@ import numpy as np
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.errors import ComboError, listing, warn
 from combo.base.progress import track
-from combo.io.binary import AnyPath
 from combo.io.output import open_output
 from combo.io.spill import DEFAULT_MEMORY, Scratch, Table
 from combo.models.lm.arpa import write_arpa
@@ -31,6 +30,7 @@ from combo.models.lm.counting import (
 )
 from combo.models.lm.text import Text
 from combo.models.lm.tokenizer import RAW, Tokenizer
+from combo.options.shared import AnyPath
 
 FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 

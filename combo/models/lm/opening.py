@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from combo.base.errors import ComboError
-from combo.io.binary import AnyPath
 from combo.io.changes import cached_until_changed
 from combo.io.folder import MANIFEST
 from combo.io.store import read_model
@@ -12,6 +11,7 @@ from combo.models.lm.class_model import CLASS_MODEL, ClassModel
 from combo.models.lm.kenlm_file import KenlmFile
 from combo.models.lm.mixture import MIXTURE, Mixture
 from combo.models.lm.tokenizer import Tokenizer, overridden
+from combo.options.shared import AnyPath
 
 
 def open_lm(

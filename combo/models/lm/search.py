@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from combo.io.binary import AnyPath
 from combo.io.folder import MANIFEST
 from combo.io.store import read_model
 from combo.models.lm._compiling import Compiler
@@ -23,6 +22,7 @@ from combo.models.lm.kenlm_file import read_blocks
 from combo.models.lm.mixture import MIXTURE
 from combo.models.lm.opening import open_lm
 from combo.models.lm.tokenizer import TOKENIZED, Tokenizer
+from combo.options.shared import AnyPath
 
 _MOST_NGRAMS = 50_000_000
 """Compiling takes three times the memory that kenlm does."""

@@ -8,13 +8,13 @@ from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_LINE_CHARACTERS, MAX_LM_SENTENCE_WORDS
 from combo.base.ngrams import Numbered
 from combo.base.progress import track
-from combo.io.binary import AnyPath
 from combo.io.bitext import Tally
 from combo.io.lines import Lines
 from combo.io.texts import Stream, open_texts
 from combo.models.lm._words import number_words
 from combo.models.lm.tokenizer import BEGIN, END, RESERVED, TOKENIZED, UNKNOWN, Tokenizer
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
 Sentence: TypeAlias = str | Sequence[str]
 """A line of text, or its tokens."""

@@ -16,12 +16,12 @@ from combo.base.progress import stage, track
 from combo.base.text.normalize import fold
 from combo.base.text.scripts import detect_script
 from combo.io import texts
-from combo.io.binary import AnyPath
 from combo.io.parallel import map_ordered
 from combo.models.align.model import load
 from combo.models.align.text import Shard, Tokenization, shards
 from combo.models.lm.mismatch import SAMPLE_LINES, check_fit
 from combo.models.lm.opening import open_lm
+from combo.options.shared import AnyPath
 from combo.qe.filtering.measures import MEASURES, Models, sizes
 from combo.qe.filtering.norms import Norms
 from combo.qe.filtering.rules import SIDES, Fault, Rules, Split, unfinished

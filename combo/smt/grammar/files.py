@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from combo.base.errors import ComboError, unknown
 from combo.base.progress import track
-from combo.io.binary import AnyPath
 from combo.io.folder import MANIFEST
 from combo.io.lines import Lines
 from combo.io.output import open_output
 from combo.io.store import read_model
 from combo.io.texts import Stream
+from combo.options.shared import AnyPath
 from combo.smt.model import KIND, EngineModel
 from combo.smt.rules.joshua import DIALECTS, TextGrammar, write_grammar
 from combo.smt.rules.table import Rule, RuleTable

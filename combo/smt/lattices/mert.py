@@ -62,7 +62,7 @@ class Surface:
 
 def mert(surface: Surface, start: Vector, restarts: int, seed: int) -> Vector:
     """Weights as long as `start`, so that beams and posteriors keep their scale."""
-    search = Search(surface.evaluate, surface.line_search, start, pull=0.0)
+    search = Search(surface.evaluate, surface.line_search, start, l2_penalty=0.0)
     found = search.run(
         restarts, np.random.default_rng(seed), partial(track, label="tuning", total=restarts + 1)
     )

@@ -13,12 +13,12 @@ from combo.base.progress import track
 from combo.core.graph import Derivation, Hypergraph
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
-from combo.io.binary import AnyPath
 from combo.io.formats.detect import read_part
 from combo.io.formats.roles import as_references
 from combo.io.lattices.lattice import Lattice, split
 from combo.io.lattices.lattice_reader import Lattices, hypotheses
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 
 if TYPE_CHECKING:
     from combo.models.lm.base import LanguageModel
@@ -153,7 +153,7 @@ def tune(
     found = np.array([float(f"{weight:.6g}") for weight in mert(surface, first, restarts, seed)])
     before, after = surface.evaluate(first), surface.evaluate(found)
     weights = dict(zip(names, (found if after > before else first).tolist(), strict=True))
-    return Tuned(weights, scorer.name, abs(before), abs(max(before, after)))
+    return Tuned(weights, scorer.name, scorer.sign * before, scorer.sign * max(before, after))
 
 
 def drawing(lattices: Lattices, number: int = 1, format: str = "svg") -> str:

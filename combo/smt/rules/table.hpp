@@ -1,4 +1,4 @@
-// A view of a rule table's file, which is all 32-bit words. docs/models.md describes the format.
+// A view of a rule table's file, which is all 32-bit words. docs/reference/models.md describes the format.
 //
 // The trie runs over the source side, with every gap as the one bare symbol gap(). After that pattern come the
 // labels of its gaps, in source order, as further edges; then the rules. Every access is checked, so a damaged

@@ -4,7 +4,7 @@
     NP::NP [DET N ADJ] -> [DET ADJ N] ( (X1::Y1) (X2::Y3) (X3::Y2) (*score* 0.6) )
     N::N |: ["maison"] -> ["house"]
 
-docs/chart-decoding.md describes it for users.
+docs/train/syntax.md describes it for users.
 """
 
 import math

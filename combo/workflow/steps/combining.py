@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from combo.base.errors import ComboError, unknown
+from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.spec import Spec
 from combo.options import combining as declared
@@ -105,7 +105,9 @@ class Combine(System):
             if isinstance(named, Plugin):
                 decoders.append(named)
         plan.check(place / "decoders", _check_decoders, [each.name for each in decoders])
-        plan.check(place / "method", _check_method, method, tuned, self.systems)
+        plan.check(
+            place / "method", _check_method, method, [each.name for each in decoders], tuned, self.systems
+        )
         if any(weight < 0 for weight in (self.system_weights or {}).values()):
             raise (place / "system_weights").error("a system's weight must be at least 0.")
         models = [plan.model(place / "lm", each, Lm, "language model") for each in self.lm]
@@ -134,11 +136,11 @@ def check_metric(name: str | Spec, tokenize: str | None) -> None:
     metric_named(name, tokenize=tokenize)
 
 
-def _check_method(method: str | None, tuned: bool, systems: Sequence[str]) -> None:
-    from combo.flow.methods import METHODS, SPLICING
+def _check_method(method: str | None, decoders: Sequence[str], tuned: bool, systems: Sequence[str]) -> None:
+    from combo.flow.methods import SPLICING, check_method
 
-    if method not in (None, *(known := ("auto",) * tuned + METHODS)):
-        raise unknown("method" if tuned else "untuned method", str(method), known)
+    if method is not None:
+        check_method(method, decoders, tuned)
     for name in {each.removeprefix("@") for each in systems} & set(SPLICING):
         if method in ("auto", name):
             raise ComboError(f"a system and a method are both named '{name}'. Rename that step.")

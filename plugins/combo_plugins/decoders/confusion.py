@@ -19,7 +19,7 @@ class Confusion(Splicer, NetworkBuilder):
 
     Each of the `skeletons` most trusted sentences gives its word order to one network, and one lattice holds
     them all. voting=true is ROVER: one network, no reordering, and the most votes win each column.
-    docs/splicing.md has the other options.
+    docs/combine/splicing.md has the other options.
     """
 
     skeletons: int = 32

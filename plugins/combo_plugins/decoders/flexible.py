@@ -15,7 +15,7 @@ class Flexible(Splicer):
     Taking a word uses up those linked to it. `phrases` are stretches that it may not leave. Words that lag more
     than `radius` behind expire: by `synchronize`=length, or by alignment where less than `threshold` of the
     confidence keeps step with them. `resume` lets it go on from any word linked to the last one.
-    docs/splicing.md has the other options.
+    docs/combine/splicing.md has the other options.
     """
 
     sentences: int = 10

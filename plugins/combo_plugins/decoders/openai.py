@@ -25,7 +25,7 @@ class OpenAI:
     """An engine: any server with an OpenAI-compatible chat API.
 
     Give the server's `url`, its `model`, and the target `language` or a `prompt` that holds {source}. The key is
-    read from the environment variable that `key_env` names. docs/engines.md has the other options.
+    read from the environment variable that `key_env` names. docs/combine/outside-engines.md has the other options.
 
     Example: --engine llm=openai:url=http://localhost:8000/v1,model=NAME,language=German
     """

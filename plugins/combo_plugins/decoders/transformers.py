@@ -16,7 +16,7 @@ class Transformers:
     """An engine: a sequence-to-sequence model from a folder or the Hugging Face hub.
 
     Gives the `n` best of a beam search, or with sample=true `n` samples, each with token scores. beam=1 is
-    greedy. Needs the neural extra. docs/engines.md has the other options.
+    greedy. Needs the neural extra. docs/combine/outside-engines.md has the other options.
 
     Example: --engine "t5=transformers:model=google-t5/t5-small,prompt=translate English to German: {source}"
     """

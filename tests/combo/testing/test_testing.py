@@ -9,7 +9,7 @@ import pytest
 
 from combo import Hypothesis, testing
 from combo.core.plugins.registry import KINDS, installed
-from combo.core.plugins.spec import REQUIRED, options_of
+from combo.options.declaring import REQUIRED, options_of
 
 SELF_CONTAINED = [
     (kind, name)

@@ -27,7 +27,7 @@ class Phrase(Statistical):
 
     `pop_limit` phrases are scored in context for each source word, and `stack` partial translations are kept.
     `table_limit` is the most translations of one source phrase, or 0 for all. An option that is left out is as
-    the model has it. See docs/phrase-decoding.md.
+    the model has it. See docs/train/phrase-based.md.
     """
 
     pop_limit: int | None = None

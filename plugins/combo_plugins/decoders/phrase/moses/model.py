@@ -1,4 +1,4 @@
-"""What a moses.ini asks of the search. docs/moses.md lists what is supported."""
+"""What a moses.ini asks of the search. docs/train/phrase-based.md lists what is supported."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
