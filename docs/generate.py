@@ -17,10 +17,14 @@ from combo.options.declaring import REQUIRED, options_of
 REFERENCE = Path(__file__).parent / "reference"
 NOTICE = "<!-- Written by docs/generate.py. Change the code that it reads, and run it again. -->"
 PACKAGE = "combo-mt"
+ONLY_FLAGS = ("as_json", "cluster", "no_cache", "worst")
 
 COMMANDS_OPENING = """\
 Every command with its arguments and flags, as `combo COMMAND --help` gives them. `…` marks one that can be given
-several times. A `SPEC` is a [plugin](plugins.md) with its options. Every command also takes `-q` and `-h`."""
+several times. A `SPEC` is a [plugin](plugins.md) with its options. Every command also takes `-q` and `-h`.
+
+The name is the keyword of the [Python function](python.md), and the key in a [pipeline](pipelines.md) step that takes
+the option."""
 
 PLUGINS_OPENING = """\
 Every built-in plugin with its options. `combo plugins` lists all that are installed, and `combo plugins NAME`
@@ -57,7 +61,7 @@ def _commands_page() -> Iterator[str]:
         yield f"## `{name}`"
         yield from _paragraphs(command.help)
         if rows := [_parameter_row(each) for each in command.params if _is_listed(each)]:
-            yield _table(["argument or flag", "default", "meaning"], rows)
+            yield _table(["argument or flag", "name", "default", "meaning"], rows)
 
 
 def _commands_under(name: str, command: Any) -> Iterator[tuple[str, Any]]:
@@ -86,7 +90,8 @@ def _parameter_row(parameter: Any) -> list[str]:
         usage = ", ".join(f"`{flag}`" for flag in (*others, f"{last} {value}"))
     if parameter.multiple or parameter.nargs == -1:
         usage += " …"
-    return [usage, "required" if parameter.required else default, _escaped(parameter.help or "")]
+    name = "" if parameter.name in ONLY_FLAGS else f"`{parameter.name}`"
+    return [usage, name, "required" if parameter.required else default, _escaped(parameter.help or "")]
 
 
 def _plugins_page() -> Iterator[str]:

@@ -89,7 +89,7 @@ class Combine(Components, Engines):
         str | None,
         Flag(
             "NAME",
-            "select (the default) or mbr choose sentences; confusion, flexible or another splicing decoder splice them.",
+            "select (the default) or mbr choose sentences; confusion, flexible or a plugin splice them.",
         ),
     ] = None
     weights: Annotated[
