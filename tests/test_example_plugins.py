@@ -1,0 +1,151 @@
+"""The example package's metric, format, check and regressor, used as the manual says."""
+
+import csv
+from importlib import import_module
+
+import numpy as np
+import pytest
+from sacrebleu import CHRF
+
+import combo
+from combo.testing import check_feature, check_format, check_metric, check_regressor
+
+METRIC = "combo_chrfpp:ChrfPlusPlus"
+FORMAT = "combo_properties:Properties"
+CHECK = "combo_brackets:Brackets"
+REGRESSOR = "combo_neighbours:Neighbours"
+
+
+@pytest.fixture(autouse=True)
+def importable(monkeypatch, examples):
+    monkeypatch.syspath_prepend(examples / "plugin")
+
+
+def make(spec, **options):
+    module, name = spec.split(":")
+    return getattr(import_module(module), name)(**options)
+
+
+def lines(path):
+    return path.read_text("utf-8").splitlines()
+
+
+def task(folder):
+    systems = {path.stem: lines(path) for path in sorted((folder / "engines").iterdir())}
+    return systems, lines(folder / "reference.txt")
+
+
+def chrfpp(texts, *references):
+    return CHRF(word_order=2).corpus_score(texts, references).score
+
+
+def sentence_chrfpp(text, reference):
+    return chrfpp([text], [reference])
+
+
+@pytest.mark.parametrize(
+    ("spec", "check", "kind", "name"),
+    [
+        (METRIC, check_metric, "metrics", "chrf++"),
+        (FORMAT, check_format, "formats", "properties"),
+        (CHECK, check_feature, "features", "brackets"),
+        (REGRESSOR, check_regressor, "regressors", "neighbours"),
+    ],
+)
+def test_each_is_short_registered_and_passes_its_checker(examples, spec, check, kind, name):
+    plugin, module, registered = make(spec), spec.split(":")[0], {}
+    check(plugin)
+    getattr(import_module(module), f"register_{kind}")(registered.__setitem__)
+    assert registered == {name: type(plugin)}
+    assert len(lines(examples / "plugin" / f"{module}.py")) < 40
+    assert (examples / "plugin" / "pyproject.toml").read_text("utf-8").count(f'"{module}"') == 2
+
+
+def test_metric_equals_sacrebleu(examples):
+    systems, reference = task(examples / "test")
+    scores = combo.evaluate(systems, reference, metrics=[make(METRIC)]).scores
+    for name, texts in systems.items():
+        (result,) = scores[name].values()
+        assert result.score == pytest.approx(chrfpp(texts, reference))
+
+
+def test_metric_equals_sacrebleu_on_awkward_texts_with_two_references():
+    metric, random = make(METRIC), np.random.default_rng(0)
+    texts = ["".join(random.choice(list("aab(.'_“屋  \u00a0"), random.integers(14))) for _ in range(900)]
+    written, first, second = texts[::3], texts[1::3], texts[2::3]
+    triples = list(zip(written, first, second, strict=True))
+    rows = np.array([metric.statistics([text], references)[0] for text, *references in triples], float)
+    assert metric.score(rows) == pytest.approx([chrfpp([a], [b], [c]) for a, b, c in triples])
+    assert metric.score(rows.sum(0, keepdims=True))[0] == pytest.approx(chrfpp(written, first, second))
+
+
+@pytest.mark.filterwarnings("ignore:20 segments are few")
+def test_metric_is_tuned_to(examples, tmp_path):
+    systems, reference = task(examples / "tune")
+    combo.tune(systems, reference, method="select", metric=make(METRIC)).save(tmp_path / "model")
+    best = [each.text for each in combo.combine(systems, model=combo.load(tmp_path / "model"))]
+    assert chrfpp(best, reference) >= max(chrfpp(texts, reference) for texts in systems.values())
+
+
+def test_metric_is_the_utility_of_mbr(combo_cli, write):
+    texts = ["The house is small.", "The house is very small.", "A home is small.", "It rains."]
+    files = [write(f"system{n}.txt", [text]) for n, text in enumerate(texts)]
+    expected = max(texts, key=lambda text: sum(sentence_chrfpp(text, other) for other in texts))
+    assert combo_cli("combine", *files, "--selector", f"mbr:utility={METRIC}").lines == [expected]
+
+
+def test_metric_guides_the_oracle(combo_cli, examples):
+    folder = examples / "test"
+    systems, reference = task(folder)
+    selector = f"oracle:metric={METRIC}"
+    best = combo_cli("combine", folder / "engines", "-r", folder / "reference.txt", "--selector", selector)
+    for text, wanted, *rivals in zip(best.lines, reference, *systems.values(), strict=True):
+        assert sentence_chrfpp(text, wanted) == max(sentence_chrfpp(each, wanted) for each in rivals)
+
+
+def test_format_is_combined_by_key(combo_cli, write):
+    files = [
+        write("a.properties", ["# Menu", "open = Open the file", "", r"sum=1+1=2\nDone"]),
+        write("b.properties", ["! Menu", r"sum=1+1=2\nDone", "open=Open the file"]),
+        write("c.properties", ["open=Open that folder", "sum=One and one"]),
+    ]
+    result = combo_cli("combine", *files, "--input-format", FORMAT, "--format", FORMAT)
+    assert result.lines == ["open=Open the file", r"sum=1+1=2\nDone"]
+
+
+@pytest.mark.parametrize("line", ["no separator", "key: a=b", "key=continued \\"])
+def test_format_refuses_what_it_cannot_read(write, line):
+    with pytest.raises(combo.ComboError, match="line 2: this is not key=value"):
+        list(combo.read(write("a.properties", ["fine=Yes", line]), input_format=make(FORMAT)))
+
+
+@pytest.mark.parametrize(("key", "text"), [("two words", "Yes"), ("#1", "Yes"), ("path", "C:\\")])
+def test_format_refuses_what_it_could_not_read_back(key, text):
+    with pytest.raises(combo.ComboError, match="cannot be written"):
+        make(FORMAT).write([combo.Segment([combo.Hypothesis(text)], id=key)], None)
+
+
+@pytest.mark.parametrize(
+    ("source", "vetoed"), [("Speichern Sie (alle Dateien).", True), ("a) Speichern Sie alle Dateien.", False)]
+)
+def test_check_overrules_the_majority_where_the_source_is_balanced(source, vetoed):
+    broken, sound = "Save (all the files.", "Store (every file)."
+    systems = {"a": [broken], "b": [broken], "c": [sound]}
+    assert combo.combine(systems, [source])[0].text == broken
+    assert combo.combine(systems, [source], features=[make(CHECK)])[0].text == (sound if vetoed else broken)
+
+
+def test_check_wants_brackets_nested_and_paired():
+    assert [make(CHECK).unmatched(text) for text in ("", "([]) {}", "(", ")(", "([)]")] == [0, 0, 1, 2, 4]
+    with pytest.raises(combo.ComboError, match="pairs must"):
+        make(CHECK, pairs="()[")
+
+
+def test_regressor_learns_to_estimate(examples):
+    rows = list(csv.DictReader(lines(examples / "qe" / "train.tsv"), delimiter="\t"))
+    source, texts = ([row[key] for row in rows] for key in ("source", "translation"))
+    scores = [float(row["score"]) for row in rows]
+    estimator = combo.train_estimator(texts, source, scores, regressors=[make(REGRESSOR, k=5)])
+    test = examples / "qe" / "test"
+    estimates = combo.estimate(lines(test / "mt.txt"), lines(test / "source.txt"), estimator)
+    assert np.corrcoef([each.score for each in estimates], np.loadtxt(test / "scores.txt"))[0, 1] > 0.5
