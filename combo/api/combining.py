@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, cast
 
 from combo.api.inputs import as_planned
-from combo.api.operation import lazily, operation
+from combo.api.operation import lazily, operation, with_plugins
 from combo.api.tuning import additions_of, load
 from combo.base.errors import ComboError, warn
 from combo.core.combiner import Combiner
@@ -65,7 +65,8 @@ def write_combined(files: SystemFiles, output: str | None, format: str | None, *
     """`combo combine`."""
     nbest = options.pop("nbest", 0)
     given = format and given_plugin("format", format)
-    chosen = Format.of(output_format(given, output, "moses" if nbest else "text", TRANSLATION_FORMATS))
+    usual, read_as = "moses" if nbest else "text", with_plugins(files).input_format
+    chosen = Format.of(output_format(given, output, usual, TRANSLATION_FORMATS, read_as))
     chosen.check_holds(nbest=nbest)
     with open_output(output) as out:
         chosen.write_translations(stream(files, nbest=nbest or int(chosen.name == "moses"), **options), out)

@@ -54,7 +54,7 @@ def _write_from_model(
     from combo.smt.translation_writer import FORMATS, write_translations
 
     nbest = options.nbest or 1
-    format = output_format(format, output, "moses" if options.nbest else "text", FORMATS)
+    format = output_format(format, output, "moses" if options.nbest else "text", FORMATS, source.input_format)
     Format.of(format).check_holds(nbest=nbest)
     decoding = _decoding(options)
     passages = read_passages(source.path, source.only(ReadOptions), decoding.input_format)
@@ -69,7 +69,8 @@ def _write_from_engines(
 
     count = len(options.engines or ())
     lists = "moses" if count == 1 else "jsonl"
-    format = output_format(format, output, lists if options.nbest else "text", ("text", "moses", "jsonl"))
+    usual = lists if options.nbest else "text"
+    format = output_format(format, output, usual, ("text", "moses", "jsonl"), source.input_format)
     check_output(count, format, options.nbest, output)
     planned = as_planned(source.only(OptionalSystemFiles), source.path, engines=options, nbest=options.nbest)
     write_output(planned.run(), format, options.nbest, output)

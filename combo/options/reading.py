@@ -127,14 +127,8 @@ class Read(SystemFiles):
 @dataclass(frozen=True, kw_only=True)
 class Convert(Read):
     to: Annotated[
-        Plugin | None,
-        Flag(
-            "FORMAT",
-            "`combo plugins formats` lists them. Default: by the output's extension.",
-            plugin="format",
-            normalize=_format_name,
-        ),
-    ] = None
+        Plugin, Flag("FORMAT", "`combo plugins formats` lists them.", plugin="format", normalize=_format_name)
+    ]
     output: Annotated[AnyPath | None, OUTPUT]
 
 

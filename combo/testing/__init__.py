@@ -1,6 +1,6 @@
 """Checks that plugin authors run on their own work. Each raises AssertionError at the first fault.
 
-A check takes a plugin, or the spec of an installed one: `check_feature("glossary:path=terms.tsv")`.
+A check takes a plugin, `module:Class`, or the spec of an installed one: `check_feature("glossary:path=terms.tsv")`.
 """
 
 from combo.testing.combining import (

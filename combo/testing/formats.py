@@ -11,7 +11,6 @@ from combo.base.errors import ComboError, ComboWarning
 from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.given import given_plugin
-from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.io.formats.convert import write_corpus
@@ -19,7 +18,7 @@ from combo.io.formats.detect import read_part
 from combo.io.formats.protocol import Format
 from combo.options.reading import ReadOptions
 from combo.options.shared import AnyPath
-from combo.testing.plugins import checked_plugin, require
+from combo.testing.plugins import checked_plugin, created, require
 
 _PROSE = ["Dear customer,", "", "Your order: 2 lamps = 40 euros.", "1", "<b>Thank you</b> (and goodbye)!"]
 _TEXTS = ("A small house.", "", 'x = "1", y: 2; <b>&amp;</b> \\n', "42", "# Größe\t家 😀", "The end.")
@@ -30,7 +29,7 @@ def check_format(plugin: Any, sample: AnyPath | None = None) -> None:
 
     `sample` is a file in the format. One that is only read needs it, and so does one whose ids have a form.
     """
-    plugin = installed().create("format", plugin) if isinstance(plugin, str) else plugin
+    plugin = created("format", plugin)
     checked_plugin(
         "format", plugin, next((name for name in ("read_part", "write") if hasattr(plugin, name)), "read")
     )

@@ -6,13 +6,18 @@ from typing import Any, Literal, get_origin
 
 import numpy as np
 
+from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
 from combo.options.converting import SCALARS, alternatives
 from combo.options.declaring import options_of
 
 
+def created(kind: str, given: Any) -> Any:
+    return installed().create(kind, given_plugin(kind, given)) if isinstance(given, str) else given
+
+
 def checked_plugin(kind: str, given: Any, method: str = "__call__") -> Any:
-    plugin = installed().create(kind, given) if isinstance(given, str) else given
+    plugin = created(kind, given)
     require(not isinstance(plugin, type), "pass an instance of the plugin, not its class")
     require(
         dataclasses.is_dataclass(plugin) and hasattr(plugin, method),
@@ -22,7 +27,10 @@ def checked_plugin(kind: str, given: Any, method: str = "__call__") -> Any:
     require(not documented.startswith(f"{type(plugin).__name__}("), "it has no docstring for `combo plugins`")
     for name, option in options_of(type(plugin)).items():
         readable = any(each in SCALARS or get_origin(each) is Literal for each in alternatives(option.hint))
-        require(readable, f"the option {name} must be a str, int, float, bool, Path or Literal")
+        require(
+            readable,
+            f"the option {name} must be a str, int, float, bool, Path or Literal, or lose its annotation",
+        )
     return plugin
 
 

@@ -1,4 +1,4 @@
-"""A package of plugins for Combo, with one of each kind. Copy it to start your own."""
+"""A feature, a decoder, an aligner, a selector and a tuner for Combo. Copy them to start your own."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

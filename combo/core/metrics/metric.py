@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from combo.base.arrays import Indices, Matrix, Vector
-from combo.base.errors import ComboError, unknown
+from combo.base.errors import ComboError
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, Unregistered
@@ -150,5 +150,5 @@ def metric_spec(given: str | Spec) -> Spec:
     known = installed().entries["metric"]
     matches = [name] if name in known else [each for each in known if each.lower() == name.lower()]
     if not matches:
-        raise unknown("metric", name, known)
+        raise installed().unknown("metric", name)
     return Spec(matches[0], Spec.parse(given).options)

@@ -42,9 +42,16 @@ class Registry:
             )
         self.entries[kind][name] = entry
 
+    def unknown(self, kind: str, name: str) -> ComboError:
+        kinds = [other for other in KINDS if name in self.entries[other]]
+        note = (
+            f"'{name}' is among the {kinds[0]}s." if kinds else "If it is from another package, install that."
+        )
+        return ComboError(f"{unknown(kind, name, self.entries[kind])} {note}")
+
     def find(self, kind: str, name: str) -> type:
         if name not in self.entries[kind]:
-            raise unknown(kind, name, self.entries[kind])
+            raise self.unknown(kind, name)
         target, package = self.entries[kind][name]
         try:
             plugin = resolve_name(target) if isinstance(target, str) else target

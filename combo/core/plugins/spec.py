@@ -42,6 +42,10 @@ class Spec:
                 as_it_is = (value is None and option.default is None) or isinstance(value, Unregistered)
                 values[key] = value if as_it_is else converted(value, option.hint, typed=False)
             except ValueError:
+                if key not in self.options:
+                    raise ComboError(
+                        f"{self.name}: '{key}' cannot be an option. Remove its annotation."
+                    ) from None
                 raise ComboError(f"{self.name}: {key} must be {wanted}, not '{value}'.") from None
         return Spec(self.name, values)
 
@@ -73,7 +77,7 @@ class Unregistered(Spec):
     def check_savable(self) -> None:
         raise ComboError(
             f"the model cannot be saved, since {self.name} is no installed plugin and could not be found again. "
-            "Register it in a package, as the manual's page on plugins shows, and tune with that."
+            "Register it in a package, as the manual's page on plugins shows, and use that."
         )
 
 

@@ -95,32 +95,40 @@ def document_format(head: list[str], extension: str, name: str) -> str | None:
 
 
 def output_format(
-    given: str | Spec | None, path: AnyPath | None, default: str | None, offered: Collection[str]
+    given: str | Spec | None,
+    path: AnyPath | None,
+    default: str,
+    offered: Collection[str],
+    read_as: str | Spec | None = None,
 ) -> str | Spec:
     """For translations: a built-in format that the command has `offered`, as its bare name, or an added one."""
     writers = [each for each in added_formats() if each.writes]
     if given is None:
-        if owners := _owners(extension(path or ""), writers):
-            return _only(owners, str(path), "--format" if default else "--to")
+        suffix = extension(path or "")
+        if (
+            read_as
+            and is_added(read_as)
+            and Format.of(read_as).writes
+            and _owners(suffix, [Format.of(read_as)])
+        ):
+            return read_as
+        if owners := _owners(suffix, writers):
+            return _only(owners, str(path), "--format")
     elif is_added(given) and Format.of(given).writes:
         return given
     names = [*offered, *(each.name for each in writers)]
     return offered_format(None if given is None else str(given), path, default, names)
 
 
-def offered_format(
-    given: str | None, path: AnyPath | None, default: str | None, offered: Collection[str]
-) -> str:
+def offered_format(given: str | None, path: AnyPath | None, default: str, offered: Collection[str]) -> str:
     """The format asked for, or else the one that the output's name suggests."""
     if given is not None:
         if given.lower() not in offered:
             raise unknown("output format", given, offered)
         return given.lower()
     suffix = extension(path or "")[1:]
-    if suffix in offered and (suffix in _TELLING or default is None):
+    if suffix in offered and suffix in _TELLING:
         return suffix
-    if default is None:
-        raise ComboError(f"name a format with --to: {', '.join(offered)}.")
     if suffix in _TELLING:
         warn(f"{path} is written as {default}, whatever its name. --format offers {', '.join(offered)}.")
     return default

@@ -1,6 +1,5 @@
 """A format that Combo does not ship, through every command that reads or writes translations."""
 
-import json
 import sys
 from pathlib import Path
 
@@ -47,10 +46,9 @@ def test_lists_are_refused_where_the_format_holds_none(combo_cli):
     assert "one translation of each segment" in done.err
 
 
-def test_convert_takes_the_format_from_the_name_of_its_output(combo_cli):
-    combo_cli("convert", "a.kv", "--input-format", KEYS, "-o", "a.jsonl")
-    assert [json.loads(line)["id"] for line in Path("a.jsonl").read_text().splitlines()] == ["hi", "bye"]
-    assert "name a format with --to" in combo_cli("convert", "a.jsonl", status=1).err
+def test_an_output_with_the_extension_of_the_input_format_keeps_its_keys(combo_cli):
+    combo_cli("combine", "a.kv", "--input-format", KEYS, "-o", "best.kv")
+    assert Path("best.kv").read_text() == Path("a.kv").read_text()
 
 
 def test_an_outside_engine(combo_cli):

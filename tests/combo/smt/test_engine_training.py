@@ -267,7 +267,7 @@ def test_removing_empty_arcs_keeps_each_string_and_its_best_score():
         ("translate -m MODEL s --search width=3", "option of phrase"),
         ("translate -m MODEL s --weight fluency=3", "feature"),
         ("translate -m MODEL s --weight lm=nan", "finite"),
-        ("translate -m MODEL s --nbest 3 --format text", "no n-best"),
+        ("translate -m MODEL s --nbest 3 --format text", "one translation of each"),
         ("translate --engine phrase:model=s s", "not a model"),
     ],
 )

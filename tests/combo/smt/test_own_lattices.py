@@ -39,7 +39,7 @@ def test_rules_reorder_for_a_search_that_cannot(combo_cli, corpus, examples, lab
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["phrase", "--reorder", "words"], "takes tags or classes"),
+        (["phrase", "--reorder", "words"], "Choose from: classes, tags"),
         (["phrase", "--reorder", "tags"], "--source-trees"),
         (["hiero", "--reorder", "classes"], "for phrase-based engines"),
     ],

@@ -55,7 +55,7 @@ def pairs(examples):
 def test_objects_tune_an_engine_that_runs_without_them(pairs, tmp_path, jobs):
     sources, references = map(list, zip(*pairs[80:], strict=True))
     tuner = Idle()
-    tuning = Tuning(given_plugin("metric", Exact()), given_plugin("tuner", tuner), rounds=1)
+    tuning = Tuning(metric=given_plugin("metric", Exact()), tuner=given_plugin("tuner", tuner), rounds=1)
     dev = Development(Passages.of(sources), [references])
     train_engine("phrase", pairs[:80], tmp_path / "m", Training(classes=0, jobs=jobs), dev, tuning)
     texts = [nbest[0].text for nbest in combo.translate(sources, model=tmp_path / "m")["m"]]

@@ -9,6 +9,7 @@ import pytest
 
 from combo import Hypothesis, testing
 from combo.core.plugins.registry import KINDS, installed
+from combo.io.formats.options import LATTICE_FORMATS
 from combo.options.declaring import REQUIRED, options_of
 
 SELF_CONTAINED = [
@@ -16,7 +17,8 @@ SELF_CONTAINED = [
     for kind in KINDS
     for name in installed().entries[kind]
     if all(option.default is not REQUIRED for option in options_of(installed().find(kind, name)).values())
-    # These have tests of their own, on small networks.
+    # These have tests of their own, on sample files and on small networks.
+    and name not in LATTICE_FORMATS
     and "neural extra" not in installed().find(kind, name).__doc__
 ]
 CALLS = itertools.count()

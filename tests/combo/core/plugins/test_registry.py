@@ -86,7 +86,7 @@ def test_the_example_package_installs_and_works(examples, tmp_path):
     python(
         "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", "--target", site, source
     )
-    assert python("-m", "combo", "plugins").count("combo-glossary") == 5
+    assert python("-m", "combo", "plugins").count("combo-glossary") == 9
 
     glossary = f"glossary:path={source / 'terms.tsv'}"
     test = [examples / "test/engines", "-s", examples / "test/source.txt"]

@@ -155,7 +155,7 @@ def test_several_engines_write_a_folder(combo_cli, write, tmp_path):
         ("combine --engine E", "need the source"),
         ("combine in.txt --engine E", "need the source"),
         ("combine in.txt -s in.txt --engine in=E", "both named in"),
-        ("translate in.txt", "name an engine"),
+        ("translate in.txt", "name either engines"),
         ("translate in.txt --engine a=E --engine a=E -o out", "two engines are named 'a'"),
         ("translate in.txt --engine a=E --engine b=E", "name a folder"),
         ("translate in.txt --engine E --nbest 2 --format text", "use --format moses"),
