@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from combo.api.translating import translate
     from combo.api.tuning import load, tune
     from combo.base.errors import ComboError, ComboWarning
+    from combo.base.issues import Issue
     from combo.core.hypothesis import Hypothesis
     from combo.core.job import Job
     from combo.core.plugins.hooks import Register, hookimpl
@@ -38,6 +39,7 @@ __all__ = [
     "Estimate",
     "Estimator",
     "Hypothesis",
+    "Issue",
     "Job",
     "Model",
     "Pool",
@@ -87,6 +89,7 @@ _HOMES = {
     "api.translating": ("translate",),
     "api.tuning": ("load", "tune"),
     "base.errors": ("ComboError", "ComboWarning"),
+    "base.issues": ("Issue",),
     "core.hypothesis": ("Hypothesis",),
     "core.job": ("Job",),
     "flow.model": ("Model",),

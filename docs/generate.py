@@ -17,7 +17,7 @@ from combo.options.declaring import REQUIRED, options_of
 REFERENCE = Path(__file__).parent / "reference"
 NOTICE = "<!-- Written by docs/generate.py. Change the code that it reads, and run it again. -->"
 PACKAGE = "combo-mt"
-ONLY_FLAGS = ("as_json", "cluster", "no_cache", "worst")
+ONLY_FLAGS = ("as_json", "cluster", "fail_on", "no_cache", "worst")
 
 COMMANDS_OPENING = """\
 Every command with its arguments and flags, as `combo COMMAND --help` gives them. `…` marks one that can be given

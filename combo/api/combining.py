@@ -1,7 +1,7 @@
 """`combine`, `rerank` and `stream`."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -9,12 +9,13 @@ from typing import Any, cast
 from combo.api.inputs import as_planned
 from combo.api.operation import lazily, operation, with_plugins
 from combo.api.tuning import additions_of, load
-from combo.base.errors import ComboError, warn
+from combo.base.errors import ComboError, unknown, warn
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
+from combo.core.tally import ANY_KIND, IssueTally
 from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
 from combo.flow.methods import Additions, compose, untuned_recipe
@@ -61,30 +62,46 @@ def stream(options: Combine) -> Iterator[Translation]:
     return lazily(_translations(options))
 
 
-def write_combined(files: SystemFiles, output: str | None, format: str | None, **options: Any) -> None:
+def write_combined(
+    files: SystemFiles, output: str | None, format: str | None, fail_on: Sequence[str], **options: Any
+) -> IssueTally:
     """`combo combine`."""
     nbest = options.pop("nbest", 0)
     given = format and given_plugin("format", format)
     usual, read_as = "moses" if nbest else "text", with_plugins(files).input_format
     chosen = Format.of(output_format(given, output, usual, TRANSLATION_FORMATS, read_as))
     chosen.check_holds(nbest=nbest)
+    tally = IssueTally()
     with open_output(output) as out:
-        chosen.write_translations(stream(files, nbest=nbest or int(chosen.name == "moses"), **options), out)
+        job = with_plugins(Combine(files, nbest=nbest or int(chosen.name == "moses"), **options))
+        chosen.write_translations(tally.counting(_translations(job, fail_on)), out)
+    return tally
 
 
-def _translations(options: Combine) -> Iterator[Translation]:
+def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Translation]:
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
     check_report(options.report)
     start = _untuned if options.model is None else _tuned
-    corpus, combiner = start(options, planned, additions)
+    corpus, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
+    combiner = replace(combiner, engines=tuple(planned.engines))
     if options.report is not None:
         return report_combination(options.report, corpus, combiner, options.nbest, options.jobs)
     task = partial(translate, combiner, options.nbest)
     return map_segments(task, corpus, options.jobs, "combining", len(corpus))
 
 
-def _tuned(options: Combine, planned: Planned, additions: Additions) -> tuple[Corpus, Combiner]:
+def _check_kinds(kinds: Sequence[str], combiner: Combiner) -> None:
+    for kind in kinds:
+        if kind not in (known := {ANY_KIND, *combiner.issue_kinds}):
+            raise unknown("kind of issue", kind, known)
+    if kinds and not combiner.job.has_source and set(kinds) - {"engine"}:
+        warn("without the source, most checks cannot run, and --fail-on sees little. Give it with -s.")
+
+
+def _tuned(
+    options: Combine, planned: Planned, additions: Additions, check: Callable[[Combiner], None]
+) -> tuple[Corpus, Combiner]:
     if isinstance(options.model, Model):
         model = replace(options.model, recipe=options.model.recipe.with_language_models(additions.lm))
     else:
@@ -103,17 +120,22 @@ def _tuned(options: Combine, planned: Planned, additions: Additions) -> tuple[Co
                 f"{flag} cannot be used with a model, which settles that. Give it when you tune."
             )
     model.check_systems(planned.systems)
+    if planned.engines:
+        check(model.recipe.combiner(replace(model.job, has_source=True)))
     corpus = planned.run()
     model = model.fitted_to(corpus)
-    return corpus, model.recipe.combiner(model.job).prepared(take_sample(corpus))
+    check(combiner := model.recipe.combiner(model.job))
+    return corpus, combiner.prepared(take_sample(corpus))
 
 
-def _untuned(options: Combine, planned: Planned, additions: Additions) -> tuple[Corpus, Combiner]:
+def _untuned(
+    options: Combine, planned: Planned, additions: Additions, check: Callable[[Combiner], None]
+) -> tuple[Corpus, Combiner]:
     given = options.weights
     weights = read_weights(given) if isinstance(given, str | os.PathLike) else given
     if planned.engines:  # They may take hours, or cost money.
         stated_votes(planned.systems, options.system_weights)
-        _recipe(options, additions, planned.job).combiner(planned.job)
+        check(_recipe(options, additions, planned.job).combiner(planned.job))
     corpus = planned.run()
     sample = take_sample(corpus)
     job = survey(corpus, sample, options.language, options.system_weights)
@@ -122,6 +144,7 @@ def _untuned(options: Combine, planned: Planned, additions: Additions) -> tuple[
         combiner = recipe.combiner(job)
     else:
         combiner = weighted_combiner(recipe, replace(job, engine_features=corpus.engine_features), weights)
+    check(combiner)
     _warn_of_idle_features(combiner, additions)
     return corpus, combiner.prepared(sample)
 

@@ -11,6 +11,10 @@ class ComboError(ValueError):
     """Bad input. The message says where, what, and what to do; the command line prints it as it is."""
 
 
+class IssuesFound(ComboError):
+    """The work is done, but its results have issues that the user asked to fail on."""
+
+
 class ComboWarning(UserWarning):
     """Input that works but is probably not what was meant."""
 

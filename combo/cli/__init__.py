@@ -5,7 +5,7 @@ import signal
 import sys
 
 from combo.api.console import console, print_error
-from combo.base.errors import ComboError
+from combo.base.errors import ComboError, IssuesFound
 
 
 def main() -> None:
@@ -34,6 +34,9 @@ def run(arguments: list[str]) -> int:
     except BrokenPipeError:
         _abandon_stdout()
         return 141
+    except IssuesFound as error:
+        print_error(str(error))
+        return 3
     except ComboError as error:
         return _fail(str(error))
     except MemoryError:

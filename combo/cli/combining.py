@@ -1,10 +1,12 @@
 """The commands on systems' translations."""
 
 import json
+import sys
 from typing import Annotated
 
 import combo
 from combo.api.console import printer
+from combo.base.errors import IssuesFound
 from combo.cli.commands import Json, Keywords, Output
 from combo.options.combining import Combine, Describe, Evaluate, Tune
 from combo.options.declaring import Flag
@@ -15,6 +17,10 @@ _Format = Annotated[
     str | None,
     Flag("FORMAT", "text, moses, jsonl, csv, tsv or another plugin. Default: text; with --nbest, moses."),
 ]
+_FailOn = Annotated[
+    str | None,
+    Flag("KIND,...", "Write the output, then exit with 3 if it has issues of these kinds, or of `any`."),
+]
 
 
 def combine(
@@ -22,6 +28,7 @@ def combine(
     options: Annotated[Keywords, Combine],
     output: Output = None,
     format: _Format = None,
+    fail_on: _FailOn = None,
 ) -> None:
     """Make one translation out of several engines' output.
 
@@ -32,7 +39,12 @@ def combine(
     """
     from combo.api.combining import write_combined
 
-    write_combined(files, output, format, **options)
+    kinds = (fail_on or "").replace(",", " ").split()
+    tally = write_combined(files, output, format, kinds, **options)
+    if tally.flagged:
+        print(tally, file=sys.stderr)
+    if failed := tally.among(kinds):
+        raise IssuesFound(f"the output is written, but has issues that --fail-on names: {', '.join(failed)}.")
 
 
 def rerank(
@@ -40,6 +52,7 @@ def rerank(
     options: Annotated[Keywords, Combine],
     output: Output = None,
     format: _Format = None,
+    fail_on: _FailOn = None,
 ) -> None:
     """Choose a better hypothesis from n-best lists.
 
@@ -47,7 +60,7 @@ def rerank(
 
     Example: combo rerank test.nbest -m model --nbest 10
     """
-    combine(files, options, output, format)
+    combine(files, options, output, format, fail_on)
 
 
 def tune(files: OptionalSystemFiles, output: ModelFolder, options: Annotated[Keywords, Tune]) -> None:

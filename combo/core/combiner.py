@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.errors import ComboError
+from combo.base.issues import Issue
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
 from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared
@@ -90,6 +91,30 @@ class Component:
             described, [replace(each, system=self.system, rank=rank) for rank, each in enumerate(new)]
         )
 
+    def spared(self, segment: Segment, usable: Mask) -> Mask:
+        """Those of the usable that a veto leaves. It never leaves none."""
+        if not hasattr(self.plugin, "severities"):
+            passed = usable & ~self.values(segment).any(axis=1)
+            return passed if passed.any() else usable
+        severities = np.asarray(self.plugin.severities(segment))
+        for column in severities.T if severities.any() and usable.any() else ():
+            usable = usable & (column == column[usable].min())
+        return usable
+
+    @property
+    def issue_kinds(self) -> tuple[str, ...]:
+        is_check = self.vetoes or hasattr(self.plugin, "issues")
+        return tuple(getattr(self.plugin, "kinds", [self.spec.name])) if is_check else ()
+
+    def issues(self, segment: Segment, row: int) -> list[Issue]:
+        """A veto that has no words of its own is quoted by its columns."""
+        if hasattr(self.plugin, "issues"):
+            return [Issue(*issue) for issue in self.plugin.issues(segment, row)]
+        if not self.vetoes:
+            return []
+        flags = zip(self.columns, self.values(segment)[row], strict=True)
+        return [Issue(self.spec.name, column) for column, value in flags if value]
+
     def values(self, segment: Segment) -> Matrix:
         if self.kind == "decoder":
             system, names = self.system, self.columns[:-1]
@@ -115,6 +140,10 @@ class Combiner:
     weights: Mapping[str, float] = field(default_factory=dict)
     fallback: str | None = None
     """A system whose first hypothesis wins whenever it is usable."""
+    observers: tuple[Component, ...] = ()
+    """Checks that name a result's issues, but have no say in the choice."""
+    engines: tuple[str, ...] = ()
+    """The systems that ran just now, and whose silence is therefore an issue."""
 
     @cached_property
     def scorers(self) -> tuple[Component, ...]:
@@ -142,22 +171,44 @@ class Combiner:
     def prepared_if(self, chosen: Callable[[Component], bool], sample: Sequence[Segment]) -> "Combiner":
         for segment in sample:
             segment.job = self.job
-        components = (
-            replace(each, plugin=prepared(each.plugin, sample)) if chosen(each) else each
-            for each in self.components
-        )
-        return replace(self, components=tuple(components))
+
+        def ready(components: Sequence[Component]) -> tuple[Component, ...]:
+            return tuple(
+                replace(each, plugin=prepared(each.plugin, sample)) if chosen(each) else each
+                for each in components
+            )
+
+        return replace(self, components=ready(self.components), observers=ready(self.observers))
 
     def screen(self, segment: Segment) -> Segment:
-        """Take the vote from what a veto feature objects to, unless that would leave nothing."""
+        """Let the checks repair what they can, and take the vote from what they veto. Changes the segment."""
         segment.job = self.job
+        vetoes = [component for component in self.components if component.vetoes]
+        for component in vetoes:
+            if hasattr(component.plugin, "repair") and (repaired := component.plugin.repair(segment)):
+                segment.rewrite(repaired)
         usable = ~segment.blank
-        for component in self.components:
-            if component.vetoes:
-                passed = usable & ~component.values(segment).any(axis=1)
-                usable = passed if passed.any() else usable
+        for component in vetoes:
+            usable = component.spared(segment, usable)
         segment.usable = usable
         return segment
+
+    @property
+    def issue_kinds(self) -> set[str]:
+        return {
+            "engine",
+            *(kind for each in (*self.components, *self.observers) for kind in each.issue_kinds),
+        }
+
+    def issues(self, segment: Segment, row: int) -> tuple[Issue, ...]:
+        """What is wrong with one hypothesis of a screened segment."""
+        found = [issue for each in (*self.components, *self.observers) for issue in each.issues(segment, row)]
+        if self.engines and (segment.source or "").strip():
+            silent = (
+                name for name in self.engines if segment.blank[segment.firsts[self.job.systems.index(name)]]
+            )
+            found += [Issue("engine", f"{name} gave no translation") for name in silent]
+        return tuple(dict.fromkeys(found))
 
     def decode(self, segment: Segment) -> Segment:
         """A screened segment with the decoders' hypotheses added. Each decoder sees those of the ones before."""

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from combo.base.issues import Issue
+
 
 @dataclass(slots=True)
 class Hypothesis:
@@ -27,8 +29,10 @@ class Hypothesis:
     """The tree of rules that made it, as brackets."""
     record: Any = field(default=None, repr=False, compare=False)
     """Internal: what a reader keeps so that a rewritten list loses no field."""
+    removed: Issue | None = field(default=None, repr=False, compare=False)
+    """Internal: what a check took out of the engine's text."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Several times faster than the default, and every hypothesis is sent to a worker.
         known = (self.score, self.features, self.token_scores, self.alignment, self.origins, self.derivation)
-        return Hypothesis, (self.text, self.system, self.rank, *known, self.record)
+        return Hypothesis, (self.text, self.system, self.rank, *known, self.record, self.removed)

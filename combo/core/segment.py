@@ -153,6 +153,13 @@ class Segment:
             kept[compute] = compute(self)
         return kept[compute]
 
+    def rewrite(self, hypotheses: Sequence[Hypothesis]) -> None:
+        """Put these in place of the hypotheses, and forget what was worked out from those."""
+        given = {*self.__dataclass_fields__, "job"}
+        for name in vars(self).keys() - given:
+            delattr(self, name)
+        self.hypotheses = hypotheses
+
     def extended(self, own: Sequence[Hypothesis], more: Sequence[Hypothesis]) -> "Segment":
         """A segment with further hypotheses. `own` stand in for these, and must have the same texts."""
         longer = replace(self, hypotheses=[*own, *more])

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from combo.base.issues import Issue, joined
 from combo.base.tables import Tabular
 from combo.core.combiner import Combiner
 from combo.core.hypothesis import Hypothesis
@@ -55,6 +56,8 @@ class Translation:
     """The best candidates in order, if they were asked for."""
     words: tuple[Word, ...] = field(default=(), repr=False)
     """Where each token came from, if the method splices."""
+    issues: tuple[Issue, ...] = ()
+    """What the checks find wrong with the text."""
 
     def __str__(self) -> str:
         return self.text
@@ -67,7 +70,9 @@ class Translations(list[Translation], Tabular):
         labels = ("id", "document", "source")
         known = [name for name in labels if any(getattr(each, name) is not None for each in self)]
         names = (*known, "text", "system", "confidence", "margin")
-        return ({name: getattr(each, name) for name in names} for each in self)
+        return (
+            {**{name: getattr(each, name) for name in names}, "issues": joined(each.issues)} for each in self
+        )
 
 
 @dataclass(frozen=True)
@@ -107,6 +112,7 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
         document=segment.document,
         nbest=candidates,
         words=_words(segment, best) if combiner.decoders else (),
+        issues=combiner.issues(segment, best),
     )
 
 

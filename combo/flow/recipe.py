@@ -37,6 +37,11 @@ def components_of(plans: Sequence[Plan], job: Job) -> tuple[Component, ...]:
     return tuple(components)
 
 
+def faults_check(job: Job) -> Component:
+    """The built-in checks, which name the issues of every result."""
+    return Component.of("feature", Spec("faults"), job)
+
+
 @dataclass(frozen=True)
 class Recipe:
     plans: tuple[Plan, ...]
@@ -51,7 +56,8 @@ class Recipe:
             column: weight for component in components for column, weight in component.default_weights.items()
         }
         selector = installed().create("selector", self.selector)
-        return Combiner(job, components, selector, {**weights, **self.weights}, self.fallback)
+        observers = () if any(plan.spec.name == "faults" for plan in self.plans) else (faults_check(job),)
+        return Combiner(job, components, selector, {**weights, **self.weights}, self.fallback, observers)
 
     def check_savable(self) -> None:
         for spec in (*(plan.spec for plan in self.plans), self.selector):

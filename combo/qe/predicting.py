@@ -8,6 +8,7 @@ import numpy as np
 
 from combo.base.arrays import Matrix
 from combo.base.errors import ComboError, warn
+from combo.base.issues import Issue
 from combo.base.progress import track
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
@@ -55,6 +56,10 @@ class Estimate:
     """Each word's `text`, `start`, `tag` and `chance` of being BAD, if the model learned to tag."""
     omissions: tuple[Omission, ...] | None = None
     """The `start` and `chance` of each place where something seems to be missing, if the model learned gaps."""
+    issues: tuple[Issue, ...] = ()
+    """What the checks find wrong with the text."""
+    rivals: tuple[tuple[str, str], ...] = ()
+    """The name and text of each other engine's translation."""
 
 
 def predict(

@@ -15,6 +15,7 @@ from combo.io.formats.numbering import place_lists
 from combo.io.formats.part import Part, Segments, check_list_size, check_system_count, firsts_only
 from combo.io.formats.roles import as_references, as_source, as_systems
 from combo.io.formats.sizes import common_size
+from combo.io.formats.slips import warn_of_slips
 from combo.io.subwords import SAMPLE_SIZE, plan_undo
 from combo.options.reading import ReadOptions
 from combo.options.shared import AnyPath
@@ -59,6 +60,7 @@ def read_corpus(
     join = Join(parts, names, source_place, reference_places, size)
     _check_limits(join)
     _check_sources(join)
+    warn_of_slips(join)
     longest = max(part.longest_list // max(len(part.systems), 1) for part in parts)
     languages = {part.language for part in parts if part.language}
     features = {
@@ -85,6 +87,7 @@ def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOption
     parts = match_labels(place_lists(parts, options.first_id))
     size = common_size(parts, options.first)
     join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)
+    warn_of_slips(join)
     count = sum(part.reference_count for part in parts)
     return Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from combo import ComboError, Hypothesis, Segment
 from combo.base.errors import listing, warn
+from combo.base.issues import joined
 from combo.core.corpus import Corpus
 from combo.io.formats.part import UNNAMED, Part
 from combo.io.formats.results import result_id
@@ -63,11 +64,10 @@ class _Delimited:
         for number, each in enumerate(translations):
             if not number:
                 labels = [name for name in ("document", "source") if getattr(each, name) is not None]
-                writer.write(["id", *labels, "text", "system", "confidence", "margin"])
+                writer.write(["id", *labels, "text", "system", "confidence", "margin", "issues"])
             numbers = round(each.confidence, 4), round(each.margin, 6)
-            writer.write(
-                [result_id(each), *(getattr(each, name) for name in labels), each.text, each.system, *numbers]
-            )
+            known = (getattr(each, name) for name in labels)
+            writer.write([result_id(each), *known, each.text, each.system, *numbers, joined(each.issues)])
 
 
 class Csv(_Delimited):
