@@ -16,6 +16,7 @@ from combo.core.job import Job
 from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
+from combo.core.ranking import ranked
 from combo.core.segment import Segment
 
 
@@ -222,7 +223,7 @@ class Combiner:
         )
 
     def rank(self, segment: Segment, features: Matrix) -> tuple[Indices, Vector]:
-        """The hypotheses' places from best to worst, and their scores. Of equals, the earlier comes first."""
+        """The hypotheses' places from best to worst, and their scores."""
         scores = np.asarray(self.selector(segment, features, self.weight_vector), dtype=float)
         if scores.shape != (len(segment),) or not np.isfinite(scores).all():
             raise ComboError(
@@ -234,4 +235,4 @@ class Combiner:
             first = segment.firsts[self.job.systems.index(self.fallback)]
             if segment.usable[first]:
                 tiers[first] = -1
-        return np.lexsort((-scores, tiers)), scores
+        return ranked(segment, scores, tiers), scores

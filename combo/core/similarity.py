@@ -6,6 +6,7 @@ import numpy as np
 
 from combo.base.arrays import Indices, Matrix, Vector
 from combo.core.metrics import Metric
+from combo.core.ranking import ranked
 from combo.core.segment import Segment
 
 MOST_RIVALS = 1000
@@ -23,7 +24,7 @@ def expected_utility(segment: Segment, metric: Metric, weights: Matrix) -> Matri
     Exact for lists of up to MOST_RIVALS. Past that the heaviest stand in for all, so time grows in proportion
     to the list.
     """
-    rivals = _heaviest(weights if weights.ndim == 1 else weights.sum(axis=1))
+    rivals = _heaviest(segment, weights if weights.ndim == 1 else weights.sum(axis=1))
     shares = weights[rivals] / np.maximum(weights[rivals].sum(axis=0), 1e-300)
     utilities = metric.for_job(segment.job).pairwise(segment, np.arange(len(segment)), rivals)
     # Not a BLAS product, whose rounding can differ between two equal rows and so break their tie.
@@ -41,9 +42,9 @@ def system_similarity(segments: Sequence[Segment]) -> Matrix:
     return total / np.maximum(seen, 1)
 
 
-def _heaviest(weights: Vector) -> Indices:
+def _heaviest(segment: Segment, weights: Vector) -> Indices:
     rivals = np.flatnonzero(weights > 0)
     most = min(MOST_RIVALS, MOST_PAIRS // max(len(weights), 1))
     if len(rivals) > most:
-        rivals = np.sort(rivals[np.argsort(-weights[rivals], kind="stable")[:most]])
+        rivals = np.sort(ranked(segment, weights)[:most])
     return rivals

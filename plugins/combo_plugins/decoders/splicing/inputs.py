@@ -8,10 +8,13 @@ import numpy as np
 
 from combo.base.arrays import Indices, Vector
 from combo.base.ngrams import Numbered
+from combo.core.ranking import ranked
 from combo.core.segment import Segment
 from combo_plugins.decoders.splicing._search import Sentences
 from combo_plugins.decoders.splicing.seams import Seams
 from combo_plugins.decoders.splicing.shapes import Kind
+
+_DIGITS = 12
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,11 @@ class Inputs:
         """Equal texts count as one, with their confidence summed. Each system's first goes in before any other."""
         summed: dict[int, float] = {}
         places: dict[str, int] = {}
-        for row in np.argsort(-confidence, kind="stable")[: np.count_nonzero(confidence)].tolist():
+        # Rounded, since the last digits depend on the order of the systems, and must settle no tie.
+        confidence = np.where(confidence > 0, np.maximum(confidence.round(_DIGITS), 10.0**-_DIGITS), 0.0)
+        for row in ranked(segment, confidence, (confidence == 0).astype(int))[
+            : np.count_nonzero(confidence)
+        ].tolist():
             place = places.setdefault(segment.texts[row], row)
             summed[place] = summed.get(place, 0.0) + confidence[row]
         firsts = {places.get(segment.texts[first]) for first in segment.firsts.tolist()}
