@@ -6,11 +6,14 @@ import numpy as np
 
 from combo.base.arrays import Vector
 from combo.core.plugins.spec import at_least
+from combo.core.ranking import ranked
 from combo.core.segment import Segment
 from combo.core.splicing import NetworkBuilder
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.splicer import Found, Splicer
+
+_SKELETON_WEIGHT = 2.0
 
 
 @dataclass
@@ -52,16 +55,19 @@ class Confusion(Splicer, NetworkBuilder):
 
     def network(self, segment: Segment, row: int) -> list[list[tuple[str, float]]]:
         votes = segment.votes()
-        votes[np.argsort(-votes, kind="stable")[self.sentences :]] = 0
-        votes[row] += 1e-9
+        cut = ranked(segment, votes)[self.sentences :].tolist()
+        votes[[each for each in cut if segment.texts[each] != segment.texts[row]]] = 0
+        votes /= votes.sum() or 1
+        # The skeleton outweighs the rest while they are aligned, so that their words join its own.
+        votes[row] += _SKELETON_WEIGHT
         inputs = Inputs.of(segment, votes, len(segment), self._aligner)
         skeleton = [segment.texts[each] for each in inputs.rows].index(segment.texts[row])
         start, end = inputs.spellings.offsets[skeleton : skeleton + 2].tolist()
         words = [*inputs.seams.tokens, ""]
-        columns = []
+        columns, total = [], votes.sum()
         for arcs in inputs.native.network(skeleton, self.reorder):
-            column = {words[arcs[0][0]] if start <= arcs[0][0] < end else "": 0.0}
+            column = {words[arcs[0][0]] if start <= arcs[0][0] < end else "": -_SKELETON_WEIGHT}
             for position, vote in arcs:
-                column[words[position]] = column.get(words[position], 0.0) + vote
-            columns.append(list(column.items()))
+                column[words[position]] = column.get(words[position], 0.0) + vote * total
+            columns.append([(word, max(round(vote, 9), 0.0)) for word, vote in column.items()])
         return columns
