@@ -7,7 +7,9 @@ import regex
 
 from combo.base.text.scripts import UNSPACED_CHARACTERS
 
-TAG = r"""</?(?:[A-Za-z][\w:.-]*(?:\s+[\w:.-]+(?:\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s<>]+))?)*\s*|\d+)/?>"""
+_ATTRIBUTE = r"""\s+[\w:.-]+(?:\s*=\s*(?:(?:"[^"<]*"|'[^'<]*')(?=\s|/?>)|[^\s<>]+))?"""
+# The attributes are possessive, so that a tag that never closes is given up at once.
+TAG = rf"</?(?:[A-Za-z][\w:.-]*+(?:{_ATTRIBUTE})*+\s*+|\d+)/?>"
 PLACEHOLDER = (
     r"\{\{[^{}]{1,80}\}\}|[$%]?\{[\w.:,$\#%!\-]{0,80}\}"
     r"|(?<!\d)%(?:\d+\$|\(\w+\))?[+0\#]?\d*(?:\.\d+)?l{0,2}[sdifux@](?![A-Za-z])|(?<!\d)%\d\b"
@@ -24,8 +26,10 @@ ENTITY = r"&(?:[A-Za-z]{2,8}|\#\d{1,7}|\#[xX][0-9A-Fa-f]{1,6});"
 _LETTERS = rf"[[\p{{L}}\p{{N}}_]--[{UNSPACED_CHARACTERS}ℹ]][[\w\p{{N}}]--[{UNSPACED_CHARACTERS}]]*"
 _JOINER = r"[-'’‐‑\xad]|&apos;|&\#39;|&\#x27;|(?<=\d)[.,:٫٬](?=\d)"
 _WORD = rf"{_LETTERS}(?:(?:{_JOINER}){_LETTERS})*"
+# To find where a flag ends, \X counts back to the start of the row of flags. So it gets only the row's last.
+_GRAPHEME = r"[\U0001f1e6-\U0001f1ff]{2}(?=[\U0001f1e6-\U0001f1ff])|(?=\S)\X"
 
-_TOKEN = regex.compile(rf"{URL}|{_WORD}|{TAG}|{PLACEHOLDER}|{ENTITY}|(?=\S)\X", regex.V1)
+_TOKEN = regex.compile(rf"{URL}|{_WORD}|{TAG}|{PLACEHOLDER}|{ENTITY}|{_GRAPHEME}", regex.V1)
 _MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{\{")
 
 

@@ -65,3 +65,8 @@ def test_spellings_that_agree(one, other):
 )
 def test_scripts(text, script):
     assert detect_script(text) == script
+
+
+@given(st.text("🇩🇪🇫\u200d\ufe0f\u0301.", max_size=12).map("🇩".__add__))
+def test_a_row_of_flags_is_cut_into_its_graphemes(text):
+    assert tokenize(text) == regex.findall(r"\X", text)
