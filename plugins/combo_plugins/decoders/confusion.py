@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from combo.base.arrays import Vector
 from combo.core.plugins.spec import at_least
 from combo.core.ranking import ranked
