@@ -1,7 +1,7 @@
 """Many segments' candidates as flat arrays: what a tuner sees."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Protocol
@@ -66,7 +66,12 @@ class Pool:
         """Rows that score as well as any found: the best sentences, then each swapped while the whole gains.
 
         Exact for TER. BLEU and chrF do not add up over segments, so for them it is a local optimum.
+        Rows are tried in the order of their statistics, so the order of the systems does not matter.
         """
+        order = np.lexsort((*self.statistics.T, self.owners))
+        return order[replace(self, statistics=self.statistics[order])._climb()]
+
+    def _climb(self) -> Indices:
         chosen = self.best(self.metric.sign * self.metric.sentence_score(self.statistics))
         total = self.statistics[chosen].sum(axis=0)
         changed = True

@@ -12,7 +12,9 @@ from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.batching import batched
 from combo.base.progress import track
 from combo.core.combiner import Combiner
+from combo.core.credit import credit
 from combo.core.metrics import Metric
+from combo.core.ranking import ranked
 from combo.core.segment import Segment
 from combo.flow.tuning.folds import CrossFit
 from combo.io.parallel import map_ordered
@@ -122,21 +124,16 @@ def _describe(
             statistics = np.vstack([scored, metric.statistics(spliced, segment.references)])
         else:
             statistics = scored
-        rows = np.flatnonzero(segment.usable) if segment.usable.any() else np.arange(1)
+        # A tuner takes the first of equals, so they stand in the order in which the combiner would take them.
+        order = ranked(segment, np.zeros(len(segment)))
+        rows = order[segment.usable[order]] if segment.usable.any() else order[:1]
         candidates = Candidates(
             features=combiner.features(segment)[rows],
             statistics=statistics[rows],
             sparse=None,
             systems=segment.system_ids[rows],
-            credit=_credit(segment)[rows],
+            credit=credit(segment)[rows].astype(np.float32),
             alone=statistics[segment.firsts],
         )
         described.append((candidates, statistics[: len(screened)].copy() if combiner.decoders else None))
     return described
-
-
-def _credit(segment: Segment) -> Matrix:
-    origins = [each.origins or (each.system,) for each in segment.hypotheses]
-    return np.array(
-        [[own.count(system) / len(own) for system in segment.job.systems] for own in origins], np.float32
-    )

@@ -19,7 +19,7 @@ class Contribution:
     score: float
     """Of its own output."""
     chosen: float
-    """Its share of the result: of the segments, or of the words where sentences are spliced."""
+    """Its share of the result: each sentence, or each word of a splice, is divided among those that wrote it."""
     loss: float | None
     """The points lost when its hypotheses cannot be chosen. None where its words can come back in a splice."""
 
@@ -47,6 +47,14 @@ class Report(Tabular):
     def falls_back(self) -> bool:
         """Whether the model gives the best system's output, because combining did not beat it."""
         return self.gain <= 0
+
+    @property
+    def standing(self) -> int:
+        """1 for a gain and -1 for a loss that is more than chance, as the interval excludes 0. Otherwise 0."""
+        low, high = self.interval
+        if low > 0:
+            return 1
+        return -1 if high < 0 else 0
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Report":
@@ -76,7 +84,7 @@ class Report(Tabular):
             lines.append(f"{self.new:.0%} of the results are sentences that no engine wrote.")
         if self.falls_back:
             lines.append(f"Combining does not beat {best}, so the model falls back on it.")
-        elif low <= 0:
+        elif not self.standing:
             lines.append("A gain of that size could be chance. More tuning segments would tell.")
         return self._table(), [*lines, f"{self.metric}: {self.signature}"]
 
