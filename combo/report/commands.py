@@ -7,14 +7,16 @@ from functools import partial
 import numpy as np
 
 from combo.base.arrays import Matrix
-from combo.core.combiner import Combiner
+from combo.core.combiner import Combiner, Component
 from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.metrics import Metric, metric_named
+from combo.core.plugins.protocols import prepared
 from combo.core.segment import Segment
 from combo.core.translation import Translation, agreement, translate
 from combo.flow.evaluation import Evaluation, compare
 from combo.flow.model import Model
+from combo.flow.recipe import faults_check
 from combo.flow.survey import take_sample
 from combo.flow.tuning.loop import Outcome
 from combo.io.parallel import map_segments
@@ -65,7 +67,9 @@ def report_tuning(
     statistics = np.array([[*each.alone, each.statistics[scores.argmax()]] for each, scores in lists])
     page = _combination(digest, combiner, {"": metric}, [statistics], lengths, len(segments[0].references))
     for each in report.contributions:
-        page["engines"][model.systems.index(each.system)].update(share=each.chosen, loss=each.loss)
+        page["engines"][model.job.systems.index(each.system)].update(share=each.chosen, loss=each.loss)
+    # The combination's verdict is the one that the command prints, which rests on the gain's interval.
+    page["scores"]["metrics"][0]["systems"][-1].update(standing=report.standing, p_value=None)
     tuning = {"gain": report.gain, "interval": report.interval, "method": model.method}
     page.update(command="tune", tuning=tuning, spliced=report.new)
     write_page(path, page, digest.kept())
@@ -83,12 +87,15 @@ def report_evaluation(
     """The best system stands where a combination's result would."""
     ranking = list(evaluation.scores)
     best = job.systems.index(ranking[0])
-    task = partial(_describe_system, job, best)
+    job = replace(job, has_source=corpus.has_source)
+    check = faults_check(job)
+    sample = [_first_hypotheses(job, segment) for segment in take_sample(corpus)]
+    task = partial(_describe_system, job, best, replace(check, plugin=prepared(check.plugin, sample)))
     digest, lengths = _digest(map_segments(task, corpus, jobs, "reporting", len(corpus)))
     page = {
         "command": "evaluate",
         "shown": best,
-        **sections.confidence(digest),
+        **sections.overview(digest),
         **sections.engines(digest, job, np.array([ranking.index(system) for system in job.systems])),
         **sections.scores(evaluation, job.systems, metrics, statistics, lengths),
     }
@@ -102,16 +109,23 @@ def _translate(
     return translation, describe(segment, translation, metrics)
 
 
-def _describe_system(job: Job, system: int, segment: Segment) -> Entry:
-    """A system with no rival to bear it out is judged by the references."""
+def _first_hypotheses(job: Job, segment: Segment) -> Segment:
     segment = replace(segment, hypotheses=[each for each in segment.hypotheses if not each.rank])
     segment.job = job
+    return segment
+
+
+def _describe_system(job: Job, system: int, check: Component, segment: Segment) -> Entry:
+    """A system with no rival to bear it out is judged by the references."""
+    segment = _first_hypotheses(job, segment)
     text = segment.texts[system]
     if len(segment) > 1:
         confidence = agreement(segment, system)
     else:
         confidence = float(sentence_chrf([text], segment.references)[0]) / 100
-    return describe(segment, Translation(text, job.systems[system], confidence, 0.0, segment.index))
+    issues = tuple(dict.fromkeys(check.issues(segment, system)))
+    shown = Translation(text, job.systems[system], confidence, 0.0, segment.index, issues=issues)
+    return describe(segment, shown)
 
 
 def _digest(entries: Iterable[Entry]) -> tuple[Digest, list[int]]:
@@ -141,7 +155,7 @@ def _combination(
         scores = sections.scores(evaluation, systems, metrics, statistics, lengths)
     weights = zip(combiner.columns, combiner.weight_vector.tolist(), strict=True)
     return {
-        **sections.confidence(digest),
+        **sections.overview(digest),
         **sections.engines(digest, job, order),
         **scores,
         "weights": [(column, weight) for column, weight in weights if weight] or None,

@@ -1,4 +1,4 @@
-"""The totals of all segments, and as many of the least confident as a page can hold."""
+"""The totals of all segments, and as much of the review queue as a page can hold."""
 
 import heapq
 import math
@@ -27,26 +27,32 @@ class Digest:
     sign: int = 1
     """-1 where a higher value means less confidence."""
     size: int = 0
+    flagged: int = 0
+    """The segments that have an issue."""
+    kinds: Counter[str] = field(default_factory=Counter)
+    """The segments that have an issue of each kind."""
     tallies: dict[str, Any] = field(default_factory=dict)
     confidences: Counter[float] = field(default_factory=Counter)
     """To three digits, so that their number is bounded."""
     bands: dict[int, tuple[int, float]] = field(default_factory=dict)
     """For each band of length, its segments and their summed confidence."""
-    _kept: list[tuple[float, int, bytes]] = field(default_factory=list)
-    """A heap with the most confident on top; of equals, the latest."""
+    _kept: list[tuple[tuple[bool, float], int, bytes]] = field(default_factory=list)
+    """A heap with the least urgent on top; of equals, the latest."""
     _bytes: int = 0
-    _dropped: float = -math.inf
+    _dropped: tuple[bool, float] = (False, -math.inf)
 
     def add(self, entry: Entry) -> None:
         self.size += 1
+        self.flagged += bool(entry.issues)
+        self.kinds.update({issue.kind for issue in entry.issues})
         for name, value in entry.tallies.items():
             self.tallies[name] = self.tallies.get(name, 0) + value
         self.confidences[float(f"{entry.confidence:.3g}")] += 1
         count, total = self.bands.get(band_of(entry.length), (0, 0.0))
         self.bands[band_of(entry.length)] = count + 1, total + entry.confidence
-        # Room that a long entry left must not go to a more confident one.
-        if (doubt := -self.sign * entry.confidence) > self._dropped:
-            heapq.heappush(self._kept, (doubt, -entry.index, entry.packed))
+        # Room that a long entry left must not go to a less urgent one.
+        if (urgency := (bool(entry.issues), -self.sign * entry.confidence)) > self._dropped:
+            heapq.heappush(self._kept, (urgency, -entry.index, entry.packed))
             self._bytes += len(entry.packed)
         while len(self._kept) > MOST_SEGMENTS or self._bytes > MOST_BYTES:
             self._dropped, _, packed = heapq.heappop(self._kept)

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Matrix, Vector
-from combo.base.ngrams import NgramTable
-from combo.base.text.normalize import is_blank
+from combo.base.arrays import Mask, Matrix, Vector
+from combo.base.issues import Issue
+from combo.base.text.normalize import fold, is_blank
+from combo.core.credit import credit
 from combo.core.hypothesis import Hypothesis
 from combo.core.metrics import Metric, metric_named
 from combo.core.plugins.registry import installed
@@ -35,6 +36,7 @@ class Entry:
     length: int
     packed: bytes
     """What the page shows of the segment, as compressed JSON."""
+    issues: Sequence[Issue] = ()
     tallies: Mapping[str, Any] = field(default_factory=dict)
     """Numbers and arrays to be summed over the segments."""
     statistics: Sequence[Matrix] = ()
@@ -74,34 +76,41 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
     disputed = (words.support(segment.votes()) < _MAJORITY)[words.ids[0, segment.words.offsets[last] :]]
     packed = pack(
         segment,
-        {"candidates": _candidates(segment, words, rows, scores), "network": _network(segment)},
+        {"candidates": _candidates(segment, rows, scores), "network": _network(segment)},
         confidence=confidence,
         result=_by_origin(result.text, segment.tokens[last], origins, disputed.tolist()),
+        writers=_writers(given, result.text, origins if spliced else ()),
         spliced=spliced or None,
+        issues=list(result.issues),
         score=scores.get(last),
         **_judgement(segment, result.text),
     )
     tallies = _tallies(given, result.text, scores)
-    tallies.update(share=_shares(origins, len(systems)), spliced=int(spliced))
+    tallies.update(share=credit(segment)[last], spliced=int(spliced))
     texts = [*(segment.texts[first] for first in segment.firsts), result.text]
     length = segment.source_length if segment.source is not None else len(segment.tokens[last])
     statistics = [metric.statistics(texts, segment.references) for metric in metrics]
-    return Entry(segment.index, confidence, length, packed, tallies, statistics)
+    return Entry(segment.index, confidence, length, packed, result.issues, tallies, statistics)
 
 
-def _candidates(
-    segment: Segment, words: NgramTable, rows: Sequence[int], scores: Mapping[int, float]
-) -> list[dict[str, Any]]:
+def _writers(segment: Segment, text: str, origins: Sequence[int]) -> list[int]:
+    """The systems that wrote the text, or one of the sentences that it was spliced from."""
+    if is_blank(text):
+        return []
+    pieces = {origin for origin in origins if origin >= 0}
+    texts = {text, *(segment.texts[segment.firsts[origin]] for origin in pieces)}
+    same = segment.system_ids[[each in texts for each in segment.texts]]
+    return sorted({*pieces, *same.tolist()})
+
+
+def _candidates(segment: Segment, rows: Sequence[int], scores: Mapping[int, float]) -> list[dict[str, Any]]:
     """The distinct texts of these rows, with the words marked that the last hypothesis lacks."""
-    only_last = np.append(np.zeros(len(segment) - 1), 1.0)
-    lacking = (words.support(only_last) == 0)[words.ids[0]].tolist()
-    offsets = segment.words.offsets
+    lacking = lacking_in_last(segment)
     candidates: dict[str, dict[str, Any]] = {}
     for row in rows:
         text = segment.texts[row]
         if text not in candidates:
-            marks = lacking[offsets[row] : offsets[row + 1]]
-            candidates[text] = {"text": marked(text, segment.tokens[row], marks), "writers": []}
+            candidates[text] = {"text": marked(text, segment.tokens[row], lacking[row]), "writers": []}
             if scores:
                 candidates[text]["score"] = scores[row]
             if not segment.usable[row]:
@@ -109,6 +118,13 @@ def _candidates(
             candidates[text].update(_judgement(segment, text))
         candidates[text]["writers"].append([int(segment.system_ids[row]), segment.hypotheses[row].rank])
     return list(candidates.values())
+
+
+def lacking_in_last(segment: Segment) -> list[Mask]:
+    """For each token of each hypothesis, whether the last hypothesis lacks it."""
+    words = segment.words.ngrams(1)
+    only_last = np.append(np.zeros(len(segment) - 1), 1.0)
+    return np.split((words.support(only_last) == 0)[words.ids[0]], segment.words.offsets[1:-1])
 
 
 def _tallies(segment: Segment, result: str, scores: Mapping[int, float]) -> dict[str, Any]:
@@ -155,10 +171,6 @@ def _judgement(segment: Segment, text: str) -> dict[str, float]:
     return {"judged": float(f"{np.mean(scores):.4g}")} if scores else {}
 
 
-def _shares(origins: Sequence[int], systems: int) -> Vector:
-    return np.bincount(np.array(origins, dtype=int) + 1, minlength=systems + 1)[1:] / max(len(origins), 1)
-
-
 def _starts(text: str, tokens: Sequence[str]) -> list[int]:
     starts, end = [], 0
     for token in tokens:
@@ -167,7 +179,7 @@ def _starts(text: str, tokens: Sequence[str]) -> list[int]:
     return starts
 
 
-def marked(text: str, tokens: Sequence[str], marks: Sequence[bool]) -> list[str]:
+def marked(text: str, tokens: Sequence[str], marks: Sequence[bool] | Mask) -> list[str]:
     """The text in pieces, of which every second one is a run of marked tokens."""
     starts = _starts(text, tokens)
     cuts = []
@@ -192,13 +204,27 @@ def _by_origin(
     ]
 
 
-def _network(segment: Segment) -> list[list[tuple[str, int]]]:
+def _network(segment: Segment) -> list[list[tuple[str, float]]]:
     """Around the last hypothesis. Nothing where there is no rival text, or too much of it to read."""
     rivals = {text for text, vote in zip(segment.texts, segment.votes(), strict=True) if vote}
     if segment.blank[-1] or rivals <= {segment.texts[-1]} or segment.lengths.max() > MOST_NETWORK_TOKENS:
         return []
     columns = _confusion().network(segment, len(segment) - 1)
-    return [[(word, round(100 * vote)) for word, vote in column] for column in columns]
+    return [[(word, _percentage(vote)) for word, vote in _recased(column)] for column in columns]
+
+
+def _recased(column: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:
+    """A splice changes a word's case to suit its place. The word keeps the votes of the engines' spelling."""
+    (own, vote), *rivals = column
+    if vote:
+        return list(column)
+    vote = sum(share for word, share in rivals if fold(word) == fold(own))
+    return [(own, vote), *((word, share) for word, share in rivals if fold(word) != fold(own))]
+
+
+def _percentage(vote: float) -> float:
+    """Whole, but never rounded to 0."""
+    return round(100 * vote) or (0.1 if vote else 0)
 
 
 @cache

@@ -18,7 +18,17 @@ from combo.io.output import open_output
 from combo.options.shared import AnyPath
 from combo.report.entry import to_json
 
-_SCRIPTS = ("dom.js", "weights.js", "summary.js", "network.js", "export.js", "segments.js", "main.js")
+_SCRIPTS = (
+    "dom.js",
+    "text.js",
+    "weights.js",
+    "reasons.js",
+    "summary.js",
+    "network.js",
+    "export.js",
+    "segments.js",
+    "main.js",
+)
 
 
 class _Abandoned(Exception):

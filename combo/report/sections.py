@@ -9,7 +9,7 @@ import numpy as np
 from combo.base.arrays import Matrix, Vector
 from combo.core.job import Job
 from combo.core.metrics import Metric
-from combo.flow.evaluation import SIGNIFICANT, Evaluation
+from combo.flow.evaluation import SIGNIFICANT, Evaluation, Score
 from combo.report.digest import LENGTH_LIMITS, Digest, band_of
 
 Sections = dict[str, Any]
@@ -21,12 +21,14 @@ MOST_COMPARED = 40
 LANGUAGES = {"Han": "zh", "Japanese": "ja", "Hangul": "ko"}
 
 
-def confidence(digest: Digest, scale: tuple[float, float] | None = (0, 100)) -> Sections:
+def overview(digest: Digest, scale: tuple[float, float] | None = (0, 100)) -> Sections:
     values, counts = np.array(sorted(digest.confidences.items())).T
     heights, edges = np.histogram(values, 10, scale, weights=counts)
     bands = sorted(digest.bands.items())
     return {
         "size": digest.size,
+        "flagged": digest.flagged,
+        "issues": sorted(digest.kinds.items(), key=lambda item: (-item[1], item[0])),
         "confidence": {
             "sign": digest.sign,
             "mean": sum(total for _, (_, total) in bands) / digest.size,
@@ -81,8 +83,13 @@ def scores(
         by_length = np.array(
             [metric.score(by_segment[bands == band].sum(axis=0)) for band in np.unique(bands)]
         )
+        baseline = evaluation.scores[evaluation.baseline][key]
         rows = [
-            {**asdict(evaluation.scores[system][key]), "lengths": by_length[:, place].tolist()}
+            {
+                **asdict(evaluation.scores[system][key]),
+                "standing": _standing(evaluation.scores[system][key], baseline, metric),
+                "lengths": by_length[:, place].tolist(),
+            }
             for place, system in enumerate(systems)
         ]
         described.append(
@@ -99,6 +106,12 @@ def scores(
             "metrics": described,
             "order": [systems.index(system) for system in evaluation.scores],
             "baseline": systems.index(evaluation.baseline),
-            "significant": SIGNIFICANT,
         }
     }
+
+
+def _standing(own: Score, baseline: Score, metric: Metric) -> int:
+    """1 if clearly better than the baseline, -1 if clearly worse, and otherwise 0."""
+    if own.p_value is None or own.p_value >= SIGNIFICANT:
+        return 0
+    return int(np.sign(metric.sign * (own.score - baseline.score)))

@@ -38,10 +38,12 @@ function table(header, rows) {
 const bar = (share, colour = "") =>
   html("span", { class: `bar ${colour}`, "aria-hidden": true }, html("i", { style: { width: `${100 * share}%` } }));
 
-/** By most of the letters, since an Arabic sentence may well begin with a name in Latin. */
-function direction(text) {
-  const backward = text.match(/[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/g)?.length ?? 0;
-  return backward && 3 * backward > (text.match(/\p{L}/gu)?.length ?? 0) ? "rtl" : "ltr";
+/** A phone shows no scroll bar, so a table that is too wide says so. */
+function noteOverflow(box) {
+  const note = html("p", { class: "overflow" }, "Scroll the table sideways for more columns →");
+  const observer = new ResizeObserver(() => (note.hidden = box.scrollWidth <= box.clientWidth + 1));
+  box.before(note);
+  for (const element of [box, ...box.children]) observer.observe(element);
 }
 
 /** The engines' names, numbers and colours. The place after the last engine is the combination's. */

@@ -81,6 +81,8 @@ function factsOf(report, segments) {
     losses: engines.some((each) => each.loss != null),
     failures: engines.some((each) => each.failed),
     tooManyToCompare: report.alike?.length < engines.length,
+    issues: report.flagged > 0,
+    rivals: segments.some((segment) => segment.rivals),
     cut: segments.length < report.size,
     intervals: report.estimator,
     tags: report.estimator?.tags,
@@ -131,7 +133,9 @@ async function main() {
   showSpread(report, measure);
   showLengths(report, engines, measure);
   if (facts.weights) showWeights(report);
-  new SegmentList(report, segments, engines, measure, facts);
+  const list = new SegmentList(report, segments, engines, measure, facts);
+  if (facts.issues) showIssues(report, segments, (kind) => list.showKind(kind));
+  document.querySelectorAll(".scroll[tabindex]").forEach(noteOverflow);
   find("#waiting").remove();
   find("#report").hidden = false;
 }

@@ -4,9 +4,15 @@ const RARE_VOTE = 10;
 const ARC = { row: 26, bend: 16, top: 20, font: "14px system-ui, sans-serif" };
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: ARC.font });
 
+/** Only the result's own arc can have no vote: the engines have its word in another place, or all have a word here. */
+function voteLabel(word, vote) {
+  if (vote) return ` ${percent(vote / 100)}`;
+  return word ? " (moved)" : "";
+}
+
 /** `arcs` are [word, percentage of the votes], with the result's first. It runs straight; the rest hang below. */
 function drawColumn(arcs) {
-  const labels = arcs.map(([word, vote]) => [word || "∅", vote < 100 ? ` ${vote}%` : ""]);
+  const labels = arcs.map(([word, vote]) => [word || "∅", vote < 100 ? voteLabel(word, vote) : ""]);
   const width = Math.ceil(Math.max(...labels.map((label) => ruler.measureText(label.join("")).width))) + 2 * ARC.bend;
   const { row, bend, top } = ARC;
   const drawn = arcs.map(([, vote], place) => {
@@ -23,7 +29,7 @@ function drawColumn(arcs) {
       svg("text", { x: width / 2, y: y - 6 }, `\u2068${word}\u2069`, svg("tspan", {}, share)),
     );
   });
-  const spoken = arcs.map(([word, vote]) => `${word || "no word"} ${vote}%`).join(", or ");
+  const spoken = arcs.map(([word, vote]) => (word || "no word") + voteLabel(word, vote)).join(", or ");
   return svg(
     "svg",
     { width, height: top + (arcs.length - 1) * row + 6, role: "img", "aria-label": spoken, style: { font: ARC.font } },

@@ -1,16 +1,22 @@
 // The list of segments: search, filters, order and keys. Rows are built a page at a time, and details when opened.
 
 const PAGE = 40;
-const folded = (text) => text.normalize("NFKC").toLowerCase();
+const DIRECTION_SAMPLE = 200;
+const OPEN_RIVALS = 4;
 const resultOf = (segment) => (segment.result ?? []).map(([, pieces]) => pieces.join("")).join("");
 const originsOf = (segment) => [...new Set((segment.result ?? []).map(([origin]) => origin))].filter((o) => o >= 0);
-
-/** Every second piece is marked. */
-const marked = (pieces, kind) => pieces.map((piece, place) => (place % 2 ? html("mark", { class: kind }, piece) : piece));
+const kindsOf = ({ issues = [] }) => issues.map(([kind]) => kind);
+const issuesOf = ({ issues = [] }) => issues.map(([kind, detail]) => `${kind}: ${detail}`);
 
 class SegmentList {
   constructor(report, segments, engines, measure, facts) {
     Object.assign(this, { report, segments, engines, measure, facts });
+    const sample = segments.slice(0, DIRECTION_SAMPLE);
+    this.direction = directionIn(sample.flatMap((segment) => [resultOf(segment), ...(segment.references ?? [])]));
+    this.sourceDirection = directionIn(sample.map((segment) => segment.source));
+
+    const kinds = report.issues.map(([kind, size]) => [`=${kind}`, `${kind} (${count(size)})`]);
+    find("#kind")?.append(...options([["", "With or without"], ["any", `Any issue (${count(report.flagged)})`], ...kinds]));
     const names = engines.order.map((place) => [place, engines.name(place)]);
     const spliced = report.spliced ? [["spliced", "Several at once"]] : [];
     find("#origin")?.append(...options([["", "Any engine"], ...spliced, ...names]));
@@ -19,14 +25,18 @@ class SegmentList {
     const { sign } = report.confidence;
     const lead = (segment) => (segment.score ?? 0) - (this.rivalOf(segment)?.score ?? 0);
     const compares = facts.references && facts.several;
+    const by = (key) => (a, b) => key(a) - key(b);
+    const [flaggedFirst, leastFirst] = [by((segment) => (segment.issues ? 0 : 1)), by((segment) => sign * segment.confidence)];
     this.orders = [
-      [measure.leastFirst, (segment) => sign * segment.confidence],
-      [measure.mostFirst, (segment) => -sign * segment.confidence],
-      ["Document order", (segment) => segment.number],
-      ...(compares ? [["Furthest from the reference", (segment) => segment.score ?? Infinity]] : []),
-      ...(compares ? [["Compared engine wins most", lead], ["Compared engine loses most", (s) => -lead(s)]] : []),
-    ];
-    find("#sort").append(...options(this.orders.map(([name], place) => [place, name])));
+      facts.issues && { name: "Issues first", compare: (a, b) => flaggedFirst(a, b) || leastFirst(a, b) },
+      { name: measure.leastFirst, compare: leastFirst },
+      { name: measure.mostFirst, compare: (a, b) => leastFirst(b, a) },
+      { name: "Document order", compare: by((segment) => segment.number) },
+      compares && { name: "Furthest from the reference", compare: by((segment) => segment.score ?? Infinity) },
+      compares && { name: "Compared engine wins most", compare: by(lead), needsRival: true },
+      compares && { name: "Compared engine loses most", compare: by((segment) => -lead(segment)), needsRival: true },
+    ].filter(Boolean);
+    find("#sort").append(...options(this.orders.map(({ name }, place) => [place, name])));
 
     find("#limit").value = report.threshold ?? "";
     find("#controls").oninput = () => this.update();
@@ -42,27 +52,45 @@ class SegmentList {
     return segment.details.candidates.find(({ writers }) => writers.some(([place, rank]) => place === this.rival && !rank));
   }
 
+  /** The engines that a translation is owed to, in the order of their numbers. */
+  writersOf(segment) {
+    const { numbers } = this.engines;
+    if (!this.facts.combined) return originsOf(segment);
+    return (segment.writers ?? []).toSorted((a, b) => numbers.get(a) - numbers.get(b));
+  }
+
+  /** All the segments that have this kind of issue. */
+  showKind(kind) {
+    for (const filter of document.querySelectorAll("#search, #limit, #origin")) filter.value = "";
+    find("#kind").value = `=${kind}`;
+    this.update();
+  }
+
   update() {
-    const [search, limit, origin, rival] = ["#search", "#limit", "#origin", "#rival"].map((id) => find(id)?.value ?? "");
+    const controls = ["#search", "#limit", "#kind", "#origin", "#rival"];
+    const [search, limit, kind, origin, rival] = controls.map((id) => find(id)?.value ?? "");
     this.rival = rival ? Number(rival) : null;
     const sort = find("#sort");
-    for (const option of [...sort.options].slice(4)) option.disabled = !rival;
+    for (const option of sort.options) option.disabled = this.orders[option.value].needsRival && !rival;
     if (sort.selectedOptions[0].disabled) sort.value = 0;
 
-    const wanted = folded(search.trim());
+    const wanted = (this.wanted = folded(search).trim());
     const mentions = (segment) => {
-      const { id, document, source, references = [] } = segment;
-      segment.searched ??= folded([id, document, source, ...references, resultOf(segment)].join("\n"));
+      const { id, document, source, references = [], rivals = [] } = segment;
+      segment.searched ??= folded(
+        [id, document, source, references, resultOf(segment), issuesOf(segment), rivals.map(([, text]) => text.join(""))].flat().join("\n"),
+      );
       const other = this.rivalOf(segment)?.text.join("") ?? "";
       return wanted === `#${segment.number}` || segment.searched.includes(wanted) || folded(other).includes(wanted);
     };
     const tests = [
       wanted && mentions,
       limit && ((segment) => this.report.confidence.sign * (segment.confidence - limit) < 0),
-      origin && ((segment) => (origin === "spliced" ? segment.spliced : originsOf(segment).includes(Number(origin)))),
+      kind && ((segment) => kindsOf(segment).some((own) => kind === "any" || kind === `=${own}`)),
+      origin && ((segment) => (origin === "spliced" ? segment.spliced : segment.writers?.includes(Number(origin)))),
     ].filter(Boolean);
-    const [, key] = this.orders[sort.value];
-    this.queue = this.segments.filter((segment) => tests.every((test) => test(segment))).sort((a, b) => key(a) - key(b));
+    const { compare } = this.orders[sort.value];
+    this.queue = this.segments.filter((segment) => tests.every((test) => test(segment))).sort(compare);
 
     find("#count").textContent = this.queue.length
       ? `${count(this.queue.length)} of ${counted(this.report.size, "segment")} in the review queue`
@@ -75,6 +103,8 @@ class SegmentList {
   showMore() {
     const start = find("#list").childElementCount;
     const rows = this.queue.slice(start, start + PAGE).map((segment) => this.row(segment));
+    const searched = rows.flatMap((row) => [...row.querySelectorAll(".words:not(.empty, .reasons *), header bdi")]);
+    if (this.wanted) for (const text of searched) markMatches(text, this.wanted);
     find("#list").append(...rows);
     find("#more").hidden = start + PAGE >= this.queue.length;
     return rows;
@@ -88,17 +118,27 @@ class SegmentList {
     }
     const row = event.target.closest("article");
     if (event.key === "/") find("#search").focus();
-    else if (event.key === "j") (row ? (row.nextSibling ?? this.showMore()[0]) : find("#list article"))?.focus();
-    else if (event.key === "k") row?.previousSibling?.focus();
+    else if (event.key === "j" || event.key === "k") this.step(row, event.key === "j")?.focus();
     else if (event.key === "Enter" && event.target === row) row.querySelector("summary")?.click();
     else return;
     event.preventDefault();
   }
 
-  /** A labelled text. `plain` settles its direction. */
-  line(label, plain, content, { score, judged, kind = "", lang = this.report.language } = {}) {
+  /** The row after or before this one. If the reader has scrolled away from it, the top one in view. */
+  step(row, forward) {
+    const covers = ["nav", "#controls"].map(find).filter((each) => getComputedStyle(each).position === "sticky");
+    const top = Math.max(...covers.map((each) => each.getBoundingClientRect().bottom));
+    const inView = (each) => each.getBoundingClientRect().bottom > top && each.getBoundingClientRect().top < innerHeight;
+    if (row && inView(row)) return forward ? (row.nextSibling ?? this.showMore()[0]) : row.previousSibling;
+    const rows = [...find("#list").children];
+    const shown = rows.filter(inView);
+    return shown.find((each) => each.getBoundingClientRect().top >= top) ?? shown[0] ?? rows[0];
+  }
+
+  /** A labelled text. `plain` is its content without the marks. */
+  line(label, plain, content, { score, judged, kind = "", lang = this.report.language, dir = this.direction(plain) } = {}) {
     const text = plain.trim()
-      ? html("div", { class: "words", dir: direction(plain), lang: lang ?? "" }, content)
+      ? html("div", { class: "words", dir, lang: lang ?? "" }, content)
       : html("div", { class: "words empty" }, "(empty)");
     const figures = [score != null && `chrF ${score.toFixed(0)}`, judged != null && `judged ${judged}`].filter(Boolean);
     const figure = figures.length > 0 && html("small", {}, figures.join(" · "));
@@ -114,16 +154,18 @@ class SegmentList {
 
   row(segment) {
     const { engines, facts, measure } = this;
-    const stretch = ([origin, pieces]) => {
+    const writers = this.writersOf(segment);
+    const stretch = ([own, pieces]) => {
+      const origin = segment.spliced ? own : (writers[0] ?? own);
       const words = marked(pieces, "disputed");
       if (!facts.origins || origin < 0) return words;
       const number = segment.spliced ? engines.numbers.get(origin) : null;
       return html("span", { class: `from ${engines.colour(origin)}`, title: engines.name(origin), "data-number": number }, words);
     };
-    const origins = originsOf(segment);
-    const names = origins.map((origin) => html("div", {}, engines.label(origin)));
-    const writer = segment.spliced ? ["Pieced from ", origins.length > 2 ? origins.map(engines.badge) : names] : names;
-    const [rival, reasons] = [this.rivalOf(segment), this.reasons(segment)];
+    const names = writers.length > 2 ? writers.map(engines.badge) : writers.map((each) => html("div", {}, engines.label(each)));
+    const writer = [segment.spliced ? "Pieced from " : writers.length > 2 && "Written by ", names];
+    const [rival, reasons] = [this.rivalOf(segment), reasonsOf(segment, this.report)];
+    const issues = segment.issues?.map(([kind, detail]) => html("div", {}, html("b", {}, kind), ": ", detail));
     return html(
       "article",
       { tabindex: -1, "aria-label": `Segment ${segment.number}` },
@@ -139,22 +181,23 @@ class SegmentList {
       html(
         "div",
         {},
-        segment.source != null && this.line("Source", segment.source, segment.source, { kind: "given", lang: null }),
+        segment.source != null && this.line("Source", segment.source, segment.source, { kind: "given", lang: null, dir: this.sourceDirection(segment.source) }),
         segment.references?.map((text) => this.line("Reference", text, text, { kind: "given" })),
-        this.line(origins.length ? writer : "Translation", resultOf(segment), segment.result?.map(stretch), { score: segment.score, judged: segment.judged, kind: "result" }),
+        this.line(writers.length ? writer : "Translation", resultOf(segment), segment.result?.map(stretch), { score: segment.score, judged: segment.judged, kind: "result" }),
+        issues && this.line(issues.length > 1 ? "Issues" : "Issue", issuesOf(segment).join(), issues, { kind: "issues", lang: "en", dir: "ltr" }),
         rival && this.candidate({ ...rival, writers: [[this.rival, 0]] }),
-        reasons && this.line("Based on", reasons, reasons, { kind: "reasons", lang: "en" }),
+        reasons ? this.line("Marked down for", reasons, reasons, { kind: "reasons", lang: "en" }) : null,
+        segment.rivals && this.rivals(segment),
         facts.candidates && this.details(segment),
       ),
     );
   }
 
-  /** What moved an estimate most. Features that mean the same to a reader count as one. */
-  reasons({ drivers = [] }) {
-    const effects = new Map();
-    for (const [column, effect] of drivers) effects.set(meaningOf(column), (effects.get(meaningOf(column)) ?? 0) + effect);
-    const { sign } = this.report.confidence;
-    return Array.from(effects, ([meaning, effect]) => `${meaning} (${sign * effect < 0 ? "worse" : "better"})`).join(" · ");
+  /** The other engines' translations, beside one whose quality was estimated. */
+  rivals({ rivals }) {
+    const lines = rivals.map(([name, text]) => this.line(html("bdi", {}, name), text.join(""), marked(text, "differs")));
+    const open = rivals.length <= OPEN_RIVALS || this.wanted ? "" : null;
+    return html("details", { class: "rivals", open }, html("summary", {}, counted(rivals.length, "other translation")), lines);
   }
 
   details(segment) {
@@ -166,7 +209,7 @@ class SegmentList {
       details.ontoggle = null;
       fill(details, {}, [
         candidates.toSorted((a, b) => rank(a) - rank(b)).map((each) => this.candidate(each)),
-        network && drawNetwork(network, { dir: direction(resultOf(segment)), lang: this.report.language ?? "" }),
+        network && drawNetwork(network, { dir: this.direction(resultOf(segment)), lang: this.report.language ?? "" }),
       ]);
     };
     return details;
@@ -177,6 +220,8 @@ class SegmentList {
       place ? `reference ${place + 1}` : "reference",
       (segment) => segment.references[place],
     ]);
+    const names = new Set(this.segments.flatMap(({ rivals = [] }) => rivals.map(([name]) => name)));
+    const rivals = Array.from(names, (name) => [name, (segment) => segment.rivals?.find(([own]) => own === name)?.[1].join("")]);
     return [
       ["segment", (segment) => segment.number],
       ["id", (segment) => segment.id],
@@ -186,8 +231,10 @@ class SegmentList {
       ["high", (segment) => segment.interval?.[1]],
       ["source", (segment) => segment.source],
       ["translation", resultOf],
-      ["engine", (segment) => originsOf(segment).map(this.engines.name).join(" + ") || null],
+      ["issues", (segment) => issuesOf(segment).join("; ") || null],
+      ["engine", (segment) => this.writersOf(segment).map(this.engines.name).join(" + ") || null],
       ...references,
+      ...rivals,
       ["chrF", (segment) => segment.score],
       ["judged", (segment) => segment.judged],
       [this.engines.name(this.rival), (segment) => this.rivalOf(segment)?.text.join("")],

@@ -13,14 +13,7 @@ const METHODS = {
   flexible: "piecing phrases together",
 };
 
-/** 1 if a system is clearly better than the baseline, -1 if clearly worse, and otherwise 0. */
-function standing(scores, metric, place) {
-  const { score, p_value } = metric.systems[place];
-  const lead = metric.sign * (score - metric.systems[scores.baseline].score);
-  return p_value != null && p_value < scores.significant ? Math.sign(lead) : 0;
-}
-
-function verdictOf({ command, scores, tuning, fallback }, engines, measure) {
+function verdictOf({ command, scores, tuning, fallback, flagged }, engines, measure) {
   const said = [];
   if (scores && scores.order.length > 1) {
     const [metric] = scores.metrics;
@@ -29,7 +22,7 @@ function verdictOf({ command, scores, tuning, fallback }, engines, measure) {
     const lead = metric.sign * (metric.systems[place].score - metric.systems[scores.baseline].score);
     const gap = `${Math.abs(lead).toFixed(2)} ${metric.name in METRICS ? metric.name : "points"} ${lead < 0 ? "worse" : "better"} than`;
     if (place === scores.baseline) {
-      const level = scores.order.filter((other) => other !== place && !standing(scores, metric, other));
+      const level = scores.order.filter((other) => other !== place && !metric.systems[other].standing);
       const rivals = level.length > 1 ? `${level.length} of the others` : html("bdi", {}, engines.name(level[0]));
       const how = level.length ? ["but its lead over ", rivals, " could be"] : "and its lead is more than";
       said.push(name, ` scores best in ${metric.name}, `, how, " chance. ");
@@ -38,22 +31,24 @@ function verdictOf({ command, scores, tuning, fallback }, engines, measure) {
         command === "evaluate" ? name : "The combination",
         ` scores ${lead ? gap : "the same as"} `,
         command === "evaluate" ? baseline : ["the best engine, ", baseline],
-        !lead ? ". " : standing(scores, metric, place) ? ". That is more than chance. " : ". That could be chance. ",
+        !lead ? ". " : metric.systems[place].standing ? ". That is more than chance. " : ". That could be chance. ",
       );
     }
   }
   if (fallback != null) {
     said.push("Combining did not help in tuning, so the model uses ", html("bdi", {}, fallback), " unless it fails. ");
   } else if (tuning) said.push(`It works by ${METHODS[tuning.method] ?? tuning.method}. `);
+  if (flagged) said.push(`Review the ${counted(flagged, "segment")} with issues first. `);
   if (!said.length) said.push(`Review the segments with the ${measure.worst} ${measure.name.toLowerCase()} first. `);
   return said;
 }
 
 function showHeadline(report, engines, measure) {
-  const { size, confidence, spliced, tuning, scores } = report;
+  const { size, confidence, spliced, tuning, scores, flagged } = report;
   const tiles = [[size === 1 ? "Segment" : "Segments", count(size)]];
   if (engines.all.length > 1) tiles.push(["Engines", count(engines.all.length)]);
   tiles.push([`Average ${measure.name.toLowerCase()}`, measure.format(confidence.mean)]);
+  if (flagged) tiles.push(["With issues", count(flagged)]);
   if (spliced) tiles.push(["New sentences, pieced together", percent(spliced)]);
   if (tuning) {
     const range = tuning.interval.map(signed).join(" to ");
@@ -63,13 +58,25 @@ function showHeadline(report, engines, measure) {
   fill(find("#tiles"), {}, tiles.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 }
 
+/** A click on a kind calls `choose` with it. */
+function showIssues({ issues }, segments, choose) {
+  const row = ([kind, size]) => {
+    const link = Object.assign(html("a", { href: "#segments" }, html("bdi", {}, kind)), { onclick: () => choose(kind) });
+    const first = segments.find((segment) => kindsOf(segment).includes(kind));
+    const example = first && `#${first.number}: ${first.issues.find(([own]) => own === kind)[1]}`;
+    return [link, count(size), html("td", { class: "text" }, example)];
+  };
+  find("#issues .scroll").append(table(["Kind", "Segments", "Example"], issues.map(row)));
+}
+
 function scoreCell(scores, metric, place) {
-  const { score, interval, p_value } = metric.systems[place];
+  const { score, interval, p_value, standing } = metric.systems[place];
   const ends = metric.systems.flatMap((each) => [each.score, ...each.interval]);
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
   const at = (value) => `${(100 * (value - low)) / (high - low || 1)}%`;
-  const [sign, word] = [["▼", "worse"], ["≈", "no clear difference"], ["▲", "better"]][standing(scores, metric, place) + 1];
-  const test = p_value == null ? null : `${word} (p = ${p_value.toFixed(3)})`;
+  const [sign, word] = [["▼", "worse"], ["≈", "no clear difference"], ["▲", "better"]][standing + 1];
+  const evidence = p_value == null ? "by the gain’s interval" : `p = ${p_value.toFixed(3)}`;
+  const test = place === scores.baseline ? null : `${word} (${evidence})`;
   const base = at(metric.systems[scores.baseline].score);
   return html(
     "div",
@@ -209,6 +216,9 @@ function showLengths({ lengths, scores, shown, confidence }, engines, measure) {
   const views = [...(scores?.metrics.map(byMetric) ?? []), [measure.name, [own], measure.format, confidence.sign]];
   const choice = fill(find("#length-measure"), {}, options(views.map(([name], place) => [place, name])));
   choice.parentElement.hidden = views.length === 1;
-  choice.onchange = () => find("#length-chart").replaceChildren(...lengthChart(lengths, ...views[choice.value].slice(1)));
+  choice.onchange = () => {
+    find("#length-chart").replaceChildren(...lengthChart(lengths, ...views[choice.value].slice(1)));
+    noteOverflow(find("#length-chart .scroll"));
+  };
   choice.onchange();
 }

@@ -9,8 +9,10 @@ const MEANINGS = [
   ["(?:agreement|posterior|position)", "Words and phrases shared with the other translations"],
   ["checks\\.lost_(.+)", "Missing $1"],
   ["checks\\.invented_(.+)", "Invented $1"],
-  ["(?:checks\\.untranslated|faults\\.copy)", "Untranslated words"],
-  ["(?:faults\\.loop|surface\\..*repe)", "Repetition"],
+  ["checks\\.untranslated", "Words that the source has too"],
+  ["faults\\.copy", "A copy of the source"],
+  ["faults\\.loop", "A loop"],
+  ["surface\\..*repe", "Words and punctuation marks that recur"],
   ["faults\\.script", "The wrong script"],
   ["faults\\.refusal", "A refusal to translate"],
   ["(?:length|consensus\\d*\\.length)", "Length"],
@@ -42,8 +44,8 @@ const MEANINGS = [
   [`${SPLICER}made`, "Being pieced together from several engines"],
 ];
 
-function meaningOf(column) {
-  for (const [pattern, meaning] of MEANINGS) {
+function meaningOf(column, meanings = MEANINGS) {
+  for (const [pattern, meaning] of meanings) {
     const found = column.match(`^${pattern}`);
     if (found) return meaning.replace("$1", () => found[1]);
   }

@@ -45,12 +45,16 @@ def test_sort_filter_and_export(view, path):
     report.page.fill("#search", "")
     report.page.fill("#limit", "70")
     report.choose("#origin", "e1")
-    wanted = [each for each in results if each.system == "e1" and each.confidence < 0.7]
-    assert 0 < len(wanted) < sum(each.system == "e1" for each in results)
+    written = [each for each in results if each.text == systems["e1"][each.index]]
+    wanted = [each for each in written if each.confidence < 0.7]
+    assert 0 < len(wanted) < len(written)
     assert report.numbers() == [each.index + 1 for each in wanted]
     rows = report.export()
-    assert [(row["source"], row["translation"], row["engine"], row["reference"]) for row in rows] == [
-        (each.source, each.text, "e1", references[each.index]) for each in wanted
+    assert [(row["source"], row["translation"], row["reference"]) for row in rows] == [
+        (each.source, each.text, references[each.index]) for each in wanted
+    ]
+    assert [set(row["engine"].split(" + ")) for row in rows] == [
+        {name for name, lines in systems.items() if lines[each.index] == each.text} for each in wanted
     ]
     assert [float(row["confidence"]) for row in rows] == [round(100 * each.confidence, 1) for each in wanted]
 
@@ -236,7 +240,7 @@ def test_estimates_without_a_model(view, path):
     frame = combo.estimate(texts, sources, report=path).to_pandas()
     report = view()
     assert report.texts(".result .words") == frame.sort_values("score")["text"].tolist() == texts[::-1]
-    assert "Missing placeholders (worse)" in report.texts(".reasons")[0]
+    assert "{0}" in report.texts("article .issues")[0]
     assert [report.export()[0][key] for key in ("source", "translation")] == [
         f"'{sources[1]}",
         f"'{texts[1]}",
