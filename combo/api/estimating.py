@@ -8,6 +8,7 @@ from typing import Any
 from combo.api.inputs import as_planned, paths
 from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError
+from combo.base.issues import joined
 from combo.base.tables import Tabular
 from combo.core.plugins.spec import Spec
 from combo.io.fields import Field, named_numbers
@@ -43,7 +44,13 @@ class Estimates(list[Estimate], Tabular):
     def records(self) -> Iterator[dict[str, Any]]:
         for each in self:
             ends = dict(zip(("low", "high"), each.interval or (), strict=False))
-            yield {"source": each.source, "text": each.text, "score": each.score, **ends}
+            yield {
+                "source": each.source,
+                "text": each.text,
+                "score": each.score,
+                **ends,
+                "issues": joined(each.issues),
+            }
 
 
 @operation(declared.TrainEstimator)

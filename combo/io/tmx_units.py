@@ -9,7 +9,7 @@ import regex
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS, MAX_TMX_DEPTH, MAX_TMX_LANGUAGES
 from combo.base.text.scripts import UNSPACED_CHARACTERS
-from combo.base.text.tokens import PLACEHOLDER
+from combo.base.text.structure.patterns import PLACEHOLDER
 from combo.io.encoding import binary_file
 from combo.io.lines import Lines
 

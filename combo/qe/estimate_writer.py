@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, TextIO
 
 from combo.base.errors import ComboError
+from combo.base.issues import Issue, joined
 from combo.io.output import json_line
 from combo.io.rows import RowWriter
 from combo.qe.estimator import Estimator
@@ -66,6 +67,7 @@ def _record(estimate: Estimate, review: bool | None) -> dict[str, Any]:
         "drivers": {name: round(effect, _DIGITS) for name, effect in estimate.drivers.items()},
         "words": _listed(estimate.words),
         "omissions": _listed(estimate.omissions),
+        "issues": [issue._asdict() for issue in estimate.issues],
     }
     return {key: value for key, value in record.items() if value is not None}
 
@@ -89,6 +91,8 @@ def _cells(record: dict[str, Any]) -> dict[str, Any]:
             cells["bad_words"] = " ".join(word["text"] for word in value if word["tag"] == "BAD")
         elif key == "omissions":
             cells[key] = len(value)
+        elif key == "issues":
+            cells[key] = joined(Issue(**each) for each in value)
         else:
             cells[key] = value
     return cells

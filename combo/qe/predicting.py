@@ -1,7 +1,7 @@
 """Estimating the quality of a stream of translations."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -10,9 +10,11 @@ from combo.base.arrays import Matrix
 from combo.base.errors import ComboError, warn
 from combo.base.issues import Issue
 from combo.base.progress import track
+from combo.core.combiner import Component
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
-from combo.flow.recipe import Plan
+from combo.flow.recipe import Plan, faults_check
+from combo.flow.survey import SAMPLE_SEGMENTS
 from combo.io.parallel import map_ordered
 from combo.qe.batch import Batch, Row, chunks
 from combo.qe.dataset import Dataset
@@ -26,15 +28,11 @@ DEFAULT_LEVEL = 0.9
 
 _CONFIDENCE = {"token_scores": "token_scores.probability", "others": "peers.chrf", "nbest": "agreement.2"}
 """For each kind of evidence, a column that runs from 0 to 1."""
-_PENALTIES = {
-    **{f"checks.{change}_numbers": 0.03 for change in ("lost", "invented")},
-    **{
-        f"checks.{change}_{kind}": 0.3 for change in ("lost", "invented") for kind in ("tags", "placeholders")
-    },
-    "checks.untranslated": 0.3,
-    "surface.added_repetition": 0.5,
-    **{f"faults.{fault}": 0.5 for fault in ("copy", "loop", "script", "refusal")},
-}
+_PENALTIES = {"number": 0.2, "wrapper": 0.2}
+_PENALTY = 0.6
+"""For each other kind of issue. It outweighs any agreement, since engines share their faults."""
+_COPIED = 0.3
+"""For the share of its words that a translation has from the source, other than names."""
 _NEUTRAL = 0.5
 
 
@@ -70,23 +68,24 @@ def predict(
     jobs: int | None = 1,
     job: Job | None = None,
 ) -> Iterator[Estimate]:
-    """An estimate for each segment, in order and in constant memory. `words=False` saves the time of tagging."""
+    """An estimate for each segment, in order and in constant memory. `words=False` spares a model tags and issues."""
     if not 0 < level < 1:
         raise ComboError(f"--level must lie between 0 and 1, such as 0.9, not {level:g}.")
     job = job or data.job()
     rows = data.rows(job, model is not None and model.scale.kind == "rank")
     head = list(islice(chunks(rows), 1))
     sample = head[0]
+    checker = _Checker.of(job, sample)
     task: _Trained | _Untrained
     if model is None:
         evidence = evidence_in(sample)
-        task = _Untrained.of(evidence, job)
+        task = _Untrained.of(evidence, job, checker)
         _warn_uncalibrated(evidence)
     else:
         extractor = model.prepared(job, sample)
         if words and model.tagger and "subwords" in model.evidence and "subwords" not in evidence_in(sample):
             warn("the estimator was trained with --subwords, and tags words less well without them.")
-        task = _Trained(model, extractor, level, words)
+        task = _Trained(model, extractor, level, words, checker if words else None)
     results = map_ordered(task, chain(head, chunks(rows)), jobs)
     return track(chain.from_iterable(results), "estimating", len(data))
 
@@ -102,11 +101,34 @@ def _warn_uncalibrated(evidence: tuple[str, ...]) -> None:
 
 
 @dataclass(frozen=True)
+class _Checker:
+    """The checks of `combine`, on one translation at a time."""
+
+    faults: Component
+
+    @classmethod
+    def of(cls, job: Job, sample: Sequence[Row]) -> "_Checker":
+        faults = faults_check(job)
+        return cls(
+            replace(faults, plugin=faults.plugin.prepare([row.segment for row in sample[:SAMPLE_SEGMENTS]]))
+        )
+
+    def __call__(self, row: Row) -> tuple[Issue, ...]:
+        return tuple(dict.fromkeys(self.faults.issues(row.segment, row.place)))
+
+
+def _rivals(row: Row) -> tuple[tuple[str, str], ...]:
+    others = (each for each in row.segment.hypotheses if each.system != row.hypothesis.system)
+    return tuple((each.system, each.text) for each in others if not each.rank)
+
+
+@dataclass(frozen=True)
 class _Trained:
     model: Estimator
     extractor: Extractor
     level: float
     words: bool
+    checker: _Checker | None
 
     def __call__(self, rows: list[Row]) -> list[Estimate]:
         model = self.model
@@ -126,7 +148,14 @@ class _Trained:
         drivers = _drivers(effects * units, model.columns)
         details = zip(scores.tolist(), map(tuple, intervals.tolist()), drivers, words, omissions, strict=True)
         return [
-            Estimate(row.index, row.source, row.hypothesis.text, *each)
+            Estimate(
+                row.index,
+                row.source,
+                row.hypothesis.text,
+                *each,
+                self.checker(row) if self.checker else (),
+                _rivals(row),
+            )
             for row, each in zip(rows, details, strict=True)
         ]
 
@@ -136,24 +165,43 @@ class _Untrained:
     """A score from no labels at all: what confidence the inputs give, less penalties. Good only for ranking."""
 
     extractor: Extractor
+    checker: _Checker
 
     @classmethod
-    def of(cls, evidence: Sequence[str], job: Job) -> "_Untrained":
+    def of(cls, evidence: Sequence[str], job: Job, checker: _Checker) -> "_Untrained":
         names = [column.partition(".")[0] for name, column in _CONFIDENCE.items() if name in evidence]
-        specs = (installed().resolve("feature", name) for name in [*names, "checks", "surface", "faults"])
-        return cls(Extractor.of([Plan("feature", spec) for spec in specs], job))
+        specs = (installed().resolve("feature", name) for name in [*names, "overlap"])
+        return cls(Extractor.of([Plan("feature", spec) for spec in specs], job), checker)
 
     def __call__(self, rows: list[Row]) -> list[Estimate]:
         batch = Batch(rows)
         values, columns = self.extractor(batch), self.extractor.columns
         trusted = np.isin(columns, list(_CONFIDENCE.values())) & ~np.isnan(values)
         effects = np.where(trusted, values - _NEUTRAL, 0) / np.maximum(trusted.sum(axis=1, keepdims=True), 1)
-        effects -= np.nan_to_num(values).clip(0, 3) * [_PENALTIES.get(column, 0) for column in columns]
+        copied = columns.index("overlap.copied")
+        effects[:, copied] = -_COPIED * values[:, copied]
+        kinds = self.checker.faults.issue_kinds
+        issues = list(map(self.checker, rows))
+        penalties = np.zeros((len(rows), len(kinds)))
+        for own, found in zip(penalties, issues, strict=True):
+            for kind, _ in found:
+                own[kinds.index(kind)] = -_PENALTIES.get(kind, _PENALTY)
+        effects = np.hstack([effects, penalties])
+        drivers = _drivers(effects, (*columns, *(f"issues.{kind}" for kind in kinds)))
         omitted = batch.blank & ~batch.sources.blank
-        scores = np.where(omitted, -1, (_NEUTRAL + effects.sum(axis=1)).clip(min=-1))
+        scores = np.where(omitted, -1, (_NEUTRAL + effects.sum(axis=1)).clip(min=-1)).tolist()
         return [
-            Estimate(row.index, row.source, row.hypothesis.text, score, None, drivers)
-            for row, score, drivers in zip(rows, scores.tolist(), _drivers(effects, columns), strict=True)
+            Estimate(
+                row.index,
+                row.source,
+                row.hypothesis.text,
+                score,
+                None,
+                own,
+                issues=found,
+                rivals=_rivals(row),
+            )
+            for row, score, own, found in zip(rows, scores, drivers, issues, strict=True)
         ]
 
 

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from combo.base.arrays import Indices, Mask, Matrix, Vector
     from combo.base.errors import unknown
+    from combo.base.issues import excerpt
     from combo.base.limits import MAX_ALIGNED_TOKENS
     from combo.base.ngrams import NgramTable, Numbered
     from combo.base.text.normalize import fold, normalize
-    from combo.base.text.scripts import UNSPACED, letters_of
+    from combo.base.text.scripts import UNSPACED, letters_of, text_size
+    from combo.base.text.structure.comparison import structure_changes
+    from combo.base.text.structure.parser import parse_structure, split_verbatim
     from combo.base.text.tokens import TokenKind, token_kind, tokenize
-    from combo.base.text.verbatim import split_verbatim
+    from combo.base.text.wrappers import mentions_translation, unwrap
     from combo.core.graph import Hypergraph
     from combo.core.matching import Matcher
     from combo.core.metrics import metric_named
@@ -70,23 +73,29 @@ __all__ = [
     "bad_tokens",
     "cached_until_changed",
     "check_vocabulary",
+    "excerpt",
     "expected_utility",
     "fold",
     "letters_of",
+    "mentions_translation",
     "metric_named",
     "normalize",
     "open_lm",
     "open_neural_lm",
     "open_word_model",
     "pairwise_ter",
+    "parse_structure",
     "read_scores",
     "require_neural",
     "split_verbatim",
     "stemmed",
+    "structure_changes",
     "ter_statistics",
+    "text_size",
     "token_kind",
     "tokenize",
     "unknown",
+    "unwrap",
 ]
 
 # Imported on first use, so that a plugin pays only for what it takes.
@@ -96,9 +105,12 @@ _HOMES = {
     "base.limits": ("MAX_ALIGNED_TOKENS",),
     "base.ngrams": ("NgramTable", "Numbered"),
     "base.text.normalize": ("fold", "normalize"),
-    "base.text.scripts": ("UNSPACED", "letters_of"),
+    "base.text.scripts": ("UNSPACED", "letters_of", "text_size"),
     "base.text.tokens": ("TokenKind", "token_kind", "tokenize"),
-    "base.text.verbatim": ("split_verbatim",),
+    "base.text.structure.comparison": ("structure_changes",),
+    "base.text.structure.parser": ("parse_structure", "split_verbatim"),
+    "base.text.wrappers": ("mentions_translation", "unwrap"),
+    "base.issues": ("excerpt",),
     "core.graph": ("Hypergraph",),
     "core.matching": ("Matcher",),
     "core.metrics": ("metric_named",),

@@ -1,18 +1,16 @@
 """What a translation must carry over from its source."""
 
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-import regex
 
 from combo import Segment
-from combo.toolkit import Matrix, TokenKind, Vector, normalize, split_verbatim, token_kind
+from combo.toolkit import Matrix, Vector, structure_changes
+from combo_features.faults.evidence import prose_of
+from combo_features.numerals import DIGITS, plain_digits
 
-# Digit groups are joined across their separators, which differ between languages: 1,000.5 and 1 000,5.
-_NUMBER = regex.compile(r"\d+(?:[.,٫٬]\d+|[ '\u2009]\d{3}(?!\d))*")
-_TAG_NAME = regex.compile(r"</?[\w:.-]+")
 _KINDS = ("numbers", "tags", "placeholders")
 
 
@@ -34,9 +32,8 @@ class Checks:
         values = np.zeros((len(segment), len(self.columns)))
         if not segment.source:
             return values
-        wanted = carried_items(normalize(segment.source))
-        for row, text in zip(values, segment.normalized, strict=True):
-            count_changes(wanted, carried_items(text), row)
+        for row, text in zip(values, segment.texts, strict=True):
+            count_changes(segment.source, text, row)
         spellings = segment.spellings
         in_source = set(segment.source_tokens)
         shared = np.array(
@@ -47,23 +44,16 @@ class Checks:
         return values
 
 
-def count_changes(wanted: Counter[tuple[str, str]], found: Counter[tuple[str, str]], row: Vector) -> None:
+def count_changes(source: str, text: str, row: Vector) -> None:
     """Adds the lost and the invented of each kind to the row."""
+    wanted, found = _numbers(source), _numbers(text)
     if found != wanted:
-        for change, items in enumerate((wanted - found, found - wanted)):
-            for (kind, _), count in items.items():
-                row[2 * _KINDS.index(kind) + change] += count
+        row[:2] += (Counter(wanted) - Counter(found)).total(), (Counter(found) - Counter(wanted)).total()
+    for kind, verb, _ in structure_changes(source, text):
+        if kind in ("tag", "placeholder", "choice"):
+            row[(2 if kind == "tag" else 4) + (verb == "added")] += 1
 
 
-def carried_items(text: str) -> Counter[tuple[str, str]]:
-    """By kind, each in the form under which it is compared."""
-    found: Counter[tuple[str, str]] = Counter()
-    prose, markup = split_verbatim(text, addresses=False)
-    for number in _NUMBER.findall("\n".join(prose)):
-        found["numbers", "".join(str(unicodedata.digit(c)) for c in number if c.isdecimal()).lstrip("0")] += 1
-    for item in markup:
-        if token_kind(item) is TokenKind.TAG:  # by name, since an attribute such as alt may be translated
-            found["tags", _TAG_NAME.findall(item)[0].lower()] += 1
-        else:
-            found["placeholders", item.replace(" ", "")] += 1
-    return found
+@lru_cache(maxsize=64)
+def _numbers(text: str) -> list[str]:
+    return [plain_digits(number).lstrip("0") for number in DIGITS.findall(prose_of(text))]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from combo import Segment
-from combo.toolkit import Batch, Indices, Mask, Matrix, Ragged, Vector, normalize
-from combo_features.checks import Checks, carried_items, count_changes
+from combo.toolkit import Batch, Indices, Mask, Matrix, Ragged, Vector
+from combo_features.checks import Checks, count_changes
 from combo_features.hashing import look_up
 
 _LONG_WORD = 4
@@ -94,6 +94,5 @@ class Carried:
         values = np.zeros((len(batch), len(self.columns)))
         for row, pair in enumerate(zip(batch.sources.texts, batch.texts, strict=True)):
             if pair[0] and _MAY_BE_CARRIED.search("".join(pair)):
-                wanted, found = (carried_items(normalize(text)) for text in pair)
-                count_changes(wanted, found, values[row])
+                count_changes(*pair, values[row])
         return values

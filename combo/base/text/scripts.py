@@ -1,5 +1,6 @@
 """Which script a text, or a language, is written in."""
 
+import re
 from collections import Counter
 from functools import cache
 
@@ -11,6 +12,7 @@ UNSPACED = ("Han", "Japanese", "Thai", "Lao", "Khmer", "Myanmar", "Tibetan")
 _KANA = r"\p{Hiragana}\p{Katakana}ーｰ"
 UNSPACED_CHARACTERS = _KANA + "".join(rf"\p{{{name}}}" for name in UNSPACED if name != "Japanese")
 
+_DENSE = re.compile("[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]")
 _LANGUAGES = {
     "Latin": "af ca cs cy da de en es et eu fi fr ga gl ha hr hu id is it lt lv ms mt nb nl nn no pl pt ro "
     "sk sl sq sv sw tl tr vi xh yo zu",
@@ -63,6 +65,13 @@ def detect_script(text: str) -> str | None:
         counts[dense] *= 3
     script, count = counts.most_common(1)[0]
     return script if count else None
+
+
+def text_size(text: str) -> int:
+    """A length that compares across scripts: a Chinese, Japanese or Korean character counts as three letters."""
+    if text.isascii() or not _DENSE.search(text):
+        return len(text)
+    return len(text.encode(errors="replace"))
 
 
 def letters_of(script: str) -> str:

@@ -6,21 +6,7 @@ from enum import Enum, auto
 import regex
 
 from combo.base.text.scripts import UNSPACED_CHARACTERS
-
-_ATTRIBUTE = r"""\s+[\w:.-]+(?:\s*=\s*(?:(?:"[^"<]*"|'[^'<]*')(?=\s|/?>)|[^\s<>]+))?"""
-# The attributes are possessive, so that a tag that never closes is given up at once.
-TAG = rf"</?(?:[A-Za-z][\w:.-]*+(?:{_ATTRIBUTE})*+\s*+|\d+)/?>"
-PLACEHOLDER = (
-    r"\{\{[^{}]{1,80}\}\}|[$%]?\{[\w.:,$\#%!\-]{0,80}\}"
-    r"|(?<!\d)%(?:\d+\$|\(\w+\))?[+0\#]?\d*(?:\.\d+)?l{0,2}[sdifux@](?![A-Za-z])|(?<!\d)%\d\b"
-)
-_IN_URL = rf"""[^\s<>"“”„«»\u3000-\u303f\uff00-\uffef{UNSPACED_CHARACTERS}]"""
-URL = (
-    rf"(?:(?:https?|ftp)://|www\.){_IN_URL}+(?<![.,;:!?)\]'’])"
-    r"|[A-Za-z0-9][A-Za-z0-9._+\-]{0,63}+@[A-Za-z0-9\-]+(?:\.[A-Za-z0-9\-]+)+"
-)
-NUMBER = r"\d+(?:[.,:٫٬]\d+)*"
-ENTITY = r"&(?:[A-Za-z]{2,8}|\#\d{1,7}|\#[xX][0-9A-Fa-f]{1,6});"
+from combo.base.text.structure.patterns import ENTITY, NUMBER, PLACEHOLDER, TAG, URL
 
 # Scripts without spaces go by grapheme, as do emoji; a keycap starts with a digit but is an emoji.
 _LETTERS = rf"[[\p{{L}}\p{{N}}_]--[{UNSPACED_CHARACTERS}ℹ]][[\w\p{{N}}]--[{UNSPACED_CHARACTERS}]]*"
@@ -30,7 +16,7 @@ _WORD = rf"{_LETTERS}(?:(?:{_JOINER}){_LETTERS})*"
 _GRAPHEME = r"[\U0001f1e6-\U0001f1ff]{2}(?=[\U0001f1e6-\U0001f1ff])|(?=\S)\X"
 
 _TOKEN = regex.compile(rf"{URL}|{_WORD}|{TAG}|{PLACEHOLDER}|{ENTITY}|{_GRAPHEME}", regex.V1)
-_MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{\{")
+_MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{[{% ]|\{\w+, (?:number|date|time)")
 
 
 class TokenKind(Enum):

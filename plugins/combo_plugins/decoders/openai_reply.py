@@ -1,20 +1,16 @@
 """From one choice of a chat completion to a translation."""
 
 import math
-import re
 from typing import Any
 
 from combo.base.errors import ComboError
+from combo.base.text.wrappers import unwrap
 from combo.core.hypothesis import Hypothesis
 from combo.flow.engines.protocol import scored
 
 LEAST_LOGPROB = -20.0
 """Stands in for the API's -9999, which says only that a token was not among the twenty likeliest."""
 
-_THOUGHTS = re.compile(r".*?</think>\s*", re.DOTALL)
-_LEAD_IN = re.compile(r"[^\n]{0,80}\btranslat[^\n]{0,80}:\**[ \t\r]*\n\s*", re.IGNORECASE)
-_FENCE = re.compile(r"```\w*\r?\n(.*?)\s*```", re.DOTALL)
-_AFTERWORD = re.compile(r"\n[\s(*_]*(?:-{3,}|(?:notes?|explanation)\**:)", re.IGNORECASE)
 _FAILURES = {
     "length": "the reply was cut short. Raise max_tokens=.",
     "content_filter": "the server's content filter withheld the reply.",
@@ -31,28 +27,13 @@ def read_choice(choice: dict[str, Any], source: str) -> Hypothesis | ComboError:
     if isinstance(content, list):
         content = "".join(str(part.get("text", "")) for part in content if isinstance(part, dict))
     content = content.replace("\0", " ").encode(errors="replace").decode() if isinstance(content, str) else ""
-    start, end = _translation_in(content, source)
+    start, end = unwrap(content, source)
     text = content[start:end]
     if not text:
         return ComboError("the translation was empty.")
     if "\n" not in source:
         text = " ".join(filter(None, (line.strip() for line in text.split("\n"))))
     return scored(text, _logprobs(choice, content, start, end))
-
-
-def _translation_in(content: str, source: str) -> tuple[int, int]:
-    """The span without reasoning, a lead-in, a code fence or notes. What the source has too is left."""
-    start = len(content) - len(content.lstrip())
-    end = len(content.rstrip())
-    if "</think>" not in source and (found := _THOUGHTS.match(content)):
-        start = found.end()
-    if "\n" not in source and (found := _LEAD_IN.match(content, start, end)):
-        start = found.end()
-    if "```" not in source and (found := _FENCE.match(content, start)):
-        start, end = found.span(1)
-    if "\n" not in source and (found := _AFTERWORD.search(content, start, end)):
-        end = len(content[: found.start()].rstrip())
-    return start, end
 
 
 def _logprobs(choice: dict[str, Any], content: str, start: int, end: int) -> list[float]:

@@ -1,0 +1,134 @@
+"""Outputs that are no translation at all: loops, refusals and a program's error values."""
+
+import operator
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import regex
+
+from combo import Issue
+from combo.toolkit import excerpt, mentions_translation
+from combo_features.faults.evidence import Evidence, Finding, Grade
+
+_REFUSAL = re.compile(
+    r"\bas an (?:ai|artificial intelligence)\b[\w ]{0,20}, i\b|\bas a (?:large )?language model, i\b"
+    r"|\bi(?:'m| am)? (?:can ?not|can't|won't|will not|unable to|not able to) (?:"
+    r"translate|provide (?:a|the|that) translation|(?:help|assist|comply)(?: you)? with (?:that|this|your|translat)"
+    r"|fulfill? (?:that|this|your) request)"
+    r"|\bprovide the (?:\w+ )?(?:text|sentence) (?:that )?you(?:'d| would)? (?:like|want|need)"
+)
+_APOLOGY = re.compile(
+    r"\W*(?:(?:i'm |i am )?sorry|(?:es )?tut mir leid|leider|entschuldig|(?:je suis )?désolé|lo siento|mi dispiace|desculpe"
+    r"|sinto muito|het spijt me|omlouvám|przepraszam|извините|к сожалению|вибачте|很?抱歉|对不起|申し訳|죄송)"
+)
+_SIGNS = re.compile(r"([^\w\s]{1,8}? ?)\1{7,}")
+_ERROR_VALUE = regex.compile(
+    r"\#[¡¿]?[\p{Lu}\p{Han}][\p{Lu}\p{Han}/_.\d ]{1,15}[!?]|\#(?:N/[ABD]|NV|Н/Д|YOK|SAKNAS|GETTING_DATA)|Err:\d{3}"
+    r"|=[A-Z.]{2,20}\(.*\)|\[object Object\]"
+)
+_NO_VALUE = re.compile(
+    r"(?:loading|wird geladen|laden|chargement(?: en cours)?|cargando|caricamento(?: in corso)?|carregando|загрузка"
+    r"|正在加载|読み込んでいます) ?(?:\.\.\.|…)|nan|null|none|undefined|n/a|<na>|error"
+)
+_MAY_MEAN_IT = re.compile(r"\.\.\.|…|load|lad|charg|carg|caric|carreg|груз|加载|読み込|wait")
+
+
+def loops(evidence: Evidence) -> Iterator[Finding]:
+    segment = evidence.segment
+    table = segment.character_ngrams
+    repeats = table.sums((table.first != np.arange(table.size)).astype(float))[:, -1]
+    suspects = np.flatnonzero(repeats > 0.2 * table.totals[:, 0]).tolist()
+    rows = [row for row in suspects if _repeats_itself(evidence.prose[row], 4, 0.3)]
+    if rows and segment.source and _repeats_itself(evidence.source, 2, 0.1):
+        # A source that repeats itself excuses as much again, but not without end.
+        rows = [row for row in rows if evidence.sizes[row] > 3 * evidence.expected_size + 40]
+    if rows and not segment.source and evidence.share(rows) > 0.5 + 1e-9:
+        rows = []
+    for row in rows:
+        yield Finding(row, Issue("loop", "repeats itself"), Grade.GARBAGE, "loop")
+    runs = {
+        row: run for row in np.flatnonzero(repeats > 1).tolist() if (run := _longest_run(evidence.prose[row]))
+    }
+    allowed = 3 * sum(not sign.isalnum() and sign != " " for sign in evidence.source) if runs else 0
+    runs = {row: run for row, run in runs.items() if len(run) > allowed and row not in rows}
+    for row, run in runs.items():
+        grade = Grade.GARBAGE if segment.source else evidence.if_outvoted(list(runs), Grade.GARBAGE)
+        if grade is not None:
+            yield Finding(row, Issue("loop", f"has a run of {len(run):,} signs, {run[:6]}…"), grade, "loop")
+
+
+def _longest_run(text: str) -> str:
+    return max((found[0] for found in _SIGNS.finditer(text)), key=len, default="")
+
+
+def _repeats_itself(text: str, width: int, share: float) -> bool:
+    """Whether `share` of the text repeats what came just before: twice over, or once if that is long."""
+    text = "".join(filter(str.isalnum, text.lower())) or text
+    seen: dict[str, int] = {}
+    gaps: Counter[int] = Counter()
+    for place in range(len(text) - width + 1):
+        piece = text[place : place + width]
+        if piece in seen:
+            gaps[place - seen[piece]] += 1
+        seen[piece] = place
+    for period, _ in gaps.most_common(3):
+        run = max(map(len, bytes(map(operator.eq, text, text[period:])).split(b"\0")))
+        once_is_enough = period >= 2 * width * width or width == 2
+        if run >= max(share * len(text), period if once_is_enough else 2 * period):
+            return True
+    return False
+
+
+def refusals(evidence: Evidence) -> Iterator[Finding]:
+    openings = {row: evidence.prose[row][:200].lower() for row in evidence.rows}
+    english = [row for row, text in openings.items() if _refuses_in_english(text)]
+    others = [
+        row
+        for row, text in openings.items()
+        if _APOLOGY.match(text) and _speaks_of_translating(text, evidence)
+    ]
+    # A source may say just this, and the Russian for a translation is also a transfer of money.
+    if english and evidence.norms.language in (None, "en") and evidence.are_most(english):
+        english = [row for row in english if _speaks_of_translating(openings[row], evidence)]
+    if others and not evidence.if_outvoted(others, Grade.GARBAGE):
+        others = [row for row in others if not 0.6 < evidence.sizes[row] / evidence.expected_size < 1.7]
+    for row in sorted({*english, *others}):
+        yield Finding(
+            row, Issue("refusal", f"says “{excerpt(evidence.prose[row])}”"), Grade.GARBAGE, "refusal"
+        )
+
+
+def _refuses_in_english(opening: str) -> bool:
+    return ("i " in opening or "i'm" in opening or "provide" in opening) and bool(_REFUSAL.search(opening))
+
+
+def _speaks_of_translating(text: str, evidence: Evidence) -> bool:
+    return bool(evidence.source) and mentions_translation(text) and not mentions_translation(evidence.source)
+
+
+def error_values(evidence: Evidence) -> Iterator[Finding]:
+    source = evidence.segment.source or ""
+    for row in evidence.rows:
+        text = evidence.segment.texts[row].strip()
+        if len(text) > 200 or text in source:
+            continue
+        if text[0] in "#E=[" and _ERROR_VALUE.fullmatch(text) and source[:1] != text[0].replace("E", "#"):
+            yield Finding(row, Issue("error", f"is the error value {excerpt(text)}"), Grade.GARBAGE)
+        elif _NO_VALUE.fullmatch(text.lower()) and _says_more(evidence, row):
+            yield Finding(
+                row, Issue("error", f"is “{text}”, as a program writes for no value"), Grade.GARBAGE
+            )
+
+
+def _says_more(evidence: Evidence, row: int) -> bool:
+    """Whether the source, or else every rival, is too long for this to be its translation."""
+    if not evidence.segment.source:
+        return (
+            all(evidence.sizes[other] > 25 for other in evidence.written if other != row)
+            and len(evidence.written) > 1
+        )
+    if evidence.prose[row].endswith((".", "…")):
+        return not _MAY_MEAN_IT.search(evidence.source.lower())
+    return evidence.expected_size > 20

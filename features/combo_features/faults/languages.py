@@ -1,0 +1,184 @@
+"""Text that is not in the target language: a copy of the source, or another script or language."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+import regex
+
+from combo import Issue
+from combo.toolkit import excerpt, letters_of, parse_structure
+from combo_features.faults.evidence import WORDS, Evidence, Finding, Grade
+from combo_features.faults.identifying import identify, language_name
+from combo_features.faults.sentences import ends_sentence, sentences_of
+
+_ANY_LETTER = regex.compile(r"\p{L}")
+_CODE = re.compile(r"(?:^| )--?\w|[=|;{}\\]|\w[_(]\w| /\w")
+_KINDRED = (
+    "bs hr sr sl mk",
+    "id ms",
+    "da no sv",
+    "cs sk",
+    "es gl pt ca",
+    "af nl",
+    "hi mr ne bh sa",
+    "xh zu",
+    "en sco",
+)
+"""Languages that a sentence is too short to tell apart."""
+_MISTAKEN_FOR = ("sr", "be", "mk", "bg", "la", "sco", "ia", "ie")
+"""What short texts in larger languages are often taken for."""
+_SURE_SCORE = 850
+_LONG = 150
+
+
+def wrong_languages(evidence: Evidence) -> Iterator[Finding]:
+    copies = _copies(evidence)
+    yield from _untranslated(evidence, copies)
+    rest = [row for row in evidence.rows if row not in copies]
+    in_other_script = list(_other_scripts(evidence, rest, copies))
+    yield from in_other_script
+    named = {finding.row for finding in in_other_script}
+    yield from _other_languages(evidence, [row for row in evidence.written if row not in copies | named])
+    yield from _untranslated_sentences(evidence, rest)
+    yield from _untranslated_branches(evidence)
+
+
+def _is_prose(text: str) -> bool:
+    """Whether there is something to translate: more than a name, a code or an address."""
+    words = WORDS.findall(text)
+    caseless = sum(len(word) for word in words if word.lower() == word.upper())
+    return caseless >= 4 or (len(words) > 1 and any(word.islower() for word in words))
+
+
+def _is_sentence(text: str) -> bool:
+    """Whether this is beyond doubt no command, title or loan."""
+    words = WORDS.findall(text)
+    plain = sum(1 if word.islower() else len(word) / 3 for word in words if not word[0].isupper())
+    if plain < (3 if ends_sentence(text) else 8) or _CODE.search(text):
+        return False
+    return plain > 0.5 * len(words) and identify(text, forced=True).language not in (None, "la")
+
+
+def _copies(evidence: Evidence) -> set[int]:
+    words = WORDS.findall(evidence.source.lower())
+    if not words:
+        return set()
+    longest, letters = max(words, key=len), "".join(words)
+    lowered = ((row, evidence.prose[row].lower()) for row in evidence.rows)
+    suspects = (
+        (row, text) for row, text in lowered if longest in text and words[0] in text and words[-1] in text
+    )
+    return {row for row, text in suspects if "".join(WORDS.findall(text)) == letters}
+
+
+def _untranslated(evidence: Evidence, copies: set[int]) -> Iterator[Finding]:
+    if not copies:
+        return
+    stated = evidence.segment.job.language and evidence.norms.language
+    is_target = stated and identify(evidence.source).language == stated
+    sentence = _is_sentence(evidence.source) and not is_target
+    if evidence.are_most(list(copies)) and not sentence:
+        return
+    known = set(WORDS.findall(evidence.source.lower()))
+    rivals = (WORDS.findall(evidence.prose[row].lower()) for row in evidence.written if row not in copies)
+    translated = any(2 * sum(word in known for word in rival) < len(rival) for rival in rivals)
+    alone = len(set(evidence.segment.system_ids[list(copies)].tolist()) - {-1}) <= 1
+    vetoed = translated and (alone or _is_prose(evidence.source))
+    if vetoed or sentence:
+        issue = Issue("untranslated", "is a copy of the source")
+        yield from (
+            Finding(row, issue, Grade.UNTRANSLATED if vetoed else None, "copy") for row in sorted(copies)
+        )
+
+
+def _untranslated_sentences(evidence: Evidence, rows: list[int]) -> Iterator[Finding]:
+    sentences = sentences_of(evidence.source)
+    for sentence in sentences[:50] if len(sentences) > 1 else ():
+        keeping = [row for row in rows if sentence in evidence.prose[row]] if len(sentence) > 25 else []
+        if keeping and '"' not in sentence and _is_sentence(sentence):
+            issue = Issue("untranslated", f"keeps “{excerpt(sentence)}”")
+            yield from (
+                Finding(row, issue, evidence.if_outvoted(keeping, Grade.INCOMPLETE)) for row in keeping
+            )
+
+
+def _untranslated_branches(evidence: Evidence) -> Iterator[Finding]:
+    """Engines often take a whole plural or select for a placeholder, so their agreement says little here."""
+    for place, choice in enumerate(parse_structure(evidence.segment.source or "").choices[:20]):
+        words = set(WORDS.findall(" ".join(choice.branches.values())))
+        given = {
+            row: set(WORDS.findall(" ".join(own.branches.values())))
+            for row in evidence.rows
+            for own in parse_structure(evidence.segment.texts[row]).choices[place : place + 1]
+            if own.argument == choice.argument
+        }
+        keeping = [row for row, own in given.items() if own and own <= words]
+        translated = any(own and own.isdisjoint(words) for own in given.values())
+        if keeping and (translated or sum(word.islower() for word in words) > 1) and len(words) > 1:
+            issue = Issue("untranslated", f"keeps the branches of {{{choice.argument}, {choice.type}, …}}")
+            yield from (Finding(row, issue, Grade.INCOMPLETE if translated else None) for row in keeping)
+
+
+@cache
+def _foreign_letter(script: str) -> regex.Pattern[str]:
+    return regex.compile(rf"[\p{{L}}--{letters_of(script)}]", regex.V1)
+
+
+def _other_scripts(evidence: Evidence, rows: list[int], copies: set[int]) -> Iterator[Finding]:
+    script = evidence.segment.job.script
+    if not script:
+        return
+    shares = dict.fromkeys(rows, 0.0)
+    for row in rows:
+        text = evidence.prose[row]
+        if not (script == "Latin" and text.isascii()) and (foreign := _foreign_letter(script).findall(text)):
+            shares[row] = len(foreign) / len(_ANY_LETTER.findall(text))
+    wrong = [row for row in rows if shares[row] > 0.8 and _is_prose(evidence.prose[row])]
+    if not wrong:
+        return
+    rival = any(
+        shares.get(row, 1) < 0.4 and _ANY_LETTER.search(evidence.prose[row]) for row in evidence.written
+    )
+    for row in wrong:
+        sentence = _is_sentence(evidence.prose[row])
+        vetoed = rival and (sentence or not evidence.are_most([*wrong, *copies]))
+        if vetoed or sentence:
+            issue = Issue("language", f"is not in the {script} script")
+            yield Finding(row, issue, Grade.UNTRANSLATED if vetoed else None, "script")
+
+
+def _other_languages(evidence: Evidence, rows: list[int]) -> Iterator[Finding]:
+    if not (target := evidence.norms.language):
+        return
+    found = {row: other for row in rows if (other := _other_language(evidence, evidence.prose[row], target))}
+    rest = [row for row in rows if row not in found][:8] if found else []
+    for row, other in found.items():
+        # Where a text that passes is much the same, the difference is the detector's.
+        if not any(evidence.likeness(row, rival) > 0.6 for rival in rest):
+            sound = any(
+                identify(evidence.prose[rival], target, forced=True).language != other for rival in rest
+            )
+            issue = Issue("language", f"is in {language_name(other)}, not {language_name(target)}")
+            yield Finding(row, issue, Grade.UNTRANSLATED if sound else None)
+
+
+def _other_language(evidence: Evidence, text: str, target: str) -> str | None:
+    if len(text) < 20 and text.isascii():
+        return None
+    other, share, score = identify(text, target)
+    if other in (None, target) or share < 0.85:
+        return None
+    if any({other, target} <= set(group.split()) for group in _KINDRED) or other in _MISTAKEN_FOR:
+        return other if len(text) >= _LONG and {other, target}.isdisjoint(("bs", "hr", "ms", "sco")) else None
+    words = text.split()
+    if {other, target} == {"zh", "ja"}:
+        return other if len(text) >= (20 if other == "zh" else 6) else None
+    plain = [word for word in words if word[0].isalpha() and not word[0].isupper()]
+    familiar = sum(word in evidence.norms.common_words for word in plain)
+    if len(plain) < 3 or _CODE.search(text):
+        return None
+    if score >= _SURE_SCORE:
+        return other if familiar <= 0.4 * len(plain) else None
+    is_clear = len(plain) >= 5 and evidence.norms.common_words and familiar <= 0.15 * len(plain)
+    return other if is_clear or len(text) >= _LONG else None

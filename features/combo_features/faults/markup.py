@@ -1,0 +1,114 @@
+"""Broken structure, and what a chat model put round its translation."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from combo import Hypothesis, Issue, Segment
+from combo.toolkit import excerpt, parse_structure, structure_changes, text_size, unwrap
+from combo_features.faults.evidence import Evidence, Finding, Grade
+
+_CODE = ("tag", "entity", "placeholder", "choice")
+"""What breaks a build or a page, where the rest only looks wrong."""
+_ESCAPED = re.compile(r"&(?:quot|apos|amp|lt|gt|#39|#x27|#34);")
+_LEAD_IN = re.compile(r"([^:：]{10,120})[:：](?![\d/])(.+)", re.DOTALL)
+_NOTE = re.compile(r"(.+[.!?。！？\"])\s*([(（\[][^()（）\[\]]{12,400}[)）\]]\.?)", re.DOTALL)
+
+
+def broken_structure(evidence: Evidence) -> Iterator[Finding]:
+    source = evidence.segment.source
+    if not source:
+        return
+    has_code = bool(parse_structure(source).of_kind(*_CODE))
+    for row in evidence.rows:
+        text = evidence.segment.texts[row]
+        for change in structure_changes(source, text):
+            grade = Grade.BROKEN if has_code and change.kind in _CODE else Grade.FORMATTING
+            yield Finding(row, Issue("structure", str(change)), grade)
+        if "&" in text and not has_code and (entity := _ESCAPED.search(text)):
+            yield Finding(row, Issue("structure", f"has {entity[0]}, and the source is plain text"), None)
+
+
+def unwrapped(segment: Segment) -> Sequence[Hypothesis] | None:
+    """The hypotheses without their wrappers, if any has one. Text for an empty source goes if others left it out."""
+    if (segment.system_ids < 0).any():
+        return None
+    if segment.source is not None and not segment.source.strip() and 2 * segment.blank.sum() >= len(segment):
+        repaired = [_without_text(each) for each in segment.hypotheses]
+    else:
+        repaired = [
+            each if each.removed else _without_wrapper(each, segment.source) for each in segment.hypotheses
+        ]
+    return (
+        repaired
+        if any(new is not old for new, old in zip(repaired, segment.hypotheses, strict=True))
+        else None
+    )
+
+
+def _without_text(hypothesis: Hypothesis) -> Hypothesis:
+    if not hypothesis.text.strip():
+        return hypothesis
+    issue = Issue("invention", f"removed “{excerpt(hypothesis.text)}”, since the source is empty")
+    return replace(hypothesis, text="", token_scores=None, alignment=None, removed=issue)
+
+
+def _without_wrapper(hypothesis: Hypothesis, source: str | None) -> Hypothesis:
+    text, wrapper = _split(hypothesis.text, source)
+    if not wrapper:
+        return hypothesis
+    issue = Issue("wrapper", f"removed {wrapper}")
+    return replace(hypothesis, text=text, token_scores=None, alignment=None, removed=issue)
+
+
+def _split(text: str, source: str | None) -> tuple[str, str]:
+    """The translation, and a description of what is round it."""
+    start, end = unwrap(text, source)
+    parts = [excerpt(part) for part in (text[:start], text[end:]) if part.strip()]
+    if len(parts) == 2 and len("".join(parts)) == 2:
+        return text[start:end], "the quotes round it"
+    return text[start:end], " and ".join(f"“{part}”" for part in parts)
+
+
+def wrappers(evidence: Evidence) -> Iterator[Finding]:
+    """Those that no word gives away, but the rivals do."""
+    if not evidence.source or len(evidence.written) < 2:
+        return
+    for row in evidence.written:
+        text = evidence.prose[row]
+        if evidence.sizes[row] < 1.15 * evidence.expected_size:
+            continue
+        if _lacks(evidence.source, ":：") and (found := _LEAD_IN.fullmatch(text)):
+            signs, extra, rest = ":：", found[1], found[2]
+        elif (
+            text[-1] in ")）]."
+            and _lacks(evidence.source, "(（[")
+            and (found := _NOTE.fullmatch(text[-2000:]))
+        ):
+            signs, extra, rest = "(（[", found[2], text[: -len(found[2])]
+        else:
+            continue
+        rivals = [other for other in evidence.written[:20] if _lacks(evidence.prose[other], signs)]
+        if rivals and text_size(rest) > 0.85 * max(evidence.sizes[other] for other in rivals):
+            theirs = " ".join(evidence.prose[other] for other in rivals).lower()
+            if _share_in(extra.lower(), theirs) < 0.15 and _share_in(rest.lower(), theirs) > 0.4:
+                yield Finding(row, Issue("wrapper", f"adds “{excerpt(extra)}”"), Grade.INCOMPLETE)
+
+
+def own_wrapper(segment: Segment, row: int) -> Iterator[Issue]:
+    """What was taken off a hypothesis, or should be."""
+    hypothesis = segment.hypotheses[row]
+    if hypothesis.removed:
+        yield hypothesis.removed
+    elif wrapper := _split(hypothesis.text, segment.source)[1]:
+        yield Issue("wrapper", f"has {wrapper}")
+
+
+def _lacks(text: str, signs: str) -> bool:
+    return not any(sign in text for sign in signs)
+
+
+def _share_in(text: str, other: str) -> float:
+    width = 2 if text_size(text) > 1.5 * len(text) else 4
+    pieces = [text[place : place + width] for place in range(min(len(text), 400) - width + 1)]
+    return sum(piece in other for piece in pieces) / max(len(pieces), 1)

@@ -1,0 +1,125 @@
+"""Translations that lack a sentence or their end, or that say much more than the source."""
+
+import re
+from collections.abc import Iterator
+
+from combo import Issue
+from combo.toolkit import excerpt, text_size
+from combo_features.faults.evidence import WORDS, Evidence, Finding, Grade
+from combo_features.faults.sentences import ends_sentence, sentences_of
+
+_NO_STOPS = ("Thai", "Lao", "Tibetan")
+_RIVALS = 4
+_HASHTAG = re.compile(r"(?<!\S)#[^\W\d]")
+
+
+def omissions(evidence: Evidence) -> Iterator[Finding]:
+    if evidence.expected_size < 15:
+        return
+    details = {row: detail for row in evidence.rows if (detail := _shortfall(evidence, row))}
+    sizes, expected = evidence.sizes, evidence.expected_size
+    whole = [row for row in evidence.written if row not in details and 0.75 < sizes[row] / expected < 1.6]
+    whole = sorted(whole, key=lambda row: (abs(sizes[row] - expected), evidence.prose[row]))[:_RIVALS]
+    outvoted = bool(details) and evidence.if_outvoted(list(details), Grade.INCOMPLETE)
+    for row in evidence.rows:
+        if row in details:
+            longer = [rival for rival in whole if sizes[rival] > 1.25 * sizes[row]]
+            # Against a majority, the longer text must be a translation of the same thing.
+            vetoed = any(outvoted or evidence.likeness(row, rival) > 0.25 for rival in longer)
+            yield Finding(row, Issue("omission", details[row]), Grade.INCOMPLETE if vetoed else None)
+        elif lost := _lost_sentence(evidence, row, whole):
+            yield Finding(
+                row, Issue("omission", f"lacks what others give as “{excerpt(lost)}”"), Grade.INCOMPLETE
+            )
+
+
+def additions(evidence: Evidence) -> Iterator[Finding]:
+    if not evidence.segment.source:
+        return
+    if not WORDS.search(evidence.source):
+        if not _HASHTAG.search(evidence.segment.source):
+            yield from _from_nothing(evidence)
+        return
+    most = (2.0 if evidence.norms.ratio else 2.4) * evidence.expected_size + 40
+    rows = [row for row in evidence.rows if evidence.sizes[row] > most]
+    for row in rows:
+        issue = Issue(
+            "invention", f"is {evidence.sizes[row] / evidence.expected_size:.1f} times the expected length"
+        )
+        yield Finding(row, issue, evidence.if_outvoted(rows, Grade.INCOMPLETE))
+
+
+def _from_nothing(evidence: Evidence) -> Iterator[Finding]:
+    """A number may gain a unit or a month, or be spelled out, and a sign may be put in a word."""
+    signs = {sign for sign in evidence.source if sign.isdecimal()}
+    rows = {}
+    for row in evidence.rows:
+        words = WORDS.findall(evidence.prose[row])
+        size = text_size("".join(words))
+        keeps_digits = any(map(str.isdecimal, evidence.prose[row]))
+        if size > (24 if keeps_digits else 0) + 3 * len(signs) * (len(words) < 3) or (
+            size and not evidence.source
+        ):
+            rows[row] = size > 6 or len(words) > 2 or not evidence.source
+    for row, is_sure in rows.items():
+        grade = Grade.GARBAGE if is_sure else evidence.if_outvoted(list(rows), Grade.DOUBTFUL)
+        if grade is not None:
+            yield Finding(row, Issue("invention", "has words, and the source has none"), grade)
+
+
+def _shortfall(evidence: Evidence, row: int) -> str | None:
+    """What the source alone shows."""
+    text, source = evidence.prose[row], evidence.source
+    # Without a job to learn the ratio from, a language may just be terse.
+    expected = evidence.expected_size * (1.0 if evidence.norms.ratio else 0.9)
+    share = evidence.sizes[row] / expected
+    if share > 0.85:
+        return None
+    has_stops = evidence.segment.job.script not in _NO_STOPS
+    unfinished = text[-1:].isalnum() or text[-1:] in ",，、-"
+    if has_stops and unfinished and ends_sentence(source) and share < (0.85 if expected > 60 else 0.7):
+        return f"breaks off at “{excerpt(text[-30:])}”"
+    wanted, found = sentences_of(source), sentences_of(text)
+    if has_stops and len(found) < len(wanted) and expected > 30:
+        shortest = min(map(text_size, wanted)) / text_size(source)
+        if share < min(1 - 0.6 * shortest, 0.66 if expected < 150 else 0.72):
+            return f"has {len(found)} of the source's {len(wanted)} sentences"
+    if share < (0.5 if expected > 100 else 0.42 if expected > 50 else 0.3):
+        return f"has {evidence.sizes[row] / evidence.expected_size:.0%} of the expected length"
+    return None
+
+
+def _lost_sentence(evidence: Evidence, row: int, whole: list[int]) -> str | None:
+    """A sentence that the source counts and a rival has, and of which this text has next to nothing."""
+    sizes, expected = evidence.sizes, evidence.expected_size
+    rivals = [
+        rival
+        for rival in whole
+        if sizes[row] < 0.93 * sizes[rival]
+        and sizes[rival] - expected < 1.5 * (expected - sizes[row]) + 0.1 * expected
+    ]
+    if not rivals or len(wanted := sentences_of(evidence.source)) < 2:
+        return None
+    if len(sentences_of(evidence.prose[row])) >= len(wanted):
+        return None
+    own = _pieces(evidence.prose[row])
+    for rival in rivals:
+        sentences = sentences_of(evidence.prose[rival])
+        if len(sentences) != len(wanted):
+            continue
+        pieces = list(map(_pieces, sentences))
+        for place, sentence in enumerate(sentences[:50]):
+            size = text_size(sentence)
+            if size < 15 or sizes[rival] - sizes[row] < 0.7 * size:
+                continue
+            others = set().union(*pieces[:place], *pieces[place + 1 :])
+            peculiar = pieces[place] - others
+            if len(peculiar & own) < 0.12 * len(peculiar) and len(others & own) > 0.4 * len(others):
+                return sentence
+    return None
+
+
+def _pieces(text: str) -> set[str]:
+    width = 2 if text_size(text) > 1.5 * len(text) else 4
+    text = text.lower()
+    return {text[place : place + width] for place in range(len(text) - width + 1)}
