@@ -90,7 +90,8 @@ def _avoided(
     systems = {"a": faulty, "b": faulty, "c": sound}
     # Unequal weights, since these three count as copies of each other.
     results = combo.combine(systems, sources, system_weights={"a": 1, "b": 1, "c": 0.5})[len(lead) :]
-    return f"{sum(each.text.strip() == text.strip() for each, text in zip(results, sound[len(lead) :], strict=True)) / len(results):.1%}"
+    right = [each.text.strip() == case.text.strip() for each, (*_, case) in zip(results, made, strict=True)]
+    return f"{sum(right) / len(right):.1%}"
 
 
 def _cost(name: str, release: str, ratios: list[float]) -> list[str]:

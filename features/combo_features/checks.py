@@ -9,7 +9,7 @@ import numpy as np
 from combo import Segment
 from combo.toolkit import Matrix, Vector, structure_changes
 from combo_features.faults.evidence import prose_of
-from combo_features.numerals import DIGITS, plain_digits
+from combo_features.numerals import DIGITS, has_digits, plain_digits
 
 _KINDS = ("numbers", "tags", "placeholders")
 
@@ -56,4 +56,8 @@ def count_changes(source: str, text: str, row: Vector) -> None:
 
 @lru_cache(maxsize=64)
 def _numbers(text: str) -> list[str]:
-    return [plain_digits(number).lstrip("0") for number in DIGITS.findall(prose_of(text))]
+    return (
+        [plain_digits(each).lstrip("0") for each in DIGITS.findall(prose_of(text))]
+        if has_digits(text)
+        else []
+    )

@@ -13,26 +13,30 @@ if TYPE_CHECKING:
 DIGITS = re.compile(r"\d+(?:[.,٫٬]\d+|[ '\u2009]\d{3}(?!\d))*")
 """Digit groups are joined across their separators, which differ between languages: 1,000.5 and 1 000,5."""
 
+_OTHER_DIGIT = re.compile(r"[\u0660-\U0001fbf9](?<=\d)")
 _SEPARATOR = re.compile(r"([.,٫٬ '\u2009])")
+_THOUSAND = (
+    r"k\b|thousand(?! mil)|tausend|tsd|mille\b|mila\b|mil\b(?! mil)|duizend|tusen|tuha|tis[.í]|tys[.i]|ezer|bin\b"
+    r"|тыс|тис|ألف|آلاف|हजार|हज़ार|ribu|nghìn|พัน"
+)
+_MILLION = r"mil+[ijhy]?[oóõã]|mio\b|mill?\.|mln|mn\b|млн|миллион|мільйон|مليون|ملايين|मिलियन|juta|triệu|ล้าน"
+_MILLIARD = (
+    r"bn\b|b\b|mil+[ij]?a[ra]+[dt]|mrd|mld|mds?\b|bilh|mil mil|thousand mil|milyar|miliar"
+    r"|млрд|миллиард|мільярд|مليار|अरब|tỷ"
+)
 _SCALES = {
     (1e5,): r"lakh|लाख|hundred thousand",
     (1e2,): r"hundred|hundert\b",
-    (
-        1e3,
-    ): r"k\b|thousand(?! mil)|tausend|tsd|mille\b|mila\b|mil\b(?! mil)|duizend|tusen|tuha|tis[.í]|tys[.i]|ezer|bin\b|тыс|тис|ألف|آلاف"
-    r"|हजार|हज़ार|ribu|nghìn|พัน",
+    (1e3,): _THOUSAND,
     (1e7,): r"crore|करोड़",
-    (
-        1e9,
-    ): r"bn\b|b\b|mil+[ij]?a[ra]+[dt]|mrd|mld|mds?\b|bilh|mil mil|thousand mil|milyar|miliar|млрд|миллиард|мільярд|مليار|अरब|tỷ",
+    (1e9,): _MILLIARD,
     (1e9, 1e12): r"bil+i[oó]n|billón|बिलियन",
     (1e12,): r"trill|tn\b|трлн|триллион|трильйон",
-    (
-        1e6,
-    ): r"mil+[ijhy]?[oóõã]|mio\b|mill?\.|mln|mn\b|млн|миллион|мільйон|مليون|ملايين|मिलियन|juta|triệu|ล้าน",
+    (1e6,): _MILLION,
     (1.0, 1e6): r"m\b",
 }
-_SCALE = re.compile("[ -]?(?:" + "|".join(f"({words})" for words in _SCALES.values()) + ")", re.IGNORECASE)
+"""By what they may multiply with."""
+_SCALE = re.compile("[ -]?(?:" + "|".join(f"({words})" for words in _SCALES.values()) + ")")
 _HAN_DIGITS = {**dict(zip("〇一二三四五六七八九", range(10), strict=True)), "零": 0, "两": 2, "兩": 2}
 _HAN_UNITS = {"十": 10, "百": 100, "千": 1000, "백": 100, "천": 1000}
 _HAN_MYRIADS = {"万": 1e4, "萬": 1e4, "만": 1e4, "亿": 1e8, "億": 1e8, "억": 1e8, "兆": 1e12, "조": 1e12}
@@ -62,16 +66,24 @@ def numbers_in(text: str) -> tuple[Number, ...]:
     if not text.isascii() and _HAS_HAN.search(text):
         numbers = [number for found in _HAN_NUMBER.finditer(text) if (number := _of_han(found))]
         text = _HAN_NUMBER.sub(lambda found: "\0" * len(found[0]), text)
-    for found in DIGITS.finditer(text):
+    for found in DIGITS.finditer(text) if has_digits(text) else ():
         values, parts = _readings(found[0])
-        scale = _SCALE.match(text, found.end())
+        scale = _SCALE.match(text[found.end() : found.end() + 20].lower())
         factors = list(_SCALES)[(scale.lastindex or 1) - 1] if scale else ()
         scaled = frozenset(_rounded(value * factor) for value in values for factor in factors)
         numbers.append(Number(found[0], found.start(), values, parts, scaled))
     return tuple(numbers)
 
 
+def has_digits(text: str) -> bool:
+    return any(map(text.__contains__, "0123456789")) or (
+        not text.isascii() and bool(_OTHER_DIGIT.search(text))
+    )
+
+
 def plain_digits(text: str) -> str:
+    if text.isascii():
+        return "".join(filter(str.isdecimal, text))
     return "".join(str(unicodedata.digit(sign)) for sign in text if sign.isdecimal())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import Enum, auto
+from functools import cache
 
 import regex
 
@@ -35,16 +36,17 @@ class TokenKind(Enum):
         return self in (TokenKind.TAG, TokenKind.PLACEHOLDER, TokenKind.URL)
 
 
-_KINDS = regex.compile(
-    f"(?P<TAG>{TAG})|(?P<PLACEHOLDER>{PLACEHOLDER})|(?P<URL>{URL})|(?P<NUMBER>{NUMBER})", regex.V1
-)
+@cache
+def _kinds() -> regex.Pattern[str]:
+    pattern = f"(?P<TAG>{TAG})|(?P<PLACEHOLDER>{PLACEHOLDER})|(?P<URL>{URL})|(?P<NUMBER>{NUMBER})"
+    return regex.compile(pattern, regex.V1)
 
 
 def token_kind(token: str) -> TokenKind:
     """What a token is."""
     if token.isalpha():
         return TokenKind.WORD
-    if (found := _KINDS.fullmatch(token)) and found.lastgroup:
+    if (found := _kinds().fullmatch(token)) and found.lastgroup:
         return TokenKind[found.lastgroup]
     return TokenKind.WORD if any(map(str.isalnum, token)) else TokenKind.MARK
 
@@ -58,6 +60,8 @@ def tokenize(text: str) -> list[str]:
         # Most words are plain letters of an alphabet that comes before the first script without spaces.
         if chunk.isalpha() and (chunk.isascii() or max(chunk) < "\u0e00"):
             tokens.append(chunk)
+        elif chunk[-1] in ",." and (word := chunk[:-1]).isalpha() and max(word) < "\u0e00":
+            tokens += word, chunk[-1]
         else:
             tokens += _TOKEN.findall(chunk)
     return tokens

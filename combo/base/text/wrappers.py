@@ -12,26 +12,25 @@ from combo.base.text.scripts import text_size
 
 Span: TypeAlias = tuple[int, int]
 
-_TRANSLATION = re.compile(
+# The long patterns are compiled on first use, since few texts need them.
+_TRANSLATION = (
     r"translat|übersetz|tradu[cziç]|tradott|vertal|översätt|overs[aæe]t|käänn|þýð|tõlg|tõlk|tulkoj|vertim|pr[eě]klad"
     r"|překlad|přelož|tłumacz|prevod|prijevod|fordít|çeviri|tərcümə|terjemah|bản dịch|tafsiri|μετάφρασ|перев[оеё]д"
-    r"|переклад|превод|пераклад|аударма|תרגום|ترجم|अनुवाद|অনুবাদ|மொழிபெயர்|แปล|翻[译譯訳]|译文|譯文|[和英語]訳|번역",
-    re.IGNORECASE,
+    r"|переклад|превод|пераклад|аударма|תרגום|ترجم|अनुवाद|অনুবাদ|மொழிபெயர்|แปล|翻[译譯訳]|译文|譯文|[和英語]訳|번역"
 )
 _LANGUAGE = (
     r"english|german|french|spanish|italian|portuguese|dutch|czech|polish|russian|ukrainian|chinese|japanese|korean"
     r"|arabic|hindi|turkish|swedish|deutsch|français|español|italiano|português|nederlands|česky|polski|русский"
     r"|українська|中文|日本語|한국어"
 )
-_LABEL = re.compile(
-    rf"\W*(?:(?:in |auf |en )?(?:{_LANGUAGE})(?: \w+)?|assistant|output|(?:sure|certainly|of course|here(?:'s| is))\b.*)\W*",
-    re.IGNORECASE,
+_LABEL = (
+    rf"\W*(?:(?:in |auf |en )?(?:{_LANGUAGE})(?: \w+)?|assistant|output"
+    r"|(?:sure|certainly|of course|here(?:'s| is))\b.*)\W*"
 )
-_NOTE = re.compile(
+_NOTE = (
     r"(?<=[.!?…。！？\"”“»])\s*[(（\[*_]*\s*(?:(?:translator'?s )?notes?|nb|explanation|alternatively|literally|hinweis"
     r"|anmerkung|erklärung|remarque|nota|observação|opmerking|poznámka|uwaga|megjegyzés|huom|примечание|примітка"
-    r"|ملاحظة|नोट|注意?|备注|說明|说明|注記|참고)[*_]* ?[:：]",
-    re.IGNORECASE,
+    r"|ملاحظة|नोट|注意?|备注|說明|说明|注記|참고)[*_]* ?[:：]"
 )
 _THINKING = re.compile(r"[<\[◁](/?)(?:think|thinking|thought|reasoning)[>\]▷]", re.IGNORECASE)
 _FENCE = re.compile(r"```(?:[\w-]*[ \t\r]*(?:\n|\\n))?(.*?)(?:```|\Z)", re.DOTALL)
@@ -44,12 +43,12 @@ _AFTERWORD = re.compile(
 )
 _CLOSERS = {'"': '"', "“": "”", "„": "“”", "«": "»", "»": "«", "「": "」", "'": "'"}
 _QUOTE = re.compile(r"[\"“”„«»「」『』]|&quot;|(?<!\w)['‘‚]|['’](?!\w)|^[-–—]")
-_MAY_BE_WRAPPED = re.compile(r"[:：\n<\[◁`\\]|^\s*[\"“„«»「']")
+_MAY_BE_WRAPPED = re.compile(r"[\n<\[◁`\\]")
 _LONGEST_LEAD_IN = 160
 
 
 def mentions_translation(text: str) -> bool:
-    return bool(_TRANSLATION.search(text))
+    return bool(re.search(_TRANSLATION, text.lower()))
 
 
 def unwrap(reply: str, source: str | None) -> Span:
@@ -57,9 +56,10 @@ def unwrap(reply: str, source: str | None) -> Span:
 
     Without the source, only thinking and lines that speak of a translation are taken off.
     """
-    whole = span = _trimmed(reply, 0, len(reply))
-    if not _MAY_BE_WRAPPED.search(reply):
-        return whole
+    span = _trimmed(reply, 0, len(reply))
+    has_colon = ":" in reply or "：" in reply
+    if not (has_colon or reply[span[0] : span[0] + 1] in _CLOSERS or _MAY_BE_WRAPPED.search(reply)):
+        return span
     for step in _STEPS if source else (_after_thinking, _after_lead_in_lines):
         inner = step(reply[span[0] : span[1]], source or "")
         if inner is not None:
@@ -100,6 +100,8 @@ def _lines(text: str) -> list[Span]:
 
 
 def _after_lead_in_lines(text: str, source: str) -> Span | None:
+    if not _BREAK.search(text):
+        return None
     lines, wanted = _lines(text), _lines(source)
     first = source[slice(*wanted[0])] if wanted else ""
     start = None
@@ -124,6 +126,8 @@ def _after_lead_in_lines(text: str, source: str) -> Span | None:
 
 
 def _before_afterword(text: str, source: str) -> Span | None:
+    if not _BREAK.search(text):
+        return None
     lines, count = _lines(text), max(len(_lines(source)), 1)
     for (_, end), line in zip(lines[count - 1 : count + 20], lines[count:], strict=False):
         kept, rest = text[:end], text[slice(*line)]
@@ -142,7 +146,7 @@ def _after_lead_in(text: str, source: str) -> Span | None:
     if not _is_enough(text[start:], source):
         return None
     telling = mentions_translation(lead_in)
-    if not (telling or _LABEL.fullmatch(lead_in)):
+    if not (telling or re.fullmatch(_LABEL, lead_in.lower())):
         return None
     # The source may say just that, as in "Translation failed" or "Here is the list".
     is_plain = (telling and not mentions_translation(source)) or text_size(text[start:]) >= 0.9 * text_size(
@@ -152,7 +156,9 @@ def _after_lead_in(text: str, source: str) -> Span | None:
 
 
 def _before_note(text: str, source: str) -> Span | None:
-    for note in list(_NOTE.finditer(text))[-3:]:
+    if _signs(text) <= _signs(source):
+        return None
+    for note in list(re.finditer(_NOTE, text, re.IGNORECASE))[-3:]:
         kept = text[: note.start()]
         accounted = _signs(kept) < _signs(source)
         if not accounted and _is_enough(kept, source) and _fits_better(kept, text, source):

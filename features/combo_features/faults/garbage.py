@@ -19,12 +19,14 @@ _REFUSAL = re.compile(
     r"|fulfill? (?:that|this|your) request)"
     r"|\bprovide the (?:\w+ )?(?:text|sentence) (?:that )?you(?:'d| would)? (?:like|want|need)"
 )
+_TELLING = ("as a", "not", "n't", "unable", "provide")
 _APOLOGY = re.compile(
-    r"\W*(?:(?:i'm |i am )?sorry|(?:es )?tut mir leid|leider|entschuldig|(?:je suis )?désolé|lo siento|mi dispiace|desculpe"
-    r"|sinto muito|het spijt me|omlouvám|przepraszam|извините|к сожалению|вибачте|很?抱歉|对不起|申し訳|죄송)"
+    r"\W*(?:(?:i'm |i am )?sorry|(?:es )?tut mir leid|leider|entschuldig|(?:je suis )?désolé|lo siento"
+    r"|mi dispiace|desculpe|sinto muito|het spijt me|omlouvám|przepraszam"
+    r"|извините|к сожалению|вибачте|很?抱歉|对不起|申し訳|죄송)"
 )
 _SIGNS = re.compile(r"([^\w\s]{1,8}? ?)\1{7,}")
-_ERROR_VALUE = regex.compile(
+_ERROR_VALUE = (
     r"\#[¡¿]?[\p{Lu}\p{Han}][\p{Lu}\p{Han}/_.\d ]{1,15}[!?]|\#(?:N/[ABD]|NV|Н/Д|YOK|SAKNAS|GETTING_DATA)|Err:\d{3}"
     r"|=[A-Z.]{2,20}\(.*\)|\[object Object\]"
 )
@@ -101,7 +103,8 @@ def refusals(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _refuses_in_english(opening: str) -> bool:
-    return ("i " in opening or "i'm" in opening or "provide" in opening) and bool(_REFUSAL.search(opening))
+    is_suspect = "i " in opening or "i'm" in opening or "provide" in opening
+    return is_suspect and any(map(opening.__contains__, _TELLING)) and bool(_REFUSAL.search(opening))
 
 
 def _speaks_of_translating(text: str, evidence: Evidence) -> bool:
@@ -114,7 +117,11 @@ def error_values(evidence: Evidence) -> Iterator[Finding]:
         text = evidence.segment.texts[row].strip()
         if len(text) > 200 or text in source:
             continue
-        if text[0] in "#E=[" and _ERROR_VALUE.fullmatch(text) and source[:1] != text[0].replace("E", "#"):
+        if (
+            text.startswith(("#", "Err:", "=", "[o"))
+            and regex.fullmatch(_ERROR_VALUE, text)
+            and not source.startswith(("#", "="))
+        ):
             yield Finding(row, Issue("error", f"is the error value {excerpt(text)}"), Grade.GARBAGE)
         elif _NO_VALUE.fullmatch(text.lower()) and _says_more(evidence, row):
             yield Finding(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pycld2
 
-_LONGEST = 400
+_LONGEST = 200
 _UNPRINTABLE = re.compile(r"[^\w .,'’-]")
 _OTHER_CODES = {"iw": "he", "jw": "jv", "nb": "no", "nn": "no", "tl": "fil", "cmn": "zh", "yue": "zh"}
 _THREE_LETTERS = (

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Final
 
 from combo import Hypothesis, Issue, Segment
 from combo.toolkit import excerpt, parse_structure, structure_changes, text_size, unwrap
 from combo_features.faults.evidence import Evidence, Finding, Grade
 
-_CODE = ("tag", "entity", "placeholder", "choice")
+_CODE: Final = ("tag", "entity", "placeholder", "choice")
 """What breaks a build or a page, where the rest only looks wrong."""
 _ESCAPED = re.compile(r"&(?:quot|apos|amp|lt|gt|#39|#x27|#34);")
 _LEAD_IN = re.compile(r"([^:：]{10,120})[:：](?![\d/])(.+)", re.DOTALL)

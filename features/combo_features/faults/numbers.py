@@ -15,7 +15,8 @@ _CLOCK = re.compile(
     r"\d ?[ap]\.? ?m\b|\d ?(?:uhr|h\b|hod|час|год|[点點時时시])|\d[:h]\d\d|o'clock|下午|午後", re.IGNORECASE
 )
 _IMPERIAL = re.compile(
-    r"\d(?:['\"′″]|[ -]?(?:°? ?f|mph|mi|ft|in(?=[.,)])|lbs?|oz|yds?|gal|mpg|psi|sq)\b)|\b(?:miles?|f[oe]+t|inch(?:es)?|pounds?|ounces?"
+    r"\d(?:['\"′″]|[ -]?(?:°? ?f|mph|mi|ft|in(?=[.,)])|lbs?|oz|yds?|gal|mpg|psi|sq)\b)"
+    r"|\b(?:miles?|f[oe]+t|inch(?:es)?|pounds?|ounces?"
     r"|yards?|gallons?|pints?|acres?|stone|cups?|fahrenheit|degrees)\b",
     re.IGNORECASE,
 )

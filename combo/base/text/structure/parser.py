@@ -11,7 +11,8 @@ from combo.base.text.structure.patterns import PLACEHOLDER, TAG, URL
 
 MarkKind = Literal["tag", "entity", "placeholder", "choice", "code", "link", "emphasis", "url", "stray"]
 
-_MAY_HAVE_MARKS = re.compile(r"[<&{}%$`*_~\[\\@#]|:(?:[a-z]|//)|www\.")
+_SIGN = re.compile(r"[<&{}%$`*_~\[\\@#]")
+_COLON = re.compile(r":[a-z/]")
 _CHOICE = r"\{\s*(?P<argument>\w+)\s*,\s*(?P<type>plural|selectordinal|select)\s*,(?:\s*offset:\s*\d+)?"
 _SELECTOR = re.compile(r"\s*(?:(=?[\w-]+)\s*\{|\})")
 _NATIVE_CODE = (
@@ -69,9 +70,11 @@ class Structure(NamedTuple):
         return [mark.text for mark in self.marks if mark.kind in kinds]
 
 
+@lru_cache(maxsize=512)
 def parse_structure(text: str) -> Structure:
     """The keywords of an ICU message are marks, and its branches are prose."""
-    return _parsed(text) if _MAY_HAVE_MARKS.search(text) else Structure(text)
+    may_have_marks = _SIGN.search(text) or _COLON.search(text) or "www." in text
+    return _parsed(text) if may_have_marks else Structure(text)
 
 
 def split_verbatim(text: str, addresses: bool = True) -> tuple[list[str], list[str]]:
@@ -98,7 +101,6 @@ def _scanner(addresses: bool) -> regex.Pattern[str]:
     )
 
 
-@lru_cache(maxsize=512)
 def _parsed(text: str) -> Structure:
     reader = _Reader(text)
     reader.read()
@@ -118,7 +120,7 @@ def _emphasis(text: str, marks: list[Mark]) -> list[Mark]:
     masked = list(text)
     for mark in marks:
         masked[mark.start : mark.end] = _MASK * len(mark.text)
-    found = []
+    found: list[Mark] = []
     for pair in _EMPHASIS.finditer("".join(masked)):
         sign = pair[1] or pair[2]
         found += Mark("emphasis", sign, pair.start()), Mark("emphasis", sign, pair.end() - len(sign))
