@@ -17,6 +17,7 @@ from combo.core.translation import Translation
 from combo.flow.engines.planned import Planned
 from combo.io.formats.corpus_reader import read_corpus, undoing
 from combo.io.formats.part import survey
+from combo.io.formats.slips import Roles, Text, warn_of_slipped_rows
 from combo.io.texts import Pairs, open_pairs
 from combo.options.combining import Engines
 from combo.options.declaring import several
@@ -101,9 +102,24 @@ def _engines(given: Any, nbest: int | None) -> dict[str, Any]:
 
 
 def _written(systems: Any, source: Any, references: Any) -> Corpus:
-    corpus = systems if isinstance(systems, Corpus) else _of_lists({} if systems is None else systems)
-    if source is None and references is None:
+    is_read = isinstance(systems, Corpus)
+    corpus = systems if is_read else _of_lists({} if systems is None else systems)
+    if source is not None or references is not None:
+        corpus = _with_sides(corpus, source, references)
+    elif is_read:
         return corpus
+    roles = Roles(corpus.systems, corpus.has_source, corpus.reference_count)
+    listed = Roles(
+        () if is_read else corpus.systems,
+        source is not None,
+        0 if references is None else corpus.reference_count,
+    ).names()
+    texts = [Text(name, checked=name not in listed) for name in roles.names()]
+    warn_of_slipped_rows(texts, map(roles.row, corpus))
+    return corpus
+
+
+def _with_sides(corpus: Corpus, source: Any, references: Any) -> Corpus:
     sources = None if source is None else _texts(source, "source", corpus.size)
     streams = None if references is None else _reference_streams(references, corpus.size)
 

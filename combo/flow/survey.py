@@ -42,14 +42,13 @@ def survey(
     system_weights: Mapping[str, float] | None = None,
 ) -> Job:
     votes = stated_votes(corpus.systems, system_weights)
-    check_order(corpus.systems, sample)
     for group in find_copies(corpus.systems, sample):
         warn(f"{listing(group)} are copies of each other, or nearly so. They share one vote.")
         votes.update({system: votes[system] / len(group) for system in group})
     language = language or corpus.language
     return Job(
         corpus.systems,
-        tuple(vote / sum(votes.values()) for vote in votes.values()),
+        tuple(vote / math.fsum(votes.values()) for vote in votes.values()),
         target_script(sample, language),
         language,
         corpus.has_source,
@@ -84,13 +83,16 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
     suspects = np.triu(alike >= _NEAR_COPY_SIMILARITY, 1) & comparable & np.outer(telling, telling)
     groups = np.arange(len(systems))
     for a, b in np.argwhere(suspects):
-        others = np.delete(alike[a], [a, b])
-        stands_out = len(others) > 0 and 3 * (1 - alike[a, b]) < 1 - np.median(others)
+        others = np.delete(alike[[a, b]], [a, b], axis=1)
+        stands_out = others.size > 0 and 3 * (1 - alike[a, b]) < 1 - np.median(others)
         if alike[a, b] >= _COPY_SIMILARITY or stands_out:
             groups[groups == groups[b]] = groups[a]
     for place, system in enumerate(systems):
+        # A file that is given twice is a copy however short it is.
         if (original := repeated_name(system)) != system and original in systems:
-            groups[groups == groups[place]] = groups[systems.index(original)]
+            twin = systems.index(original)
+            if all(each.texts[each.firsts[place]] == each.texts[each.firsts[twin]] for each in sample):
+                groups[groups == groups[place]] = groups[twin]
     members = ([systems[i] for i in np.flatnonzero(groups == group).tolist()] for group in np.unique(groups))
     return [group for group in members if len(group) > 1]
 

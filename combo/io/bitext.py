@@ -7,6 +7,7 @@ from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_LINE_CHARACTERS
 from combo.io.formats.part import plain_text
 from combo.io.formats.sizes import common_size
+from combo.io.formats.slips import Text, warn_of_slipped_rows
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
 from combo.options.shared import AnyPath
@@ -67,6 +68,10 @@ class Bitext:
             head = "\n".join(self._files[0].head())
             self._separator = "\t" if head.count("\t") > 2 * head.count(SEPARATOR) else SEPARATOR
             self._check_separators()
+            sides = [Text(f"the {side} in {self.name}", "line") for side in ("source", "target")]
+        else:
+            sides = [Text(lines.name, "line", max(self._size - lines.filled, 0)) for lines in self._files]
+        warn_of_slipped_rows(sides, self)
 
     def __len__(self) -> int:
         return self._size
