@@ -25,6 +25,11 @@ def check_feature(feature: Any) -> None:
     require(len(columns) > 0, "it has no columns")
 
     def call(plugin: Any, segment: Segment) -> object:
+        for row in range(len(segment)) if hasattr(plugin, "issues") else ():
+            for issue in plugin.issues(segment, row):
+                is_pair = isinstance(issue, tuple) and list(map(type, issue)) == [str, str]
+                require(is_pair, f"{issue!r} is no Issue(kind, detail)")
+                require(issue[0] in getattr(plugin, "kinds", issue[:1]), f"{issue[0]} is not in `kinds`")
         return finite_numbers(plugin(segment), len(segment), len(columns))
 
     if hasattr(feature, "learn"):

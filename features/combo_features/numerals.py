@@ -177,5 +177,5 @@ def number_words(language: str | None) -> Mapping[str, int]:
         word: value
         for value in values
         for word in spellings(value, language)
-        if word.isalpha() and len(word) > 2
+        if word.isalpha() and len(word) > 2 and not _HAS_HAN.search(word)
     }

@@ -104,6 +104,7 @@ def _after_lead_in_lines(text: str, source: str) -> Span | None:
         return None
     lines, wanted = _lines(text), _lines(source)
     first = source[slice(*wanted[0])] if wanted else ""
+    is_greeted = bool(lines) and lines[0][1] < 30 and text[lines[0][1] - 1] in "!！" and "!" not in source
     start = None
     for place, (begin, end) in enumerate(lines[: min(len(lines) - max(len(wanted), 1), 4)]):
         line, following = text[begin:end], lines[place + 1][0]
@@ -116,7 +117,7 @@ def _after_lead_in_lines(text: str, source: str) -> Span | None:
         )
         if (
             is_lead_in
-            and (start is not None or telling or not place)
+            and (start is not None or telling or not place or is_greeted)
             and _fits_better(text[following:], text, source)
         ):
             start = following
@@ -149,9 +150,9 @@ def _after_lead_in(text: str, source: str) -> Span | None:
     if not (telling or re.fullmatch(_LABEL, lead_in.lower())):
         return None
     # The source may say just that, as in "Translation failed" or "Here is the list".
-    is_plain = (telling and not mentions_translation(source)) or text_size(text[start:]) >= 0.9 * text_size(
-        source
-    )
+    is_language = re.search(_LANGUAGE, lead_in.lower()) and not re.search(_LANGUAGE, source.lower())
+    is_plain = (telling and not mentions_translation(source)) or (is_language and len(lead_in) < 20)
+    is_plain = is_plain or text_size(text[start:]) >= 0.9 * text_size(source)
     return (start, len(text)) if is_plain and _fits_better(text[start:], text, source) else None
 
 

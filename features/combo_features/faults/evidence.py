@@ -57,7 +57,7 @@ class Norms(NamedTuple):
         texts = [prose_of(own[place % len(own)]) for place, own in enumerate(lists) if own]
         stated = sample[0].job.language if sample else None
         ratios = [
-            median(text_size(prose_of(text)) for text in own) / text_size(source)
+            text_size(prose_of(sorted(own, key=len)[len(own) // 2])) / text_size(source)
             for source, own in zip(sources, lists, strict=True)
             if own and text_size(source) >= 20
         ]
@@ -72,6 +72,13 @@ class Norms(NamedTuple):
 
 def prose_of(text: str) -> str:
     return normalize(parse_structure(text).prose).strip()
+
+
+def pieces_of(text: str) -> set[str]:
+    """Character n-grams that each say about as much as a short word."""
+    width = 2 if text_size(text) > 1.5 * len(text) else 4
+    text = text.lower()
+    return {text[place : place + width] for place in range(len(text) - width + 1)}
 
 
 class Evidence:

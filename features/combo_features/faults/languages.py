@@ -28,6 +28,10 @@ _KINDRED = (
 """Languages that a sentence is too short to tell apart."""
 _MISTAKEN_FOR = ("sr", "be", "mk", "bg", "la", "sco", "ia", "ie")
 """What short texts in larger languages are often taken for."""
+_KANA = re.compile("[\u3041-\u3096\u30a1-\u30fa]")
+_HAN = re.compile("[\u4e00-\u9fff]")
+_ENOUGH_COMMON_WORDS = 4
+"""They settle the language, except in Cyrillic, whose languages share many."""
 _SURE_SCORE = 850
 _LONG = 150
 
@@ -125,21 +129,26 @@ def _foreign_letter(script: str) -> regex.Pattern[str]:
     return regex.compile(rf"[\p{{L}}--{letters_of(script)}]", regex.V1)
 
 
+def _foreign_share(text: str, script: str) -> float:
+    if not _foreign_letter(script).search(text):
+        return 0.0
+    return len(_foreign_letter(script).findall(text)) / len(_ANY_LETTER.findall(text))
+
+
 def _other_scripts(evidence: Evidence, rows: list[int], copies: set[int]) -> Iterator[Finding]:
     script = evidence.segment.job.script
     if not script:
         return
-    shares = dict.fromkeys(rows, 0.0)
-    for row in rows:
-        text = evidence.prose[row]
-        if not (script == "Latin" and text.isascii()) and (foreign := _foreign_letter(script).findall(text)):
-            shares[row] = len(foreign) / len(_ANY_LETTER.findall(text))
-    wrong = [row for row in rows if shares[row] > 0.8 and _is_prose(evidence.prose[row])]
+    suspects = (row for row in rows if not (script == "Latin" and evidence.prose[row].isascii()))
+    wrong = [
+        row
+        for row in suspects
+        if _foreign_share(evidence.prose[row], script) > 0.8 and _is_prose(evidence.prose[row])
+    ]
     if not wrong:
         return
-    rival = any(
-        shares.get(row, 1) < 0.4 and _ANY_LETTER.search(evidence.prose[row]) for row in evidence.written
-    )
+    others = (evidence.prose[row] for row in evidence.written if row not in copies)
+    rival = any(_ANY_LETTER.search(text) and _foreign_share(text, script) < 0.4 for text in others)
     for row in wrong:
         sentence = _is_sentence(evidence.prose[row])
         vetoed = rival and (sentence or not evidence.are_most([*wrong, *copies]))
@@ -164,7 +173,15 @@ def _other_languages(evidence: Evidence, rows: list[int]) -> Iterator[Finding]:
 
 
 def _other_language(evidence: Evidence, text: str, target: str) -> str | None:
-    if len(text) < 20 and text.isascii():
+    if target in ("zh", "ja"):
+        return _chinese_or_japanese(text, target)
+    opening = text[:200].split()
+    common = len(evidence.norms.common_words.intersection(opening))
+    if (
+        len(opening) < 3
+        or common > 0.4 * len(opening)
+        or (common >= _ENOUGH_COMMON_WORDS and evidence.segment.job.script == "Latin")
+    ):
         return None
     other, share, score = identify(text, target)
     if other in (None, target) or share < 0.85:
@@ -172,8 +189,6 @@ def _other_language(evidence: Evidence, text: str, target: str) -> str | None:
     if any({other, target} <= set(group.split()) for group in _KINDRED) or other in _MISTAKEN_FOR:
         return other if len(text) >= _LONG and {other, target}.isdisjoint(("bs", "hr", "ms", "sco")) else None
     words = text.split()
-    if {other, target} == {"zh", "ja"}:
-        return other if len(text) >= (20 if other == "zh" else 6) else None
     plain = [word for word in words if word[0].isalpha() and not word[0].isupper()]
     familiar = sum(word in evidence.norms.common_words for word in plain)
     if len(plain) < 3 or _CODE.search(text):
@@ -182,3 +197,10 @@ def _other_language(evidence: Evidence, text: str, target: str) -> str | None:
         return other if familiar <= 0.4 * len(plain) else None
     is_clear = len(plain) >= 5 and evidence.norms.common_words and familiar <= 0.15 * len(plain)
     return other if is_clear or len(text) >= _LONG else None
+
+
+def _chinese_or_japanese(text: str, target: str) -> str | None:
+    """Kana tell them apart. Any other language is in another script."""
+    if not _KANA.search(text):
+        return "zh" if target == "ja" and len(_HAN.findall(text)) >= 15 else None
+    return "ja" if target == "zh" and len(_KANA.findall(text)) > max(0.15 * len(text), 2) else None

@@ -7,7 +7,7 @@ from typing import Final
 
 from combo import Hypothesis, Issue, Segment
 from combo.toolkit import excerpt, parse_structure, structure_changes, text_size, unwrap
-from combo_features.faults.evidence import Evidence, Finding, Grade
+from combo_features.faults.evidence import Evidence, Finding, Grade, pieces_of
 
 _CODE: Final = ("tag", "entity", "placeholder", "choice")
 """What breaks a build or a page, where the rest only looks wrong."""
@@ -65,6 +65,8 @@ def _without_wrapper(hypothesis: Hypothesis, source: str | None) -> Hypothesis:
 def _split(text: str, source: str | None) -> tuple[str, str]:
     """The translation, and a description of what is round it."""
     start, end = unwrap(text, source)
+    if end - start == len(text):
+        return text, ""
     parts = [excerpt(part) for part in (text[:start], text[end:]) if part.strip()]
     if len(parts) == 2 and len("".join(parts)) == 2:
         return text[start:end], "the quotes round it"
@@ -91,8 +93,8 @@ def wrappers(evidence: Evidence) -> Iterator[Finding]:
             continue
         rivals = [other for other in evidence.written[:20] if _lacks(evidence.prose[other], signs)]
         if rivals and text_size(rest) > 0.85 * max(evidence.sizes[other] for other in rivals):
-            theirs = " ".join(evidence.prose[other] for other in rivals).lower()
-            if _share_in(extra.lower(), theirs) < 0.15 and _share_in(rest.lower(), theirs) > 0.4:
+            theirs = pieces_of(" ".join(evidence.prose[other] for other in rivals))
+            if _share_in(extra, theirs) < 0.15 and _share_in(rest, theirs) > 0.4:
                 yield Finding(row, Issue("wrapper", f"adds “{excerpt(extra)}”"), Grade.INCOMPLETE)
 
 
@@ -109,7 +111,6 @@ def _lacks(text: str, signs: str) -> bool:
     return not any(sign in text for sign in signs)
 
 
-def _share_in(text: str, other: str) -> float:
-    width = 2 if text_size(text) > 1.5 * len(text) else 4
-    pieces = [text[place : place + width] for place in range(min(len(text), 400) - width + 1)]
-    return sum(piece in other for piece in pieces) / max(len(pieces), 1)
+def _share_in(text: str, pieces: set[str]) -> float:
+    own = pieces_of(text)
+    return len(own & pieces) / max(len(own), 1)

@@ -11,6 +11,7 @@ from combo_features.numerals import Number, number_words, numbers_in, spellings
 
 _MOST = 200
 _WORD = re.compile(r"[^\W\d_]+")
+_BREAK = re.compile(r"""[.,;:!?()"'/…-]""")
 _CLOCK = re.compile(
     r"\d ?[ap]\.? ?m\b|\d ?(?:uhr|h\b|hod|час|год|[点點時时시])|\d[:h]\d\d|o'clock|下午|午後", re.IGNORECASE
 )
@@ -20,15 +21,16 @@ _IMPERIAL = re.compile(
     r"|yards?|gallons?|pints?|acres?|stone|cups?|fahrenheit|degrees)\b",
     re.IGNORECASE,
 )
-_CALENDAR = re.compile(
+_OPTIONAL = re.compile(
     r" ?(?:[月월折成割]|世[纪紀])|(?<=\b\d)/\d|(?<=\b1[0-2])/\d|(?<=\d/\d)\b|(?<=\d/1[0-2])\b"
+    r"|(?<=[A-Za-z]\d)[A-Za-z]|(?<=\d0)(?:'?s\b|er\b|年代|-[хеі]\b)"
 )
-"""After a month, a discount in tenths, a century, or a small part of a date or a fraction."""
+"""After a month, a discount, a century, a small part of a date or a fraction, a digit inside a word, or a decade."""
 _ERA = re.compile(r"(?:令和|平成|昭和|民國|民国) ?$")
 _UNIT_RATIOS = (7, 12, 24, 60)
 """Days and weeks, months and years, hours and days, minutes and hours."""
-_IDIOMS = {24, 25, 50, 100, 360, 365, 1000}
-"""As in round the clock, half, or entirely."""
+_IDIOMS = {14, 24, 25, 50, 100, 360, 365, 1000}
+"""As in a fortnight, round the clock, half, or entirely."""
 
 
 class _Side(NamedTuple):
@@ -37,10 +39,10 @@ class _Side(NamedTuple):
     numbers: Sequence[Number]
 
     @classmethod
-    def of(cls, text: str, language: str | None, words: bool) -> "_Side":
+    def of(cls, text: str, language: str | None) -> "_Side":
         numbers = list(numbers_in(text)[:_MOST])
-        known = number_words(language) if words else {}
-        if known and not known.keys().isdisjoint(_WORD.findall(text.lower())):
+        known = number_words(language)
+        if known and not known.keys().isdisjoint(_BREAK.sub(" ", text.lower()).split()):
             found = (each for each in _WORD.finditer(text) if each[0].lower() in known)
             numbers += [
                 Number(each[0], each.start(), frozenset([float(known[each[0].lower()])]), in_digits=False)
@@ -51,7 +53,7 @@ class _Side(NamedTuple):
 
 
 def wrong_numbers(evidence: Evidence) -> Iterator[Finding]:
-    source = _Side.of(evidence.source, evidence.norms.source_language, words=True)
+    source = _Side.of(evidence.source, evidence.norms.source_language)
     if not source.numbers:
         return
     rows: dict[tuple[str, bool], list[int]] = defaultdict(list)
@@ -60,7 +62,7 @@ def wrong_numbers(evidence: Evidence) -> Iterator[Finding]:
         text = evidence.prose[row]
         numbers = numbers_in(text)
         if sorted(each.text for each in numbers) != digits or any(each.scaled for each in numbers):
-            for change in _changes(source, _Side.of(text, evidence.norms.language, words=True)):
+            for change in _changes(source, _Side.of(text, evidence.norms.language)):
                 rows[change].append(row)
     flagged = sorted({row for own in rows.values() for row in own})
     for (detail, is_sure), own in rows.items():
@@ -154,7 +156,7 @@ def _unmatched(side: _Side, other: _Side, has_clock: bool, least_spelled: int = 
         )
 
     def is_matched(number: Number) -> bool:
-        if number.scaled & (plain | scaled) or _CALENDAR.match(side.text, number.start + len(number.text)):
+        if number.scaled & (plain | scaled) or _OPTIONAL.match(side.text, number.start + len(number.text)):
             return True
         # Where both have a scale, such as million, the scales must agree too.
         among = plain if number.scaled else bare | scaled

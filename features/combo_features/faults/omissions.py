@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from combo import Issue
 from combo.toolkit import excerpt, text_size
-from combo_features.faults.evidence import WORDS, Evidence, Finding, Grade
+from combo_features.faults.evidence import WORDS, Evidence, Finding, Grade, pieces_of
 from combo_features.faults.sentences import ends_sentence, sentences_of
 
 _NO_STOPS = ("Thai", "Lao", "Tibetan")
@@ -18,14 +18,17 @@ def omissions(evidence: Evidence) -> Iterator[Finding]:
         return
     details = {row: detail for row in evidence.rows if (detail := _shortfall(evidence, row))}
     sizes, expected = evidence.sizes, evidence.expected_size
-    whole = [row for row in evidence.written if row not in details and 0.75 < sizes[row] / expected < 1.6]
+    least = 0.75 if evidence.norms.ratio else 0.65
+    whole = [row for row in evidence.written if row not in details and least < sizes[row] / expected < 1.6]
     whole = sorted(whole, key=lambda row: (abs(sizes[row] - expected), evidence.prose[row]))[:_RIVALS]
     outvoted = bool(details) and evidence.if_outvoted(list(details), Grade.INCOMPLETE)
     for row in evidence.rows:
         if row in details:
             longer = [rival for rival in whole if sizes[rival] > 1.25 * sizes[row]]
             # Against a majority, the longer text must be a translation of the same thing.
-            vetoed = any(outvoted or evidence.likeness(row, rival) > 0.25 for rival in longer)
+            vetoed = any(
+                outvoted or _is_within(evidence.prose[row], evidence.prose[rival]) for rival in longer
+            )
             yield Finding(row, Issue("omission", details[row]), Grade.INCOMPLETE if vetoed else None)
         elif lost := _lost_sentence(evidence, row, whole):
             yield Finding(
@@ -102,12 +105,12 @@ def _lost_sentence(evidence: Evidence, row: int, whole: list[int]) -> str | None
         return None
     if len(sentences_of(evidence.prose[row])) >= len(wanted):
         return None
-    own = _pieces(evidence.prose[row])
+    own = pieces_of(evidence.prose[row])
     for rival in rivals:
         sentences = sentences_of(evidence.prose[rival])
         if len(sentences) != len(wanted):
             continue
-        pieces = list(map(_pieces, sentences))
+        pieces = list(map(pieces_of, sentences))
         for place, sentence in enumerate(sentences[:50]):
             size = text_size(sentence)
             if size < 15 or sizes[rival] - sizes[row] < 0.7 * size:
@@ -119,7 +122,6 @@ def _lost_sentence(evidence: Evidence, row: int, whole: list[int]) -> str | None
     return None
 
 
-def _pieces(text: str) -> set[str]:
-    width = 2 if text_size(text) > 1.5 * len(text) else 4
-    text = text.lower()
-    return {text[place : place + width] for place in range(len(text) - width + 1)}
+def _is_within(text: str, other: str) -> bool:
+    pieces = pieces_of(text)
+    return len(pieces & pieces_of(other)) > 0.2 * len(pieces)

@@ -124,6 +124,7 @@ def _placeholders(wanted: Structure, found: Structure) -> Iterator[Change]:
     right, given = (_once_in_choices(each, _variables(each)) for each in (wanted, found))
     if right == given:
         return
+    given += [each for each in right if each[1:].isdecimal() and each not in given and each in found.prose]
     # What ordinary text has too counts only where the source has its like.
     signs = {each[0] for each in right if _AMBIGUOUS.fullmatch(each)}
     given = [each for each in given if each[0] in signs or not _AMBIGUOUS.fullmatch(each)]

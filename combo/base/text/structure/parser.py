@@ -32,6 +32,7 @@ _EMPHASIS = re.compile(
     r"(\*{2,3}|__|~~)(?=[^\s*_~]).{1,400}?(?<=[^\s*_~])\1"
     r"|(?<![A-Za-z\d*_])([*_])(?=[^\s*_])[^*_\n]{1,400}(?<=\S)\2(?![A-Za-z\d*_])"
 )
+_FIRST_ARGUMENT = re.compile(r"%[01](?!\d)")
 _MASK = "\ufffc"
 
 
@@ -97,7 +98,10 @@ def _scanner(addresses: bool) -> regex.Pattern[str]:
     pieces = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PIECES)
     pattern = rf"(?=[<&{{}}%$`\[\]\\:\#])(?:{pieces})"
     return regex.compile(
-        rf"(?P<url>{URL}|(?<!\w)[@\#]\p{{L}}\w*)|{pattern}" if addresses else pattern, regex.V1
+        rf"(?P<url>{URL}|(?<![A-Za-z\d])(?:@[A-Za-z_][A-Za-z_\d]*|\#\p{{L}}\w*))|{pattern}"
+        if addresses
+        else pattern,
+        regex.V1,
     )
 
 
@@ -132,6 +136,7 @@ class _Reader:
         self.text = text
         self.marks: list[Mark] = []
         self.choices: list[Choice] = []
+        self._counts_from_one = "%" in text and bool(_FIRST_ARGUMENT.search(text))
         self._place = 0
         self._brackets = 0
         """The open ones, each of which could start a link."""
@@ -162,10 +167,14 @@ class _Reader:
             self._brackets += 1
         elif kind == "link" and not self._brackets:
             self._place = start + 1
-        elif text != "#":
+        elif text != "#" and not self._is_percentage(text):
             if kind == "link":
                 self._brackets -= 1
             self.marks.append(Mark(kind, text, start))
+
+    def _is_percentage(self, text: str) -> bool:
+        """Turkish writes %5 for five percent. Qt's placeholders count from %1."""
+        return text[0] == "%" and text[1:].isdecimal() and not self._counts_from_one
 
     def _plural(self) -> Choice | None:
         return next((choice for choice, _ in self._branches[:-4:-1] if choice.type != "select"), None)

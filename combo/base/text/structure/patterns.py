@@ -11,7 +11,7 @@ ENTITY = r"&(?:[A-Za-z]{2,8}|\#\d{1,7}|\#[xX][0-9A-Fa-f]{1,6});"
 # Other conversions than s and d end a word, or else "%off" and the "%c3%a9" of an address would be two.
 PRINTF = (
     r"(?<![\d%])%(?:\d{1,3}\$|\(\w{1,80}\))?[-+0\#,]?(?:\d{0,3}|\*)(?:\.(?:\d{1,3}|\*))?(?:ll?|hh?|z)?"
-    r"(?:[sd]|[ifuxXegcrS](?![A-Za-z\d])|@)"
+    r"(?:[sd]|[ifuxXegcrS](?![\p{Latin}\d])|@)(?!\p{M})"
 )
 _BRACES = (
     r"\{\{\{[^{}]{1,80}\}\}\}|\{\{[^{}]{1,80}\}\}|\{%[^{}]{1,80}%\}"
@@ -23,11 +23,11 @@ _NAMED = (
     r"|\[/?(?:b|i|u|url|color)(?:=[^\[\]\s]{1,200})?\]"
 )
 AMBIGUOUS = (
-    r"(?<![\d%])%\d\b|(?<![\w$])\$[A-Za-z_][A-Za-z_\d]{1,80}"
-    r"|(?<![^\s(\"'„“«>]):[a-z][a-z_\d]{1,80}(?![A-Za-z:])"
+    r"(?<![\d%])%\d\b|(?<![\w$])\$[A-Za-z_][A-Za-z_\d]{1,80}(?![\p{Latin}\p{M}])"
+    r"|(?<![^\s(\"'„“«>]):[a-z][a-z_\d]{1,80}(?![\p{Latin}\p{M}:])"
 )
 """%1, $name and :name, which ordinary text has too."""
-ESCAPE = r"\\(?<!\b[A-Z]:(?:\\\S{0,100})?\\)[nrt]"
+ESCAPE = r"\\(?<!\b[A-Z]:(?:\\\S{0,100})?\\)[nrt](?!\p{M})"
 """Written out, as a backslash and a letter. Those of a Windows path are none."""
 PLACEHOLDER = "|".join((_BRACES, _NAMED, PRINTF, AMBIGUOUS, ESCAPE))
 

@@ -29,7 +29,7 @@ def test_each_fold_learns_from_the_others(warm):
 @pytest.mark.filterwarnings("ignore::combo.ComboWarning")
 def test_tuning_screens_once_and_scores_the_engines_once_for_a_method(monkeypatch):
     systems, references = noisy_engines(10, (0.4, 0.4, 0.4))
-    calls, statistics, screen = Counter(), Bleu.statistics, Faults.__call__
+    calls, statistics, screen = Counter(), Bleu.statistics, Faults.severities
 
     def counted_statistics(self, texts, references):
         calls.update(texts)
@@ -42,6 +42,6 @@ def test_tuning_screens_once_and_scores_the_engines_once_for_a_method(monkeypatc
     monkeypatch.setattr(Bleu, "statistics", counted_statistics)
     combo.tune(systems, references, method="confusion", rounds=3)
     assert calls[systems["e0"][0]] == 1
-    monkeypatch.setattr(Faults, "__call__", counted_screen)
+    monkeypatch.setattr(Faults, "severities", counted_screen)
     combo.tune({"e0": systems["e0"]}, references)  # which tries select and mbr
     assert calls["screened"] == 1

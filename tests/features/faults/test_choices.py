@@ -1,0 +1,195 @@
+"""Which candidate wins, and what is said of the faulty ones. All texts were written for the project."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import combo
+
+pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
+
+HERE = Path(__file__).parent
+CASES = [json.loads(line) for line in (HERE / "choices.jsonl").read_text("utf-8").splitlines()]
+
+FAULTY = [
+    # language, source, faulty, sound, kind
+    ("fr", "Hello %1$s, delete %2$d files.", "Bonjour %1$s, supprimez les fichiers.", "Bonjour %1$s, effacez %2$d fichiers.", "structure"),
+    ("ja", "Hello {{name}}, sign in now.", "{{名前}}さん、今すぐサインインしてください。", "{{name}}さん、ログインしてください。", "structure"),
+    ("ru", 'Click <g id="1">Save</g>.', 'Нажмите </g>Сохранить<g id="1">.', 'Выберите <g id="1">Сохранить</g>.', "structure"),
+    ("fr", '<bx id="1"/>Save<ex id="2"/> it', '<ex id="2"/>Enregistrez<bx id="1"/>-le', '<bx id="1"/>Gardez<ex id="2"/>-le', "structure"),
+    ("es", "<b>Terms &amp; rules</b>", "<b>Términos & normas</b>", "<b>Términos y reglas</b>", "structure"),
+    ("zh", "Read [the guide](/a.md) first.", "请先阅读[指南]（/a.md）。", "先看[指南](/a.md)。", "structure"),
+    ("ru", "{n, plural, one {# file} other {# files}}", "{n, plural, один {# файл} other {# файла}}",
+     "{n, plural, one {# файл} few {# файла} many {# файлов} other {# файла}}", "structure"),
+    ("fr", "{n, plural, one {# day} other {# days}} of {app}", "{n, plural, one {# jour} other {# jours}} d'{app}",
+     "{n, plural, one {# jour} other {# jours}} de {app}", "structure"),
+    ("ja", "%s has %d files.", "%d個のファイルが%sにあります。", "%2$d個のファイルが%1$sに存在します。", "structure"),
+    ("es", "Run `git pull` now.", "Ejecute `git tirar` ahora.", "Lance `git pull` ya.", "structure"),
+    ("fr", "Stop.\\nOr go on.", "Arrêtez. Ou continuez.", "Arrêtez.\\nOu poursuivez.", "structure"),
+    ("ru", "Press **Save** now.", "Нажмите **Сохранить сейчас.", "Теперь нажмите **Сохранить**.", "structure"),
+    ("fr", "Welcome, :name!", "Bienvenue, :nom !", "Bonjour, :name !", "structure"),
+    ("es", "See https://example.org/help now.", "Vea https://example.org/ayuda ahora.", "Consulte https://example.org/help ya.", "structure"),
+    ("fr", "It costs 1,500.50 euros.", "Cela coûte 150,50 euros.", "Le prix est de 1 500,50 euros.", "number"),
+    ("ar", "You can pay 15 euros.", "يمكنك دفع ٥٠ يورو.", "بإمكانك أن تدفع ١٥ يورو.", "number"),
+    ("zh", "The city has 5 million people.", "这座城市有5万人。", "该市有500万居民。", "number"),
+    ("de", "The plan costs 3 billion euros.", "Der Plan kostet 3 Millionen Euro.", "Das Vorhaben kostet 3 Mrd. Euro.", "number"),
+    ("de", "You can pay 15 euros.", "Sie können fünfzig Euro bezahlen.", "Sie dürfen fünfzehn Euro zahlen.", "number"),
+    ("ru", "Our neighbours have planted three apple trees.", "Наши соседи посадили четыре яблони.", "Соседи высадили 3 яблони.", "number"),
+    ("es", "The bridge was built in 1874 by the city.", "El puente fue construido por la ciudad.", "La ciudad levantó el puente en 1874.", "number"),
+    ("fr", "The road is closed. Please take the ferry from the old harbour.", "La route est fermée.",
+     "La route est barrée. Veuillez prendre le ferry au vieux port.", "omission"),
+    ("zh", "The road is closed. Please take the ferry from the old harbour.", "道路已封闭。", "道路封闭了。请从旧港口乘坐渡轮。", "omission"),
+    ("ru", "Please keep your ticket until you leave the railway station.", "Пожалуйста, сохраняйте билет до",
+     "Пожалуйста, сохраняйте билет до выхода с вокзала.", "omission"),
+    ("fr", "Bitte bewahren Sie Ihre Fahrkarte auf.", "Please keep your ticket with you.", "Veuillez conserver votre billet.", "language"),
+    ("uk", "We have been waiting for the train for a very long time.", "Мы уже очень долго ждём этого поезда, который опаздывает.",
+     "Ми вже дуже довго чекаємо на потяг.", "language"),
+    ("ja", "The museum is closed on Mondays and public holidays.", "博物馆每逢星期一和公众假期都不对外开放。", "博物館は月曜日と祝日は休館です。", "language"),
+    ("ru", "The museum is closed on Mondays.", "The museum is closed on Mondays.", "По понедельникам музей закрыт.", "untranslated"),
+    ("es", "{g, select, male {He} other {They}} left.", "{g, select, male {He} other {They}} se fue.",
+     "{g, select, male {Él} other {Alguien}} se marchó.", None),
+    ("ja", "***", "ご視聴ありがとうございました", "***", "invention"),
+    ("fr", "We won!", "Nous avons gagné" + " !" * 40, "Victoire !", "loop"),
+    ("es", "The printer is out of paper.", "#¡VALOR!", "No queda papel en la impresora.", "error"),
+    ("ru", "The printer is out of paper.", "Загрузка...", "В принтере нет бумаги.", "error"),
+    ("de", "The printer is out of paper.", "I'm sorry, but I cannot translate that.", "Im Drucker fehlt Papier.", "refusal"),
+]  # fmt: skip
+
+SOUND = [
+    ("de", "The meeting starts at 6 pm on March 5, 2020.", "Das Treffen beginnt am 05.03.2020 um 18:00 Uhr."),
+    ("de", "The village is 5 miles away.", "Das Dorf liegt 8 km entfernt."),
+    ("de", "We are open 24 hours a day, for 14 days.", "Wir haben zwei Wochen lang rund um die Uhr geöffnet."),
+    ("zh", "It was popular in the 1990s, with 1.2 billion users.", "它在20世纪90年代很流行，有12亿用户。"),
+    ("en", "2021年3月5日に三万五千人が来た。", "35,000 people came on March 5, 2021."),
+    ("hi", "The fine is 200,000 rupees.", "जुर्माना २ लाख रुपये है।"),
+    ("fr", "Louis the 14th had 21 horses.", "Louis XIV avait vingt-et-un chevaux."),
+    ("tr", "Prices rose by 5% this year.", "Fiyatlar bu yıl %5 arttı."),
+    ("de", "Press <Enter> to go on.", "Drücken Sie <Eingabe>, um fortzufahren."),
+    ("de", "<img src=\"a.png\" alt=\"House\"/> Home<br>", "<img alt='Haus' src='a.png'> Start<br />"),
+    ("de", "<b>Save</b> the <i>file</i>", "Die <i>Datei</i> <b>speichern</b>"),
+    ("de", "Dear users, save it in C:\\temp\\new.", "Liebe Nutzer*innen und Leser*innen, in C:\\temp\\neu ablegen."),
+    ("de", "Translation: an art of its own", "Übersetzung: eine Kunst für sich"),
+    ("de", "Note: the door is locked.", "Hinweis: Die Tür ist verschlossen."),
+    ("de", "He said that it was late.", "Er sagte: Es ist spät."),
+    ("ru", "War and Peace", "«Война и мир»"),
+    ("ru", "Unfortunately, the transfer has failed.", "К сожалению, перевод не выполнен."),
+    ("de", "Loading, please wait", "Wird geladen..."),
+    ("de", "3:00", "3:00 Uhr"),
+    ("de", "#science #life", "#Wissenschaft #Leben"),
+    ("de", "Contents..............5", "Inhalt..............5"),
+    ("zh", "git push origin main", "git push origin main"),
+]  # fmt: skip
+
+
+def rotations(candidates):
+    for turn in range(len(candidates)):
+        yield candidates[turn:] + candidates[:turn]
+
+
+def combined(candidates, source, language, **options):
+    systems = {f"engine{place}": [text] for place, text in enumerate(candidates)}
+    return combo.combine(systems, [source], language=language, **options)[0]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['kind']}: {case['source'][:30]}")
+@pytest.mark.parametrize("method", ["select", "mbr"])
+def test_the_right_one_wins_whoever_wrote_it(case, method):
+    for candidates in rotations(case["candidates"]):
+        assert combined(candidates, case["source"], case["language"], method=method).text in case["right"]
+
+
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_the_right_one_wins_among_ordinary_segments(examples, size):
+    sides = [
+        (examples / f"corpus/train.{side}").read_text("utf-8").splitlines()[:60] for side in ("en", "de")
+    ]
+    cases = [case for case in CASES if len(case["candidates"]) == size and case["language"] == "de"]
+    systems = {
+        f"engine{place}": [
+            # Each engine drops other words, so that none is a copy of another.
+            *(" ".join(word for n, word in enumerate(line.split()) if n != 1 + place) for line in sides[1]),
+            *(case["candidates"][(place + number) % size] for number, case in enumerate(cases)),
+        ]
+        for place in range(size)
+    }
+    results = combo.combine(systems, sides[0] + [case["source"] for case in cases])[60:]
+    assert [
+        each.text for each, case in zip(results, cases, strict=True) if each.text not in case["right"]
+    ] == []
+
+
+@pytest.mark.parametrize(("language", "source", "faulty", "sound", "kind"), FAULTY)
+def test_a_shared_fault_loses_and_is_named(language, source, faulty, sound, kind):
+    for method in ("select", "confusion"):
+        best = combined([faulty, faulty, sound], source, language, method=method)
+        assert (best.text, best.issues) == (sound, ())
+    if kind:
+        assert kind in {issue.kind for issue in combined([faulty], source, language).issues}
+
+
+@pytest.mark.parametrize(("language", "source", "text"), SOUND)
+def test_a_sound_translation_is_left_alone(language, source, text):
+    best = combined([text], source, language)
+    assert (best.text, best.issues) == (text, ())
+
+
+@pytest.mark.parametrize(
+    ("language", "source", "literal"),
+    [
+        ("ru", "git push origin main", "гит толкнуть источник"),
+        ("fr", "Plug and play", "Brancher et jouer"),
+        ("ja", "npm run build", "ビルドを実行する"),
+    ],
+)
+def test_a_copy_is_right_only_where_most_keep_it(language, source, literal):
+    best = combined([source, source, source, literal], source, language)
+    assert (best.text, best.issues) == (source, ())
+    assert combined([source, literal, literal], source, language).text == literal
+
+
+def test_weak_evidence_sides_only_with_a_majority():
+    source, with_number, without = (
+        "Take gate 7 to the old town.",
+        "Durch Tor 7 zur Altstadt.",
+        "Nehmen Sie das Tor zur Altstadt.",
+    )
+    best = combined([without, without, with_number], source, "de")
+    assert (best.text, best.issues) == (without, (("number", "lost 7"),))
+
+
+def test_broken_structure_never_beats_whole_structure():
+    source = "Hello {name}, your parcel has arrived at the shop."
+    broken = "Hallo, Ihr Paket ist im Laden angekommen."
+    best = combined([broken] * 9 + [source], source, "de")
+    assert (best.text, [issue.kind for issue in best.issues]) == (source, ["untranslated"])
+
+
+def test_where_all_are_broken_the_least_broken_wins():
+    best = combined(
+        ["Hallo, Dateien.", "Hallo, Dateien.", "Hallo %1$s, Dateien."], "Hello %1$s, %2$d files.", "de"
+    )
+    assert best.issues == (("structure", "lost %2$d"),)
+
+
+def test_text_for_an_empty_source_gives_way_to_nothing():
+    systems = {"a": ["Ja.", "Vielen Dank."], "b": ["Ja.", ""]}
+    best = combo.combine(systems, ["Yes.", ""])[1]
+    assert (best.text, [issue.kind for issue in best.issues]) == ("", ["invention"])
+
+
+def test_a_sentence_that_only_a_rival_shows_to_be_missing():
+    source = "The road is closed until the end of the week. Take the ferry. Tickets are sold on board and at the kiosk."
+    first, last = (
+        "Die Straße ist bis zum Ende der Woche gesperrt.",
+        "Fahrkarten gibt es an Bord und am Kiosk zu kaufen.",
+    )
+    whole = f"{first} Nehmen Sie die Fähre. {last}"
+    assert combined([f"{first} {last}", f"{first} {last}", whole], source, "de").text == whole
+
+
+def test_without_a_model_qe_ranks_half_a_translation_worst(combo_cli):
+    folder = HERE / "half-translated"
+    given = ["-s", folder / "source.txt", "-t", folder / "nllb1.txt", "--others", folder / "nllb2.txt"]
+    (worst,) = map(json.loads, combo_cli("qe", "predict", *given, "--worst", 1, "--format", "jsonl").lines)
+    assert (worst["line"], [issue["kind"] for issue in worst["issues"]]) == (1, ["omission"])
