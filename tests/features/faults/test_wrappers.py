@@ -21,12 +21,25 @@ FRENCH, CHINESE, BASQUE = (
 REPLIES += [
     (SOURCE, form.replace("{}", text), text)
     for text, forms in {
-        FRENCH: ["Voici la traduction : {}", "« {} »", "{}\n\nRemarque : « gare » est le mot usuel.", "Français : {}", "Bien sûr !\nVoici le texte :\n{}"],
-        CHINESE: ["翻译如下：{}", "以下是中文版本：\n\n{}", "{}（注：这是直译。）", "“{}”", "[THINK]车站[/THINK]{}", "译文：\\n\\n{}"],
+        FRENCH: [
+            "Voici la traduction : {}",
+            "« {} »",
+            "{}\n\nRemarque : « gare » est le mot usuel.",
+            "Français : {}",
+            "Bien sûr !\nVoici le texte :\n{}",
+        ],
+        CHINESE: [
+            "翻译如下：{}",
+            "以下是中文版本：\n\n{}",
+            "{}（注：这是直译。）",
+            "“{}”",
+            "[THINK]车站[/THINK]{}",
+            "译文：\\n\\n{}",
+        ],
         BASQUE: ["Hona hemen itzulpena:\n\n{}", "{}\n\nOharra: hitz arrunta da.", "```eu\n{}\n```"],
     }.items()
     for form in forms
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("source", "reply", "right"), REPLIES)
@@ -50,8 +63,15 @@ def test_a_lead_in_of_unknown_words_loses_to_a_rival():
 
 @pytest.mark.parametrize(
     "text",
-    ["Steps:\nOpen the door.", '"Open the door."', "```\nls -l\n```", "<think>Hm</think> he wrote", "Open it.\n\nNote: it is heavy.", "<b>Open it</b>"],
-)  # fmt: skip
+    [
+        "Steps:\nOpen the door.",
+        '"Open the door."',
+        "```\nls -l\n```",
+        "<think>Hm</think> he wrote",
+        "Open it.\n\nNote: it is heavy.",
+        "<b>Open it</b>",
+    ],
+)
 def test_what_the_source_has_too_stays(text):
     translated = text.replace("Open", "Ouvrez").replace("Steps", "Étapes").replace("Note", "Remarque")
     assert combo.combine({"llm": [translated]}, [text])[0].text == translated

@@ -2,6 +2,7 @@
 
 import os
 import random
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -11,10 +12,72 @@ from combo.toolkit import parse_structure, structure_changes, tokenize, unwrap
 
 TRIES = 50 * int(os.environ.get("COMBO_FUZZ", 6))
 PIECES = [
-    *["<b>", "</b>", "<br/>", "<", ">", "&", "&amp;", "{", "}", "{0}", "{{x}}", "%s", "%d", "%1$s", "%%", "%", "$", "$t(a)", ":name", "\\n", "`", "*", "**", "_", "[", "]", "](a)", "(", ")", "#", "@a", '"', "'", ":", "."],
-    *("{n, plural, ", "one {", "other {", "{g, select, ", "https://a.b/c", "```", "<think>", "</think>", "Note:"),
-    *(" ", " ", "\n", "word", "Wort", "1,000", "٣", "万", "三", "5 million", "9" * 400, "é", "🎉", "\x01", "\ufffe"),
-]  # fmt: skip
+    *[
+        "<b>",
+        "</b>",
+        "<br/>",
+        "<",
+        ">",
+        "&",
+        "&amp;",
+        "{",
+        "}",
+        "{0}",
+        "{{x}}",
+        "%s",
+        "%d",
+        "%1$s",
+        "%%",
+        "%",
+        "$",
+        "$t(a)",
+        ":name",
+        "\\n",
+        "`",
+        "*",
+        "**",
+        "_",
+        "[",
+        "]",
+        "](a)",
+        "(",
+        ")",
+        "#",
+        "@a",
+        '"',
+        "'",
+        ":",
+        ".",
+    ],
+    *(
+        "{n, plural, ",
+        "one {",
+        "other {",
+        "{g, select, ",
+        "https://a.b/c",
+        "```",
+        "<think>",
+        "</think>",
+        "Note:",
+    ),
+    *(
+        " ",
+        " ",
+        "\n",
+        "word",
+        "Wort",
+        "1,000",
+        "٣",
+        "万",
+        "三",
+        "5 million",
+        "9" * 400,
+        "é",
+        "🎉",
+        "\x01",
+        "\ufffe",
+    ),
+]
 
 
 def noise(draw):
@@ -65,7 +128,7 @@ def test_any_text_matches_itself_and_its_marks_lie_in_it():
         text = noise(draw)
         marks = parse_structure(text).marks
         assert all(text[mark.start : mark.end] == mark.text for mark in marks), text
-        assert all(one.end <= two.start for one, two in zip(marks, marks[1:], strict=False)), text
+        assert all(one.end <= two.start for one, two in pairwise(marks)), text
         assert structure_changes(text, text) == [], text
         assert text[slice(*unwrap(text, text))] == text.strip(), text
 
