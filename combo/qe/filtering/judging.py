@@ -24,7 +24,7 @@ from combo.models.lm.opening import open_lm
 from combo.options.shared import AnyPath
 from combo.qe.filtering.measures import MEASURES, Models, sizes
 from combo.qe.filtering.norms import Norms
-from combo.qe.filtering.rules import SIDES, Fault, Rules, Split, unfinished
+from combo.qe.filtering.rules import SIDES, Fault, Rules, Split, own_text, unfinished
 
 Pairs: TypeAlias = texts.Pairs | Collection[tuple[str, str]]
 
@@ -132,7 +132,7 @@ def _split(pairs: Iterable[Any], tokenization: Tokenization) -> list[Split]:
 
 
 def _script(pairs: Sequence[Split], side: int) -> str | None:
-    return detect_script("".join(pair.texts[side][:100] for pair in pairs[:: len(pairs) // 2000 + 1]))
+    return detect_script("".join(own_text(pair, side)[:100] for pair in pairs[:: len(pairs) // 2000 + 1]))
 
 
 def _check_models(given: Models, pairs: Sequence[Split]) -> None:

@@ -14,6 +14,9 @@ SIDES = ("source", "target")
 
 _DAMAGED = regex.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x84\x86-\x9f\ufffd\p{Cs}]")
 _LETTER = regex.compile(r"\p{L}")
+_LATIN_WORD = regex.compile(r"[\p{Latin}0-9]+(?:[-./:@_?=&#]+[\p{Latin}0-9]+)*")
+_DENSE_SCRIPTS = ("Han", "Japanese", "Hangul")
+"""One of their characters says as much as about three letters."""
 _SENTENCE_END = regex.compile(r"[\p{Sentence_Terminal}…]")
 _LONGEST_WORD = 70
 _LEAST_SCRIPT_SHARE = 0.2
@@ -49,12 +52,35 @@ class Rules:
                 return Fault("long", f"the {side} has a word of {len(longest):,} characters")
         if _is_copy(*pair.words):
             return Fault("copy", "the two sides have the same words")
-        for side, text, script in zip(SIDES, pair.texts, self.scripts, strict=True):
-            if script and not (script == "Latin" and text.isascii()):
-                in_script, letters = len(_script(script).findall(text)), len(_LETTER.findall(text))
-                if in_script < _LEAST_SCRIPT_SHARE * letters:
-                    return Fault("script", f"the {side} is not in the {script} script")
+        for place, script in enumerate(self.scripts):
+            if script and not _is_in_script(pair, place, script):
+                return Fault("script", f"the {SIDES[place]} is not in the {script} script")
         return None
+
+
+def own_text(pair: Split, side: int) -> str:
+    """One side without the names, codes and addresses in Latin letters that the other side has too."""
+    shared = set(_LATIN_WORD.findall(pair.texts[1 - side].casefold()))
+
+    def kept(found: regex.Match[str]) -> str:
+        word = found[0]
+        is_ordinary = word.isalpha() and word.islower()
+        return word if is_ordinary or word.casefold() not in shared else ""
+
+    return _LATIN_WORD.sub(kept, pair.texts[side])
+
+
+def _is_in_script(pair: Split, side: int, script: str) -> bool:
+    text = pair.texts[side]
+    if script == "Latin" and text.isascii():
+        return True
+    inside = len(_script(script).findall(text))
+    if inside >= _LEAST_SCRIPT_SHARE * len(_LETTER.findall(text)):
+        return True
+    outside = len(_LETTER.findall(_script(script).sub("", own_text(pair, side))))
+    if script in _DENSE_SCRIPTS:
+        inside *= 3
+    return inside > 0 and inside >= _LEAST_SCRIPT_SHARE * (inside + outside)
 
 
 def unfinished(pair: Split) -> int | None:
