@@ -25,6 +25,19 @@ WRITTEN = {
     "in.jsonl": '{"id": 1, "source": "x", "hypotheses": [{"system": "a", "text": "y z", "features": {"f": 1}}]}\n',
     "in.sgm": '<tstset setid="s"><doc docid="d" sysid="a"><seg id="1">a &amp; b</seg></doc></tstset>\n',
     "in.fairseq": "S-0\tHaus\nH-0\t-0.5\thouse\nD-0\t-0.5\thouse\nP-0\t-0.4 -0.1\n",
+    "in.scored": "a house\t-0.5\nthe house\t-1.5\na door\t-0.25\n\t-inf\n",
+    "in.beams": "a house\tthe house\na door\tthe door\n",
+    "in.sockeye": '{"score": 1, "scores": [[1], [2]], "sentence_id": 1, '
+    '"translation": "a", "translations": ["a", "b"]}\n',
+    "in.documents": '{"doc_id": "b", "hypothesis": "y"}\n{"doc_id": "a", "hypothesis": "x"}\n',
+    "in.testset": '{"doc_id": "a", "src_text": "v", "refs": {"A": {"ref": "x"}}}\n{"doc_id": "b", "src_text": "w"}\n',
+    "in.mqm": "system\tseg_id\trater\tsource\ttarget\tcategory\tseverity\n"
+    "a\t1\tr\tHaus\t<v>home</v>\tStyle\tMinor\nb\t1\tr\tHaus\thouse\tNo-error\tNo-error\n",
+    "in.tsv": "English\tDeepL (formal, 2)\tcontext\tde-DE\nblue house\tblaues Haus\tblaues Heim\tein blaues Haus\n",
+    "in.xml": '<dataset><doc id="a"><ref><seg id="1">x</seg></ref><hyp system="s"><seg id="1">x</seg></hyp></doc>'
+    '<doc id="b" testsuite="t"><hyp system="s"><seg id="1">y</seg></hyp></doc></dataset>\n',
+    "in.metricx": '{"hypothesis": "The doctor has read the letter.", "prediction": 1}\n'
+    '{"source": "", "hypothesis": "blue house", "prediction": 2.5}\n',
     "in.tmx": '<tmx><header srclang="de"/><body><tu><tuv xml:lang="de"><seg>ein <ph>&lt;b&gt;</ph>Haus</seg></tuv>'
     '<tuv xml:lang="en"><seg>a house</seg></tuv></tu></body></tmx>\n',
     "in.trees": "(S (NP (D Der) (N Arzt)) (V hat) (NP (D den) (N Brief)) (V gelesen) (P .))\n"
@@ -46,6 +59,12 @@ COPIED = {
 TRAIN = "--classes 0 --rounds 0 --order 2 -o out -j 1"
 CASES = {
     **{f"in.{end}": "convert {} --to jsonl" for end in ("csv", "jsonl", "sgm", "fairseq")},
+    **{f"in.{end}": "convert {} --to jsonl" for end in ("beams", "sockeye", "tsv")},
+    "in.scored": "convert {} --per-source 2 --to jsonl",
+    **dict.fromkeys(("in.documents", "in.testset"), "evaluate in.documents -r in.testset -j 1"),
+    "in.mqm": "features {0} -f scores:path={0} -j 1",
+    "in.xml": "evaluate {} -j 1",
+    "in.metricx": "features in.en -f scores:path={} -j 1",
     **dict.fromkeys(("in.cn", "in.fst", "lattices/door.slf", "lattices/door.kaldi"), "lattice nbest {} -n 3"),
     **dict.fromkeys(("in.trees", "in.conllu"), f"train samt -s in.en -t in.de --target-trees {{}} {TRAIN}"),
     **{

@@ -1,5 +1,6 @@
 """`evaluate`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,7 +16,8 @@ from combo.core.metrics.metric import Metric, metrics_named
 from combo.core.pool import Pool
 from combo.core.segment import Segment
 from combo.flow.evaluation import Evaluation, compare
-from combo.flow.survey import check_order, take_sample, target_script
+from combo.flow.scorable import scorable
+from combo.flow.survey import take_sample, target_script
 from combo.io.parallel import map_segments
 from combo.options.combining import Evaluate
 from combo.report.commands import report_evaluation
@@ -35,9 +37,9 @@ def evaluate(options: Evaluate) -> Evaluation:
         raise ComboError("there is nothing to score against. Give a reference with -r.")
     if options.baseline is not None and options.baseline not in corpus.systems:
         raise unknown("system", options.baseline, corpus.systems)
+    corpus, reference_counts = scorable(corpus, options.skip_blank_references)
     language = options.language or corpus.language
-    check_order(corpus.systems, sample := take_sample(corpus))
-    script = target_script(sample, language)
+    script = target_script(take_sample(corpus), language)
     chosen = metrics_named(options.metrics, script, options.tokenize, language)
     if not chosen:
         raise ComboError("name at least one metric.")
@@ -52,6 +54,11 @@ def evaluate(options: Evaluate) -> Evaluation:
             oracles[name] = float(metric.score(pool.statistics[pool.oracle()].sum(axis=0)))
     result = compare(corpus.systems, chosen, own, options.baseline, corpus.reference_count)
     result = replace(result, oracle=oracles or None)
+    if len(reference_counts) > 1:
+        varying = {
+            name: re.sub(r"\bnrefs:\d+", "nrefs:var", each) for name, each in result.signatures.items()
+        }
+        result = replace(result, signatures=varying)
     if options.report is not None:
         job = replace(Job.equal(corpus.systems), script=script, language=language)
         report_evaluation(options.report, corpus, job, result, chosen, own, options.jobs)

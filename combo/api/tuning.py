@@ -20,11 +20,13 @@ from combo.flow.engines.protocol import refuse_engines
 from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.flow.model import Model
 from combo.flow.recipe import Recipe
+from combo.flow.scorable import scorable
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.tuning.folds import FOLDS, Learner
 from combo.flow.tuning.human import Scores, judged
 from combo.flow.tuning.loop import Settings, run_loop
 from combo.flow.tuning.report import assess
+from combo.io.ratings import Ratings, read_ratings
 from combo.io.store import check_destination
 from combo.io.system_scores import read_system_scores
 from combo.options.combining import Components, Tune
@@ -41,7 +43,8 @@ def tune(options: Tune) -> Model:
     """Learn how to combine these systems. `model.report` holds the cross-validated gain.
 
     `systems` is as for `combine`. `references` is a text for each segment, or several such lists. In their
-    place, `scores` maps each system to a human score or None for each segment, or is a folder of such files.
+    place, `scores` maps each system to a human score or None for each segment, or is a folder of such files
+    or an MQM table.
     """
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
@@ -56,11 +59,15 @@ def tune(options: Tune) -> Model:
         metric_named(options.metric, tokenize=options.tokenize, language=options.language)
         recipes_for(planned.job, False)
     corpus = planned.run()
-    segments = list(corpus)
     human = None
     if scores is None:
-        _check_size(sum(any(map(str.strip, segment.references)) for segment in segments), "a reference")
+        corpus, _ = scorable(corpus, skip_blank=True)
+        segments = list(corpus)
+        _check_size(len(segments), "a reference")
     else:
+        segments = list(corpus)
+        if isinstance(scores, Ratings):
+            scores = scores.of(segments, corpus.systems)
         segments, human = judged(segments, corpus.systems, scores)
         _check_size(len(segments), "scores for two or more systems")
     sample = take_sample(segments)
@@ -107,10 +114,12 @@ def additions_of(options: Components) -> Additions:
     return Additions(options.features, paths(options.lm), options.decoders)
 
 
-def _human_scores(options: Tune, systems: tuple[str, ...]) -> Scores | None:
+def _human_scores(options: Tune, systems: tuple[str, ...]) -> Scores | Ratings | None:
     if not isinstance(options.scores, str | os.PathLike):
         return options.scores
     reading = options.systems if isinstance(options.systems, ReadOptions) else ReadOptions()
+    if Path(options.scores).is_file() and (ratings := read_ratings(options.scores, reading.encoding)):
+        return ratings
     return read_system_scores(options.scores, systems, reading.encoding, reading.first)
 
 

@@ -57,7 +57,7 @@ class Evaluation(Tabular):
         rows += [[system, *map(_cell, scores.values())] for system, scores in self.scores.items()]
         if self.oracle:
             rows.append(["(oracle)", *(f"{score:.2f}{' ' * 8}" for score in self.oracle.values())])
-        notes = [f"± 95% confidence, on {self.segments:,} segments."]
+        notes = [f"± 95% confidence, on {self.segments:,} {'segment' if self.segments == 1 else 'segments'}."]
         if len(self.scores) > 1:
             notes[0] += f" * differs from {printable(self.baseline)} (paired bootstrap, p < {SIGNIFICANT})."
         notes += [f"{name}: {self.signatures[metric]}" for metric, name in self.names.items()]

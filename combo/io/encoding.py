@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -22,6 +23,30 @@ _DOCUMENTS = {
     b"\x28\xb5\x2f\xfd": "a zstd archive. Unpack it, or use gzip, bzip2 or xz",
 }
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+_ALPHABETS = {
+    "cp1252": "äöüßé àâæçéèêëîïôœùûüÿ áéíóúüñ áàâãçéêíóôõú àèéìíòóù åäöé æøåé áðéíóúþæö äöõüšž",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű ăâîşţ čćđšž",
+    "cp1254": "çğıöşüâî",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
+    "iso8859_2": "ąćęłńóśźż áčďéěíňóřšťúůýž čćđšž",
+    "mac_roman": "äöüßé àâæçéèêëîïôœùûü áéíóúüñ",
+}
+"""For each usual code page of Latin text, the letters beyond ASCII of the languages that it serves."""
+_QUOTES = "’“”„–…"
+_OTHER_PAGES = [
+    "cp1251",
+    "koi8_r",
+    "cp866",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "euc_jp",
+    "gb18030",
+    "big5",
+    "cp949",
+]
 _CONTROL = re.compile("[\0-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -152,16 +177,25 @@ def _undecodable(data: Bytes, encoding: str) -> ComboError:
     )
 
 
+def _latin_page(sample: bytes) -> str:
+    """The one in which the most bytes are letters of one language; of equals, the commonest."""
+
+    def fit(page: str) -> int:
+        letters = Counter(sample.decode(page, "replace").lower())
+        return max(sum(letters[each] for each in alphabet + _QUOTES) for alphabet in _ALPHABETS[page].split())
+
+    return max(_ALPHABETS, key=fit)
+
+
 def _suggestion(block: bytes) -> str:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join(islice((line for line in block.split(b"\n") if not line.isascii()), 200))
-    matches = from_bytes(sample)
-    best = matches.best()
-    if best is None:
-        return " (cp1252 is usual for Western European text from Windows)"
-    # On little text many code pages tie, and the commonest is then the best advice.
-    tied = (name for match in matches if match.chaos <= best.chaos for name in match.could_be_from_charset)
-    western = "cp1252" in tied and len(sample.decode("ascii", "ignore")) > 0.7 * len(sample)
-    names = dict.fromkeys(["cp1252", best.encoding] if western else [best.encoding])
-    return f" (perhaps {' or '.join(f'--encoding {name}' for name in names)})"
+    # Accents stand alone or in pairs, among ASCII letters. The letters of other scripts come in runs.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    stand_alone = 2 * sum(len(run) for run in runs if len(run) < 3) > sum(map(len, runs))
+    if stand_alone and len(re.findall(rb"[A-Za-z]", sample)) >= sum(map(len, runs)):
+        return f" (perhaps --encoding {_latin_page(sample)})"
+    if best := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
+        return f" (perhaps --encoding {best.encoding})"
+    return " (cp1252 is usual for Western European text from Windows)"

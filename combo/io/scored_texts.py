@@ -2,8 +2,11 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from hashlib import blake2b
+from statistics import fmean
 from typing import Any
 
 from combo.base.errors import ComboError
@@ -26,17 +29,39 @@ def holds_json(lines: Lines) -> bool:
     return next(lines.chunks(), "").lstrip().startswith(("{", "["))
 
 
-def read_scored_texts(lines: Lines) -> dict[bytes, float]:
-    """By `text_key`. A null score is left out; of two scores for one pair of texts, the last holds."""
+@dataclass(frozen=True)
+class ScoredTexts:
+    scores: Mapping[bytes, float]
+    """By `text_key`."""
+    are_errors: bool
+    """Whether lower is better, as in MetricX's output."""
+
+    def __call__(self, source: str, text: str) -> float:
+        """A record with no source serves for any. NaN is a missing score."""
+        score = self.scores.get(text_key(source, text))
+        return self.scores.get(text_key("", text), math.nan) if score is None else score
+
+
+def read_scored_texts(lines: Lines) -> ScoredTexts:
+    """A null score is left out. Of two scores for one source and text, the last holds; with no source, the mean."""
     scores = {}
+    sourceless = defaultdict(list)
+    are_errors = False
     for where, record in _records(lines):
         source, text, score = (_field(record, names) for names in (_SOURCE, _TEXT, _SCORE))
-        number = type(score) in (int, float) and abs(score) < math.inf
+        source = "" if source is ... or source is None else source
+        number = type(score) in (int, float) and abs(score) < 1e30
         if not (isinstance(source, str) and isinstance(text, str) and (number or score is None)):
-            raise ComboError(f"{lines.name}, {where}: it needs a source, a translation and a number. {_FORM}")
-        if number:
+            raise ComboError(
+                f"{lines.name}, {where}: it needs a source, a translation and a number, of which only "
+                f"the source may be left out. {_FORM}"
+            )
+        are_errors = "prediction" in record and "hypothesis" in record
+        if number and source.strip():
             scores[text_key(source, text)] = float(score)
-    return scores
+        elif number:
+            sourceless[text_key("", text)].append(score)
+    return ScoredTexts(scores | {key: fmean(found) for key, found in sourceless.items()}, are_errors)
 
 
 def _records(lines: Lines) -> Iterator[tuple[str, Any]]:

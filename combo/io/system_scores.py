@@ -21,7 +21,9 @@ def read_system_scores(
     if Path(folder).is_file() and len(systems) == 1:
         return {systems[0]: _read(Lines(folder, encoding), first)}
     if not Path(folder).is_dir():
-        raise ComboError(f"{folder} is not a folder. Give one with a file of scores for each system.")
+        raise ComboError(
+            f"{folder} is not a folder. Give one with a file of scores for each system, or an MQM table."
+        )
     files = visible_files(str(folder))
     found = {
         system: [file for file in files if stem(file) == system]

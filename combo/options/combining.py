@@ -116,7 +116,7 @@ class Tune(Components, Engines):
         Flag(
             "FOLDER",
             "Human scores, in place of references: a file for each system, a number or a blank on each "
-            "line. Higher is better.",
+            "line. Higher is better. Or an MQM table.",
         ),
     ] = None
     method: Annotated[
@@ -157,6 +157,9 @@ class Evaluate(Options):
         str | None, Flag("NAME", "Test significance against this system. Default: the best.")
     ] = None
     oracle: Annotated[bool, Flag("", "Add the best that choosing among them could do.")] = False
+    skip_blank_references: Annotated[
+        bool, Flag("", "Leave out blank references, and the segments that have no other.")
+    ] = False
     language: Language = None
     tokenize: Tokenize = None
     report: Report = None

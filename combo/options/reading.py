@@ -63,6 +63,15 @@ class ReadOptions(Options):
     first_id: Annotated[
         int | None, Flag("N", "The id that n-best lists give to the first segment.", least=0)
     ] = None
+    per_source: Annotated[
+        int | None,
+        Flag(
+            "N",
+            "The hypotheses for each source in n-best lists that have no ids.",
+            least=1,
+            most=MAX_HYPOTHESES,
+        ),
+    ] = None
     source_column: Annotated[str | None, Flag("NAME", "The column or JSON key that holds the source.")] = None
     reference_columns: Annotated[
         Sequence[str], Flag("NAME", "A column or JSON key that holds a reference.", "--reference-column")

@@ -10,15 +10,21 @@ from combo.base.arrays import Matrix
 from combo.base.errors import ComboError, listing
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.io.lines import Lines
-from combo.io.scored_texts import holds_json, read_scored_texts, text_key
+from combo.io.ratings import Ratings, read_ratings
+from combo.io.scored_texts import holds_json, read_scored_texts
 from combo.io.system_scores import read_system_scores
 
 
 def read_scores(path: str | Path, systems: Sequence[str]) -> Callable[[str, str], float] | Matrix:
-    """From JSON, score(source, text). From a file for each system, [line, system]. NaN is a missing score."""
+    """From JSON or an MQM table, score(source, text). From a file for each system, [line, system].
+
+    NaN is a missing score.
+    """
     full = Path(path).expanduser()
     if not full.is_dir() and holds_json(lines := Lines(full, None, MAX_RECORD_CHARACTERS)):
-        return partial(_look_up, read_scored_texts(lines))
+        return read_scored_texts(lines)
+    if full.is_file() and (ratings := read_ratings(full)):
+        return partial(_look_up, ratings)
     columns = read_system_scores(full, systems)
     size = min(map(len, columns.values()))
     if not all(np.isnan(column[size:]).all() for column in columns.values()):
@@ -27,5 +33,6 @@ def read_scores(path: str | Path, systems: Sequence[str]) -> Callable[[str, str]
     return np.column_stack([column[:size] for column in columns.values()])
 
 
-def _look_up(scores: dict[bytes, float], source: str, text: str) -> float:
-    return scores.get(text_key(source, text), np.nan)
+def _look_up(ratings: Ratings, source: str, text: str) -> float:
+    score = ratings.score(source, text)
+    return np.nan if score is None else score

@@ -1,5 +1,6 @@
 """Scores that an outside metric wrote to a file."""
 
+import warnings
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from combo import ComboError, Segment
+from combo import ComboError, ComboWarning, Segment
 from combo.toolkit import Matrix, State, Vector, read_scores
 
 
@@ -44,7 +45,13 @@ class Scores:
 
     def prepare(self, sample: Sequence[Segment]) -> "Scores":
         for segment in sample[:1]:
-            self._scores(segment)
+            if getattr(self._scores(segment), "are_errors", False) and self.weight > 0 and not self._tuned:
+                warnings.warn(
+                    f"{self.path} looks like MetricX's output, where lower is better. Unless you tune, give "
+                    "it a negative weight, such as weight=-0.04.",
+                    ComboWarning,
+                    stacklevel=2,
+                )
         return self
 
     def __call__(self, segment: Segment) -> Matrix:
@@ -61,12 +68,13 @@ class Scores:
         return self._read[systems]
 
     def _by_text(self, segment: Segment, scores: Callable[[str, str], float]) -> Vector:
-        if segment.source is None:
-            raise ComboError(
-                f"the scores in {self.path} go by source and translation. Give the source with -s."
-            )
-        values = np.array([scores(segment.source, text) for text in segment.texts])
+        values = np.array([scores(segment.source or "", text) for text in segment.texts])
         if np.isnan(values).all() and not segment.blank.all():
+            if segment.source is None:
+                raise ComboError(
+                    f"{self.path} has no score for the translations of segment {segment.index + 1:,} on their "
+                    "own. If its records have a source, give the source with -s."
+                )
             raise ComboError(
                 f"{self.path} has no score for any translation of segment {segment.index + 1:,}. "
                 "Run the metric on these texts, and put its output there."

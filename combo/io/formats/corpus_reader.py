@@ -1,13 +1,17 @@
 """From the files a user names to one checked corpus."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_HYPOTHESES
 from combo.core.corpus import Corpus
+from combo.core.references import Unscored
+from combo.core.segment import Segment
 from combo.io.formats.detect import Reader
+from combo.io.formats.documents import match_documents, without_unscored
+from combo.io.formats.flat_lists import read_flat_lists
 from combo.io.formats.joining import Join
 from combo.io.formats.labels import match_labels
 from combo.io.formats.names import SystemFile, name_systems, system_files
@@ -16,6 +20,7 @@ from combo.io.formats.part import Part, Segments, check_list_size, check_system_
 from combo.io.formats.roles import as_references, as_source, as_systems
 from combo.io.formats.sizes import common_size
 from combo.io.formats.slips import warn_of_slips
+from combo.io.formats.table_layout import warn_of_tabs
 from combo.io.subwords import SAMPLE_SIZE, plan_undo
 from combo.options.reading import ReadOptions
 from combo.options.shared import AnyPath
@@ -46,11 +51,14 @@ def read_corpus(
     read = Reader(options.input_format, options)
     parts = _with_systems(files, [read.system(file.path) for file in files])
     names = name_systems([(file, part.systems) for file, part in zip(files, parts, strict=True)])
-    parts += [as_source(read.side(path)) for path in sources]
-    parts += [as_references(read.side(path)) for path in references]
-    names += [{}] * (len(parts) - len(files))
-    parts = match_labels(place_lists(parts, options.first_id))
-    size = common_size(parts, options.first)
+    sides = [as_source(read.side(path)) for path in sources]
+    sides += [as_references(read.side(path)) for path in references]
+    names += [{}] * len(sides)
+    parts = _lined_up([*read_flat_lists(parts, sides, options), *sides], options)
+    for part in parts:
+        if part.lines is not None and not options.input_format:
+            warn_of_tabs(part.lines.head(), part.name)
+    size = common_size(parts, options.first, may_be_lists=True)
 
     # Of the files that bring their own, the choice must not hang on the order of the arguments.
     by_name = sorted(range(len(parts)), key=lambda place: (place >= len(files), parts[place].name))
@@ -84,12 +92,16 @@ def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOption
     """A source and its references, lined up, with no system."""
     read = Reader(options.input_format, options).system
     parts = [as_source(read(source)), *(as_references(read(path)) for path in references)]
-    parts = match_labels(place_lists(parts, options.first_id))
+    parts = _lined_up(parts, options)
     size = common_size(parts, options.first)
     join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)
     warn_of_slips(join)
     count = sum(part.reference_count for part in parts)
     return Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
+
+
+def _lined_up(parts: Sequence[Part], options: ReadOptions) -> list[Part]:
+    return without_unscored(match_documents(match_labels(place_lists(parts, options.first_id))))
 
 
 def _with_systems(files: Sequence[SystemFile], parts: list[Part]) -> list[Part]:
@@ -156,4 +168,14 @@ def undoing(segments: Segments, systems: Sequence[str], longest: int, steps: Seq
     sources = [segment.source or "" for segment in sample]
     references = list(zip(*(segment.references for segment in sample), strict=True))
     undo = plan_undo(samples, steps, sources, references)
-    return (lambda: map(undo, segments())) if steps else segments
+
+    def undone() -> Iterator[Segment]:
+        for segment in segments():
+            before = segment.references
+            pairs = zip(before, undo(segment).references, strict=True)
+            segment.references = tuple(
+                Unscored(new) if isinstance(old, Unscored) else new for old, new in pairs
+            )
+            yield segment
+
+    return undone if steps else segments

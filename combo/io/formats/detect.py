@@ -9,7 +9,7 @@ from combo.io.formats.names import extension
 from combo.io.formats.options import DOCUMENT_FORMATS, EXTENSIONS
 from combo.io.formats.part import Part
 from combo.io.formats.protocol import Format, added_formats, built_in_formats, is_added
-from combo.io.formats.table_layout import warn_of_tabs
+from combo.io.formats.table_layout import looks_like_table
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
 from combo.options.shared import AnyPath
@@ -45,7 +45,13 @@ class Reader:
     def _system_format(self, lines: Lines, extension: str) -> Format:
         if self._added and not self._added.claims(lines.head(), extension):
             self._fallback = self._added
-        return self._named or Format.of(detect(lines.head(), extension, lines.name))
+        if self._named:
+            return self._named
+        head = lines.head()
+        found = detect(head, extension, lines.name)
+        if found == "tsv" and self._options.per_source and not looks_like_table(head, "\t"):
+            return Format.of("text")  # Hypotheses or scores between tabs.
+        return Format.of(found)
 
     def _side_format(self, lines: Lines, extension: str) -> Format:
         if self._named and self._named.name == "text":
@@ -79,8 +85,6 @@ def detect(head: list[str], extension: str, name: str) -> str:
     if added:
         rivals = listing(each.name for each in added)
         warn(f"{name} is read as {found}, though {rivals} claims it too. Choose with --input-format.")
-    if not found:
-        warn_of_tabs(head, name)
     return found or "text"
 
 

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
+from combo.core.references import Unscored
 from combo.core.segment import Segment
 from combo.io.formats.nbest_fields import ListId
 from combo.io.formats.part import Part
@@ -94,7 +95,7 @@ class Join:
             references: list[str] = []
             for place in self.references:
                 found = row[place].references
-                references += [*found, *[""] * (self.parts[place].reference_count - len(found))]
+                references += [*found, *[Unscored()] * (self.parts[place].reference_count - len(found))]
             source = None if self.source is None else row[self.source].source or ""
             label = min((row[place] for place in labellers), key=_label_priority)
             is_place = label.id == str(index) and label.document is None and not isinstance(label.id, ListId)

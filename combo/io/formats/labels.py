@@ -24,12 +24,24 @@ def match_labels(parts: Sequence[Part]) -> list[Part]:
             part.name,
         ),
     )
-    if len(labelled) < len(parts) and _is_shuffled(leader):
+    by_position = [
+        part for part in parts if part.labels is None and None in (part.documents, leader.documents)
+    ]
+    if by_position and _is_shuffled(leader):
         warn(
             f"the ids of {leader.name} are out of order, but its rows are matched with the lines of the "
             "other files as they stand. If that is wrong, sort it by id."
         )
+    elif by_position and leader.systems and any(_is_reordered(part, leader) for part in labelled):
+        warn(
+            f"the files have their ids in different orders, and {by_position[0].name} has no ids. "
+            f"Its lines are taken to follow {leader.name}; check that they do."
+        )
     return [part if part.labels in (None, leader.labels) else _follow(part, leader) for part in parts]
+
+
+def _is_reordered(part: Part, leader: Part) -> bool:
+    return part.size == leader.size and part.labels != leader.labels
 
 
 def _is_shuffled(part: Part) -> bool:
@@ -64,16 +76,18 @@ def _follow(part: Part, leader: Part) -> Part:
             twice = next(group[0] for group in records.groups() if len(group) > 1)
             raise ComboError(
                 f"{file.name} has {_describe(twice)} twice, so the files cannot be lined up by id. "
-                "Correct the ids or, to line up by position, leave them out with --ignore-column."
+                "Give each segment an id of its own."
             )
     for (segment,) in shelf.groups():
         if not order[key(segment)]:
             raise ComboError(
                 f"{part.name} has {_describe(segment)}, but {leader.name} does not. Check that they are of "
-                "one test set or, to line up tables by position, leave the ids out with --ignore-column."
+                "one test set, and give each segment the same id in both."
             )
-    if missing := order.key_count - shelf.key_count:
-        first = next(segment for (segment,) in order.groups() if not shelf[key(segment)])
+    absent = (segment for (segment,) in order.groups() if not shelf[key(segment)])
+    lacking = (segment for segment in absent if segment.document not in leader.test_suites)
+    if shelf.key_count < order.key_count and (first := next(lacking, None)) is not None:
+        missing = 1 + sum(1 for _ in lacking)
         lack = f"{part.name} lacks {missing:,} of the segments of {leader.name}, first {_describe(first)}."
         if not part.systems:
             raise ComboError(f"{lack} Check that they are of one test set.")
@@ -84,5 +98,10 @@ def _follow(part: Part, leader: Part) -> Part:
             yield next(iter(shelf[key(blank)]), blank)
 
     return replace(
-        part, segments=segments, size=order.key_count, filled=order.key_count, labels=leader.labels
+        part,
+        segments=segments,
+        size=order.key_count,
+        filled=order.key_count,
+        labels=leader.labels,
+        documents=leader.documents,
     )

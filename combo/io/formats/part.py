@@ -41,6 +41,10 @@ class Part:
     """Where every segment has an id, a hash of all the (document, id) in order."""
     counting: bool = False
     """Whether those ids just count the segments."""
+    documents: int | None = None
+    """Where every segment has a document, a hash of them all in order."""
+    test_suites: frozenset[str] = frozenset()
+    """The documents that other files of the test set may lack."""
 
 
 def plain_text(lines: Lines) -> Part:
@@ -53,9 +57,9 @@ def plain_text(lines: Lines) -> Part:
 def survey(name: str, segments: Segments) -> Part:
     """The first pass over a file: raises whatever is wrong with it, and notes what it holds."""
     features: dict[str, Counter[str]] = defaultdict(Counter)
-    size = filled = reference_count = longest = labels = 0
+    size = filled = reference_count = longest = labels = documents = 0
     has_source = False
-    labelled = True
+    labelled = in_documents = True
     starts = {0, 1}  # Those from which the ids so far count.
     scored = set()
     for size, segment in enumerate(segments(), 1):
@@ -70,13 +74,16 @@ def survey(name: str, segments: Segments) -> Part:
         if max(map(len, texts)) > MAX_LINE_CHARACTERS:
             raise ComboError(
                 f"{name}, segment {size:,}: a text is longer than the limit of {MAX_LINE_CHARACTERS:,} "
-                "characters. Split it into shorter segments."
+                "characters. Split that segment, at the same place in every file."
             )
         check_system_count(len(features), name)
         check_list_size(len(segment.hypotheses), f"{name}, segment {size:,}")
         if segment.id is not None or any(map(str.strip, texts)):
             filled = size
             labelled &= segment.id is not None
+            in_documents &= segment.document is not None
+        if segment.document is not None:
+            documents = hash((documents, segment.document))
         labels = hash((labels, segment.document, segment.id))
         starts = {start for start in starts if segment.id == str(start + size - 1)}
         has_source |= segment.source is not None
@@ -98,6 +105,7 @@ def survey(name: str, segments: Segments) -> Part:
         longest_list=longest,
         labels=labels if labelled and filled else None,
         counting=bool(starts),
+        documents=documents if in_documents and filled else None,
     )
 
 

@@ -216,7 +216,7 @@ def _checked(segment: Segment) -> Segment:
     if isinstance(segment.references, str) or not all(isinstance(text, str) for text in texts):
         raise TypeError("texts, names and ids must be str, and references a list of str")
     if any("\0" in text for text in texts):
-        raise ComboError("a text holds a NUL character, which no text does. Remove it.")
+        raise ComboError("a text holds a NUL character, which no text does. Remove that character.")
     return segment
 
 

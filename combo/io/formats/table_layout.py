@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from combo.base.errors import warn
 
+_REMARKS = r"notes?|comments?|remarks?|issues"
 _ROLES = {
-    "source": r"(source|src|original)( ?(text|sentence|segment))?( \(.*\))?|input",
+    "source": r"(source|src|original)( ?(text|sentence|segment))?( \(.*\))?|input"
+    r"|quelle|(quell|ausgangs)text|texte source|(texto )?(fuente|origen)|источник|оригинал|исходный текст|原文|원문",
     "reference": r"(references?|refs?)( ?(text|translation))?( ?\d+| [a-z]| \(.*\))?|ref[a-d]|gold|human",
     "target": r"(target|tgt|trg)( ?text)?",
     "id": r"((seg|segment|sent|sentence|line) ?)?id|index|idx|#|no|line|key",
@@ -19,12 +21,15 @@ _ROLES = {
     "language": r"language|lang|(target|tgt|trg) ?lang(uage)?",
     "text": r"text|translations?|(translated|translation|generated) ?text"
     r"|hyp|hypothesis|mt|output|prediction",
-    "note": r"notes?|comments?|remarks?|context|domain|genre|date|timestamp|url|status|confidence|margin|rank|lp"
+    "note": rf"{_REMARKS}|context|domain|genre|date|timestamp|url|status|confidence|margin|rank|lp"
+    r"|(dataset|collection) ?id|prompt instruction|video|screenshot"
     r"|(source|src|detected source) ?lang(uage)?",
 }
 _ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))
 _DELIMITERS = {"csv": ",;\t|", "tsv": "\t,;"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_ONE_WORD = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
 _TITLE_ROWS = 12
 _KEY_ROLES = ("source", "reference", "id", "text", "target")
 _CR = "\ud800"
@@ -38,6 +43,11 @@ def role_of(name: str) -> str | None:
     """What a column of this name usually holds; None if it is presumably an engine."""
     match = _ROLE.fullmatch(re.sub(r"[\s_.-]+", " ", name.lower()).strip())
     return match.lastgroup if match else None
+
+
+def is_remark(name: str) -> bool:
+    """Whether the name is one that nobody gives to an engine."""
+    return bool(re.fullmatch(_REMARKS, name.strip().lower()))
 
 
 class Layout(NamedTuple):
@@ -98,6 +108,8 @@ def find_layout(head: Sequence[str], format: str, header: Sequence[str] = ()) ->
     best: tuple[tuple[bool, bool, float], Layout] | None = None
     for delimiter in declared[1] if declared and declared[1] != '"' else _DELIMITERS[format]:
         rows = _sample(head[skipped:], delimiter, skipped + 1)
+        if not header and len(rows) > 1:
+            rows[0] = rows[0][0], _rejoined(rows[0][1], delimiter, len(rows[1][1]))
         place = -1 if header else _header_place(rows)
         if place is None:
             continue
@@ -119,6 +131,8 @@ def looks_like_table(head: Sequence[str], delimiter: str) -> bool:
     if not any(_names_roles([cell.strip('"') for cell in cells]) for cells in split):
         return False
     rows = _sample(head, delimiter, 1)
+    if len(rows) > 1:
+        rows[0] = rows[0][0], _rejoined(rows[0][1], delimiter, len(rows[1][1]))
     place = _header_place(rows)
     if place is None or not _names_roles(header := rows[place][1]):
         return False
@@ -136,6 +150,17 @@ def warn_of_tabs(head: Sequence[str], name: str) -> None:
         warn(
             f"{name} has tabs on every line but is read as plain text. For a table, pass --input-format tsv."
         )
+
+
+def _rejoined(cells: list[str], delimiter: str, width: int) -> list[str]:
+    """With the names whole that a delimiter in brackets cut, as in `DeepL (formal, v2)`, if the row then fits."""
+    names: list[str] = []
+    for cell in cells:
+        if names and names[-1].count("(") > names[-1].count(")"):
+            names[-1] += delimiter + cell
+        else:
+            names.append(cell)
+    return names if len(names) == width else cells
 
 
 def _sample(head: Sequence[str], delimiter: str, start: int) -> list[Row]:
@@ -163,6 +188,8 @@ def _header_place(rows: Sequence[Row]) -> int | None:
     for place, cells in enumerate(top):
         if len(cells) > 1 and _names_roles(cells) and _could_be_header(cells):
             return place
+        if len(cells) >= max(usual, 3) and all(map(str.strip, cells)):
+            break  # No title fills a row, so a `Source` further down is a text.
     for place, cells in enumerate(top):
         if len(cells) >= usual and (len(cells) > 1 or len(rows[place][1]) == 1 or max(widths) == 1):
             if _could_be_header(cells):
@@ -181,7 +208,10 @@ def _names_roles(cells: Sequence[str]) -> bool:
 
 def _could_be_header(cells: Sequence[str]) -> bool:
     """Whether these are names rather than sentences."""
-    names = (cell.strip() for cell in cells if not role_of(cell))
-    return not any(
-        len(name.split()) > 6 or name.endswith((".", "!", "?", "。", "！", "？")) for name in names
-    )
+    if "source" in map(role_of, cells):
+        return True
+    names = [_BRACKETED.sub("()", cell).strip() for cell in cells if not role_of(cell)]
+    if any(name.endswith((".", "!", "?", "。", "！", "？")) for name in names):
+        return False
+    long = sum(len(name.split()) > 6 for name in names)
+    return long == 0 or long < sum(bool(_ONE_WORD.fullmatch(name)) for name in names)

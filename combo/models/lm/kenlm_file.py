@@ -5,7 +5,7 @@ import os
 import re
 import tempfile
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import accumulate, chain, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from combo.base.errors import ComboError, warn
 from combo.base.limits import MAX_LM_ORDER
+from combo.base.tables import printable
 from combo.io.binary import Bytes
 from combo.io.encoding import choose_encoding, decode
 from combo.io.output import write_errors
@@ -23,6 +24,16 @@ from combo.models.lm.base import LEAST_SCORE, LanguageModel, Scores
 _BINARY = b"mmap lm http://kheafield.com/code"
 _RAGGED = re.compile(rb"[ \r]+\n")
 _REMEDY = "Give a whole ARPA or kenlm binary file in UTF-8, or make one with combo lm train."
+_FAULTS = {
+    "KENLM_MAX_ORDER|at least a bigram": f"kenlm loads only orders 2 to {MAX_LM_ORDER}. {_REMEDY}",
+    "End of file": f"it is cut short. {_REMEDY}",
+    r"Positive log probability (\S+)": r"it has the positive log probability \1, which is a bug of IRSTLM. "
+    "Write 0 in its place, or make a binary file with kenlm's build_binary -i, which does that.",
+    "Expected tab": "kenlm expected a tab. Put tabs, not spaces, between the probability, the words and the backoff.",
+    r"context of every (\d+-gram) should appear as a (\d+-gram)": r"the context of every \1 should appear as a \2, "
+    "and this one's does not. Add it, or prune the model in a way that keeps contexts.",
+}
+"""What kenlm reports, and what to tell the user."""
 
 
 class KenlmFile(LanguageModel):
@@ -44,7 +55,7 @@ class KenlmFile(LanguageModel):
                 with write_errors(copy.name):
                     copy.writelines(blocks if binary else _trimmed(blocks))
                     copy.flush()
-                self._model = _load(Path(copy.name), path)
+                self._model = _load(Path(copy.name), path, preamble.count(b"\n"))
         self.order = self._model.order
 
     def __contains__(self, word: str) -> bool:
@@ -98,19 +109,36 @@ def _is_plain(path: Path, head: bytes, preamble: bytes) -> bool:
     return not packed and all(line.startswith(b"#") for line in preamble.splitlines() if line.strip())
 
 
-def _load(file: Path, name: Path) -> Any:
+def _load(file: Path, name: Path, skipped: int = 0) -> Any:
+    """`file` may be a copy of `name` that lacks its first lines, as many as are `skipped`."""
     config = kenlm.Config()
     config.show_progress = False
     config.arpa_complain = kenlm.ARPALoadComplain.NONE
     try:
         return kenlm.Model(os.fsencode(file), config)
     except (OSError, UnicodeDecodeError) as error:
-        if "KENLM_MAX_ORDER" in str(error) or "at least a bigram" in str(error):
-            cause = f"kenlm loads only orders 2 to {MAX_LM_ORDER}"
-        elif "End of file" in str(error):
-            cause = "it is cut short"
-        elif place := re.search(r"(\d)-gram at byte", str(error)):
-            cause = f"it is damaged among its {place[1]}-grams"
-        else:
-            cause = "it is damaged"
-        raise ComboError(f"{name}: cannot load this language model: {cause}. {_REMEDY}") from error
+        report = str(error)
+        place = re.search(r"[Bb]yte:? (\d+)", report)
+        line = f", line {skipped + _line_at(file, int(place[1])):,}" if place else ""
+        raise ComboError(f"{name}{line}: cannot load this language model: {_explained(report)}") from error
+
+
+def _line_at(file: Path, offset: int) -> int:
+    """The line of the last byte that kenlm took."""
+    with file.open("rb") as stream:
+        ends = accumulate(map(len, stream))
+        return 1 + sum(1 for _ in takewhile(lambda end: end < offset, ends))
+
+
+def _explained(report: str) -> str:
+    """The cause in kenlm's report, without its C++, and a remedy."""
+    for pattern, explanation in _FAULTS.items():
+        if found := re.search(pattern, report):
+            return found.expand(explanation)
+    order = re.search(r"(\d)-gram at byte", report)
+    cause = f"it is damaged among its {order[1]}-grams" if order else "it is damaged"
+    if said := re.search(
+        r" threw \w+(?: because `.*?')?\. (.+?)(?: in the \d-gram| Byte: |\)$)", report, re.S
+    ):
+        cause += f" (kenlm: {printable(said[1].strip(' .')[:200])})"
+    return f"{cause}. {_REMEDY}"

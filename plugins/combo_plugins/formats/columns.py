@@ -1,13 +1,14 @@
 """What the columns of a table, or the keys of a JSON object, stand for."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from combo import Segment
-from combo.base.errors import warn
+from combo.base.errors import listing, warn
 from combo.io.formats.part import UNNAMED, Part, Segments, survey
 from combo.io.formats.table_layout import role_of
 from combo.options.reading import ReadOptions
+from combo_plugins.formats.misnamed import Samples, hidden_engines, language_roles
 
 
 @dataclass
@@ -19,12 +20,22 @@ class Columns:
     """From source, id, document, system, score and language to the column that holds it."""
     unused: list[str] = field(default_factory=list)
     """Columns left out although nothing in their names says so."""
+    inferred: bool = False
+    """Whether the texts of some column decided its role, against its name."""
+
+    def described(self, names: Sequence[str]) -> str:
+        """What each of the columns is read as."""
+        groups = {role: [name] for role, name in self.single.items()}
+        groups |= {"reference": self.references, "systems": list(self.systems)}
+        used = {name for group in groups.values() for name in group}
+        groups["left out"] = [name for name in names if name not in used]
+        return "; ".join(
+            f"{role}: {listing(map(repr, group), len(group))}" for role, group in groups.items() if group
+        )
 
 
-def assign_columns(
-    file: str, names: Sequence[str], textual: Collection[str], options: ReadOptions
-) -> Columns:
-    """Roles by the user's word, else by name. Of the rest, those that are `textual` are systems."""
+def assign_columns(file: str, names: Sequence[str], textual: Samples, options: ReadOptions) -> Columns:
+    """Roles by the user's word, else by name as far as the texts agree. The rest of the `textual` are systems."""
     asked = dict.fromkeys(options.ignore_columns, "note") | dict.fromkeys(
         options.reference_columns, "reference"
     )
@@ -44,9 +55,19 @@ def assign_columns(
     generic = [name for name, role in roles.items() if role == "text" and name in textual]
     if len(generic) > 1 and "source" not in roles.values():
         roles.update((name, "source") for name in generic if name.lower() == "text")
+    settled = {name for name in names if name.casefold() in folded or role_of(name) in chosen}
+    open_roles = {
+        name: role
+        for name, role in roles.items()
+        if name in textual and (name not in settled or role != "note")
+    }
+    inferred = hidden_engines(open_roles, textual)
+    if options.source_column is None:
+        inferred |= language_roles(open_roles | inferred, textual)
+    roles |= inferred
     has_engines = any(role in (None, "text") and name in textual for name, role in roles.items())
 
-    columns = Columns()
+    columns = Columns(inferred=bool(inferred))
     for name, role in roles.items():
         if role == "target":
             role = "text" if not has_engines else "note" if "reference" in chosen else "reference"
@@ -59,7 +80,7 @@ def assign_columns(
             columns.references.append(name)
         elif role != "note" and columns.single.setdefault(role, name) != name:
             columns.unused.append(name)
-    if len(columns.systems) == 1 and role_of(only := next(iter(columns.systems))):
+    if len(columns.systems) == 1 and (role_of(only := next(iter(columns.systems))) or only in inferred):
         columns.systems[only] = UNNAMED
     return columns
 

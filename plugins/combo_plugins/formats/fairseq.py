@@ -9,6 +9,7 @@ from typing import TextIO
 
 from combo import Hypothesis, Segment
 from combo.core.corpus import Corpus
+from combo.io.formats.log_base import from_base_2, in_base_2
 from combo.io.formats.nbest_fields import ListId, parse_links
 from combo.io.formats.nbest_writer import format_links
 from combo.io.formats.part import Part
@@ -53,10 +54,11 @@ class Fairseq:
             rows = [] if segment.source is None else [("S", segment.source)]
             rows += [("T", reference) for reference in segment.references]
             for hypothesis in segment.hypotheses:
-                scored = f"{format_number(hypothesis.score or 0)}\t{hypothesis.text}"
+                score, token_scores = in_base_2(hypothesis)
+                scored = f"{format_number(score or 0)}\t{hypothesis.text}"
                 rows += [("H", scored), ("D", scored)]
-                if hypothesis.token_scores is not None:
-                    rows.append(("P", " ".join(map(format_number, hypothesis.token_scores))))
+                if token_scores is not None:
+                    rows.append(("P", " ".join(map(format_number, token_scores))))
                 if hypothesis.alignment is not None:
                     rows.append(("A", format_links(hypothesis.alignment)))
             out.writelines(f"{kind}-{id}\t{one_line(text)}\n" for kind, text in rows)
@@ -91,6 +93,8 @@ def _segment(lines: Lines, group: Iterable[Entry]) -> Segment:
             raise lines.error(
                 number, f"cannot read the numbers in {line[:40]!r}. Was it cut short?"
             ) from None
+    for hypothesis in hypotheses:
+        from_base_2(hypothesis)
     if not hypotheses:
         hypotheses.append(Hypothesis(""))
     return found

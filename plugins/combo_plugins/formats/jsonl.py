@@ -11,6 +11,7 @@ from combo import ComboError, Hypothesis, Segment
 from combo.base.errors import listing, warn
 from combo.core.corpus import Corpus
 from combo.io.formats.jsonl_writer import segment_line
+from combo.io.formats.likeness import SAMPLE_ROWS
 from combo.io.formats.nbest_fields import START
 from combo.io.formats.nbest_writer import original_fields
 from combo.io.formats.part import UNNAMED, Part, check_system_count
@@ -29,6 +30,7 @@ _GROUPS = ("translation", "translations", "systems", "outputs")
 """Keys whose value may be an object with a key for each engine or language."""
 
 _LISTS = ("hypotheses", "nbest", "n_best", "candidates")
+_SOCKEYE_KEYS = {"sentence_id", "translation", "score"}
 _JSON = re.compile(r'\{\s*"(?:[^"\\]|\\.)*"\s*:|\[\s*(?:\{\s*"|".*"\s*\]$)')
 
 Object = dict[str, Any]
@@ -76,13 +78,16 @@ class Jsonl:
 
 def _read_jsonl(lines: Lines, options: ReadOptions) -> Part:
     textual: dict[str, bool] = {}
+    top: list[Object] = []
     language = None
     for number, row in _objects(lines):
+        if len(top) < SAMPLE_ROWS:
+            top.append(row)
         for key, value in row.items():
             textual[key] = textual.get(key, False) or _holds_text(value)
         check_system_count(len(textual) // 2, f"{lines.name}, line {number:,}")
         language = language or row.get("language")
-    columns = _columns(lines.name, textual, options)
+    columns = _columns(lines.name, textual, top, options)
 
     def rows() -> Iterator[Segment]:
         for number, row in _objects(lines):
@@ -133,6 +138,30 @@ def _flatten(row: Object) -> Object:
     for key in _GROUPS:
         if isinstance(row.get(key), dict) and _text_key(row[key]) is None:
             row.update(row.pop(key))
+    return _with_scores(row)
+
+
+def _with_scores(row: Object) -> Object:
+    """With a list of `scores` moved into the list of texts beside it. Sockeye's are costs, so change sign."""
+    key = next((key for key in ("translations", *_LISTS) if isinstance(row.get(key), list)), None)
+    # Sockeye sorts its keys, which tells its output of one translation from others' with those keys.
+    is_sockeye = row.keys() >= _SOCKEYE_KEYS and ("scores" in row or list(row) == sorted(row))
+    if is_sockeye:
+        best, cost = row.pop("translation"), row.pop("score")
+        key = "translations"
+        row = {key: [best], "scores": [cost]} | {name: row[name] for name in row if "factor" not in name}
+    scores = row.get("scores")
+    if key is None or not isinstance(scores, list) or not isinstance(row[key], list):
+        return row
+    # Any numbers after the first of a list are those of Sockeye's target factors.
+    totals = [each[0] if isinstance(each, list) and each else each for each in scores]
+    if len(totals) == len(row[key]) and all(type(each) in (int, float) for each in totals):
+        if is_sockeye:
+            totals = [-math.inf if abs(cost) == math.inf else -cost for cost in totals]
+        pairs = zip(row[key], totals, strict=True)
+        row[key] = [
+            {"text": text, "score": score} if isinstance(text, str) else text for text, score in pairs
+        ]
     return row
 
 
@@ -145,8 +174,18 @@ def _text_key(value: Object) -> str | None:
     return "text" if "text" in value else next((key for key in value if role_of(key) == "text"), None)
 
 
-def _columns(file: str, textual: dict[str, bool], options: ReadOptions) -> Columns:
-    columns = assign_columns(file, list(textual), {key for key, text in textual.items() if text}, options)
+def _columns(file: str, textual: dict[str, bool], top: Sequence[Object], options: ReadOptions) -> Columns:
+    samples = {
+        key: [row[key] if isinstance(row.get(key), str) else "" for row in top]
+        for key in textual
+        if textual[key]
+    }
+    columns = assign_columns(file, list(textual), samples, options)
+    if columns.inferred:
+        warn(
+            f"{file}: the keys are read as {columns.described(list(textual))}. "
+            "To change that, use --source-column, --reference-column or --ignore-column."
+        )
     # One list or one translation makes the other texts remarks about it rather than rival engines.
     generic = [key for key in _LISTS if key in columns.systems] or [
         key for key in columns.systems if role_of(key)
@@ -192,11 +231,20 @@ def _segment(row: Object, columns: Columns) -> Segment:
         hypotheses += own or [Hypothesis("", system)]
     references = []
     for key in columns.references:
-        value = row.get(key)
-        references += [_text(item, key) for item in (value if isinstance(value, list) else [value])]
+        references += _references(row.get(key), key)
     source = _text(single["source"], columns.single["source"]) if "source" in single else None
     id, document = (None if single.get(role) is None else str(single[role]) for role in ("id", "document"))
     return Segment(hypotheses, source, references, id=id, document=document)
+
+
+def _references(value: Any, key: str) -> list[str]:
+    """A text, a list of them, or an object with one for each translator: {"refA": {"ref": "..."}}."""
+    if isinstance(value, dict):
+        named = (value[name] for name in sorted(value))
+        value = [
+            each.get("ref", each.get("text", each)) if isinstance(each, dict) else each for each in named
+        ]
+    return [_text(item, key) for item in (value if isinstance(value, list) else [value])]
 
 
 def _hypothesis(value: Any, system: str, key: str) -> Hypothesis:
@@ -236,7 +284,7 @@ def _text(value: Any, key: str) -> str:
     if isinstance(value, dict | list | bool):
         raise _Misshapen(f"'{key}' should be text but is {json.dumps(value)[:40]}. See --ignore-column.")
     if "\0" in (text := str(value)):
-        raise _Misshapen(f"'{key}' holds a NUL character, which no text does. Remove it.")
+        raise _Misshapen(f"'{key}' holds a NUL character, which no text does. Remove that character.")
     return text
 
 

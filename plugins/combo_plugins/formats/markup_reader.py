@@ -7,13 +7,14 @@ parser reads them. Scanning for the few tags that matter serves both formats, an
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import NamedTuple
 
 from combo import Hypothesis, Segment
 from combo.base.errors import warn
 from combo.base.limits import MAX_LINE_CHARACTERS
+from combo.core.references import Unscored
 from combo.io.encoding import binary_file
 from combo.io.formats.part import UNNAMED, Part, check_system_count, survey
 from combo.io.formats.shelf import Shelf, label_key
@@ -62,18 +63,29 @@ class _Text(NamedTuple):
     line: int
 
 
+@dataclass
+class _Notes:
+    """What the tags say of the whole file."""
+
+    languages: set[str] = field(default_factory=set)
+    test_suites: set[str | None] = field(default_factory=set)
+    """Those documents. They are translated like any other, but take no part in a score."""
+
+
 def read_markup(lines: Lines) -> Part:
-    languages: set[str] = set()
+    notes = _Notes()
     authors: dict[str, Counter[str]] = {role: Counter() for role in _ROLES.values()}
 
     def counted() -> Iterator[tuple[str, _Text]]:
-        for text in _texts(lines, languages):
+        for text in _texts(lines, notes):
             authors[text.role][text.author] += 1
             check_system_count(len(authors[text.role]), lines.name)
             yield label_key(text.document, text.id), text
 
     shelf = Shelf(counted())
     translators = sorted(authors["reference"])
+    is_general = any(group[0].document not in notes.test_suites for group in shelf.groups())
+    suites = frozenset(filter(None, notes.test_suites) if is_general else ())
 
     def segments() -> Iterator[Segment]:
         for group in shelf.groups():
@@ -86,27 +98,29 @@ def read_markup(lines: Lines) -> Part:
                         f"{text.role}. Correct the ids.",
                     )
                 found[text.role, text.author] = text.text
+            references = [found.get(("reference", translator), Unscored()) for translator in translators]
             yield Segment(
                 [Hypothesis(text, author) for (role, author), text in found.items() if role == "system"],
                 next((text for (role, _), text in found.items() if role == "source"), None),
-                [found.get(("reference", translator), "") for translator in translators],
+                list(map(Unscored, references)) if group[0].document in suites else references,
                 id=group[0].id,
                 document=group[0].document,
             )
 
     part = survey(lines.name, segments)
-    for role in ("system", "reference"):
-        for author, count in authors[role].items():
-            if count < part.size:
-                warn(
-                    f"{lines.name}: {f'{role} {author}'.strip()} lacks {part.size - count:,} of the "
-                    f"{part.size:,} segments. Those count as empty."
-                )
-    return replace(part, counting=False, language=languages.pop() if len(languages) == 1 else None)
+    for system, count in authors["system"].items():
+        if count < part.size:
+            warn(
+                f"{lines.name}: {f'system {system}'.strip()} lacks {part.size - count:,} of the "
+                f"{part.size:,} segments. Those count as empty."
+            )
+    language = notes.languages.pop() if len(notes.languages) == 1 else None
+    return replace(part, counting=False, language=language, test_suites=suites)
 
 
-def _texts(lines: Lines, languages: set[str]) -> Iterator[_Text]:
-    """Every segment's text and whose it is. Adds the target languages that the tags state to `languages`."""
+def _texts(lines: Lines, notes: _Notes) -> Iterator[_Text]:
+    """Every segment's text and whose it is. Fills in the `notes`."""
+    is_wmt_reference = False
     role, set_author, author = "system", UNNAMED, UNNAMED
     document = None
     unclosed: dict[str, int] = {}
@@ -115,8 +129,9 @@ def _texts(lines: Lines, languages: set[str]) -> Iterator[_Text]:
         attributes = tag.attributes
         if tag.name == "seg":
             count += 1
+            text = Unscored() if is_wmt_reference and not tag.text else tag.text
             if role != "other":
-                yield _Text(role, author, document, attributes.get("id") or str(count), tag.text, tag.line)
+                yield _Text(role, author, document, attributes.get("id") or str(count), text, tag.line)
             continue
         if tag.name.startswith("/"):
             unclosed.pop(tag.name[1:], None)
@@ -124,10 +139,13 @@ def _texts(lines: Lines, languages: set[str]) -> Iterator[_Text]:
                 unclosed.pop("doc", None)
             continue
         count = 0
+        is_wmt_reference = tag.name == "ref"
         if tag.name == "doc":
             documents, nameless = documents + 1, 0
             document = attributes.get("docid") or attributes.get("id") or str(documents)
             author = set_author or attributes.get("sysid", UNNAMED)
+            if "testsuite" in attributes:
+                notes.test_suites.add(document)
         elif tag.name in _SETS:
             role, documents = _ROLES[tag.name], 0
             author = set_author = attributes.get("sysid") or attributes.get("refid", UNNAMED)
@@ -141,7 +159,7 @@ def _texts(lines: Lines, languages: set[str]) -> Iterator[_Text]:
             unclosed[tag.name] = tag.line
         language = attributes.get("lang" if tag.name in ("ref", "hyp") else "trglang")
         if language and language != "any":
-            languages.add(language)
+            notes.languages.add(language)
     for name, line in unclosed.items():
         raise lines.error(line, f"this <{name}> is never closed. Was the file cut short?")
 

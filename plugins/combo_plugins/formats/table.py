@@ -3,25 +3,32 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TYPE_CHECKING, TextIO
 
 from combo import ComboError, Hypothesis, Segment
 from combo.base.errors import listing, warn
 from combo.base.issues import joined
 from combo.core.corpus import Corpus
+from combo.io.formats.likeness import SAMPLE_ROWS
+from combo.io.formats.mqm import is_mqm, read_mqm
 from combo.io.formats.part import UNNAMED, Part
 from combo.io.formats.results import result_id
 from combo.io.formats.table import ENGINE, NOT_TEXT, Table
-from combo.io.formats.table_layout import find_layout, looks_like_table, role_of
+from combo.io.formats.table_layout import find_layout, is_remark, looks_like_table, role_of
 from combo.io.lines import Lines
 from combo.io.rows import RowWriter, unguard
 from combo.options.reading import ReadOptions
 from combo_plugins.formats.columns import Columns, assign_columns, survey_rows
+from combo_plugins.formats.languages import names_language
+from combo_plugins.formats.misnamed import Samples, has_odd_engine
 
 if TYPE_CHECKING:
     from combo import Translation
 
 _NO_ID = ("", "total", "sum", "mean", "average")
+_LABEL = re.compile(rf"[A-Za-z]|[A-Za-z-]*[0-9_][\w.-]*|{ENGINE}.*", re.ASCII)
+"""A name that is no word of any language."""
 
 
 @dataclass
@@ -45,8 +52,7 @@ class _Delimited:
         references = ["reference"] if count == 1 else [f"reference{number + 1}" for number in range(count)]
         numeric = _without_words(corpus)
         systems = [
-            ENGINE + name if role_of(name) or name.startswith(ENGINE) or name in numeric else name
-            for name in corpus.systems
+            ENGINE + name if _could_mislead(name) or name in numeric else name for name in corpus.systems
         ]
         writer = RowWriter(out, self.delimiters[0])
         # A quoted header tells readers of TSV that a quoted cell may run over several lines.
@@ -92,15 +98,32 @@ def _read_table(lines: Lines, format: str, options: ReadOptions) -> Part:
         len(lines)  # A binary file is better refused as that.
         raise ComboError(
             f"{lines.name} seems to have no header row. Add one, name the columns as in "
-            "--header source,deepl,google, or pass --input-format text."
+            "--header source,deepl,google, or pass --input-format text if each line is one translation."
         )
     table = Table(lines, layout)
+    if is_mqm(table.names) and not (
+        options.source_column or options.reference_columns or options.ignore_columns
+    ):
+        return read_mqm(table)
     names, textual = table.check()
-    columns = assign_columns(lines.name, names, textual, options)
+    top = [dict(zip(table.names, cells, strict=False)) for _, cells in islice(table.rows(), SAMPLE_ROWS)]
+    samples = {name: [row.get(name, "") for row in top] for name in textual}
+    columns = assign_columns(lines.name, names, samples, options)
     if columns.unused:
         warn(f"{lines.name}: these columns are not translations and are left out: {listing(columns.unused)}.")
     if not (columns.systems or columns.references or "source" in columns.single):
         raise ComboError(f"{lines.name} has no column of translations, only: {listing(names)}.")
+    if layout.has_header and _could_be_texts(names, columns, options):
+        warn(
+            f"{lines.name}: line {layout.header_line} is read as the header, and its columns as "
+            f"{columns.described(names)}. If that line holds texts, name the columns as in --header source,a,b; "
+            "else name any source with --source-column."
+        )
+    elif _is_doubtful(columns, samples, options):
+        warn(
+            f"{lines.name}: the columns are read as {columns.described(names)}. To change that, use "
+            f"--source-column, --reference-column or --ignore-column, or name an engine's column {ENGINE}NAME."
+        )
     columns.systems = {column: system.removeprefix(ENGINE) for column, system in columns.systems.items()}
     named_rows = list(columns.systems.values()) == [UNNAMED] and {"id", "system"} <= columns.single.keys()
 
@@ -114,6 +137,40 @@ def _read_table(lines: Lines, format: str, options: ReadOptions) -> Part:
     part = survey_rows(lines.name, rows, named_rows)
     # Spreadsheets add empty rows at the end, so those count only if other files call for them.
     return replace(part, padded=len(table.names) > 1)
+
+
+def _could_mislead(system: str) -> bool:
+    return bool(role_of(system)) or names_language(system) or system.startswith(ENGINE)
+
+
+def _could_be_texts(names: Sequence[str], columns: Columns, options: ReadOptions) -> bool:
+    """Whether a header may be the first row of a table that has none."""
+    if columns.inferred or options.source_column or options.reference_columns or options.ignore_columns:
+        return False
+    labelled = columns.single.get("id", "no").lower() not in ("no", "no.")
+    if labelled or "source" in columns.single or columns.references:
+        return False
+    return not all(role_of(name) or _LABEL.fullmatch(name) for name in names)
+
+
+def _is_doubtful(columns: Columns, samples: Samples, options: ReadOptions) -> bool:
+    """Whether a source may be voting as an engine, or an engine be left out for its name."""
+    ignored = {name.casefold() for name in options.ignore_columns}
+    meant = {*columns.systems, *columns.references, *(name for name in samples if name.casefold() in ignored)}
+    meant.update(name for role, name in columns.single.items() if role in ("source", "id", "document"))
+    unread = [name for name in samples if name not in meant and not is_remark(name)]
+    return (
+        columns.inferred
+        or any(_holds_sentences(name, samples[name]) for name in unread)
+        or ("source" not in columns.single and has_odd_engine(list(columns.systems), samples))
+    )
+
+
+def _holds_sentences(name: str, texts: Sequence[str]) -> bool:
+    """As against the few labels that fill a column of systems, languages or domains."""
+    filled = [text for text in texts if text.strip()]
+    labelled = role_of(name) in ("system", "language") and not any(" " in text.strip() for text in filled)
+    return not labelled and 2 * len(set(filled)) > len(filled)
 
 
 def _is_filler(row: dict[str, str], columns: Columns) -> bool:

@@ -15,7 +15,6 @@ TABLE = 'source,reference,a,b\nEins,One,"=1, <b> & ""c""",Uno\nZwei,Two,,"Two\nl
         ("marian", f"{LINE}\n"),
         ("joshua", "0 ||| A b ||| tm_0=1 tm_1=2 lm=-inf ||| -3 ||| 0-0 ||| WordScores= -1 -2\n"),
         ("cdec", "0 ||| A b ||| tm_0=1 tm_1=2 lm=-inf ||| -3 ||| 0-0 ||| WordScores= -1 -2\n"),
-        ("fairseq", "H-0\t-3\tA b\nD-0\t-3\tA b\nP-0\t-1 -2\nA-0\t0-0\n"),
         ("tsv", "id\ta\n0\tA b\n"),
     ],
 )

@@ -140,11 +140,19 @@ def test_fairseq(read, write):
     assert (first.source, first.references, first.hypotheses) == (
         "eins",
         ("One",),
-        [Hypothesis("one", "a", 0, -1)],
+        [Hypothesis("one", "a", 0, math.log(0.5))],
     )
     assert second.hypotheses == [
-        Hypothesis("two", "a", 0, -0.5, {}, (-0.25, -0.75), ((0, 0), (0, 1))),
-        Hypothesis("", "a", 1, -2),
+        Hypothesis(
+            "two",
+            "a",
+            0,
+            -0.5 * math.log(2),
+            {},
+            (-0.25 * math.log(2), -0.75 * math.log(2)),
+            ((0, 0), (0, 1)),
+        ),
+        Hypothesis("", "a", 1, math.log(0.25)),
     ]
     with pytest.raises(ComboError, match="line 2: cannot read the numbers"):
         read(write("a", ["H-0\t-1\tone", "P-0\t-1 -"]))
