@@ -18,6 +18,8 @@
 #include <utility>
 #include <vector>
 
+#include "combo/base/native/signals.hpp"
+
 namespace combo {
 
 namespace nb = nanobind;
@@ -62,11 +64,6 @@ inline uint32_t intern(nb::dict& ids, nb::handle key) {
   PyObject* id = PyDict_SetDefault(ids.ptr(), key.ptr(), nb::int_(ids.size()).ptr());
   if (!id) throw nb::python_error();
   return nb::cast<uint32_t>(nb::handle(id));
-}
-
-// Lets Ctrl-C stop a long loop.
-inline void check_signals() {
-  if (PyErr_CheckSignals()) throw nb::python_error();
 }
 
 // Raises ValueError in Python.

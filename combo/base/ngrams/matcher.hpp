@@ -75,6 +75,7 @@ class Matcher {
 
   // [column][n], valid until the next call.
   const int32_t* matches(int64_t row) {
+    check_signals();
     const uint64_t* set = row_.data();
     if (column_of_[row] >= 0) {
       set = sets_.data() + column_of_[row] * row_.size();
@@ -91,6 +92,7 @@ class Matcher {
 
  private:
   void fill(int64_t sequence, uint64_t* set) const {
+    check_signals();
     for (int n = 0; n < order_; ++n)
       table_.each(sequence, n, [&](int32_t id) {
         if (bit_[id] >= 0) set[bit_[id] / 64] |= uint64_t{1} << (bit_[id] % 64);

@@ -71,6 +71,7 @@ class NgramTable {
       return count++;
     };
     for (int32_t s = 0; s < static_cast<int32_t>(sequences()); ++s) {
+      check_signals();
       for (int64_t p = offsets[s]; p < offsets[s + 1] - n; ++p) {
         const uint64_t key = pair_key(n ? first[ids[(n - 1) * width + p]] : 0, symbols[p + n]);
         const int32_t head = index.insert(key, count, [occurrences](uint32_t id) { return occurrences[id].key; });

@@ -39,6 +39,7 @@ inline std::vector<std::pair<double, Derivation>> envelope(const Hypergraph& gra
   std::vector<std::pair<double, Derivation>> winners;
   Scores scores(graph.edges());
   for (size_t i = 0; i < lines.size(); ++i) {
+    check_signals();
     const double from = std::max(lines[i].from, -furthest);
     const double to = i + 1 < lines.size() ? std::min(lines[i + 1].from, furthest) : furthest;
     if (!(from < to)) continue;

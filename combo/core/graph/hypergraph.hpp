@@ -7,6 +7,8 @@
 #include <stdexcept>
 #include <vector>
 
+#include "combo/base/native/signals.hpp"
+
 namespace combo {
 
 template <class T>
@@ -105,6 +107,7 @@ inline std::vector<int32_t> topological_edges(const Hypergraph& graph) {
   for (int32_t root = 0; root < graph.nodes; ++root)
     for (stack.push_back(root); !stack.empty();) {
       const int32_t node = stack.back();
+      check_signals_at(node);
       if (state[node] == unseen) {
         state[node] = open;
         for (int32_t i = first[node]; i < first[node + 1]; ++i)
@@ -130,6 +133,7 @@ inline Hypergraph arranged(const Hypergraph& graph, int32_t goal, std::vector<ch
   std::vector<char> derived(graph.nodes), needed(graph.nodes);
   derived[0] = needed[goal] = true;
   for (int32_t edge : order) {
+    check_signals_at(edge);
     keep[edge] = keep[edge] && graph.heads[edge] != 0;
     for (int32_t tail : graph.tails[edge]) keep[edge] &= derived[tail];
     derived[graph.heads[edge]] |= keep[edge];
@@ -142,6 +146,7 @@ inline Hypergraph arranged(const Hypergraph& graph, int32_t goal, std::vector<ch
   result.feature_count = graph.feature_count;
   std::vector<int32_t> renamed(graph.nodes), tails;
   for (int32_t edge : order) {
+    check_signals_at(edge);
     if (!keep[edge]) continue;
     int32_t& head = renamed[graph.heads[edge]];
     if (!head) head = result.add_node();

@@ -46,8 +46,10 @@ template <class Semiring, class Value = typename Semiring::Value>
 std::vector<Value> inside(const Hypergraph& graph, const Semiring& ring) {
   std::vector<Value> values(graph.nodes, ring.zero());
   values[0] = ring.one();
-  for (int32_t edge = 0; edge < graph.edges(); ++edge)
+  for (int32_t edge = 0; edge < graph.edges(); ++edge) {
+    check_signals_at(edge);
     ring.add(values[graph.heads[edge]], through(graph, ring, values, edge));
+  }
   return values;
 }
 

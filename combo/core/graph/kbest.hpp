@@ -50,6 +50,7 @@ class KBest {
   }
 
   std::optional<Derivation> next() {
+    check_signals();
     if (!reach(graph_.goal(), given_)) return std::nullopt;
     return unfold(graph_, scores_, given_++, [&](int32_t node, uint32_t rank, std::vector<uint32_t>& below) {
       const Candidate& taken = lists_[node]->found[rank].candidate;
@@ -101,6 +102,7 @@ class KBest {
   // Whether a node has a derivation of this rank.
   bool reach(int32_t top, uint32_t top_rank) {
     for (wanted_.push_back({top, top_rank}); !wanted_.empty();) {
+      check_signals_at(steps_++);
       const auto [node, rank] = wanted_.back();
       List& own = list(node);
       if (own.settled(rank))
@@ -169,6 +171,7 @@ class KBest {
   std::vector<std::pair<int32_t, uint32_t>> wanted_;  // (node, rank), in place of recursion
   const bool distinct_;
   uint32_t given_ = 0;
+  size_t steps_ = 0;
 };
 
 inline std::vector<Derivation> kbest(const Hypergraph& graph, Scores scores, size_t k, bool distinct = true) {

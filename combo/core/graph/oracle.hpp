@@ -71,6 +71,7 @@ class Oracle {
 
   // The cost of an edge against the reference from `from` up to each later place. Fills steps_.
   const Cost* match(int32_t edge, size_t from) {
+    check_signals();
     const Span<int32_t> target = graph_.targets[edge];
     before_.resize(width_), after_.resize(width_), steps_.resize(target.size() * width_);
     for (size_t to = from; to < width_; ++to) after_[to] = {double(to - from), scores_[edge]};

@@ -54,6 +54,7 @@ Hypergraph rescored(const Hypergraph& graph, const Scores& scores, Model& model,
     }
     ways.clear();
     for (int32_t edge = first[node]; edge < first[node + 1]; ++edge) {
+      check_signals();
       partial = {{before, edge, scores[edge], 0, std::vector<int32_t>(graph.tails[edge].size())}};
       for (int32_t symbol : graph.targets[edge]) {
         longer.clear();

@@ -1,6 +1,7 @@
 // Links two sentences stage by stage. Texts too long for one tile are covered by tiles that overlap by half.
 #pragma once
 
+#include "combo/base/native/signals.hpp"
 #include "combo/core/matching/crossings.hpp"
 #include "combo/core/matching/cuts.hpp"
 #include "combo/core/matching/gaps.hpp"
@@ -70,6 +71,7 @@ class StagedMatcher {
 
   template <class Work>
   void on_tile(Point from, Point to, Work work) {
+    check_signals_at(tiles_++);
     Tile tile{left_ + from.i, right_ + from.j, to.i - from.i, to.j - from.j, 0, 0, {}};
     for (int i = 0; i < tile.rows; ++i) {
       const int j = partner_[from.i + i];
@@ -108,6 +110,7 @@ class StagedMatcher {
   std::vector<Point> cuts_;
   FewestCrossings crossings_;
   GapFiller gaps_;
+  size_t tiles_ = 0;
 };
 
 }  // namespace combo

@@ -11,6 +11,8 @@
 #include <tuple>
 #include <vector>
 
+#include "combo/base/native/signals.hpp"
+
 namespace combo {
 
 class TerSearch {
@@ -27,6 +29,7 @@ class TerSearch {
     lay_out_band();
     tried_ = 0;
     for (int shifts = 0;; ++shifts) {
+      check_signals();
       fill_forward();
       const int distance = forward(rows_, columns_);
       trace_back();

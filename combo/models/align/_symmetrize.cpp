@@ -103,6 +103,7 @@ nb::tuple merge(const In<int32_t, 2>& forward, const In<int64_t>& forward_offset
   std::vector<Link> found;
   Symmetrizer symmetrizer;
   for (size_t s = 0; s + 1 < forward_offsets.size(); ++s) {
+    check_signals();
     found.clear();
     for (auto k = forward_offsets(s); k < forward_offsets(s + 1); ++k)
       found.push_back({forward(k, 0), forward(k, 1), kForward});

@@ -20,6 +20,7 @@ Out<double> lexical_scores(const PairTable& table, const Pairs::Arrays& arrays, 
       };
       double means = 0, bests = 0, deletions = 0;
       for (size_t j = 0; j < emitted.size; ++j) {
+        check_signals();
         double sum = probability(kNull, emitted[j]), best = 0;
         for (size_t i = 0; i < given.size; ++i) {
           const double linked = probability(given[i], emitted[j]);

@@ -71,6 +71,7 @@ class PairTable {
     // Cells from another table come in order of hash, and would pile up in a table that had yet to grow.
     cells_.reserve(cells_.size() + cells.shape(0));
     for (size_t k = 0; k < cells.shape(0); ++k) {
+      check_signals_at(k);
       require(cells(k, 0) >= 0 && cells(k, 1) >= 0, "rows and columns must not be negative");
       add(cells(k, 0), cells(k, 1), {values(k, 0), values(k, 1)});
     }

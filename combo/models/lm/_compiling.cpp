@@ -34,6 +34,7 @@ class Compiler {
     std::vector<uint32_t> states(ngrams_.size());
     std::vector<Automaton::Context> contexts(1);
     for (size_t i = 1; i < ngrams_.size(); ++i) {
+      check_signals_at(i);
       states[i] = states[ngrams_[i].suffix];
       if (!ngrams_[i].extended && !ngrams_[i].backoff) continue;
       contexts.push_back({ngrams_[i].backoff, states[i]});
@@ -69,6 +70,7 @@ class Compiler {
     auto* unigrams = reinterpret_cast<Automaton::Slot*>(&data[sizeof header]);
     Automaton::Slot* hashed = unigrams + words_.size();
     for (size_t i = 1; i < ngrams_.size(); ++i) {
+      check_signals_at(i);
       const Ngram& ngram = ngrams_[i];
       const uint32_t context = states[ngram.context];
       size_t at = Automaton::place(context, ngram.word, slots);

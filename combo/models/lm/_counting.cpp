@@ -49,6 +49,7 @@ Out<uint32_t> count_ngrams(const In<uint32_t>& symbols, const In<int64_t>& offse
   for (size_t& start : next) total += std::exchange(start, total);
   std::vector<Packed> ngrams(total);
   for (size_t s = 0; s + 1 < offsets.size(); ++s) {
+    check_signals_at(s);
     Packed context;
     for (size_t i = 0; i < kMaxOrder; ++i) context.push_front(kBegin);
     for (int64_t p = offsets(s); p <= offsets(s + 1); ++p) {
@@ -57,11 +58,14 @@ Out<uint32_t> count_ngrams(const In<uint32_t>& symbols, const In<int64_t>& offse
       context.push_front(word);
     }
   }
-  for (size_t word = 1; word < next.size(); ++word)
-    std::sort(ngrams.begin() + next[word - 1], ngrams.begin() + next[word]);
+  for (size_t word = 1; word < next.size(); ++word) {
+    check_signals();
+    interruptible_sort(ngrams.begin() + next[word - 1], ngrams.begin() + next[word]);
+  }
   std::vector<uint32_t> rows;
   rows.reserve(total * (order + 1));
   for (size_t i = 0; i < total; ++i) {
+    check_signals_at(i);
     if (i == 0 || ngrams[i - 1] < ngrams[i])
       for (size_t place = 0; place <= order; ++place) rows.push_back(place < order ? ngrams[i][place] : 0);
     ++rows.back();
@@ -88,6 +92,7 @@ class Merger {
 
   std::vector<Out<uint32_t>> advance(size_t rows) {
     for (; rows && !heap_.empty(); --rows) {
+      check_signals_at(rows);
       add(heap_[0].row);
       pop();
       if (heap_.empty()) close(0);

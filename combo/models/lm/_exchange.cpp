@@ -27,6 +27,7 @@ class Exchange {
       side.near.resize(width_);
     }
     for (size_t row = 0; row < bigrams.shape(0); ++row) {
+      check_signals_at(row);
       const uint32_t pair[] = {bigrams(row, 0), bigrams(row, 1)}, count = bigrams(row, 2);
       require(std::max(pair[0], pair[1]) < labels.size() && count > 0, "a bigram has no label or no count");
       if (pair[0] == pair[1]) loops_[pair[0]] += count;
@@ -43,6 +44,7 @@ class Exchange {
     require_below(words, labels_.size(), "a word has no label");
     size_t moved = 0;
     for (size_t i = 0; i < words.size(); ++i) {
+      check_signals();
       const int64_t word = words(i);
       const uint32_t old = labels_[word];
       if (old == classes_ || members_[old] == 1) continue;

@@ -21,15 +21,16 @@ Out<uint32_t> sort_suffixes(const In<uint32_t>& text) {
   for (size_t place = 0; place < text.size(); ++place)
     if (text(place)) keys.push_back(place);
   std::vector<std::pair<Range, size_t>> groups{{{0, keys.size()}, 0}};
-  for (size_t done = 0; !groups.empty(); ++done) {
-    if (done % 4096 == 0) check_signals();
+  while (!groups.empty()) {
+    check_signals();
     const auto [group, depth] = groups.back();
     groups.pop_back();
     for (size_t i = group.begin; i < group.end; ++i) {
+      check_signals_at(i);
       const auto place = static_cast<uint32_t>(keys[i]);
       keys[i] = uint64_t{text(place + depth)} << 32 | place;
     }
-    std::sort(keys.begin() + group.begin, keys.begin() + group.end);
+    interruptible_sort(keys.begin() + group.begin, keys.begin() + group.end);
     for (size_t i = group.begin, j = i; i < group.end; i = j) {
       while (j < group.end && keys[j] >> 32 == keys[i] >> 32) ++j;
       if (j - i > 1 && keys[i] >> 32) groups.push_back({{i, j}, depth + 1});
@@ -77,6 +78,7 @@ class SuffixArray {
   void each_match(const uint32_t* words, size_t size, size_t longest, Visit visit) const {
     size_t n = 0;
     for (size_t start = size; start--;) {
+      check_signals();
       // A match without its first word is a match too, so this one is at most a word longer than the last.
       const size_t most = std::min(n + 1, longest);
       Range range{0, 0};
@@ -135,6 +137,7 @@ double mean_probability(const Counts& counts, double words, size_t order) {
 double cohesion(const Counts& counts, double words) {
   double sum = 0;
   for (size_t i = 0; i < counts.size(); ++i) {
+    check_signals_at(i);
     for (size_t n = 2; n <= counts[i].size(); ++n) {
       double likeliest = 0;
       for (size_t cut = 1; cut < n; ++cut) {

@@ -49,7 +49,8 @@ class Records {
     std::string run;
     run.reserve(data_.size());
     std::vector<float> sums(width_);
-    for (size_t i = 0; i < entries_.size();) {
+    for (size_t i = 0, written = 0; i < entries_.size();) {
+      check_signals_at(written++);
       const std::string_view key = key_of(entries_[i]);
       std::fill(sums.begin(), sums.end(), 0.f);
       for (; i < entries_.size() && key_of(entries_[i]) == key; ++i)
@@ -78,16 +79,17 @@ class Records {
   // Eight bytes at a time, so that most comparisons never leave the array. Equal keys keep their order.
   void sort(Place first, Place last, size_t depth) {
     if (last - first < 8 || depth > 256) {
-      std::sort(first, last, [&](const Entry& one, const Entry& other) {
+      interruptible_sort(first, last, [&](const Entry& one, const Entry& other) {
         const int order = key_of(one).compare(key_of(other));
         return order ? order < 0 : one.at < other.at;
       });
       return;
     }
-    std::sort(first, last, [](const Entry& one, const Entry& other) { return one.prefix < other.prefix; });
+    interruptible_sort(first, last, [](const Entry& one, const Entry& other) { return one.prefix < other.prefix; });
     for (Place end = first; first != last; first = end) {
       while (end != last && end->prefix == first->prefix) ++end;
       if (end - first == 1) continue;
+      check_signals();
       bool longer = false;
       for (Place each = first; each != end && end - first >= 8; ++each) {
         each->prefix = key_prefix(key_of(*each), depth + 8);
@@ -124,6 +126,7 @@ class Merge {
   size_t consumed() const { return consumed_; }
 
   void advance() {
+    check_signals_at(steps_++);
     done_ = heap_.empty();
     if (done_) return;
     key_ = heap_[0]->key;
@@ -182,7 +185,7 @@ class Merge {
   }
 
   Reader read_;
-  size_t chunk_, consumed_ = 0;
+  size_t chunk_, consumed_ = 0, steps_ = 0;
   std::vector<Run> runs_;
   std::vector<Run*> heap_;
   std::string key_;

@@ -32,6 +32,7 @@ nb::tuple count(Model& model, const PairTable& lexicon, int32_t known, const Pai
   PairTable words, positions, fertilities;
   vectorised([&] {
     for (size_t pair = 0; pair < pairs.size(); ++pair) {
+      check_signals();
       if (!grid.load(pairs.sentence(pair, 0), pairs.sentence(pair, 1))) continue;
       for (Direction& direction : grid.directions) {
         model.infer(direction, &positions);
@@ -60,6 +61,7 @@ nb::tuple force(Model& model, const PairTable& lexicon, int32_t known, const Pai
   std::vector<double> scores(2 * pairs.size());
   vectorised([&] {
     for (size_t pair = 0; pair < pairs.size(); ++pair) {
+      check_signals();
       const bool filled = grid.load(pairs.sentence(pair, 0), pairs.sentence(pair, 1));
       if (filled)
         for (Direction& each : grid.directions) scores[2 * pair + each.index] = model.infer(each, nullptr);

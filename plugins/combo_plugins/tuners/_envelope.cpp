@@ -15,6 +15,7 @@ nb::tuple envelopes(const In<double>& intercepts, const In<double>& slopes, cons
   std::vector<double> starts;
   std::vector<Line> lines;
   for (size_t s = 0; s + 1 < offsets.size(); ++s) {
+    check_signals();
     lines.clear();
     for (int64_t row = offsets(s); row < offsets(s + 1); ++row) {
       require(std::isfinite(slopes(row)) && std::isfinite(intercepts(row)), "lines must be finite");

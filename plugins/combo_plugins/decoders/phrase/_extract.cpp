@@ -47,6 +47,7 @@ class PhraseExtractor {
     const AlignedPair pair(source.size(), target.size(), links);
     const Corners corners(pair);
     for (const SpanPair& span : pair.spans(longest_)) {
+      check_signals_at(pairs_++);
       float orientations[2 * kOrientations] = {};
       orientations[corners.before(span)] = orientations[kOrientations + corners.after(span)] = count;
       pair.links_of(span, links_);
@@ -65,6 +66,7 @@ class PhraseExtractor {
   int longest_;
   RuleCounts counts_;
   TokenLinks links_;
+  size_t pairs_ = 0;
 };
 
 }  // namespace

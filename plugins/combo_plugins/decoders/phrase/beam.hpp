@@ -102,6 +102,7 @@ class Beam {
     std::make_heap(stack.heap.begin(), stack.heap.end());
     double threshold = impossible;
     for (size_t left = model_.pop_limit; left; left -= batch_.size()) {
+      check_signals();
       batch_.clear(), queries_.clear();
       while (batch_.size() < std::min(left, kBatch) && !stack.heap.empty() && stack.heap[0].priority >= threshold)
         batch_.push_back(pop(stack));

@@ -79,6 +79,7 @@ class Options {
     for (size_t table = 0; table < symbols.size(); ++table)
       for (const Arc& arc : input.arcs) symbols[table].push_back(model.tables[table].rules.symbol(arc.word));
     for (int32_t start = 0; start < input.last; ++start) {
+      check_signals();
       for (size_t table = 0; table < symbols.size(); ++table) walk(table, symbols[table], start);
       for (const Arc* arc : input.leaving[start])
         if (!is_known(arc - input.arcs.data(), symbols))

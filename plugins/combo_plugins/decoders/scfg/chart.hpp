@@ -35,7 +35,6 @@ class Chart {
       const Range opened = cells_.open(from);
       for (uint32_t cell = opened.first; cell < opened.last; ++cell) fill(cell);
       if (!model_.has_glue_grammar) glue_.advance(beam_);
-      check_signals();
     }
     if (!model_.has_glue_grammar) forest_.complete = glue_.done();
   }
@@ -47,6 +46,7 @@ class Chart {
   static bool is_marker(const std::string& word) { return word == "<s>" || word == "</s>"; }
 
   void fill(uint32_t number) {
+    check_signals();
     Cell& cell = cells_[number];
     site_ = {cell.start, cell.end, kNone, {end_of(forest_.span_features), 0}};
     input_->add_span_features(cell.start, cell.end, forest_.span_features);

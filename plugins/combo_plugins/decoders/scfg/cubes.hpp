@@ -44,6 +44,7 @@ class Cubes {
       push(cube, places, 0);
     }
     for (; pop_limit && !heap_.empty() && heap_.front().score >= threshold_; --pop_limit) {
+      check_signals_at(pop_limit);
       std::pop_heap(heap_.begin(), heap_.end());
       const Queued top = heap_.back();
       heap_.pop_back();

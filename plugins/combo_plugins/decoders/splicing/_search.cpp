@@ -139,7 +139,6 @@ class Search {
   }
 
   void add_ngrams(const In<int32_t, 2>& ngrams) {
-    std::vector<int32_t> latest(ngrams.shape(0), none);
     // Every whole splice has the required ids, so a bonus for them changes no ranking. It keeps them in the beam.
     double bonus = 0;
     for (double gain : scorer_.ngram_scores) bonus = std::max(bonus, 4 * gain);
@@ -147,10 +146,10 @@ class Search {
       const int32_t first = ngrams(id, 0), quota = ngrams(id, 3);
       scorer_.quotas.push_back(quota);
       if (first == none) continue;
-      require(first == id || (first >= 0 && first < id && latest[first] != none), "a repeat must follow its first");
+      require(first == id || (first >= 0 && first < id && ngrams(first, 0) == first),
+              "a repeat must follow its first");
       if (first == id) scorer_.ngrams.add(ngrams(id, 1), ngrams(id, 2), id);
-      else scorer_.ngrams.chain(latest[first], id);
-      latest[first] = id;
+      else scorer_.ngrams.add_repeat(first, id);
       if (quota != required) continue;
       scorer_.needed.push_back(id);
       scorer_.ngram_scores[id] += bonus;
@@ -160,10 +159,11 @@ class Search {
   template <class Symbol, class Visit>
   void walk(int64_t begin, int64_t end, Symbol symbol, Visit visit) {
     Context context = scorer_.start();
-    std::vector<uint64_t> used(scorer_.used_size());
+    Used used = scorer_.nothing_used();
     for (int64_t p = begin; p < end; ++p) {
-      const Extension extension = scorer_.score(context, used.data(), symbol(p));
-      Scorer::use(extension, used.data());
+      check_signals_at(p);
+      const Extension extension = scorer_.score(context, used, symbol(p));
+      Scorer::use(extension, used);
       visit(extension, symbol(p));
       context = extension.next;
     }

@@ -1,8 +1,8 @@
 // A beam search that packs like hypotheses into one node of a lattice (Heafield et al. 2009, section 2.5).
 //
 // A Space says which words may come next. It has:
-//   state_size()                 the size of its state, in 64-bit words
-//   start(state)                 fills in the first state
+//   State                        a type with assign(other) and hash()
+//   start()                      the first state
 //   moves(layer, state, visit)   calls visit(Move) for each way on
 //   apply(state, move)           changes the state, and returns the change in the future cost (higher is better)
 #pragma once
@@ -38,15 +38,14 @@ class Beam {
   // Adds one space's paths to the lattice.
   template <class Space>
   void search(Space& space) {
-    used_size_ = scorer_.used_size();
-    item_size_ = used_size_ + space.state_size();
-    Layer now{{{scorer_.start(), 0, 0, 0}}, std::vector<uint64_t>(item_size_)}, next;
-    space.start(now.bits.data() + used_size_);
+    Layer<Space> now{{{scorer_.start(), 0, 0, 0}}, {{scorer_.nothing_used(), space.start()}}}, next;
     for (int32_t layer = 0; !now.items.empty(); ++layer) {
+      check_signals();
       candidates_.clear();
       for (size_t i = 0; i < now.items.size(); ++i) {
-        const uint64_t* bits = now.bits.data() + i * item_size_;
-        space.moves(layer, bits + used_size_, [&](const Move& move) { offer(now.items[i], i, bits, move); });
+        check_signals_at(i);
+        const History<Space>& history = now.histories[i];
+        space.moves(layer, history.state, [&](const Move& move) { offer(now.items[i], i, history.used, move); });
       }
       fill_layer(space, now, next);
       std::swap(now, next);
@@ -80,9 +79,15 @@ class Beam {
     double score, future_cost;
     int32_t node;
   };
+  template <class Space>
+  struct History {
+    Used used;  // occurrences of n-grams
+    typename Space::State state;
+  };
+  template <class Space>
   struct Layer {
     std::vector<Item> items;
-    std::vector<uint64_t> bits;  // for each item, the occurrences that it used and then the space's state
+    std::vector<History<Space>> histories;  // one for each item, then spare ones to be written over
   };
   struct Candidate {
     size_t parent;
@@ -90,7 +95,7 @@ class Beam {
     Extension extension;
   };
 
-  void offer(const Item& item, size_t parent, const uint64_t* used, const Move& move) {
+  void offer(const Item& item, size_t parent, const Used& used, const Move& move) {
     const double path_score = std::inner_product(weights_.begin(), weights_.end(), move.features.begin(), 0.0);
     if (move.position == Move::finish) {
       if (scorer_.may_end(item.context, used))
@@ -105,8 +110,8 @@ class Beam {
 
   // States are worked out only for the candidates that promise most, until the beam is full.
   template <class Space>
-  void fill_layer(Space& space, const Layer& now, Layer& next) {
-    heap_.clear(), recombined_.clear(), next.items.clear(), next.bits.clear();
+  void fill_layer(Space& space, const Layer<Space>& now, Layer<Space>& next) {
+    heap_.clear(), recombined_.clear(), next.items.clear();
     for (size_t c = 0; c < candidates_.size(); ++c) {
       const auto& [parent, move, extension] = candidates_[c];
       const Item& from = now.items[parent];
@@ -114,24 +119,27 @@ class Beam {
     }
     std::make_heap(heap_.begin(), heap_.end());
     for (; !heap_.empty() && (!width_ || next.items.size() < width_); heap_.pop_back()) {
+      check_signals_at(heap_.size());
       std::pop_heap(heap_.begin(), heap_.end());
       const auto& [parent, move, extension] = candidates_[~heap_.back().second];
       const Item& from = now.items[parent];
-      bits_.assign(now.bits.begin() + parent * item_size_, now.bits.begin() + (parent + 1) * item_size_);
-      Scorer::use(extension, bits_.data());
-      const double future_cost = from.future_cost + space.apply(bits_.data() + used_size_, move);
+      if (next.histories.size() == next.items.size()) next.histories.push_back(now.histories[parent]);
+      History<Space>& history = next.histories[next.items.size()];
+      history.used.assign(now.histories[parent].used);
+      history.state.assign(now.histories[parent].state);
+      Scorer::use(extension, history.used);
+      const double future_cost = from.future_cost + space.apply(history.state, move);
       Item item{extension.next, from.score + extension.score, future_cost, 0};
-      uint64_t key = scorer_.key(item.context);
-      for (size_t w = width_ ? used_size_ : 0; w < item_size_; ++w) key = hash_combine(key, bits_[w]);
+      uint64_t key = hash_combine(scorer_.key(item.context), history.state.hash());
+      if (!width_) key = hash_combine(key, history.used.hash());
       const auto [place, is_new] = recombined_.try_emplace(key, next.items.size());
       item.node = is_new ? graph_.add_node() : next.items[place].node;
       add_arc(from.node, item.node, move, extension.score);
       if (is_new) {
         next.items.push_back(item);
-        next.bits.insert(next.bits.end(), bits_.begin(), bits_.end());
       } else if (item.score > next.items[place].score) {
         next.items[place] = item;
-        std::copy(bits_.begin(), bits_.end(), next.bits.begin() + place * item_size_);
+        std::swap(next.histories[place], history);
       }
     }
   }
@@ -144,14 +152,14 @@ class Beam {
 
   bool keeps_the_rules(const std::vector<int32_t>& positions) {
     Context context = scorer_.start();
-    std::vector<uint64_t> used(scorer_.used_size());
+    Used used = scorer_.nothing_used();
     for (int32_t position : positions) {
-      const std::optional<Extension> extension = scorer_.extend(context, used.data(), position);
+      const std::optional<Extension> extension = scorer_.extend(context, used, position);
       if (!extension) return false;
-      Scorer::use(*extension, used.data());
+      Scorer::use(*extension, used);
       context = extension->next;
     }
-    return scorer_.may_end(context, used.data());
+    return scorer_.may_end(context, used);
   }
 
   Scorer& scorer_;
@@ -161,11 +169,9 @@ class Beam {
   int32_t goal_;
   Scores scores_;
   std::vector<Move> moves_;  // by edge
-  size_t used_size_ = 0, item_size_ = 0;  // in 64-bit words
   std::vector<Candidate> candidates_;
   std::vector<std::pair<double, size_t>> heap_;
   HashMap<size_t> recombined_;
-  std::vector<uint64_t> bits_;
 };
 
 }  // namespace combo::splicing

@@ -19,7 +19,7 @@ class Frontiers {
 
   // `token_scores` is what each token adds to the score in its own sentence.
   Frontiers(const Sentences& sentences, FlexibleSettings settings, const std::vector<double>& token_scores)
-      : sentences_(sentences), settings_(settings), count_(sentences.size()), head_(2 + count_) {
+      : sentences_(sentences), settings_(settings), count_(sentences.size()) {
     const int32_t tokens = sentences.tokens.size();
     for (int32_t p = 0; p < tokens; ++p)
       future_costs_.push_back(token_scores[p] * sentences.confidence[sentences.owners[p]]);
@@ -42,40 +42,54 @@ class Frontiers {
     return features;
   }
 
-  // The state: the last position, the end of its phrase, each sentence's frontier, then a bit for each used token.
-  size_t state_size() const { return head_ + (sentences_.tokens.size() + 63) / 64; }
+  struct State {
+    int32_t last, phrase_end;        // the last position taken, and the end of its phrase
+    std::vector<int32_t> frontiers;  // by sentence: its first unused position
+    Used used;                       // positions
 
-  void start(uint64_t* state) const {
-    state[last] = none;
-    for (int32_t s = 0; s < count_; ++s) state[frontier + s] = sentences_.begin(s);
+    void assign(const State& other) {
+      last = other.last, phrase_end = other.phrase_end;
+      frontiers = other.frontiers;
+      used.assign(other.used);
+    }
+    uint64_t hash() const {
+      uint64_t sum = hash_combine(used.hash(), pair_key(last + 1, phrase_end));
+      for (int32_t frontier : frontiers) sum = hash_combine(sum, frontier);
+      return sum;
+    }
+  };
+
+  State start() const {
+    return {none, 0, {sentences_.offsets.begin(), sentences_.offsets.end() - 1}, Used(sentences_.tokens.size())};
   }
 
   template <class Visit>
-  void moves(size_t, const uint64_t* state, Visit visit) {
-    const int32_t previous = state[last];
-    if (previous + 1 < int32_t(state[phrase_end])) return visit(moves_[previous + 1]);
+  void moves(size_t, const State& state, Visit visit) {
+    const int32_t previous = state.last;
+    if (previous + 1 < state.phrase_end) return visit(moves_[previous + 1]);
     bool finished = false;
     offered_.clear();
     auto offer = [&](int32_t sentence, int32_t position) {
       if (position == sentences_.end(sentence)) finished = true;
-      if (position == sentences_.end(sentence) || has(state + head_, position) || stands_in_for(position)) return;
+      if (position == sentences_.end(sentence) || state.used.has(position) || stands_in_for(position)) return;
       offered_.push_back(position);
       visit(moves_[position]);
     };
     for (int32_t s = 0; s < count_; ++s) {
       if (settings_.resume && previous != none && sentences_.link(previous, s) != none)
         offer(s, sentences_.link(previous, s) + 1);
-      offer(s, state[frontier + s]);
+      offer(s, state.frontiers[s]);
     }
     if (finished) visit(Move{Move::finish});
   }
 
-  double apply(uint64_t* state, const Move& move) {
-    const int32_t position = move.position, previous = state[last];
-    state_ = state;
+  double apply(State& state, const Move& move) {
+    const int32_t position = move.position, previous = state.last;
+    state_ = &state;
     future_cost_ = 0;
-    const int32_t end = position < int32_t(state[phrase_end]) ? state[phrase_end] : end_of_phrase(position);
-    state[last] = position, state[phrase_end] = end > position + 1 ? end : 0;
+    allowance_ += kStepsForMove * count_;
+    const int32_t end = position < state.phrase_end ? state.phrase_end : end_of_phrase(position);
+    state.last = position, state.phrase_end = end > position + 1 ? end : 0;
     for (int32_t s = 0; s < count_; ++s) {
       const int32_t other = sentences_.link(position, s);
       if (other == none) continue;
@@ -91,7 +105,8 @@ class Frontiers {
   }
 
  private:
-  enum { last, phrase_end, frontier };
+  static constexpr int32_t kMostMarks = 64;  // how far a punctuation phrase reaches from a position
+  static constexpr int32_t kStepsForMove = 4;  // for each sentence; see allowance_
   struct Projection {
     int32_t from_left, from_right;
   };
@@ -106,16 +121,16 @@ class Frontiers {
   }
 
   void use(int32_t position) {
-    if (has(state_ + head_, position)) return;
-    put(state_ + head_, position);
+    if (state_->used.has(position)) return;
+    state_->used.add(position);
     future_cost_ -= future_costs_[position];
   }
 
   // Expires the words before `least`, and moves the frontier on to the first unused one.
   void advance(int32_t sentence, int32_t least) {
-    int32_t at = state_[frontier + sentence];
-    while (at < sentences_.end(sentence) && (at < least || has(state_ + head_, at))) use(at++);
-    state_[frontier + sentence] = at;
+    int32_t at = state_->frontiers[sentence];
+    for (; allowance_ && at < sentences_.end(sentence) && (at < least || state_->used.has(at)); --allowance_) use(at++);
+    state_->frontiers[sentence] = at;
   }
 
   // Section 2.2.
@@ -134,22 +149,25 @@ class Frontiers {
     const int32_t limit = sentences_.end(sentences_.owners[position]);
     const int32_t aligned = position + (settings_.alignment_phrases ? longest_[position] : 1);
     int32_t end = position + 1;
-    while (end < limit && !has(state_ + head_, end) &&
-           (end < aligned || (settings_.punctuation_phrases && sentences_.tokens[end].punctuation)))
+    const int32_t marks_end = settings_.punctuation_phrases ? aligned + kMostMarks : 0;
+    while (end < limit && !state_->used.has(end) &&
+           (end < aligned || (end < marks_end && sentences_.tokens[end].punctuation)))
       ++end;
     return end;
   }
 
   void use_punctuation_phrase(int32_t position, int32_t sentence) {
-    for (int32_t p = position + 1; p < sentences_.end(sentence) && sentences_.tokens[p].punctuation; ++p) use(p);
-    for (int32_t p = position; p > sentences_.begin(sentence) && sentences_.tokens[p].punctuation;) use(--p);
+    const int32_t begin = std::max(sentences_.begin(sentence), position - kMostMarks);
+    const int32_t end = std::min(sentences_.end(sentence), position + 1 + kMostMarks);
+    for (int32_t p = position + 1; p < end && sentences_.tokens[p].punctuation; ++p) use(p);
+    for (int32_t p = position; p > begin && sentences_.tokens[p].punctuation;) use(--p);
   }
 
   // Section 2.3.
   void synchronize_by_length() {
     int32_t furthest = 0;
     for (int32_t s = 0; s < count_; ++s)
-      furthest = std::max<int32_t>(furthest, state_[frontier + s] - sentences_.begin(s));
+      furthest = std::max(furthest, state_->frontiers[s] - sentences_.begin(s));
     for (int32_t s = 0; s < count_; ++s) advance(s, sentences_.begin(s) + furthest - settings_.radius);
   }
 
@@ -171,36 +189,39 @@ class Frontiers {
   }
 
   void synchronize_by_alignment() {
-    for (;;) {
+    while (allowance_) {
       int32_t weakest = none;
       double least = settings_.threshold;
       for (int32_t sentence = 0; sentence < count_; ++sentence) {
-        const int32_t at = state_[frontier + sentence];
+        const int32_t at = state_->frontiers[sentence];
         if (at == sentences_.end(sentence)) continue;
         const Projection* projections = &projections_[size_t(at + sentence) * count_];
         double confidence = 0, lag = 0;
         for (int32_t s = 0; s < count_; ++s) {
-          const int32_t left = int32_t(state_[frontier + s]) - projections[s].from_left;
-          const int32_t right = int32_t(state_[frontier + s]) - projections[s].from_right;
+          const int32_t left = state_->frontiers[s] - projections[s].from_left;
+          const int32_t right = state_->frontiers[s] - projections[s].from_right;
           if (std::min(std::abs(left), std::abs(right)) <= settings_.radius) confidence += sentences_.confidence[s];
           else lag += left + right > 0 ? sentences_.confidence[s] : -sentences_.confidence[s];
         }
         if (lag > 0 && confidence < least) weakest = sentence, least = confidence;
       }
       if (weakest == none) return;
-      advance(weakest, state_[frontier + weakest] + 1);
+      advance(weakest, state_->frontiers[weakest] + 1);
     }
   }
 
   const Sentences& sentences_;
   const FlexibleSettings settings_;
-  const int32_t count_, head_;
+  const int32_t count_;
   std::vector<Move> moves_;           // by position
   std::vector<double> future_costs_;  // by position: its part of the score that is still to be expected
   std::vector<int32_t> longest_, offered_;
   std::vector<Projection> projections_;
-  uint64_t* state_ = nullptr;  // while a move is applied
+  State* state_ = nullptr;  // while a move is applied
   double future_cost_ = 0;
+  // The steps that frontiers may still take. In a long run of one token, a sentence can lag by thousands of words,
+  // and every layer would try catching up. Prose takes about one step for each move and sentence.
+  size_t allowance_ = 1 << 22;
 };
 
 }  // namespace combo::splicing

@@ -45,12 +45,15 @@ class Network {
     return features;
   }
 
-  size_t state_size() const { return 0; }
-  void start(uint64_t*) const {}
-  double apply(uint64_t*, const Move&) const { return 0; }
+  struct State {  // the layer says it all
+    void assign(const State&) {}
+    uint64_t hash() const { return 0; }
+  };
+  State start() const { return {}; }
+  double apply(State&, const Move&) const { return 0; }
 
   template <class Visit>
-  void moves(size_t layer, const uint64_t*, Visit visit) const {
+  void moves(size_t layer, const State&, Visit visit) const {
     if (layer == size()) return visit(Move{Move::finish, {0, 0, skeleton_confidence()}});
     const Slot& slot = (*this)[layer];
     for (const Arc& arc : slot.arcs) visit(Move{arc.position, {1 - word_vote(slot, arc.position), 0, 0}});
@@ -134,6 +137,7 @@ class Network {
 
   // The alignment with the least vote-weighted edits to the sentences that are in already.
   void add(int32_t sentence, bool reorder) {
+    check_signals();
     std::vector<Placed> tokens;
     for (int32_t p = sentences_.begin(sentence); p < sentences_.end(sentence); ++p) tokens.push_back(place(p));
     if (reorder) follow_links(tokens);

@@ -8,6 +8,7 @@
 #include "combo/models/lm/memo.hpp"
 #include "plugins/combo_plugins/decoders/splicing/pairing.hpp"
 #include "plugins/combo_plugins/decoders/splicing/sentences.hpp"
+#include "plugins/combo_plugins/decoders/splicing/used.hpp"
 
 namespace combo::splicing {
 
@@ -20,11 +21,18 @@ enum Quota : int32_t { forbidden = -1, allowed = 0, required = 1 };
 // The systems' n-grams as a trie over an NgramTable's ids, each of which stands for one occurrence.
 class NgramTrie {
  public:
-  explicit NgramTrie(size_t ids) : again_(ids, none) { first_.reserve(ids); }
+  explicit NgramTrie(size_t ids) : repeats_of_(ids, none) { first_.reserve(ids); }
 
   // `prefix` is the first occurrence of the n-gram without its last symbol; none for a unigram.
   void add(int32_t prefix, int32_t symbol, int32_t id) { first_[pair_key(prefix + 1, symbol)] = id; }
-  void chain(int32_t earlier, int32_t later) { again_[earlier] = later; }
+
+  void add_repeat(int32_t first, int32_t id) {
+    if (repeats_of_[first] == none) {
+      repeats_of_[first] = repeats_.size();
+      repeats_.emplace_back();
+    }
+    repeats_[repeats_of_[first]].push_back(id);
+  }
 
   int32_t find(int32_t prefix, int32_t symbol) const {
     const int32_t* id = first_.find(pair_key(prefix + 1, symbol));
@@ -32,14 +40,19 @@ class NgramTrie {
   }
 
   // An n-gram's first occurrence that is not among the `used`; none if no engine has it that often.
-  int32_t unused(int32_t id, const uint64_t* used) const {
-    while (id != none && has(used, id)) id = again_[id];
-    return id;
+  // Occurrences are used up in their order.
+  int32_t unused(int32_t first, const Used& used) const {
+    if (!used.has(first)) return first;
+    if (repeats_of_[first] == none) return none;
+    const std::vector<int32_t>& ids = repeats_[repeats_of_[first]];
+    const auto found = std::partition_point(ids.begin(), ids.end(), [&](int32_t id) { return used.has(id); });
+    return found == ids.end() ? none : *found;
   }
 
  private:
   HashMap<int32_t> first_;
-  std::vector<int32_t> again_;
+  std::vector<int32_t> repeats_of_;            // by first occurrence: its place in repeats_
+  std::vector<std::vector<int32_t>> repeats_;  // the later occurrences of an n-gram
 };
 
 // In the order of SEARCH_COLUMNS in scoring.py.
@@ -77,7 +90,7 @@ struct Scorer {
   int32_t start_gives = 0;
   std::optional<LmMemo> lm{};
 
-  size_t used_size() const { return (ngram_scores.size() + 63) / 64; }
+  Used nothing_used() const { return Used(ngram_scores.size()); }
 
   Context start() const {
     Context context;
@@ -85,7 +98,7 @@ struct Scorer {
     return context;
   }
 
-  Extension score(const Context& context, const uint64_t* used, int32_t symbol) {
+  Extension score(const Context& context, const Used& used, int32_t symbol) {
     Extension extension{context, {none, none, none, none}};
     for (int n = 0; n < order && (!n || context.symbols[n - 1] != none); ++n) {
       const int32_t prefix = n ? context.ngrams[n - 1] : none;
@@ -108,7 +121,7 @@ struct Scorer {
   }
 
   // The extension by the token at `position`, unless that breaks a rule.
-  std::optional<Extension> extend(const Context& context, const uint64_t* used, int32_t position) {
+  std::optional<Extension> extend(const Context& context, const Used& used, int32_t position) {
     const Token& token = sentences.tokens[position];
     Extension extension = score(context, used, token.symbol);
     if (extension.ids[0] == none ? limited[token.symbol] : quotas[extension.ids[0]] == forbidden) return std::nullopt;
@@ -127,9 +140,9 @@ struct Scorer {
     return extension;
   }
 
-  bool may_end(const Context& context, const uint64_t* used) const {
+  bool may_end(const Context& context, const Used& used) const {
     return context.position != none && ends[context.symbols[0]] && pairing.final(context.pairs) &&
-           std::all_of(needed.begin(), needed.end(), [&](int32_t id) { return has(used, id); });
+           std::all_of(needed.begin(), needed.end(), [&](int32_t id) { return used.has(id); });
   }
 
   // Contexts with one key have the same future, but for the occurrences that they have used.
@@ -140,9 +153,9 @@ struct Scorer {
     return context.position == none ? hash : hash_combine(hash, sentences.tokens[context.position].gives);
   }
 
-  static void use(const Extension& extension, uint64_t* used) {
+  static void use(const Extension& extension, Used& used) {
     for (int32_t id : extension.ids)
-      if (id != none) put(used, id);
+      if (id != none) used.add(id);
   }
 
  private:

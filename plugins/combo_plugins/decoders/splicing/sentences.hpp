@@ -32,7 +32,4 @@ struct Sentences {
   }
 };
 
-inline bool has(const uint64_t* bits, size_t place) { return bits[place >> 6] >> (place & 63) & 1; }
-inline void put(uint64_t* bits, size_t place) { bits[place >> 6] |= uint64_t{1} << (place & 63); }
-
 }  // namespace combo::splicing

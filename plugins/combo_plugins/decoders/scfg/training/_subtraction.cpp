@@ -27,6 +27,7 @@ class Extractor {
       phrases.push_back({{start, end, source_depth}, {from, to, target_depth}, number(label), roles});
     }
     for (const auto& [rule, labellings] : Subtraction(phrases, aligned, limits_).rules()) {
+      check_signals();
       const auto [dropped, inserted] = link(rule, pair);
       const float count = weight_ / labellings.size();
       for (const Labels& labels : labellings) {

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "combo/base/native/signals.hpp"
+
 namespace combo {
 
 // Words [start, end). Of two equal spans, the one of greater depth is the lower in its tree.
@@ -63,6 +65,7 @@ class Subtraction {
 
   Occurrences rules() {
     for (const PhrasePair& phrase : phrases_) {
+      check_signals();
       parent_ = &phrase;
       if (phrase.roles & kPhrase) add_rule();
       if (!(phrase.roles & kParent)) continue;
