@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
+from statistics import mode
 
 from combo.base.errors import ComboError, listing, warn
 from combo.core.hypothesis import Hypothesis
@@ -14,10 +15,10 @@ from combo.io.formats.part import Part, survey
 from combo.io.lines import Lines
 from combo.options.reading import ReadOptions
 
-_SCORE = r"\[?(?P<score>[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|inf|nan))\]?"
+_SCORE = r"\[?(?P<score>[-+−]?(?:(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|nan))\]?"
 _SCORED_LINES = (
-    re.compile(rf"{_SCORE}(?: ?\|\|\| ?|\t)(?P<text>.*)", re.DOTALL),
-    re.compile(rf"(?P<text>.*?)(?: ?\|\|\| ?|\t){_SCORE} ?", re.DOTALL),
+    re.compile(rf" ?{_SCORE}(?: ?\|\|\| ?|\t)(?P<text>.*)", re.DOTALL | re.IGNORECASE | re.ASCII),
+    re.compile(rf"(?P<text>.*?)(?: ?\|\|\| ?|\t){_SCORE}[ \t]*", re.DOTALL | re.IGNORECASE | re.ASCII),
 )
 _LEAST_LIKENESS = 0.3
 _LEAST_FALLS = 10
@@ -73,14 +74,15 @@ def _is_flat(part: Part, size: int | None) -> bool:
 
 
 def _parsed(part: Part, lines: Lines, sides: Sequence[Part], count: int | None) -> Part:
-    """Plain text as scored lines or as hypotheses between tabs, if all of its lines are of that form."""
-    first = next((line for line in lines.head() if line.strip()), "")
-    if "\t" not in first and "|||" not in first:
+    """Plain text as scored lines or as hypotheses between tabs, if most of its first lines have that form."""
+    head = list(islice(filter(str.strip, lines.head()), SAMPLE_ROWS))
+    if 2 * sum("\t" in line or "|||" in line for line in head) <= len(head):
         return part
     for form in _SCORED_LINES:
-        if all(map(form.fullmatch, _filled(lines))):
-            return _scored(part, lines, form, stated=count is not None)
-    width = first.count("\t") + 1
+        matches = list(filter(None, map(form.fullmatch, head)))
+        if 2 * len(matches) > len(head):
+            return _scored(lines, form) if count or _are_scores(matches, lines.name) else part
+    width = mode(line.count("\t") for line in head) + 1
     if width == 1 or count not in (None, width):
         return part
     if count is None:
@@ -96,7 +98,7 @@ def _parsed(part: Part, lines: Lines, sides: Sequence[Part], count: int | None) 
             texts = line.split("\t")
             if len(texts) != width and line.strip():
                 raise lines.error(
-                    number, f"{len(texts):,} texts between tabs, where other lines have {width:,}."
+                    number, f"other lines have {width:,} texts between tabs, but this has {len(texts):,}."
                 )
             yield Segment([Hypothesis(text, rank=rank) for rank, text in enumerate(texts)])
 
@@ -118,26 +120,37 @@ def _holds_beams(lines: Lines, width: int, sides: Sequence[Part]) -> bool:
     return not headed and all(likeness(best, column) >= _LEAST_LIKENESS for column in others)
 
 
-def _scored(part: Part, lines: Lines, form: re.Pattern[str], stated: bool) -> Part:
-    """Unless the user `stated` that it is a list, a number beside a tab must look like a log-probability."""
-    matches = [match for match in map(form.fullmatch, islice(_filled(lines), SAMPLE_ROWS)) if match]
-    has_fractions = any("." in match["score"] for match in matches)
-    barred = all("|||" in match[0] for match in matches)
-    if not (stated or (has_fractions and (barred or all(float(match["score"]) <= 0 for match in matches)))):
-        if has_fractions:
-            warn(
-                f"{lines.name} has a number beside a tab on every line, which is read as part of the text. "
-                "If it is a score, say how many lines each source has with --per-source."
-            )
-        return part
+def _are_scores(matches: Sequence[re.Match[str]], name: str) -> bool:
+    """Unless the user says that the file is a list, a number beside a tab must look like a log-probability."""
+    if not any(re.search("[.,]", match["score"]) for match in matches):
+        return False
+    if all("|||" in match[0] or _score(match) <= 0 for match in matches):
+        return True
+    warn(
+        f"{name} has a number beside a tab on its lines, which is read as part of the text. "
+        "If it is a score, say how many lines each source has with --per-source."
+    )
+    return False
 
+
+def _score(match: re.Match[str]) -> float:
+    score = float(match["score"].replace("−", "-").replace(",", "."))
+    return -math.inf if math.isnan(score) else score
+
+
+def _scored(lines: Lines, form: re.Pattern[str]) -> Part:
     def segments() -> Iterator[Segment]:
-        for match in map(form.fullmatch, lines):
-            if match is None:
+        for number, line in enumerate(lines, 1):
+            if match := form.fullmatch(line):
+                yield Segment([Hypothesis(match["text"], score=_score(match))])
+            elif not line.strip():
                 yield Segment([Hypothesis("")])
             else:
-                score = float(match["score"])
-                yield Segment([Hypothesis(match["text"], score=-math.inf if math.isnan(score) else score)])
+                raise lines.error(
+                    number,
+                    "it has no score, unlike most lines. Give it one or, if those numbers are part of the "
+                    "text, pass --input-format text.",
+                )
 
     return replace(survey(lines.name, segments), filled=lines.filled)
 

@@ -45,6 +45,17 @@ def test_scores_on_either_side(read, write, texts, form, sign):
     assert (texts(corpus), scores(corpus)) == (LISTS, SCORES)
 
 
+def test_scores_as_a_spreadsheet_writes_them(read, write):
+    corpus = read(write("a", ["Eins\t−0,5", "Zwei\t-1,25\t", "Drei\tNaN"]), per_source=3)
+    assert scores(corpus) == [[-0.5, -1.25, float("-inf")]]
+
+
+@pytest.mark.parametrize("count", [None, 3])
+def test_a_line_without_its_score_is_refused(read, write, count):
+    with pytest.raises(ComboError, match="line 1: it has no score"):
+        read(write("a", ["Eins\tn/a", "Zwei\t-1.25", "Drei\t-2.5"]), per_source=count)
+
+
 def test_ctranslate2(read, texts):
     corpus = read(FLAT / "ct2.txt", per_source=2, undo=["sentencepiece"])
     assert (texts(corpus), scores(corpus)) == ([["The house", "A house"]], [[-1.25, -2.5]])
