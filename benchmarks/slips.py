@@ -62,10 +62,8 @@ def run() -> None:
         ),
     )
     for panel in PANELS:
-        share = np.mean(shares["a line dropped", panel])
-        target(
-            f"a dropped line is named in 95% of trials, given {panel}", f"{share:.1%}", bool(share >= 0.95)
-        )
+        share = float(np.mean(shares["a line dropped", panel]))
+        target(f"a dropped line is named in 95% of trials, given {panel}", f"{share:.1%}", share >= 0.95)
 
     untouched = read_sets("combine/*/t*", "four/*/t*", "judged/*/t*", "terms/*", "tagged/*")
     alarms = {

@@ -25,10 +25,6 @@ _COPY_SIMILARITY = 0.95
 _NEAR_COPY_SIMILARITY = 0.9
 _COPY_EVIDENCE_SEGMENTS = 4
 _COPY_EVIDENCE_CHARACTERS = 100
-# The log lengths of a text's translations correlate by about 0.9, and those of unrelated lines by about 0.
-_LEAST_CORRELATION = 0.4
-_LEAST_SPREAD = 0.35
-_ORDER_EVIDENCE_SEGMENTS = 50
 
 
 def take_sample(corpus: Iterable[Segment]) -> list[Segment]:
@@ -95,33 +91,6 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
                 groups[groups == groups[place]] = groups[twin]
     members = ([systems[i] for i in np.flatnonzero(groups == group).tolist()] for group in np.unique(groups))
     return [group for group in members if len(group) > 1]
-
-
-def check_order(systems: Sequence[str], sample: Sequence[Segment]) -> None:
-    """Warn of a system, source or reference whose lines are not long and short where those of the others are."""
-    if len(sample) < _ORDER_EVIDENCE_SEGMENTS:
-        return
-    names = [*systems, "the source"]
-    if sample[0].references:
-        names.append("the reference")
-    rows = (
-        [*(h.text for h in each.hypotheses if not h.rank), each.source or "", *each.references[:1]]
-        for each in sample
-    )
-    complete = [list(map(len, row)) for row in rows if len(row) == len(names)]
-    lengths = np.array(complete).reshape(-1, len(names))
-    filled = np.flatnonzero((lengths > 0).sum(axis=0) > 0.9 * len(sample))
-    logs = np.log(lengths[(lengths[:, filled] > 0).all(axis=1)][:, filled])
-    if len(logs) < _ORDER_EVIDENCE_SEGMENTS or (varied := logs.std(axis=0) > _LEAST_SPREAD).sum() < 2:
-        return
-    places = filled[varied]
-    alike = np.corrcoef(logs[:, varied].T)
-    usual = int(alike.sum(axis=1).argmax())
-    if odd := [names[place] for place in places[alike[usual] < _LEAST_CORRELATION]]:
-        warn(
-            f"the lengths of the lines in {listing(odd)} do not follow those in {names[places[usual]]}. "
-            "Check that they are the same text, in the same order."
-        )
 
 
 def target_script(sample: Sequence[Segment], language: str | None) -> str | None:

@@ -72,17 +72,17 @@ def _next_suspect(evidence: Matrix, start: int, in_step: bool, at_end: bool) -> 
     else:
         gains = level
     sums = gains.cumsum(axis=0)
-    heights = sums - np.minimum(np.minimum.accumulate(sums), 0)
+    heights = (sums - np.minimum(np.minimum.accumulate(sums), 0)).max(axis=1)
     alarms = heights > _SUSPICION
     if at_end:  # A slip in the last lines has no room to show.
         alarms[-1] = heights[-1] > _SUSPICION / 3
     if not alarms.any():
         return None
-    alarm, state = divmod(int(alarms.argmax()), alarms.shape[1])
-    calm = np.flatnonzero(heights[:, state] == 0)
+    alarm = alarms.argmax()
+    calm = np.flatnonzero(heights == 0)
     first = int(calm[calm < alarm].max(initial=-1)) + 1
     stop = int(calm[calm > alarm].min(initial=first + LONGEST_SUSPECT))
-    peak = first + int(heights[first : min(stop, first + LONGEST_SUSPECT)].max(axis=1).argmax())
+    peak = first + int(heights[first : min(stop, first + LONGEST_SUSPECT)].argmax())
     return range(start + first, start + peak + 1)
 
 
@@ -94,33 +94,55 @@ def _shifts(pair: Comparison, lines: range, reach: int, in_step: bool, padding: 
     costs[shifts == padding] = _PADDED_SHIFT_COST
     costs[reach] = _RETURN_COST if in_step else _LATE_RETURN_COST
     costs = np.append(costs, _UNMATCHED_COST)
-    # A line that plainly belongs elsewhere says more for disorder than one that matches nothing.
-    best = overlap.max(axis=1)
-    displaced = (best > _PLAIN_OVERLAP) & (best > 3 * overlap[:, reach])
-    evidence = np.column_stack([evidence, np.where(displaced, _DISPLACED_LINE, NO_EVIDENCE)])
+    level = evidence[:, reach]
+    unmatched = np.where(level == NO_EVIDENCE, NO_EVIDENCE, 0)
     starts = -costs
     if in_step:
         starts[reach] = 0
     else:
         starts[:reach] = starts[reach + 1 :] = 0
     states: list[int | None] = [*shifts.tolist(), None]
-    path = [states[state] for state in _viterbi(evidence, starts, costs)]
-    return _settled(path, evidence[:, -1] - evidence[:, reach]) if in_step else path
+    path = [states[state] for state in _viterbi(np.column_stack([evidence, unmatched]), starts, costs)]
+    if not in_step:
+        return path
+    # A line that plainly belongs elsewhere says more for disorder than one that matches nothing.
+    best = overlap.max(axis=1)
+    displaced = (best > _PLAIN_OVERLAP) & (best > 3 * overlap[:, reach])
+    return _settled(path, evidence, np.where(displaced, _DISPLACED_LINE, unmatched) - level)
 
 
-def _settled(path: Sequence[int | None], disorder: Vector) -> list[int | None]:
+def _settled(path: Sequence[int | None], evidence: Matrix, disorder: Vector) -> list[int | None]:
     """One verdict for each stretch that is out of step: the shift with which it begins, disorder, or nothing."""
     settled: list[int | None] = []
     for _, group in groupby(path, lambda shift: shift == 0):
         stretch = list(group)
-        shifts = [shift for shift in stretch if shift is not None]
-        if any(shifts) and stretch.index(shifts[0]) < LEAD and 2 * len(shifts) > len(stretch):
-            settled += [shifts[0]] * len(stretch)
-        elif stretch[0] != 0 and disorder[len(settled) :][: len(stretch)].sum() > _DISORDER:
+        start, stop = len(settled), len(settled) + len(stretch)
+        if shift := _opening_shift(stretch):
+            start = _start_of_surplus(evidence, start, shift) if shift < 0 else start
+            settled[start:] = [shift] * (stop - start)
+        elif stretch[0] != 0 and disorder[start:stop].sum() > _DISORDER:
             settled += [None] * len(stretch)
         else:
             settled += [0] * len(stretch)
     return settled
+
+
+def _opening_shift(stretch: Sequence[int | None]) -> int | None:
+    """None if the lines match too late or too seldom for it to be more than chance."""
+    shifts = [shift for shift in stretch if shift is not None]
+    if not shifts:
+        return None
+    surplus = max(-shifts[0], 0)
+    convincing = stretch.index(shifts[0]) < LEAD + surplus and 2 * len(shifts) > len(stretch) - surplus
+    return shifts[0] if convincing else None
+
+
+def _start_of_surplus(evidence: Matrix, start: int, shift: int) -> int:
+    """Lines that the other text lacks match at no shift, so the best path may keep them in step."""
+    reach = evidence.shape[1] // 2
+    level, shifted = evidence[:, reach], evidence[:, reach + shift]
+    cuts = range(max(start + shift, 0), start + 1)
+    return max(cuts, key=lambda cut: level[:cut].sum() + shifted[cut - shift :].sum())
 
 
 def _viterbi(evidence: Matrix, starts: Vector, costs: Vector) -> Indices:

@@ -126,7 +126,10 @@ def _message(texts: Sequence[Text], group: Sequence[Slip], later: Sequence[int])
 
 def _symptom(slip: Slip, own: Text, other: Text) -> str:
     if slip.shift is None:
-        return f"from there the {own.unit}s do not follow those of {other.name}, as if in another order or of another text"
+        return (
+            f"from there the {own.unit}s in {own.name} do not follow those in {other.name}, "
+            "as if in another order or of another text"
+        )
     count = abs(slip.shift)
     distance = f"{count} {own.unit}{'' if count == 1 else 's'} {'early' if slip.shift > 0 else 'late'}"
     return f"from there the text of {own.name} comes {distance}, compared with {other.name}"

@@ -56,11 +56,8 @@ def test_the_ids_of_documents_stay_text(combo_cli, write):
 def test_a_file_in_another_order_draws_a_warning(combo_cli, write, command):
     lines = ["word " * (1 + number * 7 % 30) for number in range(60)]
     given = write("a", lines), write("b", [f"{line}too" for line in lines]), "-r", write("ref", lines)
-    assert "do not follow" not in combo_cli(command, *given).err
-    assert (
-        "the lines in shifted do not follow"
-        in combo_cli(command, *given, write("shifted", [*lines[1:], "x"])).err
-    )
+    assert " near line " not in combo_cli(command, *given).err
+    assert "shifted slips near line 1:" in combo_cli(command, *given, write("shifted", [*lines[1:], "x"])).err
 
 
 def test_a_way_of_training_is_described_under_its_own_name(combo_cli):
