@@ -233,8 +233,8 @@ def test_the_sides_of_a_bitext(combo_cli, write, texts):
     write("s", source)
     write("t.gz", gzip.compress("".join(f"{line}\n" for line in target).encode()))
     write("both", [f"{one} ||| {other}" for one, other in zip(source, target, strict=True)])
-    for given in (["-s", "s", "-t", "t.gz"], ["-i", "both"]):
-        assert abs(line_in(combo_cli("align", "train", *given, "-o", "model").err) - 123) <= 2
+    for sides in (["-s", "s", "-t", "t.gz"], ["-i", "both"]):
+        assert abs(line_in(combo_cli("align", "train", *sides, "-o", "model").err) - 123) <= 2
 
 
 def test_a_noisy_crawl_gets_one_warning(combo_cli, write):
