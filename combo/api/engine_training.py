@@ -53,7 +53,7 @@ def export(options: Export) -> None:
     if place.exists() and (not place.is_dir() or any(place.iterdir())):
         raise ComboError(f"{options.output} exists, and is left alone. Name a new or empty folder with -o.")
     model, engine = EngineModel.load(options.model), engine_for(options.model)
-    with open_folder(options.output) as folder:
+    with model.stored.reading(), open_folder(options.output) as folder:
         engine.export(model, folder)
 
 

@@ -8,9 +8,11 @@ from functools import partial, wraps
 from itertools import islice
 from typing import Any, ParamSpec, TypeVar
 
+from combo.api.surrogates import without_surrogates
 from combo.base.errors import worded, wording
 from combo.core.plugins.given import given_plugin
 from combo.io.guard import guarding
+from combo.io.output import encoding_errors
 from combo.options.declaring import Option, Options, options_of
 from combo.options.reading import ReadOptions
 from combo.options.wording import as_keywords
@@ -35,13 +37,15 @@ def operation(declaration: Callable[P, O]) -> Callable[[Callable[[O], R]], Calla
         @wraps(function, assigned=("__module__", "__name__", "__qualname__"))
         def call(*arguments: P.args, **keywords: P.kwargs) -> R:
             try:
-                signature.bind(*arguments, **keywords)
+                bound = signature.bind(*arguments, **keywords)
             except TypeError as error:
                 raise TypeError(f"{function.__name__}(): {error}") from None
             if wording.get():  # The call is part of a command, a pipeline or another call.
                 return function(with_plugins(declaration(*arguments, **keywords)))
-            with worded(reword), guarding() if writes else nullcontext():
-                return function(with_plugins(declaration(*arguments, **keywords)))
+            for name, value in bound.arguments.items():
+                bound.arguments[name] = without_surrogates(name, value)
+            with worded(reword), guarding() if writes else nullcontext(), encoding_errors():
+                return function(with_plugins(declaration(*bound.args, **bound.kwargs)))
 
         hints = {each.name: each.hint for each in options}
         parameters = [each.replace(annotation=hints[name]) for name, each in signature.parameters.items()]
@@ -70,7 +74,7 @@ def lazily(items: Iterable[R]) -> Iterator[R]:
 
     def generate(rest: Iterator[R]) -> Iterator[R]:
         while True:
-            with worded(reword):
+            with worded(reword), encoding_errors():
                 taken = list(islice(rest, 1))
             if not taken:
                 return

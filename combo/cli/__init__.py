@@ -6,15 +6,30 @@ import sys
 
 from combo.api.console import console, print_error
 from combo.base.errors import ComboError, IssuesFound
+from combo.io.output import encoding_errors
+
+_ENDINGS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
+"""Windows has only the first."""
 
 
 def main() -> None:
     # Work is spread over processes; library threads on top of them only slow it down.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # So that a terminated run, too, removes its unfinished output.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for number in _ENDINGS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
+            signal.signal(number, _end)
     sys.exit(run(sys.argv[1:]))
+
+
+def _end(number: int, _: object) -> None:
+    """Leave by an exception, which removes unfinished output. A second signal must not cut that short."""
+    for each in _ENDINGS:
+        signal.signal(each, lambda *_: None)
+    if number != signal.SIGTERM:  # A terminal that has closed refuses what is written to it.
+        for descriptor in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    sys.exit(128 + number)
 
 
 def run(arguments: list[str]) -> int:
@@ -22,7 +37,7 @@ def run(arguments: list[str]) -> int:
     try:
         from combo.cli.app import make_app
 
-        with console():
+        with console(), encoding_errors():
             try:
                 make_app(arguments)(arguments, prog_name="combo")
             finally:

@@ -11,8 +11,9 @@ from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.plugins.spec import Spec
 from combo.flow.recipe import Plan, Recipe
+from combo.flow.saved_specs import Pointer, read_spec, written_spec
 from combo.flow.tuning.report import Report
-from combo.io.store import Draft, Stored, read_model, write_model
+from combo.io.store import Draft, Stored, names_in, read_model, write_model
 from combo.options.shared import AnyPath
 
 KIND = "combination"
@@ -47,7 +48,7 @@ class Model:
                 method=self.method,
                 job=asdict(self.job),
                 steps=[_write_plan(draft, plan, number) for number, plan in enumerate(self.recipe.plans, 1)],
-                selector=_write_spec(draft, self.recipe.selector),
+                selector=written_spec("selector", self.recipe.selector, draft.pointer),
                 weights=dict(self.weights),
                 fallback=self.recipe.fallback,
                 tuning=asdict(self.report),
@@ -59,7 +60,7 @@ class Model:
             saved = stored.manifest
             recipe = Recipe(
                 tuple(_read_plan(stored, step, checked=not lm) for step in saved["steps"]),
-                _read_spec(stored, saved["selector"], checked=True),
+                _read_spec(stored, "selector", saved["selector"], checked=True),
                 {column: float(weight) for column, weight in saved["weights"].items()},
                 saved["fallback"],
             )
@@ -107,23 +108,18 @@ def _other_systems(tuned: Sequence[str], given: Sequence[str]) -> ComboError:
 
 
 def _write_plan(draft: Draft, plan: Plan, number: int) -> dict[str, Any]:
-    step = {"kind": plan.kind, **_write_spec(draft, plan.spec)}
+    step = {"kind": plan.kind, **written_spec(plan.kind, plan.spec, draft.pointer)}
     if plan.state is not None:
         step["state"] = f"step{number}.npz"
         draft.add_arrays(step["state"], plan.state)
     return step
 
 
-def _write_spec(draft: Draft, spec: Spec) -> dict[str, Any]:
-    pointers = {key: draft.pointer(path) for key, path in spec.paths.items()}
-    return {"name": spec.name, "options": {**spec.options, **pointers}}
-
-
 def _read_job(saved: Mapping[str, Any]) -> Job:
     votes = tuple(float(vote) for _, vote in zip(saved["systems"], saved["votes"], strict=True))
-    features = {system: tuple(names) for system, names in saved["engine_features"].items()}
+    features = {system: names_in(names) for system, names in saved["engine_features"].items()}
     return Job(
-        tuple(saved["systems"]), votes, saved["script"], saved["language"], saved["has_source"], features
+        names_in(saved["systems"]), votes, saved["script"], saved["language"], saved["has_source"], features
     )
 
 
@@ -132,20 +128,20 @@ def _read_plan(stored: Stored, step: Mapping[str, Any], checked: bool) -> Plan:
         raise ValueError(f"a step of the kind {step['kind']}")
     return Plan(
         step["kind"],
-        _read_spec(stored, step, checked),
+        _read_spec(stored, step["kind"], step, checked),
         stored.arrays(step["state"]) if "state" in step else None,
     )
 
 
-def _read_spec(stored: Stored, saved: Mapping[str, Any], checked: bool) -> Spec:
+def _read_spec(stored: Stored, kind: str, saved: Mapping[str, Any], checked: bool) -> Spec:
     """Language models go unchecked when others are about to take their place."""
     models = [step["options"]["path"] for step in stored.manifest["steps"] if step["name"] == "lm"]
-    options = dict(saved["options"])
-    for key, value in options.items():
-        if value in models and not checked:
-            options[key] = Path(os.path.normpath(stored.folder / value["path"]))
-        elif value in models:
-            options[key] = stored.follow(value, "Say where it is with --lm, or tune again.")
-        elif isinstance(value, dict):
-            options[key] = stored.follow(value)
-    return Spec(saved["name"], options)
+
+    def follow(pointer: Pointer) -> Path:
+        if pointer not in models:
+            return stored.follow(pointer)
+        if checked:
+            return stored.follow(pointer, "Say where it is with --lm, or tune again.")
+        return Path(os.path.normpath(stored.folder / pointer["path"]))
+
+    return read_spec(stored, kind, saved, follow)

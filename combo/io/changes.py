@@ -1,6 +1,7 @@
 """Telling whether a file has changed."""
 
 import hashlib
+import time
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 from combo.io.folder import MANIFEST
 
 Loader = TypeVar("Loader", bound=Callable[..., Any])
+
+_SETTLED_NANOSECONDS = 3 * 10**9
 
 
 class Stamp(NamedTuple):
@@ -24,6 +27,11 @@ class Stamp(NamedTuple):
         """A model's folder has the stamp of its manifest. Raises OSError."""
         status = (path / MANIFEST if (path / MANIFEST).is_file() else path).stat()
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+
+    @property
+    def settled(self) -> bool:
+        """Some disks keep time in steps of two seconds, so a newer file could change again and show the same."""
+        return time.time_ns() - self.changed > _SETTLED_NANOSECONDS
 
 
 def stamp_of(path: Path) -> Stamp | None:
@@ -54,9 +62,13 @@ def cached_until_changed(maxsize: int) -> Callable[[Loader], Loader]:
 def checksum(path: Path) -> str:
     """The SHA-256 of a file, or of a folder's files in order of name. A faithful copy has the same."""
     digest = hashlib.sha256()
-    for file in sorted(path.rglob("[!.]*")) if path.is_dir() else [path]:
-        if file.is_file():
-            with file.open("rb") as stream:
-                while block := stream.read(1 << 20):
-                    digest.update(block)
+    for file in files_of(path):
+        with file.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
     return digest.hexdigest()
+
+
+def files_of(path: Path) -> list[Path]:
+    """Those that count in its checksum."""
+    return [file for file in (sorted(path.rglob("[!.]*")) if path.is_dir() else [path]) if file.is_file()]

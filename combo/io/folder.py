@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from combo.base.errors import ComboError
-from combo.io.output import temporary_name, write_errors
+from combo.io.output import encoding_errors, temporary_name, write_errors
 from combo.options.shared import AnyPath
 
 MANIFEST = "model.json"
@@ -17,7 +17,8 @@ MANIFEST = "model.json"
 
 def check_folder(path: AnyPath) -> Path:
     """The real place of a folder to be written, or the error that writing it would end in."""
-    name, target = os.fspath(path), Path(os.path.realpath(path))
+    with encoding_errors():
+        name, target = os.fspath(path), Path(os.path.realpath(path))
     if target == Path.cwd():
         raise ComboError(f"{name} is the current folder, which cannot be replaced. Name a new one with -o.")
     with write_errors(name):

@@ -82,6 +82,18 @@ def write_errors(name: str) -> Iterator[None]:
         raise ComboError(f"cannot write {name}: {causes.get(error.errno or 0, error.strerror)}.") from None
 
 
+@contextmanager
+def encoding_errors() -> Iterator[None]:
+    """For a lone surrogate that no reader saw, as in a file's name or a plugin's text."""
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        around = error.object[max(error.start - 20, 0) : error.end + 20]
+        raise ComboError(
+            f"cannot write {around!a} as {error.encoding}: {error.reason}. Mend that text or name where it comes from."
+        ) from None
+
+
 class _File(io.RawIOBase):
     """Writes to a descriptor that someone else closes."""
 

@@ -16,8 +16,9 @@ from combo.core.job import Job
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.recipe import Plan
+from combo.flow.saved_specs import Pointer, read_spec, written_spec
 from combo.flow.survey import take_sample
-from combo.io.store import Draft, Stored, read_model, write_model
+from combo.io.store import Draft, Stored, names_in, read_model, write_model
 from combo.io.workers.parcel import travels_as_path
 from combo.options.shared import AnyPath
 from combo.qe.batch import BATCH_ROWS, Batch, Row
@@ -152,10 +153,10 @@ class Estimator:
             draft.add_arrays("scaler.npz", self.scaler._asdict())
             draft.add_arrays("spread.npz", self.blend.spread)
             features = [
-                self._write(draft, f"feature{n}", p.spec, p.state) for n, p in enumerate(self.plans, 1)
+                self._write(draft, "feature", n, p.spec, p.state) for n, p in enumerate(self.plans, 1)
             ]
             regressors = [
-                {**self._write(draft, f"regressor{number}", spec, state), "weight": weight}
+                {**self._write(draft, "regressor", number, spec, state), "weight": weight}
                 for number, (spec, weight, state) in enumerate(self.blend.members, 1)
             ]
             draft.manifest.update(
@@ -170,44 +171,53 @@ class Estimator:
                 columns=self.columns,
             )
 
-    def _write(self, draft: Draft, name: str, spec: Spec, state: Mapping[str, Any] | None) -> dict[str, Any]:
-        options = dict(spec.options)
-        for key, path in spec.paths.items():
+    def _write(
+        self, draft: Draft, kind: str, number: int, spec: Spec, state: Mapping[str, Any] | None
+    ) -> dict[str, Any]:
+        def point(path: Path) -> Pointer:
             if path.parent != self.folder:
-                options[key] = draft.pointer(path)
-                continue
-            options[key] = {"file": path.name}
+                return draft.pointer(path)
             if not (draft.folder / path.name).exists():
                 copy = shutil.copytree if path.is_dir() else shutil.copyfile
                 copy(path, draft.folder / path.name)
+            return {"file": path.name}
+
+        name = f"{kind}{number}.npz"
         if state is not None:
-            draft.add_arrays(f"{name}.npz", state)
-        return {"name": spec.name, "options": options, "state": None if state is None else f"{name}.npz"}
+            draft.add_arrays(name, state)
+        return {**written_spec(kind, spec, point), "state": None if state is None else name}
 
     @classmethod
     def load(cls, path: AnyPath) -> "Estimator":
         with read_model(Path(path).absolute(), KIND) as stored:
             saved = stored.manifest
             members = tuple(
-                Member(_spec(stored, each), float(each["weight"]), stored.arrays(each["state"]))
+                Member(_spec(stored, "regressor", each), float(each["weight"]), stored.arrays(each["state"]))
                 for each in saved["regressors"]
             )
             estimator = cls(
                 Summary(**saved["training"]),
                 tuple(
-                    Plan("feature", _spec(stored, each), each["state"] and stored.arrays(each["state"]))
+                    Plan(
+                        "feature",
+                        _spec(stored, "feature", each),
+                        each["state"] and stored.arrays(each["state"]),
+                    )
                     for each in saved["features"]
                 ),
                 stored.folder,
-                tuple(saved["inputs"]),
-                tuple(saved["user_columns"]),
-                tuple(saved["columns"]),
+                names_in(saved["inputs"]),
+                names_in(saved["user_columns"]),
+                names_in(saved["columns"]),
                 Scaler(**stored.arrays("scaler.npz")),
                 Labels(**{key: float(value) for key, value in saved["labels"].items()}),
                 Blend(members, stored.arrays("spread.npz")),
                 _tagger(stored, "tagger"),
                 _tagger(stored, "gap_tagger"),
             )
+            if not set(estimator.evidence) <= set(EVIDENCE):
+                raise ValueError("it needs an input of no known kind")
+            Scale(estimator.summary.kind)
             # An array that is missing or misshapen shows here, where it is reported as damage.
             features = estimator.scaler(np.zeros((1, len(estimator.columns))))
             estimates, _ = estimator.blend.predict(Examples(features, [""], [""]))
@@ -234,11 +244,10 @@ def _tagger(stored: Stored, name: str) -> Tagger | None:
     return Tagger(Forest(**stored.arrays(f"{name}.npz")), **saved) if saved else None
 
 
-def _spec(stored: Stored, saved: Mapping[str, Any]) -> Spec:
-    options = dict(saved["options"])
-    for key, value in options.items():
-        if isinstance(value, dict) and "file" in value:
-            options[key] = stored.file(value["file"])
-        elif isinstance(value, dict):
-            options[key] = stored.follow(value, "Put it back, or train again.")
-    return Spec(saved["name"], options)
+def _spec(stored: Stored, kind: str, saved: Mapping[str, Any]) -> Spec:
+    def follow(pointer: Pointer) -> Path:
+        if "file" in pointer:
+            return stored.file(pointer["file"])
+        return stored.follow(pointer, "Put it back, or train again.")
+
+    return read_spec(stored, kind, saved, follow)

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from combo.io.store import Draft, Stored, read_model, write_model
+from combo.io.store import Draft, Stored, names_in, read_model, write_model
 from combo.models.lm.search import SearchModel
 from combo.options.shared import AnyPath
 from combo.smt.expanding import Expander, read_expanders
@@ -41,6 +41,8 @@ class EngineModel:
     @classmethod
     def of(cls, stored: Stored) -> "EngineModel":
         manifest = stored.manifest
+        names_in([entry["name"] for entry in manifest["language_models"]])
+        names_in(manifest["settings"].get("unknown_labels", []))
         return cls(
             stored,
             str(manifest["decoder"]),
@@ -74,9 +76,11 @@ class EngineModel:
     @contextmanager
     def copied(self, path: AnyPath, without: Sequence[str] = ()) -> Iterator[Draft]:
         """A draft of a new model with this one's manifest and files, but for some. `path` may be its own."""
-        manifest = {
-            key: value for key, value in self.stored.manifest.items() if key not in ("format", "files")
-        }
+        renewed = ("format", "files", "checksums")
+        manifest = {key: value for key, value in self.stored.manifest.items() if key not in renewed}
+        with self.stored.reading():
+            if not (isinstance(manifest["method"]["name"], str) and isinstance(manifest["pairs"], int)):
+                raise TypeError("it does not say how it was trained")
         with write_model(path, KIND) as draft:
             for name in set(self.stored.manifest["files"]) - set(without):
                 shutil.copyfile(self.file(name), draft.folder / name)

@@ -146,7 +146,10 @@ def _talk(action: Callable[..., R], *arguments: bytes) -> R:
 
 
 def _serve(task: Task, pipe: Connection, inherited: Sequence[Connection]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and ends its workers
+    # The parent answers Ctrl-C and a closed terminal, and ends its workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     for other in inherited:  # or this worker would never learn that the parent is gone
         other.close()

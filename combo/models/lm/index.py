@@ -121,7 +121,7 @@ def open_index(
 
 @cached_until_changed(16)
 def _open(path: Path, lazy: bool) -> Index:
-    with read_model(path, INDEX) as stored:
+    with read_model(path, INDEX, lazy=lazy) as stored:
         return Index(stored, lazy)
 
 

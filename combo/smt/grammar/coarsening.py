@@ -10,7 +10,6 @@ import numpy as np
 from combo.base.arrays import Mask, Vector
 from combo.base.batching import batched
 from combo.io.spill import Scratch
-from combo.io.store import read_model
 from combo.smt.grammar.collapsing import JOINT, LABEL_PAIRS, LabelPairs, collapse, edge_words
 from combo.smt.grammar.features import FREQUENCY, PLAIN, Frequency, count_one, frequency, label_features
 from combo.smt.grammar.files import Grammar, Part
@@ -19,10 +18,10 @@ from combo.smt.rules.table import BLOCK, GAP, Rule, RuleTable
 
 
 def stored_label_pairs(grammar: Grammar) -> LabelPairs | None:
-    if grammar.model is None or not grammar.model.file(LABEL_PAIRS).is_file():
+    if grammar.model is None or LABEL_PAIRS not in grammar.model.stored.manifest["files"]:
         return None
-    with read_model(grammar.model.stored.folder, grammar.model.stored.manifest["kind"]) as stored:
-        rows = json.loads(stored.file(LABEL_PAIRS).read_bytes())
+    with grammar.model.stored.reading():
+        rows = json.loads(grammar.model.file(LABEL_PAIRS).read_bytes())
         return {(str(source), str(target)): float(count) for source, target, count in rows}
 
 

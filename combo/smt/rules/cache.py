@@ -5,10 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from combo.base.errors import ComboError, warn
-from combo.flow.engines.cache import digest, user_cache
+from combo.flow.engines.cache import digest
 from combo.io.changes import Stamp
 from combo.io.output import temporary_name
 from combo.io.spill import DEFAULT_MEMORY, Scratch
+from combo.io.user_cache import cache_folder, user_cache
 from combo.smt.rules.table import Rule, RuleTable, write_rules
 
 Reader = Callable[[], tuple[Sequence[str], Iterable[Rule]]]
@@ -55,12 +56,10 @@ def _file_key(path: Path) -> object:
 
 
 def _folder() -> Path:
-    folder = user_cache() / "tables"
     try:
-        folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder.mkdir(exist_ok=True)
+        return cache_folder("tables")
     except OSError as error:
         raise ComboError(
-            f"cannot keep compiled tables in {folder}: {error.strerror}. Name another folder in COMBO_CACHE."
+            f"cannot keep compiled tables in {user_cache() / 'tables'}: {error.strerror}. "
+            "Name another folder in COMBO_CACHE."
         ) from None
-    return folder
