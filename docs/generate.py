@@ -23,8 +23,9 @@ COMMANDS_OPENING = """\
 Every command with its arguments and flags, as `combo COMMAND --help` gives them. `…` marks one that can be given
 several times. A `SPEC` is a [plugin](plugins.md) with its options. Every command also takes `-q` and `-h`.
 
-The name is the keyword of the [Python function](python.md), and the key in a [pipeline](pipelines.md) step that takes
-the option."""
+The name is that of the option in a [pipeline](pipelines.md) step or a [Python function](python.md), where these take
+it. A function returns what its command prints, so most take no `output` or `format`. The options for reading
+systems' files belong to `combo.read`. `help(combo.tune)` lists a function's own keywords."""
 
 PLUGINS_OPENING = """\
 Every built-in plugin with its options. `combo plugins` lists all that are installed, and `combo plugins NAME`

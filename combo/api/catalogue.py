@@ -15,6 +15,10 @@ from combo.smt.engine import methods
 def plugins(name: str | None = None) -> str:
     """A description of the installed plugins: all, those of one kind, or those with one name."""
     entries = installed().entries
+    if not isinstance(name, str | None) or ":" in (name or ""):
+        raise ComboError(
+            "only installed plugins are described, by name. For a class of your own, use help()."
+        )
     if name is None or name.removesuffix("s") in KINDS:
         return _overview(KINDS if name is None else [name.removesuffix("s")])
     if kinds := [kind for kind in KINDS if name in entries[kind]]:

@@ -9,6 +9,7 @@ import numpy as np
 from combo.base.batching import take
 from combo.base.errors import ComboError, listing, unknown, warn
 from combo.base.text.scripts import detect_script, script_of_language
+from combo.base.text.structure.parser import parse_structure
 from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.segment import Segment
@@ -97,13 +98,23 @@ def target_script(sample: Sequence[Segment], language: str | None) -> str | None
     """That of the language if it is known, else of the references, else of most systems."""
     if language and (script := script_of_language(language)):
         return script
-    if script := detect_script("".join(segment.references[0] for segment in sample if segment.references)):
+    if script := detect_script(
+        "".join(_own_words(each.references[0], each) for each in sample[:100] if each.references)
+    ):
         return script
     written: dict[str, list[str]] = {}
     for segment in sample[:50]:
         for hypothesis in segment.hypotheses:
             if hypothesis.rank == 0 and hypothesis.text != segment.source:
-                written.setdefault(hypothesis.system, []).append(hypothesis.text[:100])
+                written.setdefault(hypothesis.system, []).append(_own_words(hypothesis.text, segment))
     scripts = Counter(filter(None, (detect_script("".join(texts)) for texts in written.values())))
     leaders = [script for script, count in scripts.items() if count == max(scripts.values())]
     return leaders[0] if len(leaders) == 1 else None
+
+
+def _own_words(text: str, segment: Segment) -> str:
+    """Markup and the names that come from the source say nothing of the target language."""
+    source = segment.source or ""
+    return "".join(
+        word for word in parse_structure(text[:300]).prose.split() if word.strip(".,") not in source[:1000]
+    )

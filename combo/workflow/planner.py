@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from combo.base.errors import unknown
-from combo.core.plugins.given import class_path
+from combo.core.plugins.given import class_path, names_a_class
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.options.reading import Encoding
@@ -190,7 +190,9 @@ class Planner:
         return TaskOutput(task, step.model_file)
 
     def plugin(self, place: Place, kind: str, given: str | Spec) -> Plugin:
-        if isinstance(given, str) and class_path(kind, given):
+        with place.blamed():
+            imports = isinstance(given, str) and names_a_class(kind, given)
+        if imports:
             raise place.error(
                 f"a pipeline takes only installed plugins, not {given}. Register it in a package."
             )

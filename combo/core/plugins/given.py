@@ -4,6 +4,7 @@ Only what users pass to a function or a command comes here. A spec in a saved mo
 """
 
 import dataclasses
+import inspect
 import re
 import sys
 from importlib.util import find_spec
@@ -24,6 +25,12 @@ _MEMBERS = {
     "metric": ("statistics", "score"),
     "selector": ("__call__",),
     "tuner": ("__call__",),
+}
+_ARGUMENTS = {
+    "aligner": ("left", "right"),
+    "feature": ("segment",),
+    "selector": ("segment", "features", "weights"),
+    "tuner": ("pool", "start", "random"),
 }
 
 
@@ -48,6 +55,14 @@ def _with_inner_plugins(text: str) -> str | Spec:
         if class_path(kind, spec.options.get(key, ""))
     }
     return Spec(spec.name, {**spec.options, **inner}) if inner else text
+
+
+def names_a_class(kind: str, given: str) -> bool:
+    """Whether the spec, or one in its options, is `module:Class`."""
+    if class_path(kind, given):
+        return True
+    options = Spec.parse(given).options
+    return any(class_path(inner, options.get(key, "")) for key, inner in _INNER_KINDS.items())
 
 
 def class_path(kind: str, given: str) -> re.Match[str] | None:
@@ -89,4 +104,12 @@ def _spec_of(kind: str, plugin: Any) -> Spec:
             return Spec(name, {option: getattr(plugin, option) for option in options_of(own)})
     if missing := [member for member in _MEMBERS.get(kind, ()) if not hasattr(plugin, member)]:
         raise ComboError(f"{own.__name__} cannot serve as a {kind}: it has no {' and no '.join(missing)}.")
+    if kind in _ARGUMENTS:
+        try:
+            inspect.signature(plugin).bind(*_ARGUMENTS[kind])
+        except TypeError:
+            wanted = ", ".join(_ARGUMENTS[kind])
+            raise ComboError(
+                f"{own.__name__} cannot serve as a {kind}: its __call__ must take {wanted}."
+            ) from None
     return Unregistered(own.__name__, plugin=plugin)

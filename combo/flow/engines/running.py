@@ -19,6 +19,7 @@ from combo.flow.engines.dispatcher import Dispatcher
 from combo.flow.engines.protocol import identity
 from combo.io.formats.corpus_reader import undoing
 from combo.io.formats.part import survey
+from combo.io.formats.slips import Roles, Text, warn_of_slipped_rows
 from combo.options.shared import AnyPath
 
 _GRACE_SECONDS = 2.0
@@ -47,6 +48,9 @@ def with_engines(
 
     systems = tuple(sorted([*corpus.systems, *engines]))
     found = survey("the engines' output", segments)
+    roles = Roles(systems, has_source=True, reference_count=0)
+    texts = [Text(name, checked=name not in engines) for name in roles.names()]
+    warn_of_slipped_rows(texts, map(roles.row, segments()))
     return replace(
         corpus,
         systems=systems,

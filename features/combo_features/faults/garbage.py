@@ -20,6 +20,7 @@ _REFUSAL = re.compile(
     r"|\bprovide the (?:\w+ )?(?:text|sentence) (?:that )?you(?:'d| would)? (?:like|want|need)"
 )
 _TELLING = ("as a", "not", "n't", "unable", "provide")
+_DECLINING = re.compile(r"\bi\b.*(?:n't|not|unable)")
 _APOLOGY = re.compile(
     r"\W*(?:(?:i'm |i am )?sorry|(?:es )?tut mir leid|leider|entschuldig|(?:je suis )?désolé|lo siento"
     r"|mi dispiace|desculpe|sinto muito|het spijt me|omlouvám|przepraszam"
@@ -93,7 +94,9 @@ def refusals(evidence: Evidence) -> Iterator[Finding]:
     ]
     # A source may say just this, and the Russian for a translation is also a transfer of money.
     if english and evidence.norms.language in (None, "en") and evidence.are_most(english):
-        english = [row for row in english if _speaks_of_translating(openings[row], evidence)]
+        rivals = (text for row, text in openings.items() if row not in english)
+        if any(map(_DECLINING.search, rivals)):
+            english = [row for row in english if _speaks_of_translating(openings[row], evidence)]
     if others and not evidence.if_outvoted(others, Grade.GARBAGE):
         others = [row for row in others if not 0.6 < evidence.sizes[row] / evidence.expected_size < 1.7]
     for row in sorted({*english, *others}):

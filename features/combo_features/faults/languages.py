@@ -59,9 +59,13 @@ def _is_sentence(text: str) -> bool:
     """Whether this is beyond doubt no command, title or loan."""
     words = WORDS.findall(text)
     plain = sum(1 if word.islower() else len(word) / 3 for word in words if not word[0].isupper())
-    if plain < (3 if ends_sentence(text) else 8) or _CODE.search(text):
+    if _CODE.search(text):
         return False
-    return plain > 0.5 * len(words) and identify(text, forced=True).language not in (None, "la")
+    if ends_sentence(text):
+        has_form = plain >= max(2, 0.35 * len(words)) and (len(words) >= 4 or plain >= 3.3)
+    else:
+        has_form = plain >= max(8, 0.5 * len(words))
+    return has_form and identify(text, forced=True).language != "la"
 
 
 def _copies(evidence: Evidence) -> set[int]:

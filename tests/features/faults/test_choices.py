@@ -333,3 +333,19 @@ def test_without_a_model_qe_ranks_half_a_translation_worst(combo_cli):
     given = ["-s", folder / "source.txt", "-t", folder / "nllb1.txt", "--others", folder / "nllb2.txt"]
     (worst,) = map(json.loads, combo_cli("qe", "predict", *given, "--worst", 1, "--format", "jsonl").lines)
     assert (worst["line"], [issue["kind"] for issue in worst["issues"]]) == (1, ["omission"])
+
+
+def test_names_and_addresses_do_not_settle_the_script():
+    source = (
+        "Open Microsoft Visual Studio at https://example.org/downloads/latest and sign in to your account."
+    )
+    text = "افتح Microsoft Visual Studio على https://example.org/downloads/latest وسجّل الدخول إلى حسابك."
+    assert combined([text], source, None).issues == ()
+
+
+def test_a_source_may_decline_as_a_chat_model_does():
+    meant = "I'm sorry, I can't help with that."
+    best = combined(
+        [meant, meant, "Sorry, I am not of help."], "Es tut mir leid, dabei kann ich nicht helfen.", "en"
+    )
+    assert (best.text, best.issues) == (meant, ())

@@ -1,7 +1,7 @@
 """How a translation's structure differs from its source's."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from html.entities import html5
 from typing import NamedTuple
@@ -72,27 +72,30 @@ def _choices(source: str, wanted: Structure, text: str, found: Structure) -> Ite
         if choice.closed and (choice.argument, choice.type) not in given:
             yield Change("choice", "", f"broke the message {_title(choice)}")
             return
+    originals: dict[tuple[str, str], list[Choice]] = defaultdict(list)
+    for choice in wanted.choices:
+        originals[choice.argument, choice.type].append(choice)
+    named = {name.strip("{ }") for name in found.of_kind("placeholder")}
+    known = {name.strip("{ }") for name in wanted.of_kind("placeholder")}
     for choice in found.choices:
-        originals = [
-            each for each in wanted.choices if (each.argument, each.type) == (choice.argument, choice.type)
-        ]
-        if not originals:
-            if choice.argument not in source:
-                yield Change("choice", "added", _title(choice))
-        elif all(each.closed for each in originals):
-            yield from min((list(_branches(each, choice, text)) for each in originals[:8]), key=len)
+        # A choice inside another comes once for each of that one's branches.
+        alike = originals.get((choice.argument, choice.type), [])[:8]
+        if not alike and choice.argument not in known:
+            yield Change("choice", "added", _title(choice))
+        elif alike and all(each.closed for each in alike):
+            yield from min((list(_branches(each, choice, named)) for each in alike), key=len)
     if wanted.choices and len(_QUOTED_SYNTAX.findall(text)) > len(_QUOTED_SYNTAX.findall(source)):
         yield Change("choice", "", "an apostrophe before { or # must be doubled")
 
 
-def _branches(wanted: Choice, found: Choice, text: str) -> Iterator[Change]:
+def _branches(wanted: Choice, found: Choice, placeholders: set[str]) -> Iterator[Change]:
     free = set() if wanted.type == "select" else _PLURALS - {"other"}
     for keyword in sorted(wanted.branches.keys() - found.branches.keys() - free):
         yield Change("choice", "lost", f"the branch {keyword} of {_title(wanted)}")
     for keyword in sorted(found.branches.keys() - wanted.branches.keys() - free):
         if not (free and keyword.startswith("=")):
             yield Change("choice", "added", f"the branch {keyword} of {_title(wanted)}")
-    if wanted.counted and not found.counted and f"{{{wanted.argument}}}" not in text:
+    if wanted.counted and not found.counted and wanted.argument not in placeholders:
         yield Change("choice", "lost", f"the # of {_title(wanted)}")
     if not found.closed:
         yield Change("choice", "", f"broke the message {_title(wanted)}")
@@ -124,7 +127,7 @@ def _placeholders(wanted: Structure, found: Structure) -> Iterator[Change]:
     right, given = (_once_in_choices(each, _variables(each)) for each in (wanted, found))
     if right == given:
         return
-    given += [each for each in right if each[1:].isdecimal() and each not in given and each in found.prose]
+    given += [each for each in set(right) - set(given) if each[1:].isdecimal() and each in found.prose]
     # What ordinary text has too counts only where the source has its like.
     signs = {each[0] for each in right if _AMBIGUOUS.fullmatch(each)}
     given = [each for each in given if each[0] in signs or not _AMBIGUOUS.fullmatch(each)]
