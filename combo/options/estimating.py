@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from combo.base.errors import ComboError
 from combo.options.declaring import Flag, Options
-from combo.options.reading import Encoding, First, InputFormat, PairChoice, Undo
+from combo.options.reading import Encoding, First, InputFormat, PairChoice, PerSource, Undo
 from combo.options.shared import (
     FILES,
     SOURCE,
@@ -57,6 +57,12 @@ class TextFiles(Options):
     input_format: InputFormat = None
     undo: Undo = ()
     first: First = None
+    per_source: PerSource = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.table and self.per_source:
+            raise ComboError("--per-source goes with a list given to -t, and not with -i.")
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,12 @@ def _format_name(given: Plugin) -> Plugin:
 
 Encoding = Annotated[str | None, Flag("NAME", "The encoding of files that are not Unicode, such as cp1252.")]
 First = Annotated[int | None, Flag("N", "Use only the first N segments of every input.", least=1)]
+PerSource = Annotated[
+    int | None,
+    Flag(
+        "N", "The hypotheses for each source in n-best lists that have no ids.", least=1, most=MAX_HYPOTHESES
+    ),
+]
 InputFormat = Annotated[
     Plugin | None,
     Flag(
@@ -63,15 +69,7 @@ class ReadOptions(Options):
     first_id: Annotated[
         int | None, Flag("N", "The id that n-best lists give to the first segment.", least=0)
     ] = None
-    per_source: Annotated[
-        int | None,
-        Flag(
-            "N",
-            "The hypotheses for each source in n-best lists that have no ids.",
-            least=1,
-            most=MAX_HYPOTHESES,
-        ),
-    ] = None
+    per_source: PerSource = None
     source_column: Annotated[str | None, Flag("NAME", "The column or JSON key that holds the source.")] = None
     reference_columns: Annotated[
         Sequence[str], Flag("NAME", "A column or JSON key that holds a reference.", "--reference-column")
@@ -125,6 +123,11 @@ class SourceFile(ReadOptions):
     path: Annotated[
         str, Flag("INPUT", "The text to translate. Default: standard input.", positional=True)
     ] = "-"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.per_source is not None:
+            raise ComboError("--per-source is for reading n-best lists. To write them, use --nbest.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -98,6 +98,11 @@ def test_a_list_beside_a_system_of_one_line_for_each_source(read, write, texts):
     assert texts(read(FLAT / "pred.txt", "z", per_source=3)) == [[*LISTS[0], "A"], [*LISTS[1], "B"]]
 
 
+def test_quality_estimation_takes_the_flag(combo_cli):
+    files = "-t", FLAT / "pred.txt", "-s", FLAT / "source.txt"
+    assert len(combo_cli("qe", "predict", *files, "--per-source", 3, "-j", 1).lines) == 2
+
+
 def test_rows_of_jsonl(read, write, texts):
     write("a.jsonl", [json.dumps({"source": "ST"[n // 3], "text": line}) for n, line in enumerate(LINES)])
     assert texts(read("a.jsonl", per_source=3)) == LISTS
