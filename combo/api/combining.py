@@ -20,6 +20,7 @@ from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
 from combo.flow.methods import Additions, compose, untuned_recipe
 from combo.flow.model import Model
+from combo.flow.ordering import in_order
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.weighting import weighted_combiner
@@ -83,12 +84,17 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     planned = as_planned(options.systems, options.source, options.references, options)
     check_report(options.report)
     start = _untuned if options.model is None else _tuned
-    corpus, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
-    combiner = replace(combiner, engines=tuple(planned.engines))
+    corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
+    combiner = replace(combiner, engines=tuple(planned.engines)).prepared(sample)
     if options.report is not None:
         return report_combination(options.report, corpus, combiner, options.nbest, options.jobs)
-    task = partial(translate, combiner, options.nbest)
+    task = partial(_translate, combiner, options.nbest, dict(enumerate(sample)))
     return map_segments(task, corpus, options.jobs, "combining", len(corpus))
+
+
+def _translate(combiner: Combiner, nbest: int, sample: dict[int, Segment], segment: Segment) -> Translation:
+    """A segment of the sample has its tables and checks already, and stands in for its fresh copy."""
+    return translate(combiner, nbest, sample.pop(segment.index, segment))
 
 
 def _check_kinds(kinds: Sequence[str], combiner: Combiner) -> None:
@@ -101,7 +107,7 @@ def _check_kinds(kinds: Sequence[str], combiner: Combiner) -> None:
 
 def _tuned(
     options: Combine, planned: Planned, additions: Additions, check: Callable[[Combiner], None]
-) -> tuple[Corpus, Combiner]:
+) -> tuple[Corpus, list[Segment], Combiner]:
     if isinstance(options.model, Model):
         model = replace(options.model, recipe=options.model.recipe.with_language_models(additions.lm))
     else:
@@ -122,15 +128,16 @@ def _tuned(
     model.check_systems(planned.systems)
     if planned.engines:
         check(model.recipe.combiner(replace(model.job, has_source=True)))
-    corpus = planned.run()
+    corpus = model.on_its_scale(planned.run())
     model = model.fitted_to(corpus)
+    corpus = in_order(corpus, model.job.systems)
     check(combiner := model.recipe.combiner(model.job))
-    return corpus, combiner.prepared(take_sample(corpus))
+    return corpus, take_sample(corpus), combiner
 
 
 def _untuned(
     options: Combine, planned: Planned, additions: Additions, check: Callable[[Combiner], None]
-) -> tuple[Corpus, Combiner]:
+) -> tuple[Corpus, list[Segment], Combiner]:
     given = options.weights
     weights = read_weights(given) if isinstance(given, str | os.PathLike) else given
     if planned.engines:  # They may take hours, or cost money.
@@ -146,7 +153,7 @@ def _untuned(
         combiner = weighted_combiner(recipe, replace(job, engine_features=corpus.engine_features), weights)
     check(combiner)
     _warn_of_idle_features(combiner, additions)
-    return corpus, combiner.prepared(sample)
+    return corpus, sample, combiner
 
 
 def _recipe(options: Combine, additions: Additions, job: Job) -> Recipe:

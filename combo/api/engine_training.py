@@ -10,6 +10,7 @@ from combo.api.operation import operation
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LINE_CHARACTERS
 from combo.io.folder import check_folder, open_folder
+from combo.io.formats import slips
 from combo.io.store import check_destination
 from combo.io.texts import open_pairs, open_texts
 from combo.options.reading import ReadOptions
@@ -101,4 +102,6 @@ def training_pairs(options: Train) -> Pairs:
     sides: list[Sequence[str]] = [as_texts(source, "source"), as_texts(target, "target")]
     if len(sides[0]) != len(sides[1]):
         raise ComboError(f"source has {len(sides[0]):,} lines but target has {len(sides[1]):,}.")
-    return list(islice(zip(*sides, strict=True), options.first))
+    pairs = list(islice(zip(*sides, strict=True), options.first))
+    slips.warn_of_slipped_rows([slips.Text("source"), slips.Text("target")], pairs)
+    return pairs

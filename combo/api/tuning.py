@@ -19,6 +19,7 @@ from combo.core.plugins.registry import installed
 from combo.flow.engines.protocol import refuse_engines
 from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.flow.model import Model
+from combo.flow.ordering import in_order_of_texts
 from combo.flow.recipe import Recipe
 from combo.flow.scorable import scorable
 from combo.flow.survey import stated_votes, survey, take_sample
@@ -58,7 +59,7 @@ def tune(options: Tune) -> Model:
         stated_votes(planned.systems, options.system_weights)
         metric_named(options.metric, tokenize=options.tokenize, language=options.language)
         recipes_for(planned.job, False)
-    corpus = planned.run()
+    corpus = in_order_of_texts(planned.run())
     human = None
     if scores is None:
         corpus, _ = scorable(corpus, skip_blank=True)

@@ -13,6 +13,7 @@ from combo.core.plugins.spec import Spec
 from combo.flow.recipe import Plan, Recipe
 from combo.flow.saved_specs import Pointer, read_spec, written_spec
 from combo.flow.tuning.report import Report
+from combo.io.formats.log_base import as_written
 from combo.io.store import Draft, Stored, names_in, read_model, write_model
 from combo.options.shared import AnyPath
 
@@ -28,10 +29,12 @@ class Model:
     """How well it did in cross-validation. Print it to read it."""
     job: Job = field(repr=False)
     recipe: Recipe = field(repr=False)
+    _natural_logs: bool = field(default=True, repr=False)
+    """False for one that learned from fairseq's scores as they are written, to base 2."""
 
     @property
     def systems(self) -> tuple[str, ...]:
-        return self.job.systems
+        return tuple(sorted(self.job.systems))
 
     @property
     def weights(self) -> Mapping[str, float]:
@@ -52,6 +55,7 @@ class Model:
                 weights=dict(self.weights),
                 fallback=self.recipe.fallback,
                 tuning=asdict(self.report),
+                natural_logs=self._natural_logs,
             )
 
     @classmethod
@@ -68,13 +72,20 @@ class Model:
             if recipe.fallback not in (None, *job.systems):
                 raise ValueError("the fallback is none of the systems")
             return cls(
-                saved["method"], Report.from_dict(saved["tuning"]), job, recipe.with_language_models(lm)
+                saved["method"],
+                Report.from_dict(saved["tuning"]),
+                job,
+                recipe.with_language_models(lm),
+                saved.get("natural_logs", False),
             )
 
     def check_systems(self, systems: tuple[str, ...]) -> None:
         """A model of one system serves any one system."""
         if systems != self.systems and not len(systems) == len(self.systems) == 1:
             raise _other_systems(self.systems, systems)
+
+    def on_its_scale(self, corpus: Corpus) -> Corpus:
+        return corpus if self._natural_logs else as_written(corpus)
 
     def fitted_to(self, corpus: Corpus) -> "Model":
         """The model as it applies to this input, or an error that names the difference."""

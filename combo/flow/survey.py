@@ -38,6 +38,8 @@ def survey(
     language: str | None = None,
     system_weights: Mapping[str, float] | None = None,
 ) -> Job:
+    for segment in sample:  # On its own, a segment would number its systems by name, and keep those numbers.
+        segment.job = Job.equal(corpus.systems, corpus.has_source)
     votes = stated_votes(corpus.systems, system_weights)
     for group in find_copies(corpus.systems, sample):
         warn(f"{listing(group)} are copies of each other, or nearly so. They share one vote.")

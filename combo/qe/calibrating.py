@@ -22,6 +22,7 @@ def calibrate(data: Dataset, model: Estimator, jobs: int | None = 1) -> tuple[Es
 
     With it, the share of these labels that the intervals held before, at the default level.
     """
+    data = replace(data, corpus=model.on_its_scale(data.corpus))
     job = data.job()
     rows = labelled_rows(data, job, scale_of(data, model.scale.kind))
     if len(rows) < LEAST_SOURCES:

@@ -12,12 +12,14 @@ import numpy as np
 from combo.base.arrays import Matrix, Vector
 from combo.base.errors import ComboError, listing, warn
 from combo.base.text.normalize import is_blank
+from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.recipe import Plan
 from combo.flow.saved_specs import Pointer, read_spec, written_spec
 from combo.flow.survey import take_sample
+from combo.io.formats.log_base import as_written
 from combo.io.store import Draft, Stored, names_in, read_model, write_model
 from combo.io.workers.parcel import travels_as_path
 from combo.options.shared import AnyPath
@@ -75,6 +77,8 @@ class Estimator:
     blend: Blend
     tagger: Tagger | None = None
     gap_tagger: Tagger | None = None
+    _natural_logs: bool = True
+    """False for one that learned from fairseq's scores as they are written, to base 2."""
 
     @property
     def scale(self) -> Scale:
@@ -83,6 +87,9 @@ class Estimator:
     @property
     def higher_is_better(self) -> bool:
         return self.scale.sign > 0
+
+    def on_its_scale(self, corpus: Corpus) -> Corpus:
+        return corpus if self._natural_logs else as_written(corpus)
 
     def check_inputs(self, sample: Sequence[Row], remedy: str = "") -> None:
         """Refuse input that lacks what the estimator was trained with."""
@@ -169,6 +176,7 @@ class Estimator:
                 tagger=_write_tagger(draft, "tagger", self.tagger),
                 gap_tagger=_write_tagger(draft, "gap_tagger", self.gap_tagger),
                 columns=self.columns,
+                natural_logs=self._natural_logs,
             )
 
     def _write(
@@ -214,6 +222,7 @@ class Estimator:
                 Blend(members, stored.arrays("spread.npz")),
                 _tagger(stored, "tagger"),
                 _tagger(stored, "gap_tagger"),
+                saved.get("natural_logs", False),
             )
             if not set(estimator.evidence) <= set(EVIDENCE):
                 raise ValueError("it needs an input of no known kind")

@@ -71,6 +71,8 @@ def predict(
     """An estimate for each segment, in order and in constant memory. `words=False` spares a model tags and issues."""
     if not 0 < level < 1:
         raise ComboError(f"--level must lie between 0 and 1, such as 0.9, not {level:g}.")
+    if model is not None:
+        data = replace(data, corpus=model.on_its_scale(data.corpus))
     job = job or data.job()
     rows = data.rows(job, model is not None and model.scale.kind == "rank")
     head = list(islice(chunks(rows), 1))

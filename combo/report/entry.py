@@ -17,6 +17,7 @@ from combo.core.credit import credit
 from combo.core.hypothesis import Hypothesis
 from combo.core.metrics import Metric, metric_named
 from combo.core.plugins.registry import installed
+from combo.core.references import scored
 from combo.core.segment import Segment
 from combo.core.similarity import pairwise_chrf1
 from combo.core.splicing import NetworkBuilder
@@ -89,7 +90,10 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
     tallies.update(share=credit(segment)[last], spliced=int(spliced))
     texts = [*(segment.texts[first] for first in segment.firsts), result.text]
     length = segment.source_length if segment.source is not None else len(segment.tokens[last])
-    statistics = [metric.statistics(texts, segment.references) for metric in metrics]
+    references = scored(segment.references)
+    statistics = [metric.statistics(texts, references or [""]) for metric in metrics]
+    if not references:
+        statistics = [np.zeros_like(rows) for rows in statistics]
     return Entry(segment.index, confidence, length, packed, result.issues, tallies, statistics)
 
 

@@ -101,7 +101,7 @@ def check_training(options: Training, name: str, method: Method) -> None:
     check_method(options.symmetrize)
     check_order(options.order)
     if options.classes:
-        check_order(options.class_order)
+        check_order(options.class_order, "--class-order")
         check_classes(options.classes)
 
 

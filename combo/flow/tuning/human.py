@@ -62,7 +62,7 @@ def judged(
             "`combo convert --to text` keeps the best of each list."
         )
     if missing := [system for system in systems if system not in scores]:
-        raise ComboError(f"there are no scores for {listing(missing)}. Give a list for each system.")
+        raise ComboError(f"there are no scores for {listing(sorted(missing))}. Give a list for each system.")
     table = np.column_stack([_column(system, scores[system], len(segments)) for system in systems])
     places = np.flatnonzero((~np.isnan(table)).sum(axis=1) > 1).tolist()
     if 0 < len(places) < len(segments):

@@ -7,6 +7,7 @@ import numpy as np
 
 from combo.base.arrays import Vector
 from combo.core.plugins.protocols import State
+from combo.core.ranking import ranked
 from combo.core.segment import Segment
 from combo.models.consensus.evidence import ORDER, labels, spelled_ngrams
 from combo.models.consensus.learned import Learned
@@ -53,6 +54,6 @@ def _match_rates(
     matches, words = np.full((1, ORDER), 0.5), np.ones((1, 1))
     for segment in segments:
         sums = segment.cached(spelled_ngrams).sums(posteriors(segment))
-        rows = segment.firsts if by_system else [np.argmax(sums.sum(axis=1) / (segment.lengths + 1))]
+        rows = segment.firsts if by_system else ranked(segment, sums.sum(axis=1) / (segment.lengths + 1))[:1]
         matches, words = matches + sums[rows], words + segment.lengths[rows, None]
     return (matches / words)[matches.sum(axis=1).argmax()]

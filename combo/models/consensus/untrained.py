@@ -44,5 +44,7 @@ class Untrained:
         votes /= max(votes.sum(), 1e-300)
         table, folded = segment.cached(spelled_ngrams), segment.word_ngrams
         support = np.zeros(table.size + 1)
-        support[table.ids] = np.append(folded.support(votes), 0.0)[folded.ids[: table.order]]
+        # One spelling can be a word's first occurrence in one text and its second in another.
+        in_any_spelling = np.append(folded.support(votes), 0.0)[folded.ids[: table.order]]
+        np.maximum.at(support, table.ids.ravel(), in_any_spelling.ravel())
         return (0.5 * (support[:-1] + table.support(votes))) ** _SUPPORT_POWER

@@ -64,9 +64,9 @@ class Counts(NamedTuple):
     faults: Faults
 
 
-def check_order(order: int) -> None:
+def check_order(order: int, flag: str = "--order") -> None:
     if not 2 <= order <= MAX_LM_ORDER:
-        raise ComboError(f"--order must be from 2 to {MAX_LM_ORDER}, which is what kenlm loads, not {order}.")
+        raise ComboError(f"{flag} must be from 2 to {MAX_LM_ORDER}, which is what kenlm loads, not {order}.")
 
 
 def count(text: Text, task: CountShard, scratch: Scratch, jobs: int | None) -> Counts:

@@ -180,7 +180,7 @@ def read_references(paths: Sequence[AnyPath], lattices: Lattices, options: ReadO
         if part.size < len(rows) or (part.filled > len(rows) and options.first != len(rows)):
             raise ComboError(
                 f"{part.name} has {part.size:,} segments but {lattices.name} has {len(rows):,} lattices. "
-                f"To use only the first {min(part.size, len(rows)):,} of each, pass --first."
+                "Give one reference for each lattice, in the same order."
             )
         for row, segment in zip(rows, part.segments(), strict=False):
             row += filter(str.strip, segment.references)

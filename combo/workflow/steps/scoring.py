@@ -70,6 +70,8 @@ class Evaluate(_Judging):
             **self.values(),
             "metrics": metrics,
         }
+        if not arguments["skip_blank_references"]:  # Stored tasks are known by their arguments.
+            del arguments["skip_blank_references"]
         return Task(place, data.name, _evaluate, arguments, key_name="_evaluate")
 
 

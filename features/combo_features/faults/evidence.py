@@ -62,12 +62,13 @@ class Norms(NamedTuple):
             if own and text_size(source) >= 20
         ]
         enough = len(ratios) >= _ENOUGH_PAIRS
-        language = language_code(stated) if stated else main_language(texts, least=_ENOUGH_PAIRS)
+        usual = main_language(texts) if len(texts) >= _ENOUGH_PAIRS else None
+        language = language_code(stated) if stated else usual
         typical = [text for text in texts[:150] if identify(text).language == language] if enough else []
         words = Counter(word for text in typical for word in set(text.split()) if word.islower())
         common = frozenset(word for word, count in words.most_common(_COMMON_WORDS) if count > 2)
         ratio = min(max(median(ratios), 0.5), 2.0) if enough else None
-        return cls(main_language(sources, least=1), language, ratio, common)
+        return cls(main_language(sources, guess=True), language, ratio, common)
 
 
 def prose_of(text: str) -> str:

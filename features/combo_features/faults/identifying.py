@@ -38,16 +38,15 @@ def identify(text: str, expected: str | None = None, forced: bool = False) -> Gu
     return Guess(None if code == "un" else _plain(code), percent / 100, score)
 
 
-def main_language(texts: Sequence[str], least: int) -> str | None:
-    """That of nearly all the texts, if at least so many tell."""
+def main_language(texts: Sequence[str], guess: bool = False) -> str | None:
+    """That of nearly all the texts. With `guess`, short ones are enough."""
     long = [text for text in texts if len(text) >= 30][:60]
-    guesses = [identify(text).language for text in long] if len(long) >= 3 else []
-    if not any(guesses):
-        guesses = [identify(" ".join(texts), forced=True).language] if len(texts) >= least else []
-    elif len(texts) < least:
-        return None
-    counts = Counter(filter(None, guesses))
-    return next((code for code, count in counts.most_common(1) if count >= 0.7 * counts.total()), None)
+    if len(long) < 5:
+        whole = " ".join(texts)
+        found = identify(whole, forced=guess)
+        return found.language if guess or (found.share > 0.9 and found.score > 700) else None
+    language, count = Counter(identify(text).language for text in long).most_common(1)[0]
+    return language if count >= 0.7 * len(long) else None
 
 
 def language_code(given: str) -> str | None:

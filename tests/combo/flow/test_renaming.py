@@ -59,3 +59,26 @@ def test_the_oracle(seed):
         combo.evaluate(each, references, oracle=True).oracle for each in (systems, renamed(systems))
     )
     assert before == after
+
+
+@pytest.mark.parametrize(
+    ("method", "tuner"),
+    [("select", "mert"), ("mbr", "mira"), ("mbr", "pro"), ("confusion", "risk"), ("flexible", "risk")],
+)
+def test_tuning(method, tuner, tmp_path):
+    systems, references = noisy_engines(25)
+    outcomes = []
+    for each in (systems, renamed(systems)):
+        combo.tune(each, references, method=method, tuner=tuner, rounds=2, jobs=1).save(tmp_path / "model")
+        model = combo.load(tmp_path / "model")
+        assert model.systems == tuple(sorted(each))
+        shares = {one.system[-2:]: (one.chosen, one.loss) for one in model.report.contributions}
+        results = [(one.text, one.confidence, one.margin) for one in combo.combine(each, model=model)]
+        outcomes.append((model.report.score, model.report.interval, shares, results))
+    assert outcomes[0] == outcomes[1]
+
+
+def test_a_word_in_two_spellings():
+    systems = {"a": ["The cat saw the dog"], "b": ["the cat saw The dog"], "c": ["a cat saw the dog"]}
+    before, after = (combo.combine(each)[0] for each in (systems, renamed(systems)))
+    assert (before.text, before.margin) == (after.text, pytest.approx(after.margin, abs=1e-9))

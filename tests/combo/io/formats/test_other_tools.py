@@ -89,3 +89,15 @@ def test_any_other_cause_is_given_in_kenlms_words(combo_cli, write):
 def test_the_hint_names_the_code_page(combo_cli, write, text, encoding):
     message = combo_cli("convert", write("a", text.encode(encoding)), "--to", "text", status=1).err
     assert f"(perhaps --encoding {encoding})" in message
+
+
+def test_a_model_that_learned_from_scores_to_base_2_gives_what_it_gave(tmp_path):
+    """The release 0e73677 tuned it on these scores. A Moses list's numbers are never converted."""
+    frozen = SAMPLES.parent / "frozen"
+    rows = [line[2:].split("\t") for line in (frozen / "list.fairseq").read_text("utf-8").splitlines()]
+    (tmp_path / "list").write_text("".join(f"{id} ||| {text} |||  ||| {score}\n" for id, score, text in rows))
+    margins = [each.margin for each in combo.rerank(combo.read(tmp_path / "list"), model=frozen / "model")]
+    combo.load(frozen / "model").save(tmp_path / "saved")
+    for model in (frozen / "model", tmp_path / "saved"):
+        results = combo.rerank(combo.read(frozen / "list.fairseq"), model=model)
+        assert [each.margin for each in results] == margins
