@@ -15,6 +15,7 @@ from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
+from combo.core.segment import Segment
 from combo.core.tally import ANY_KIND, IssueTally
 from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
