@@ -1,4 +1,4 @@
-"""One worker against two, the local pool against Dask, and what a million segments cost"""
+"""Long runs of one character, one worker against two, the pool against Dask, and a million segments"""
 
 import subprocess
 import sys
@@ -18,6 +18,8 @@ from combo.io.lines import Lines
 
 _SEGMENTS = 100_000
 _MILLION = 1_000_000
+_RUNS = {"`.`": ".", "`<`": "<", "`(`": "(", "Thai": "สวัสดีครับ", "flags": "🇩🇪"}
+_RUN_SIZES = (9_900, 99_000)
 _SIDE_BY_SIDE = '"$0" combine "$1" -j 1 > /dev/null & "$0" combine "$1" -j 1 > /dev/null && wait $!'
 Command = list[str | Path]
 
@@ -31,6 +33,7 @@ class Cost(NamedTuple):
 
 
 def run() -> None:
+    long_runs()
     with tempfile.TemporaryDirectory() as folder, Loopback(Path(folder)) as cluster:
         speed(cluster)
         rows = (_row(name, size, command, cluster) for name, size, command in _jobs(Path(folder)))
@@ -42,6 +45,49 @@ def run() -> None:
             "100 workers, s",
         ]
         table(["a million segments", *header], rows)
+
+
+def long_runs() -> None:
+    """Every file has one line, with a run of a slightly different length. Start-up is taken off."""
+    rows, growths = [], []
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for title, command in _on_runs(folder).items():
+            start_up = _cpu_seconds(command, folder, ".", 10)
+            row = [title]
+            for unit in _RUNS.values():
+                short, long = (_cpu_seconds(command, folder, unit, size) - start_up for size in _RUN_SIZES)
+                growths.append(long / max(short, 0.2))  # Less than that is lost in the noise.
+                row.append(f"{max(short, 0):.1f}, {max(long, 0):.1f}")
+            rows.append(row)
+    table(["CPU seconds for {:,} and {:,} characters".format(*_RUN_SIZES), *_RUNS], rows)
+    worst = max(growths)
+    target("ten times the run takes at most 20 times as long", f"{worst:.0f} times", worst <= 20)
+
+
+def _on_runs(folder: Path) -> dict[str, Command]:
+    source, first, *others = (folder / name for name in "sabc")
+    corpus = Path(__file__).parents[1] / "examples/corpus"
+    measure(
+        COMBO, "train", "phrase", "-s", corpus / "train.de", "-t", corpus / "train.en", "-o", folder / "m"
+    )
+    combine: Command = ["combine", first, *others, "-s", source]
+    methods = ("select", "mbr", "confusion", "flexible")
+    return {
+        **{f"`combine --method {method}`": [*combine, "--method", method] for method in methods},
+        "`combine --report`": [*combine, "--report", folder / "report.html"],
+        "`evaluate`, TER": ["evaluate", *others, "-r", first, "--metric", "ter"],
+        "`qe predict`": ["qe", "predict", "-s", source, "-t", first],
+        "`translate`, phrase": ["translate", source, "-m", folder / "m"],
+    }
+
+
+def _cpu_seconds(command: Command, folder: Path, unit: str, size: int) -> float:
+    words = {"s": "It is good", "a": "Es ist gut", "b": "Das ist gut", "c": "Es ist schön"}
+    for shorter, (name, start) in enumerate(words.items()):
+        repeats = size * (100 - shorter) // 100 // len(unit)
+        (folder / name).write_text(f"{start} {unit * repeats} so.\n", "utf-8")
+    return measure(COMBO, *command, "-j", 1).cpu_seconds
 
 
 def speed(cluster: Loopback) -> None:

@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar
 from combo.api.surrogates import without_surrogates
 from combo.base.errors import worded, wording
 from combo.core.plugins.given import given_plugin
+from combo.io.changes import look_again
 from combo.io.guard import guarding
 from combo.io.output import encoding_errors
 from combo.options.declaring import Option, Options, options_of
@@ -42,6 +43,7 @@ def operation(declaration: Callable[P, O]) -> Callable[[Callable[[O], R]], Calla
                 raise TypeError(f"{function.__name__}(): {error}") from None
             if wording.get():  # The call is part of a command, a pipeline or another call.
                 return function(with_plugins(declaration(*arguments, **keywords)))
+            look_again()
             for name, value in bound.arguments.items():
                 bound.arguments[name] = without_surrogates(name, value)
             with worded(reword), guarding() if writes else nullcontext(), encoding_errors():

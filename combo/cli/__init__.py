@@ -6,6 +6,7 @@ import sys
 
 from combo.api.console import console, print_error
 from combo.base.errors import ComboError, IssuesFound
+from combo.io.changes import look_again
 from combo.io.output import encoding_errors
 
 _ENDINGS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
@@ -37,6 +38,7 @@ def run(arguments: list[str]) -> int:
     try:
         from combo.cli.app import make_app
 
+        look_again()
         with console(), encoding_errors():
             try:
                 make_app(arguments)(arguments, prog_name="combo")

@@ -47,16 +47,29 @@ def cached_until_changed(maxsize: int) -> Callable[[Loader], Loader]:
 
     def decorate(load: Loader) -> Loader:
         @lru_cache(maxsize)
-        def cached(_stamp: Stamp | None, *arguments: Any) -> Any:
+        def cached(_stamps: object, *arguments: Any) -> Any:
             return load(*arguments)
 
         @wraps(load)
         def current(path: Path, *arguments: Any) -> Any:
-            return cached(stamp_of(path), path, *arguments)
+            stamp = stamp_of(path)
+            return cached((stamp, _stamps_inside(path, stamp)), path, *arguments)
 
         return cast(Loader, current)
 
     return decorate
+
+
+def look_again() -> None:
+    """A command or a call of the API starts with this. Within one, only a model's manifest is watched."""
+    _stamps_inside.cache_clear()
+
+
+@lru_cache(maxsize=256)
+def _stamps_inside(path: Path, _stamp: Stamp | None) -> int:
+    """A hash of the stamps of a model's files."""
+    folder = path.parent if path.name == MANIFEST else path
+    return hash(tuple(map(stamp_of, files_of(folder)))) if (folder / MANIFEST).is_file() else 0
 
 
 def checksum(path: Path) -> str:

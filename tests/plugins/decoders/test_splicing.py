@@ -223,3 +223,14 @@ def test_auto_only_reranks_one_engines_lists():
         "select",
         "mbr",
     }
+
+
+@pytest.mark.parametrize("method", ["confusion", "flexible"])
+def test_a_splice_of_very_long_texts(method):
+    """Each system is wrong in every third hundred, so only a splice is right throughout."""
+    words = [f"w{number}" for number in range(9000)]
+    systems = {
+        name: [" ".join(f"{name}{n}" if n % 300 == 50 + 100 * own else word for n, word in enumerate(words))]
+        for own, name in enumerate("abc")
+    }
+    assert combo.combine(systems, method=method)[0].text.split() == words
