@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from combo.api import align, grammar, lattice, lm
     from combo.api.catalogue import plugins
     from combo.api.combining import combine, rerank, stream
+    from combo.api.components import load
     from combo.api.converting import convert
     from combo.api.engine_training import export, retune, train
     from combo.api.estimating import calibrate_estimator, estimate, evaluate_estimator, train_estimator
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from combo.api.filtering import filter_pairs
     from combo.api.inputs import read
     from combo.api.translating import translate
-    from combo.api.tuning import load, tune
+    from combo.api.tuning import tune
     from combo.base.errors import ComboError, ComboWarning
     from combo.base.issues import Issue
     from combo.core.hypothesis import Hypothesis
@@ -87,7 +88,8 @@ _HOMES = {
     "workflow.run": ("run",),
     "api.engine_training": ("export", "retune", "train"),
     "api.translating": ("translate",),
-    "api.tuning": ("load", "tune"),
+    "api.components": ("load",),
+    "api.tuning": ("tune",),
     "base.errors": ("ComboError", "ComboWarning"),
     "base.issues": ("Issue",),
     "core.hypothesis": ("Hypothesis",),

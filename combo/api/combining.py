@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
+from combo.api.components import additions_of, load
 from combo.api.inputs import as_planned
 from combo.api.operation import lazily, operation, with_plugins
-from combo.api.tuning import additions_of, load
 from combo.base.errors import ComboError, unknown, warn
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
@@ -34,7 +34,6 @@ from combo.io.weights import read_weights
 from combo.options.combining import Combine
 from combo.options.reading import SystemFiles
 from combo.options.shared import AnyPath
-from combo.report.commands import report_combination
 from combo.report.page import check_report
 
 
@@ -88,6 +87,8 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
     combiner = replace(combiner, engines=tuple(planned.engines)).prepared(sample)
     if options.report is not None:
+        from combo.report.commands import report_combination
+
         return report_combination(options.report, corpus, combiner, options.nbest, options.jobs)
     task = partial(_translate, combiner, options.nbest, dict(enumerate(sample)))
     return map_segments(task, corpus, options.jobs, "combining", len(corpus))

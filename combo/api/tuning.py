@@ -1,7 +1,6 @@
-"""`tune` and `load`."""
+"""`tune`."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,14 +8,14 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from combo.api.inputs import as_planned, paths
+from combo.api.components import additions_of
+from combo.api.inputs import as_planned
 from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError, warn
 from combo.base.progress import stage
 from combo.core.job import Job
 from combo.core.metrics import metric_named
 from combo.core.plugins.registry import installed
-from combo.flow.engines.protocol import refuse_engines
 from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.flow.model import Model
 from combo.flow.ordering import in_order_of_texts
@@ -30,7 +29,7 @@ from combo.flow.tuning.report import assess
 from combo.io.ratings import Ratings, read_ratings
 from combo.io.store import check_destination
 from combo.io.system_scores import read_system_scores
-from combo.options.combining import Components, Tune
+from combo.options.combining import Tune
 from combo.options.reading import ReadOptions, SystemFiles
 from combo.options.shared import AnyPath
 from combo.report.commands import report_tuning
@@ -110,11 +109,6 @@ def tune_and_save(files: SystemFiles, output: AnyPath, **options: Any) -> Model:
     return model
 
 
-def additions_of(options: Components) -> Additions:
-    refuse_engines(options.decoders, "--decoder")
-    return Additions(options.features, paths(options.lm), options.decoders)
-
-
 def _human_scores(options: Tune, systems: tuple[str, ...]) -> Scores | Ratings | None:
     if not isinstance(options.scores, str | os.PathLike):
         return options.scores
@@ -139,10 +133,3 @@ def _check_size(size: int, having: str) -> None:
         raise ComboError(f"tuning needs at least {FOLDS} segments that have {having}; there are {size}.")
     if size < _ENOUGH_SEGMENTS:
         warn(f"{size} segments are few to tune on. A few hundred give a more reliable model.")
-
-
-def load(path: AnyPath, *, lm: AnyPath | Iterable[AnyPath] = ()) -> Model:
-    """Open a saved model. `lm` says where its language models are, if they have moved."""
-    model = Model.load(path, paths(lm))
-    refuse_engines((plan.spec for plan in model.recipe.plans if plan.kind == "decoder"), f"the model {path}")
-    return model

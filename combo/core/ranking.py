@@ -1,5 +1,7 @@
 """Ordering a segment's hypotheses by score, such that the systems' names never settle a tie."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from combo.base.arrays import Indices, Vector
@@ -17,12 +19,16 @@ def ranked(segment: Segment, scores: Vector, tiers: Indices | None = None) -> In
     """
     tiers = np.zeros(len(scores), dtype=np.int64) if tiers is None else tiers
     order = np.lexsort((-scores, tiers))
-    sizes = np.abs(scores[order])
-    tolerance = _ROUNDING * (sizes[1:] + min(sizes.max(), 1.0))
-    apart = (-np.diff(scores[order]) > tolerance) | (np.diff(tiers[order]) > 0)
-    if apart.all():
+    rows, values, tier_of = order.tolist(), scores.tolist(), tiers.tolist()
+    floor = min(max(map(abs, values), default=0.0), 1.0)
+    apart = [
+        tier_of[row] > tier_of[before]
+        or values[before] - values[row] > _ROUNDING * (abs(values[row]) + floor)
+        for before, row in pairwise(rows)
+    ]
+    if all(apart):
         return order
-    levels = dict(zip(order.tolist(), [0, *apart.cumsum().tolist()], strict=True))
+    levels = dict(zip(rows, accumulate(apart, initial=0), strict=True))
     systems, texts, votes = segment.system_ids.tolist(), segment.texts, segment.job.votes
     lists: dict[int, list[str]] = {}
     for system, text in zip(systems, texts, strict=True):

@@ -143,8 +143,11 @@ class Segment:
 
     def votes(self, scale: float = 1.0) -> Vector:
         """The shares, weighted by their systems' votes. They add up to 1, unless there is no voter."""
-        votes = self.shares(scale) * np.array(self.job.votes)[self.system_ids]
-        return votes / max(votes.sum(), 1e-300)
+        known = vars(self).get("_votes")
+        if not (known and known[0] is self.usable and known[1] is self.job and known[2] == scale):
+            votes = self.shares(scale) * np.array(self.job.votes)[self.system_ids]
+            known = vars(self)["_votes"] = self.usable, self.job, scale, votes / max(votes.sum(), 1e-300)
+        return known[3].copy()
 
     def cached(self, compute: "Callable[[Segment], T]") -> T:
         """compute(self), worked out once. For tables that several plugins, or several calls, share."""

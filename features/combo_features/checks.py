@@ -1,5 +1,6 @@
 """What a translation must carry over from its source."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,6 +12,7 @@ from combo.toolkit import Matrix, Vector, structure_changes
 from combo_features.faults.evidence import prose_of
 from combo_features.numerals import DIGITS, has_digits, plain_digits
 
+MAY_BE_CARRIED = re.compile(r"[<{$%&\\\[\d]|:[a-z]")
 _KINDS = ("numbers", "tags", "placeholders")
 
 
@@ -32,8 +34,9 @@ class Checks:
         values = np.zeros((len(segment), len(self.columns)))
         if not segment.source:
             return values
-        for row, text in zip(values, segment.texts, strict=True):
-            count_changes(segment.source, text, row)
+        if MAY_BE_CARRIED.search("".join([segment.source, *segment.texts])):
+            for row, text in zip(values, segment.texts, strict=True):
+                count_changes(segment.source, text, row)
         spellings = segment.spellings
         in_source = set(segment.source_tokens)
         shared = np.array(

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 DIGITS = re.compile(r"\d+(?:[.,٫٬]\d+|[ '\u2009]\d{3}(?!\d))*")
 """Digit groups are joined across their separators, which differ between languages: 1,000.5 and 1 000,5."""
 
-_OTHER_DIGIT = re.compile(r"[\u0660-\U0001fbf9](?<=\d)")
+_DIGIT = re.compile("[0-9\u0660-\u1c59\uff10-\uff19](?<=\\d)")
+"""Several times as fast as \\d alone."""
 _SEPARATOR = re.compile(r"([.,٫٬ '\u2009])")
 _THOUSAND = (
     r"k\b|thousand(?! mil)|tausend|tsd|mille\b|mila\b|mil\b(?! mil)|duizend|tusen|tuha|tis[.í]|tys[.i]|ezer|bin\b"
@@ -76,9 +77,7 @@ def numbers_in(text: str) -> tuple[Number, ...]:
 
 
 def has_digits(text: str) -> bool:
-    return any(map(text.__contains__, "0123456789")) or (
-        not text.isascii() and bool(_OTHER_DIGIT.search(text))
-    )
+    return bool(_DIGIT.search(text))
 
 
 def plain_digits(text: str) -> str:

@@ -1,6 +1,5 @@
 """What a translation shares with its source in spelling: cognates, names, and words left untranslated."""
 
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,12 +7,11 @@ import numpy as np
 
 from combo import Segment
 from combo.toolkit import Batch, Indices, Mask, Matrix, Ragged, Vector
-from combo_features.checks import Checks, count_changes
+from combo_features.checks import MAY_BE_CARRIED, Checks, count_changes
 from combo_features.hashing import look_up
 
 _LONG_WORD = 4
 """In letters: as many as a stem holds."""
-_MAY_BE_CARRIED = re.compile(r"[<{$%&\d]")
 
 
 @dataclass(frozen=True)
@@ -93,6 +91,6 @@ class Carried:
         batch = Batch.of(segment)
         values = np.zeros((len(batch), len(self.columns)))
         for row, pair in enumerate(zip(batch.sources.texts, batch.texts, strict=True)):
-            if pair[0] and _MAY_BE_CARRIED.search("".join(pair)):
+            if pair[0] and MAY_BE_CARRIED.search("".join(pair)):
                 count_changes(*pair, values[row])
         return values

@@ -1,8 +1,9 @@
 """One tokeniser for all scripts. Every token is a stretch of the text, exactly as written."""
 
+import re
 from collections.abc import Iterable
 from enum import Enum, auto
-from functools import cache
+from functools import cache, lru_cache
 
 import regex
 
@@ -17,7 +18,9 @@ _WORD = rf"{_LETTERS}(?:(?:{_JOINER}){_LETTERS})*"
 _GRAPHEME = r"[\U0001f1e6-\U0001f1ff]{2}(?=[\U0001f1e6-\U0001f1ff])|(?=\S)\X"
 
 _TOKEN = regex.compile(rf"{URL}|{_WORD}|{TAG}|{PLACEHOLDER}|{ENTITY}|{_GRAPHEME}", regex.V1)
-_MAY_SPAN_SPACES = regex.compile(r"<[A-Za-z]|\{[{% ]|\{\w+, (?:number|date|time)")
+_LATE_SCRIPT = re.compile("[^\0-\u0dff\u2000-\u206f]")
+_LONGEST_REMEMBERED = 20
+_MAY_SPAN_SPACES = re.compile(r"<[A-Za-z]|\{[{% ]|\{\w+, (?:number|date|time)")
 
 
 class TokenKind(Enum):
@@ -56,15 +59,19 @@ def tokenize(text: str) -> list[str]:
     if may_span_spaces(text):
         return _TOKEN.findall(text)
     tokens = []
+    # Most words are plain letters of an alphabet that comes before the first script without spaces.
+    is_plain = text.isascii() or not _LATE_SCRIPT.search(text)
     for chunk in text.split():
-        # Most words are plain letters of an alphabet that comes before the first script without spaces.
-        if chunk.isalpha() and (chunk.isascii() or max(chunk) < "\u0e00"):
+        if chunk.isalpha() and (is_plain or max(chunk) < "\u0e00"):
             tokens.append(chunk)
-        elif chunk[-1] in ",." and (word := chunk[:-1]).isalpha() and max(word) < "\u0e00":
-            tokens += word, chunk[-1]
         else:
-            tokens += _TOKEN.findall(chunk)
+            tokens += _TOKEN.findall(chunk) if len(chunk) > _LONGEST_REMEMBERED else _short_tokens(chunk)
     return tokens
+
+
+@lru_cache(maxsize=1 << 12)
+def _short_tokens(chunk: str) -> list[str]:
+    return _TOKEN.findall(chunk)
 
 
 def may_span_spaces(text: str) -> bool:

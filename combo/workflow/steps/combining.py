@@ -157,7 +157,7 @@ def _check_decoders(names: Sequence[str]) -> None:
 
 
 def _check_model(path: Path) -> None:
-    from combo.api.tuning import load
+    from combo.api.components import load
 
     load(path)
 

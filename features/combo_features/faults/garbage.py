@@ -42,6 +42,8 @@ def loops(evidence: Evidence) -> Iterator[Finding]:
     segment = evidence.segment
     table = segment.character_ngrams
     repeats = table.sums((table.first != np.arange(table.size)).astype(float))[:, -1]
+    if repeats.max(initial=0) < 1:
+        return
     suspects = np.flatnonzero(repeats > 0.2 * table.totals[:, 0]).tolist()
     rows = [row for row in suspects if _repeats_itself(evidence.prose[row], 4, 0.3)]
     if rows and segment.source and _repeats_itself(evidence.source, 2, 0.1):

@@ -164,7 +164,17 @@ def _other_scripts(evidence: Evidence, rows: list[int], copies: set[int]) -> Ite
 def _other_languages(evidence: Evidence, rows: list[int]) -> Iterator[Finding]:
     if not (target := evidence.norms.language):
         return
-    found = {row: other for row in rows if (other := _other_language(evidence, evidence.prose[row], target))}
+    found = {}
+    passed: set[str] = set()
+    for row in sorted(rows, key=evidence.prose.__getitem__):
+        # The detector is slow, and a text that has the words of those that passed needs none.
+        words = set(evidence.prose[row][:200].split())
+        if len(words & passed) > 0.5 * len(words):
+            continue
+        if other := _other_language(evidence, evidence.prose[row], target):
+            found[row] = other
+        else:
+            passed |= words
     rest = [row for row in rows if row not in found][:8] if found else []
     for row, other in found.items():
         # Where a text that passes is much the same, the difference is the detector's.
