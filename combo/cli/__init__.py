@@ -1,13 +1,12 @@
 """The `combo` command. Each subcommand parses its arguments, calls the Python API and prints."""
 
+import gc
 import os
 import signal
 import sys
 
 from combo.api.console import console, print_error
 from combo.base.errors import ComboError, IssuesFound
-from combo.io.changes import look_again
-from combo.io.output import encoding_errors
 
 _ENDINGS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
 """Windows has only the first."""
@@ -17,6 +16,8 @@ def main() -> None:
     # Work is spread over processes; library threads on top of them only slow it down.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Segments make many small objects and next to no cycles, so frequent collections only cost time.
+    gc.set_threshold(100_000)
     for number in _ENDINGS:
         if signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
             signal.signal(number, _end)
@@ -38,8 +39,7 @@ def run(arguments: list[str]) -> int:
     try:
         from combo.cli.app import make_app
 
-        look_again()
-        with console(), encoding_errors():
+        with console():
             try:
                 make_app(arguments)(arguments, prog_name="combo")
             finally:
