@@ -34,7 +34,6 @@ from combo.io.weights import read_weights
 from combo.options.combining import Combine
 from combo.options.reading import SystemFiles
 from combo.options.shared import AnyPath
-from combo.report.page import check_report
 
 
 @operation(Combine)
@@ -82,7 +81,10 @@ def write_combined(
 def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Translation]:
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
-    check_report(options.report)
+    if options.report is not None:
+        from combo.report.page import check_report
+
+        check_report(options.report)
     start = _untuned if options.model is None else _tuned
     corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
     combiner = replace(combiner, engines=tuple(planned.engines)).prepared(sample)

@@ -1,15 +1,22 @@
 """The list of commands."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from combo.cli import combining, engines, general
 from combo.cli.commands import add_commands, silenced
 
+_COMMANDS = {
+    **dict.fromkeys(("combine", "tune", "rerank"), "combining"),
+    **dict.fromkeys(("translate", "train", "retune", "export"), "engines"),
+    "run": "general",
+    **dict.fromkeys(("evaluate", "features"), "combining"),
+    **dict.fromkeys(("plugins", "convert"), "general"),
+}
+"""In the order of the help, each with its module."""
 _GROUPS = {
     "lm": ("Train language models, and score text with them.", "train news.en -o news.arpa"),
     "lattice": ("Search, prune, tune and draw word lattices.", "best speech.plf"),
@@ -26,8 +33,8 @@ _GROUPS = {
 """Each has a module of its name. Its summary, and an example."""
 
 
-def make_app(arguments: Collection[str] | None = None) -> typer.Typer:
-    """With `arguments`, a group that they do not name stays empty, so that every command starts sooner."""
+def make_app(arguments: Sequence[str] | None = None) -> typer.Typer:
+    """With `arguments`, only what they can reach is built, so that every command starts sooner."""
     app = typer.Typer(
         help="Make one better translation out of the output of several engines.",
         no_args_is_help=True,
@@ -37,9 +44,8 @@ def make_app(arguments: Collection[str] | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_top)
-    add_commands(app, combining.combine, combining.tune, combining.rerank)
-    add_commands(app, engines.translate, engines.train, engines.retune, engines.export)
-    add_commands(app, general.run, combining.evaluate, combining.features, general.plugins, general.convert)
+    for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
+        add_commands(app, getattr(import_module(f"combo.cli.{_COMMANDS[name]}"), name))
     for name, (summary, example) in _GROUPS.items():
         group = typer.Typer(help=summary, no_args_is_help=True)
         if arguments is None or name in arguments or "_COMBO_COMPLETE" in os.environ:

@@ -143,11 +143,14 @@ class Segment:
 
     def votes(self, scale: float = 1.0) -> Vector:
         """The shares, weighted by their systems' votes. They add up to 1, unless there is no voter."""
-        known = vars(self).get("_votes")
-        if not (known and known[0] is self.usable and known[1] is self.job and known[2] == scale):
+        usable, job, known = vars(self).get("_votes") or (None, None, {})
+        if usable is not self.usable or job is not self.job:
+            known = {}
+            vars(self)["_votes"] = self.usable, self.job, known
+        if scale not in known:
             votes = self.shares(scale) * np.array(self.job.votes)[self.system_ids]
-            known = vars(self)["_votes"] = self.usable, self.job, scale, votes / max(votes.sum(), 1e-300)
-        return known[3].copy()
+            known[scale] = votes / max(votes.sum(), 1e-300)
+        return known[scale].copy()
 
     def cached(self, compute: "Callable[[Segment], T]") -> T:
         """compute(self), worked out once. For tables that several plugins, or several calls, share."""

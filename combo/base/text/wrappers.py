@@ -57,7 +57,7 @@ def unwrap(reply: str, source: str | None) -> Span:
     Without the source, only thinking and lines that speak of a translation are taken off.
     """
     span = _trimmed(reply, 0, len(reply))
-    has_colon = ":" in reply or "：" in reply
+    has_colon = (":" in reply or "：" in reply) and _colons(reply) > _colons(source or "")
     if not (has_colon or reply[span[0] : span[0] + 1] in _CLOSERS or _MAY_BE_WRAPPED.search(reply)):
         return span
     for step in _STEPS if source else (_after_thinking, _after_lead_in_lines):
@@ -141,7 +141,7 @@ def _before_afterword(text: str, source: str) -> Span | None:
 
 def _after_lead_in(text: str, source: str) -> Span | None:
     colon = _COLON.search(text, 0, _LONGEST_LEAD_IN)
-    if not colon or len(_COLON.findall(text)) <= len(_COLON.findall(source)):
+    if not colon or _colons(text) <= _colons(source):
         return None
     lead_in, start = text[: colon.start()], len(text) - len(text[colon.end() :].lstrip("*_ "))
     if not _is_enough(text[start:], source):
@@ -182,8 +182,12 @@ def _in_quotes(text: str, source: str) -> Span | None:
     return (1, len(text) - 1) if text[0] in '"“' or is_sentence else None
 
 
+def _colons(text: str) -> int:
+    return len(_COLON.findall(text))
+
+
 def _signs(text: str) -> int:
-    return len(_COLON.findall(text)) + text.count("(") + text.count("（")
+    return _colons(text) + text.count("(") + text.count("（")
 
 
 def _is_enough(text: str, source: str) -> bool:

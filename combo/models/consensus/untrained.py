@@ -46,5 +46,7 @@ class Untrained:
         support = np.zeros(table.size + 1)
         # One spelling can be a word's first occurrence in one text and its second in another.
         in_any_spelling = np.append(folded.support(votes), 0.0)[folded.ids[: table.order]]
-        np.maximum.at(support, table.ids.ravel(), in_any_spelling.ravel())
+        support[table.ids] = in_any_spelling
+        higher = in_any_spelling > support[table.ids]
+        np.maximum.at(support, table.ids[higher], in_any_spelling[higher])
         return (0.5 * (support[:-1] + table.support(votes))) ** _SUPPORT_POWER

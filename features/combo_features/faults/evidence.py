@@ -91,10 +91,10 @@ class Evidence:
         self.written = [row for row in self.rows if systems[row] >= 0]
         """Those of them that engines wrote."""
         self.source = prose_of(segment.source or "")
-        self.prose = [
-            normalized.strip() if (prose := parse_structure(text).prose) == text else normalize(prose).strip()
-            for text, normalized in zip(segment.texts, segment.normalized, strict=True)
-        ]
+        parsed = list(map(parse_structure, segment.texts))
+        self.has_marks = any(each.marks for each in parsed)
+        texts = (normalize(each.prose) for each in parsed) if self.has_marks else segment.normalized
+        self.prose = list(map(str.strip, texts))
 
     @cached_property
     def sizes(self) -> list[int]:

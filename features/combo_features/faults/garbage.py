@@ -19,7 +19,7 @@ _REFUSAL = re.compile(
     r"|fulfill? (?:that|this|your) request)"
     r"|\bprovide the (?:\w+ )?(?:text|sentence) (?:that )?you(?:'d| would)? (?:like|want|need)"
 )
-_TELLING = ("as a", "not", "n't", "unable", "provide")
+_TELLING = ("i can", "i won", "i will not", "m unable", "m not able", "as an a", "model, i", "provide the")
 _DECLINING = re.compile(r"\bi\b.*(?:n't|not|unable)")
 _APOLOGY = re.compile(
     r"\W*(?:(?:i'm |i am )?sorry|(?:es )?tut mir leid|leider|entschuldig|(?:je suis )?désolé|lo siento"
@@ -88,7 +88,9 @@ def _repeats_itself(text: str, width: int, share: float) -> bool:
 
 def refusals(evidence: Evidence) -> Iterator[Finding]:
     openings = {row: evidence.prose[row][:200].lower() for row in evidence.rows}
-    english = [row for row, text in openings.items() if _refuses_in_english(text)]
+    if not (_may_refuse(" ".join(openings.values())) or any(map(_APOLOGY.match, openings.values()))):
+        return
+    english = [row for row, text in openings.items() if _REFUSAL.search(text)]
     others = [
         row
         for row, text in openings.items()
@@ -107,9 +109,8 @@ def refusals(evidence: Evidence) -> Iterator[Finding]:
         )
 
 
-def _refuses_in_english(opening: str) -> bool:
-    is_suspect = "i " in opening or "i'm" in opening or "provide" in opening
-    return is_suspect and any(map(opening.__contains__, _TELLING)) and bool(_REFUSAL.search(opening))
+def _may_refuse(text: str) -> bool:
+    return any(map(text.__contains__, _TELLING))
 
 
 def _speaks_of_translating(text: str, evidence: Evidence) -> bool:
@@ -120,7 +121,7 @@ def error_values(evidence: Evidence) -> Iterator[Finding]:
     source = evidence.segment.source or ""
     for row in evidence.rows:
         text = evidence.segment.texts[row].strip()
-        if len(text) > 200 or text in source:
+        if (len(text) > 30 and text[0] != "=") or text in source:
             continue
         if (
             text.startswith(("#", "Err:", "=", "[o"))

@@ -20,7 +20,10 @@ def broken_structure(evidence: Evidence) -> Iterator[Finding]:
     source = evidence.segment.source
     if not source:
         return
-    has_code = bool(parse_structure(source).of_kind(*_CODE))
+    wanted = parse_structure(source)
+    if not (wanted.marks or evidence.has_marks):
+        return
+    has_code = bool(wanted.of_kind(*_CODE))
     for row in evidence.rows:
         text = evidence.segment.texts[row]
         for change in structure_changes(source, text):

@@ -16,8 +16,11 @@ _HASHTAG = re.compile(r"(?<!\S)#[^\W\d]")
 def omissions(evidence: Evidence) -> Iterator[Finding]:
     if evidence.expected_size < 15:
         return
-    details = {row: detail for row in evidence.rows if (detail := _shortfall(evidence, row))}
     sizes, expected = evidence.sizes, evidence.expected_size
+    short = [row for row in evidence.rows if sizes[row] < 0.85 * expected]
+    details = {row: detail for row in short if (detail := _shortfall(evidence, row))}
+    if not details and len(sentences_of(evidence.source)) < 2:
+        return
     least = 0.75 if evidence.norms.ratio else 0.65
     whole = [row for row in evidence.written if row not in details and least < sizes[row] / expected < 1.6]
     whole = sorted(whole, key=lambda row: (abs(sizes[row] - expected), evidence.prose[row]))[:_RIVALS]
