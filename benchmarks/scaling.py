@@ -48,21 +48,20 @@ def run() -> None:
 
 
 def long_runs() -> None:
-    """Every file has one line, with a run of a slightly different length. Start-up is taken off."""
+    """Every file has one line, with a run of a slightly different length."""
     rows, growths = [], []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for title, command in _on_runs(folder).items():
-            start_up = _cpu_seconds(command, folder, ".", 10)
             row = [title]
             for unit in _RUNS.values():
-                short, long = (_cpu_seconds(command, folder, unit, size) - start_up for size in _RUN_SIZES)
-                growths.append(long / max(short, 0.2))  # Less than that is lost in the noise.
-                row.append(f"{max(short, 0):.1f}, {max(long, 0):.1f}")
+                short, long = (_cpu_seconds(command, folder, unit, size) for size in _RUN_SIZES)
+                growths.append(long / short)
+                row.append(f"{short:.1f}, {long:.1f}")
             rows.append(row)
     table(["CPU seconds for {:,} and {:,} characters".format(*_RUN_SIZES), *_RUNS], rows)
     worst = max(growths)
-    target("ten times the run takes at most 20 times as long", f"{worst:.0f} times", worst <= 20)
+    target("ten times the run takes at most 12 times as long", f"{worst:.0f} times", worst <= 12)
 
 
 def _on_runs(folder: Path) -> dict[str, Command]:

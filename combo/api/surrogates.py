@@ -35,7 +35,7 @@ def _checked(value: Any, where: str) -> Any:
         _checked(list(items), f"the names of {where}")
         checked = {key: _checked(item, f"{where}[{key!r}]") for key, item in items.items()}
         return value if all(checked[key] is item for key, item in items.items()) else checked
-    elif isinstance(value, Collection) and not isinstance(value, bytes) and getattr(value, "ndim", 1):
+    elif isinstance(value, Collection) and not isinstance(value, bytes) and getattr(value, "ndim", 1) > 0:
         return _checked_items(value, where)
     return value
 
