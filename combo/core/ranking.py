@@ -15,7 +15,7 @@ def ranked(segment: Segment, scores: Vector, tiers: Indices | None = None) -> In
     """The rows by rising tier, then by falling score. Scores that differ only by rounding are equal.
 
     Of equals, an engine's hypothesis comes before a decoder's, then the earlier in its list, then that of the
-    larger vote. After that the texts decide.
+    larger vote. After that the shorter text, since equals mostly differ by stray spaces.
     """
     tiers = np.zeros(len(scores), dtype=np.int64) if tiers is None else tiers
     order = np.lexsort((-scores, tiers))
@@ -37,6 +37,14 @@ def ranked(segment: Segment, scores: Vector, tiers: Indices | None = None) -> In
     def precedence(row: int) -> tuple[object, ...]:
         system = systems[row]
         vote = votes[system] if system >= 0 else 0.0
-        return levels[row], system < 0, segment.hypotheses[row].rank, -vote, texts[row], lists[system]
+        return (
+            levels[row],
+            system < 0,
+            segment.hypotheses[row].rank,
+            -vote,
+            len(texts[row]),
+            texts[row],
+            lists[system],
+        )
 
     return np.array(sorted(levels, key=precedence))

@@ -28,6 +28,8 @@ _MILLIARD = (
 _SCALES = {
     (1e5,): r"lakh|लाख|hundred thousand",
     (1e2,): r"hundred|hundert\b",
+    (1.0, 10.0): r"decade|jahrzehnt|décennie|década",
+    (1.0, 12.0): r"dozen|dutzend|douzaine|docena",
     (1e3,): _THOUSAND,
     (1e7,): r"crore|करोड़",
     (1e9,): _MILLIARD,
@@ -35,9 +37,12 @@ _SCALES = {
     (1e12,): r"trill|tn\b|трлн|триллион|трильйон",
     (1e6,): _MILLION,
     (1.0, 1e6): r"m\b",
+    (1e4,): "[万萬만]",
+    (1e8,): "[亿億억]",
 }
 """By what they may multiply with."""
 _SCALE = re.compile("[ -]?(?:" + "|".join(f"({words})" for words in _SCALES.values()) + ")")
+_RANGE = re.compile(r" ?(?:[-–~到至]|[^\W\d]{1,4} )\W{0,2}\d[\d.,]*")
 _HAN_DIGITS = {**dict(zip("〇一二三四五六七八九", range(10), strict=True)), "零": 0, "两": 2, "兩": 2}
 _HAN_UNITS = {"十": 10, "百": 100, "千": 1000, "백": 100, "천": 1000}
 _HAN_MYRIADS = {"万": 1e4, "萬": 1e4, "만": 1e4, "亿": 1e8, "億": 1e8, "억": 1e8, "兆": 1e12, "조": 1e12}
@@ -63,14 +68,17 @@ class Number(NamedTuple):
 @lru_cache(maxsize=256)
 def numbers_in(text: str) -> tuple[Number, ...]:
     """Those in digits, and those in Chinese numerals."""
-    numbers = []
+    numbers, whole = [], text
     if not text.isascii() and _HAS_HAN.search(text):
         numbers = [number for found in _HAN_NUMBER.finditer(text) if (number := _of_han(found))]
         text = _HAN_NUMBER.sub(lambda found: "\0" * len(found[0]), text)
     for found in DIGITS.finditer(text) if has_digits(text) else ():
         values, parts = _readings(found[0])
-        scale = _SCALE.match(text[found.end() : found.end() + 20].lower())
+        after = whole[found.end() : found.end() + 40].lower()
+        scale = _SCALE.match(after)
         factors = list(_SCALES)[(scale.lastindex or 1) - 1] if scale else ()
+        if not scale and (span := _RANGE.match(after)) and (scale := _SCALE.match(after, span.end())):
+            factors = (1.0, *list(_SCALES)[(scale.lastindex or 1) - 1])  # as in 4 to 6 million
         scaled = frozenset(_rounded(value * factor) for value in values for factor in factors)
         numbers.append(Number(found[0], found.start(), values, parts, scaled))
     return tuple(numbers)
@@ -90,7 +98,8 @@ def _readings(written: str) -> tuple[frozenset[float], tuple[float, ...]]:
     pieces = _SEPARATOR.split(written)
     groups, marks = [plain_digits(group)[:_LONGEST] for group in pieces[::2]], pieces[1::2]
     if not marks:
-        return frozenset([float(groups[0])]), ()
+        is_time = len(groups[0]) == 4 and groups[0][0] == "0"  # as in 0430
+        return frozenset([float(groups[0])]), (float(groups[0][:2]), float(groups[0][2:])) if is_time else ()
 
     def is_grouped(count: int) -> bool:
         """In threes, or in twos and a last three as in India."""

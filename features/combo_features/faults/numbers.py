@@ -159,7 +159,7 @@ def _unmatched(side: _Side, other: _Side, has_clock: bool, least_spelled: int = 
         if number.scaled & (plain | scaled) or _OPTIONAL.match(side.text, number.start + len(number.text)):
             return True
         # Where both have a scale, such as million, the scales must agree too.
-        among = plain if number.scaled else bare | scaled
+        among = plain if number.scaled.isdisjoint(number.values) and number.scaled else bare | scaled
         if any(is_there(value, among if number.parts else among | parts) for value in number.values):
             return True
         if _ERA.search(side.text, max(number.start - 3, 0), number.start):
@@ -204,7 +204,7 @@ def _is_spelled(value: float, text: str, language: str | None) -> bool:
 def _stem_is_in(form: str, text: str, value: float, language: str | None) -> bool:
     stem = form[:-1] if len(form) > 4 else form
     if not form.isalpha():
-        return stem.replace("-", " ") in text.replace("-", " ")
+        return all(word[:5] in text for word in re.split("[ -]", form))
     start = text.find(stem)
     while start >= 0:
         # The five of fifteen is no five.

@@ -7,10 +7,11 @@ from combo import Issue
 from combo.toolkit import excerpt, text_size
 from combo_features.faults.evidence import WORDS, Evidence, Finding, Grade, pieces_of
 from combo_features.faults.sentences import ends_sentence, sentences_of
+from combo_features.numerals import numbers_in
 
 _NO_STOPS = ("Thai", "Lao", "Tibetan")
 _RIVALS = 4
-_HASHTAG = re.compile(r"(?<!\S)#[^\W\d]")
+_HASHTAG = re.compile(r"(?<!\S)[#@][^\W\d]")
 
 
 def omissions(evidence: Evidence) -> Iterator[Finding]:
@@ -62,7 +63,7 @@ def _from_nothing(evidence: Evidence) -> Iterator[Finding]:
     for row in evidence.rows:
         words = WORDS.findall(evidence.prose[row])
         size = text_size("".join(words))
-        keeps_digits = any(map(str.isdecimal, evidence.prose[row]))
+        keeps_digits = bool(numbers_in(evidence.prose[row]))
         if size > (24 if keeps_digits else 0) + 3 * len(signs) * (len(words) < 3) or (
             size and not evidence.source
         ):

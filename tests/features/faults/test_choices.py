@@ -216,6 +216,15 @@ SOUND = [
     ("ru", "Unfortunately, the transfer has failed.", "К сожалению, перевод не выполнен."),
     ("de", "Loading, please wait", "Wird geladen..."),
     ("de", "3:00", "3:00 Uhr"),
+    ("en", "预计有1200万至1400万人。", "We expect 12 to 14 million people."),
+    ("zh", "We expect 4-6 million people.", "预计有400到600万人。"),
+    ("zh", "We left at 0430, after 6 decades.", "60年后，我们在04:30出发。"),
+    ("zh", "1/3", "三分之一"),
+    (
+        "de",
+        "He is f***ing great, what the f*** happened?",
+        "Er ist verdammt gut, was zum Teufel ist passiert?",
+    ),
     ("de", "#science #life", "#Wissenschaft #Leben"),
     ("de", "Contents..............5", "Inhalt..............5"),
     ("zh", "git push origin main", "git push origin main"),
@@ -349,3 +358,8 @@ def test_a_source_may_decline_as_a_chat_model_does():
         [meant, meant, "Sorry, I am not of help."], "Es tut mir leid, dabei kann ich nicht helfen.", "en"
     )
     assert (best.text, best.issues) == (meant, ())
+
+
+def test_of_equals_the_one_without_stray_spaces_wins():
+    for candidates in rotations(["Hallo , Welt !", "Hallo, Welt!"]):
+        assert combined(candidates, "Hello, world!", "de").text == "Hallo, Welt!"
