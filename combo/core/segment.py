@@ -143,6 +143,7 @@ class Segment:
 
     def votes(self, scale: float = 1.0) -> Vector:
         """The shares, weighted by their systems' votes. They add up to 1, unless there is no voter."""
+        known: dict[float, Vector]
         usable, job, known = vars(self).get("_votes") or (None, None, {})
         if usable is not self.usable or job is not self.job:
             known = {}

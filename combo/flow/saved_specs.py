@@ -69,9 +69,8 @@ def _read_inner(
 
 
 def _check_unpinned(stored: Stored, plugin: str, path: str) -> None:
-    """Models with no checksums kept some paths as they were typed. Those below the current folder are allowed."""
-    written = Path(path)
-    if stored.has_checksums or written.anchor or ".." in written.parts or path.startswith("~"):
+    """Models with no checksums kept some paths as they were typed, and must still open."""
+    if stored.has_checksums:
         raise _refusal(stored, plugin, path)
     warn(
         f"the model {stored.folder} reads {path} for {plugin}, and cannot tell whether that has changed. "

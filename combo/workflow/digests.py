@@ -3,15 +3,11 @@
 import hashlib
 import json
 import os
-import time
 from pathlib import Path
 from typing import Any
 
 from combo.base.errors import ComboError
 from combo.io.changes import Stamp, checksum
-
-_SETTLED_NANOSECONDS = 3 * 10**9
-"""Some disks keep time in steps of two seconds, so a newer file could change again and show the same time."""
 
 
 def digest_of(value: Any) -> str:
@@ -45,7 +41,7 @@ class Digests:
         stamp = Stamp.of(Path(name))
         if (known := self.known.get(name)) and known[:-1] == list(stamp):
             return str(known[-1])
-        settled = time.time_ns() - stamp.changed > _SETTLED_NANOSECONDS
+        settled = stamp.settled
         digest = checksum(Path(name))
         if settled:
             self.known[name] = [*stamp, digest]

@@ -12,17 +12,13 @@ from pathlib import Path
 
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
+from combo.io.user_cache import user_cache
 from combo.options.shared import AnyPath
 
 FORMAT_VERSION = 1
 FILE_NAME = "replies.sqlite"
 _SAVED_FIELDS = ("text", "score", "features", "token_scores", "alignment", "record", "derivation")
 _LOCK_SECONDS = 60
-
-
-def user_cache() -> Path:
-    usual = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "combo")
-    return Path(os.environ.get("COMBO_CACHE") or usual).expanduser()
 
 
 def cache_file(cache: bool | AnyPath) -> Path | None:

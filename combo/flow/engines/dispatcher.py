@@ -1,5 +1,6 @@
 """Sending an engine the sources that it has no reply for, and counting what became of them."""
 
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -132,6 +133,8 @@ def _checked(reply: Reply) -> Reply:
         return ComboError(
             f"the reply is past the limit of {MAX_LINE_CHARACTERS:,} characters or {MAX_HYPOTHESES:,} hypotheses."
         )
+    if any(re.search("[\ud800-\udfff]", each.text) for each in reply):
+        return ComboError("the reply holds a lone surrogate, which is half of a character.")
     return reply
 
 

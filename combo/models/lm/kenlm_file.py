@@ -20,6 +20,7 @@ from combo.io.encoding import choose_encoding, decode
 from combo.io.output import write_errors
 from combo.models.lm.arpa import DATA, stated_tokenizer
 from combo.models.lm.base import LEAST_SCORE, LanguageModel, Scores
+from combo.models.lm.interruptible import read_interruptibly
 
 _BINARY = b"mmap lm http://kheafield.com/code"
 _RAGGED = re.compile(rb"[ \r]+\n")
@@ -115,7 +116,7 @@ def _load(file: Path, name: Path, skipped: int = 0) -> Any:
     config.show_progress = False
     config.arpa_complain = kenlm.ARPALoadComplain.NONE
     try:
-        return kenlm.Model(os.fsencode(file), config)
+        return read_interruptibly(lambda each: kenlm.Model(os.fsencode(each), config), file)
     except (OSError, UnicodeDecodeError) as error:
         report = str(error)
         place = re.search(r"[Bb]yte:? (\d+)", report)

@@ -190,11 +190,9 @@ def test_a_file_inside_an_option_with_no_checksum(run, write):
 
     assert "no checksum" in opened_with("match:synonyms=same.txt", 1)
     as_of_old()
-    assert "cannot tell whether that has changed" in opened_with("match:synonyms=same.txt", 0)
+    for typed in ("same.txt", same):  # as the release wrote them
+        assert "cannot tell whether that has changed" in opened_with(f"match:synonyms={typed}", 0)
     for aligner in (
-        f"match:synonyms={same}",
-        "match:language=en,synonyms=m/../../same.txt",
-        f"hmm:model={same}",
         {"name": "match", "options": {"synonyms": same}},
         {"name": f"match:synonyms={same}", "options": {}},
     ):

@@ -2,9 +2,9 @@
 
 from combo.base.text.scripts import UNSPACED_CHARACTERS
 
-_ATTRIBUTE = r"""\s+[\w:.-]+(?:\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s<>]+))?"""
-# The attributes are bounded, since giving up a tag that never closes takes time by the square of their number.
-TAG = rf"</?(?:[A-Za-z][\w:.-]*(?:{_ATTRIBUTE}){{0,200}}\s*|\d+)/?>"
+_ATTRIBUTE = r"""\s+[\w:.-]+(?:\s*=\s*(?:(?:"[^"<]*"|'[^'<]*')(?=\s|/?>)|[^\s<>]+))?"""
+# The attributes are possessive, so that a tag that never closes is given up at once.
+TAG = rf"</?(?:[A-Za-z][\w:.-]*+(?:{_ATTRIBUTE})*+\s*+|\d+)/?>"
 
 ENTITY = r"&(?:[A-Za-z]{2,8}|\#\d{1,7}|\#[xX][0-9A-Fa-f]{1,6});"
 

@@ -140,3 +140,7 @@ def test_the_checks_take_any_text(language):
     sources, *outputs = ([noise(draw) for _ in range(TRIES)] for _ in range(4))
     results = combo.combine(dict(zip("abc", outputs, strict=True)), sources, language=language)
     assert all(any(each.text in own[each.index] for own in outputs) for each in results)
+
+
+def test_a_tag_with_many_attributes_that_never_closes_is_prose():
+    assert parse_structure("<a" + ' b="c"' * 5000).of_kind("tag") == []
