@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from combo.api.components import additions_of, load
+from combo.api.components import additions_of, load, with_method
+from combo.api.idle_components import warn_of_idle_components, warn_of_other_language
 from combo.api.inputs import as_planned
-from combo.api.operation import lazily, operation, with_plugins
+from combo.api.operation import accepted, lazily, operation, with_plugins
 from combo.base.errors import ComboError, unknown, warn
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
@@ -16,7 +17,7 @@ from combo.core.job import Job
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
 from combo.core.segment import Segment
-from combo.core.tally import ANY_KIND, IssueTally
+from combo.core.tally import ANY_KIND, SLIP, IssueTally
 from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
 from combo.flow.methods import Additions, compose, untuned_recipe
@@ -25,6 +26,7 @@ from combo.flow.ordering import in_order
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.weighting import weighted_combiner
+from combo.io.formats import slips
 from combo.io.formats.detect import output_format
 from combo.io.formats.protocol import Format
 from combo.io.formats.results import TRANSLATION_FORMATS
@@ -32,6 +34,7 @@ from combo.io.output import open_output
 from combo.io.parallel import map_segments
 from combo.io.weights import read_weights
 from combo.options.combining import Combine
+from combo.options.idle import warn_of_option
 from combo.options.reading import SystemFiles
 from combo.options.shared import AnyPath
 
@@ -72,22 +75,27 @@ def write_combined(
     chosen = Format.of(output_format(given, output, usual, TRANSLATION_FORMATS, read_as))
     chosen.check_holds(nbest=nbest)
     tally = IssueTally()
+    slips.noticed.set(tally.slips)
     with open_output(output) as out:
-        job = with_plugins(Combine(files, nbest=nbest or int(chosen.name == "moses"), **options))
+        job = accepted(Combine(files, nbest=nbest or int(chosen.name == "moses"), **options))
         chosen.write_translations(tally.counting(_translations(job, fail_on)), out)
     return tally
 
 
 def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Translation]:
+    options = with_method(options)
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
     if options.report is not None:
         from combo.report.page import check_report
 
         check_report(options.report)
+    if "engine" in fail_on and not planned.engines:
+        warn("--fail-on engine has no effect without --engine.")
     start = _untuned if options.model is None else _tuned
     corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
     combiner = replace(combiner, engines=tuple(planned.engines)).prepared(sample)
+    warn_of_idle_components(options, additions, combiner, corpus, sample)
     if options.report is not None:
         from combo.report.commands import report_combination
 
@@ -103,9 +111,9 @@ def _translate(combiner: Combiner, nbest: int, sample: dict[int, Segment], segme
 
 def _check_kinds(kinds: Sequence[str], combiner: Combiner) -> None:
     for kind in kinds:
-        if kind not in (known := {ANY_KIND, *combiner.issue_kinds}):
+        if kind not in (known := {ANY_KIND, SLIP, *combiner.issue_kinds}):
             raise unknown("kind of issue", kind, known)
-    if kinds and not combiner.job.has_source and set(kinds) - {"engine"}:
+    if kinds and not combiner.job.has_source and set(kinds) - {"engine", SLIP}:
         warn("without the source, most checks cannot run, and --fail-on sees little. Give it with -s.")
 
 
@@ -117,12 +125,12 @@ def _tuned(
     else:
         model = load(cast(AnyPath, options.model), lm=additions.lm)
     settled = {
+        "--method": options.method not in (None, model.method),
         "--weights": options.weights,
         "--feature": options.features,
         "--decoder": options.decoders,
         "--selector": options.selector,
         "--system-weight": options.system_weights,
-        "--method": options.method not in (None, model.method),
     }
     for flag, value in settled.items():
         if value:
@@ -130,6 +138,7 @@ def _tuned(
                 f"{flag} cannot be used with a model, which settles that. Give it when you tune."
             )
     model.check_systems(planned.systems)
+    warn_of_other_language(options.language, model.job)
     if planned.engines:
         check(model.recipe.combiner(replace(model.job, has_source=True)))
     corpus = model.on_its_scale(planned.run())
@@ -151,12 +160,18 @@ def _untuned(
     sample = take_sample(corpus)
     job = survey(corpus, sample, options.language, options.system_weights)
     recipe = _recipe(options, additions, job)
+    if options.features:
+        own = _recipe(options, replace(additions, features=()), job).plans
+        for plan in Additions(options.features).plans():
+            if plan in own:
+                warn_of_option(
+                    f"the feature {plan.spec.name} is there already, so adding it changes nothing."
+                )
     if weights is None:
         combiner = recipe.combiner(job)
     else:
         combiner = weighted_combiner(recipe, replace(job, engine_features=corpus.engine_features), weights)
     check(combiner)
-    _warn_of_idle_features(combiner, additions)
     return corpus, sample, combiner
 
 
@@ -169,13 +184,3 @@ def _recipe(options: Combine, additions: Additions, job: Job) -> Recipe:
     if options.selector is None:
         return recipe
     return replace(recipe, selector=installed().resolve("selector", options.selector))
-
-
-def _warn_of_idle_features(combiner: Combiner, additions: Additions) -> None:
-    asked = [plan.spec for plan in additions.plans() if plan.kind == "feature"]
-    for component in combiner.scorers:
-        if component.spec in asked and not any(combiner.weights.get(column) for column in component.columns):
-            warn(
-                f"the feature {component.spec.name} has no weight, so it changes nothing. "
-                "Tune with it, or use --weights."
-            )

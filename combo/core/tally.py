@@ -8,7 +8,7 @@ from typing import Protocol, TypeVar
 from combo.base.issues import Issue
 from combo.base.tables import printable
 
-ANY_KIND = "any"
+ANY_KIND, SLIP = "any", "slip"
 
 
 class Checked(Protocol):
@@ -28,6 +28,8 @@ class IssueTally:
     flagged: int = 0
     kinds: Counter[str] = field(default_factory=Counter)
     """The results that have an issue of each kind."""
+    slips: list[str] = field(default_factory=list)
+    """The warnings of files that slip."""
     _examples: dict[str, str] = field(default_factory=dict)
 
     def counting(self, results: Iterable[C]) -> Iterator[C]:
@@ -42,7 +44,8 @@ class IssueTally:
 
     def among(self, kinds: Collection[str]) -> list[str]:
         """Those of these kinds that occurred."""
-        return sorted(kind for kind in self.kinds if kind in kinds or ANY_KIND in kinds)
+        found = [*self.kinds, SLIP] if self.slips else self.kinds
+        return sorted(kind for kind in found if kind in kinds or ANY_KIND in kinds)
 
     def __str__(self) -> str:
         lines = [f"Issues in {self.flagged:,} of {self.results:,} translations; --format csv lists them all."]

@@ -12,7 +12,9 @@ from combo.toolkit import Matrix, Vector, structure_changes
 from combo_features.faults.evidence import prose_of
 from combo_features.numerals import DIGITS, has_digits, plain_digits
 
-MAY_BE_CARRIED = re.compile(r"[<{$%&\\\[\d]|:[a-z]")
+MAY_BE_CARRIED = re.compile(r"[<{$%&\\\[\d]|:[a-z]|\*\|")
+_ESCAPED = re.compile(r"&(?:quot|apos|amp|#39|#x27|#34);")
+_ESCAPABLE = re.compile("[\"'&]")
 _KINDS = ("numbers", "tags", "placeholders")
 
 
@@ -37,6 +39,8 @@ class Checks:
         if MAY_BE_CARRIED.search("".join([segment.source, *segment.texts])):
             for row, text in zip(values, segment.texts, strict=True):
                 count_changes(segment.source, text, row)
+        if "&" in "".join(segment.texts):
+            values[:, 3] += _needless_entities(segment)
         spellings = segment.spellings
         in_source = set(segment.source_tokens)
         shared = np.array(
@@ -45,6 +49,15 @@ class Checks:
         copied = np.bincount(spellings.owners, shared[spellings.symbols], len(segment))
         values[:, -1] = copied / np.maximum(segment.lengths, 1)
         return values
+
+
+def _needless_entities(segment: Segment) -> list[bool]:
+    """Such as &quot; for plain text, where a rival has the sign itself. These count as invented tags."""
+    escaped = [bool(_ESCAPED.search(text)) for text in segment.texts]
+    plain = (text for text, has in zip(segment.normalized, escaped, strict=True) if not has)
+    source = segment.source or ""
+    is_needless = "<" not in source and not _ESCAPED.search(source) and any(map(_ESCAPABLE.search, plain))
+    return [has and is_needless for has in escaped]
 
 
 def count_changes(source: str, text: str, row: Vector) -> None:

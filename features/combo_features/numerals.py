@@ -25,6 +25,9 @@ _MILLIARD = (
     r"bn\b|b\b|mil+[ij]?a[ra]+[dt]|mrd|mld|mds?\b|bilh|mil mil|thousand mil|milyar|miliar"
     r"|млрд|миллиард|мільярд|مليار|अरब|tỷ"
 )
+_BILLION = (1e9, 1e12)
+_LONG_SCALE = ("cs", "da", "de", "es", "fr", "hu", "it", "nl", "no", "pl", "sk", "sv")
+"""Where a billion is a million million."""
 _SCALES = {
     (1e5,): r"lakh|लाख|hundred thousand",
     (1e2,): r"hundred|hundert\b",
@@ -33,7 +36,7 @@ _SCALES = {
     (1e3,): _THOUSAND,
     (1e7,): r"crore|करोड़",
     (1e9,): _MILLIARD,
-    (1e9, 1e12): r"bil+i[oó]n|billón|बिलियन",
+    _BILLION: r"bil+i?[oó]n|बिलियन",
     (1e12,): r"trill|tn\b|трлн|триллион|трильйон",
     (1e6,): _MILLION,
     (1.0, 1e6): r"m\b",
@@ -66,7 +69,7 @@ class Number(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def numbers_in(text: str) -> tuple[Number, ...]:
+def numbers_in(text: str, language: str | None = None) -> tuple[Number, ...]:
     """Those in digits, and those in Chinese numerals."""
     numbers, whole = [], text
     if not text.isascii() and _HAS_HAN.search(text):
@@ -79,6 +82,8 @@ def numbers_in(text: str) -> tuple[Number, ...]:
         factors = list(_SCALES)[(scale.lastindex or 1) - 1] if scale else ()
         if not scale and (span := _RANGE.match(after)) and (scale := _SCALE.match(after, span.end())):
             factors = (1.0, *list(_SCALES)[(scale.lastindex or 1) - 1])  # as in 4 to 6 million
+        if factors[-2:] == _BILLION and language:
+            factors = (*factors[:-2], _BILLION[language in _LONG_SCALE])
         scaled = frozenset(_rounded(value * factor) for value in values for factor in factors)
         numbers.append(Number(found[0], found.start(), values, parts, scaled))
     return tuple(numbers)
@@ -118,7 +123,7 @@ def _readings(written: str) -> tuple[frozenset[float], tuple[float, ...]]:
         and not round_thousand
     ):
         values.append(float(f"{''.join(groups[:-1])}.{groups[-1]}"))
-    return frozenset(values), () if groups[-1] == "000" else tuple(map(float, groups))
+    return frozenset(values), () if groups[-1] == "000" or groups[0] == "0" else tuple(map(float, groups))
 
 
 def _of_han(found: re.Match[str]) -> Number | None:

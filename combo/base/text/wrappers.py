@@ -21,7 +21,7 @@ _TRANSLATION = (
 _LANGUAGE = (
     r"english|german|french|spanish|italian|portuguese|dutch|czech|polish|russian|ukrainian|chinese|japanese|korean"
     r"|arabic|hindi|turkish|swedish|deutsch|français|español|italiano|português|nederlands|česky|polski|русский"
-    r"|українська|中文|日本語|한국어"
+    r"|українська|suomeksi|svenska|türkçe|中文|日本語|한국어"
 )
 _LABEL = (
     rf"\W*(?:(?:in |auf |en )?(?:{_LANGUAGE})(?: \w+)?|assistant|output"
@@ -35,20 +35,26 @@ _NOTE = (
 _THINKING = re.compile(r"[<\[◁](/?)(?:think|thinking|thought|reasoning)[>\]▷]", re.IGNORECASE)
 _FENCE = re.compile(r"```(?:[\w-]*[ \t\r]*(?:\n|\\n))?(.*?)(?:```|\Z)", re.DOTALL)
 _TAGGED = re.compile(r"<([A-Za-z_]\w*)(?:\s[^<>]{0,80})?>(.*)</\1>", re.DOTALL)
+_END_TOKEN = re.compile(r"(?:\s*(?:<\|\w{2,20}\|>|</s>|<eos>|<end_of_turn>)){1,3}\Z")
+_JSON = re.compile(r'\{\s*"\w+"\s*:\s*"([^"\\]*)"\s*\}')
+_SEPARATOR = re.compile(r"[:：](?![\d/])|[】\]]| [—–-] | (?=[\"“«„])")
+_TRANSFER = re.compile("transfer|payment|remit|money|überweis|vire")
+"""The Russian for a translation is also the word for these."""
 _BREAK = re.compile(r"\n|\\n")
 _COLON = re.compile(r"[:：](?![\d/])")
 _LEAD_IN = re.compile(r".*[:：][*_ ]*|#{1,6} .*|\*\*[^*]+\*\*|[-*_]{3,}")
 _AFTERWORD = re.compile(
     r"[-*_]{3,}|#{1,6} .*|[*_]*[(（\[].*[)）\]][.*_]*|[\W_]*[^\s:：]+(?: [^\s:：]+){0,2} ?[:：].*"
 )
-_CLOSERS = {'"': '"', "“": "”", "„": "“”", "«": "»", "»": "«", "「": "」", "'": "'"}
+_CLOSERS = {'"': '"', "“": "”", "”": "”", "„": "“”", "«": "»", "»": "«", "「": "」", "'": "'"}
+_CLOSING = set("".join(_CLOSERS.values()))
 _QUOTE = re.compile(r"[\"“”„«»「」『』]|&quot;|(?<!\w)['‘‚]|['’](?!\w)|^[-–—]")
-_MAY_BE_WRAPPED = re.compile(r"[\n<\[◁`\\]")
+_MAY_BE_WRAPPED = re.compile(r"[\n<\[◁`\\【→—]")
 _LONGEST_LEAD_IN = 160
 
 
 def mentions_translation(text: str) -> bool:
-    return bool(re.search(_TRANSLATION, text.lower()))
+    return bool(re.search(_TRANSLATION, text.replace("İ", "i").lower()))
 
 
 def unwrap(reply: str, source: str | None) -> Span:
@@ -58,7 +64,7 @@ def unwrap(reply: str, source: str | None) -> Span:
     """
     span = _trimmed(reply, 0, len(reply))
     has_colon = (":" in reply or "：" in reply) and _colons(reply) > _colons(source or "")
-    if not (has_colon or reply[span[0] : span[0] + 1] in _CLOSERS or _MAY_BE_WRAPPED.search(reply)):
+    if not (has_colon or reply[span[1] - 1 : span[1]] in _CLOSING or _MAY_BE_WRAPPED.search(reply)):
         return span
     for step in _STEPS if source else (_after_thinking, _after_lead_in_lines):
         inner = step(reply[span[0] : span[1]], source or "")
@@ -80,6 +86,31 @@ def _after_thinking(text: str, source: str) -> Span | None:
     if closing := [mark for mark in marks if mark[1]]:
         return closing[-1].end(), len(text)
     return (0, 0) if marks[0].start() == 0 else None
+
+
+def _before_end_token(text: str, source: str) -> Span | None:
+    found = (
+        text.endswith(">") and not source.endswith(">") and _END_TOKEN.search(text, max(len(text) - 80, 1))
+    )
+    return (0, found.start()) if found else None
+
+
+def _in_json(text: str, source: str) -> Span | None:
+    found = not source.lstrip().startswith("{") and _JSON.fullmatch(text)
+    return found.span(1) if found else None
+
+
+def _after_source(text: str, source: str) -> Span | None:
+    """The source may be repeated first, with a label or an arrow."""
+    start = text.find(source := source.strip(), 0, len(source) + 30)
+    arrow = (
+        re.compile(r"\s*(?:\n|→|->|=>)").match(text, start + len(source)) if start >= 0 and source else None
+    )
+    return (arrow.end(), len(text)) if arrow and _is_enough(text[arrow.end() :], source) else None
+
+
+def _in_block_quote(text: str, source: str) -> Span | None:
+    return (2, len(text)) if text.startswith("> ") and ">" not in source else None
 
 
 def _in_fence(text: str, source: str) -> Span | None:
@@ -134,26 +165,34 @@ def _before_afterword(text: str, source: str) -> Span | None:
         kept, rest = text[:end], text[slice(*line)]
         telling = (mentions_translation(rest) and not mentions_translation(source)) or rest[:3] == "---"
         unaccounted = _AFTERWORD.fullmatch(rest[:400]) and _signs(text) > _signs(source) <= _signs(kept)
+        # A further paragraph, after what is a whole translation already.
+        is_extra = text_size(kept) > 0.75 * text_size(source) and text_size(text) > 1.6 * text_size(source)
+        telling = telling or (is_extra and len(_BREAK.findall(text[end : line[0]])) > 1)
         if _is_enough(kept, source) and (telling or (unaccounted and _fits_better(kept, text, source))):
             return 0, end
     return None
 
 
 def _after_lead_in(text: str, source: str) -> Span | None:
-    colon = _COLON.search(text, 0, _LONGEST_LEAD_IN)
-    if not colon or _colons(text) <= _colons(source):
+    colon = _COLON.search(text, 0, _LONGEST_LEAD_IN) if _colons(text) > _colons(source) else None
+    separator = colon or _SEPARATOR.search(text, 0, 40)
+    if not separator or text[0] == "{":
         return None
-    lead_in, start = text[: colon.start()], len(text) - len(text[colon.end() :].lstrip("*_ "))
+    lead_in, start = text[: separator.start()], len(text) - len(text[separator.end() :].lstrip("*_ "))
     if not _is_enough(text[start:], source):
         return None
     telling = mentions_translation(lead_in)
-    if not (telling or re.fullmatch(_LABEL, lead_in.lower())):
+    if telling and not mentions_translation(source) and not _TRANSFER.search(source.lower()):
+        is_label = len(lead_in.split()) <= 4 and (colon or text_size(text[start:]) > 0.7 * text_size(source))
+        return (
+            (start, len(text)) if is_label or (colon and _fits_better(text[start:], text, source)) else None
+        )
+    if not (colon and (telling or re.fullmatch(_LABEL, lead_in.lower()))):
         return None
     # The source may say just that, as in "Translation failed" or "Here is the list".
     is_language = re.search(_LANGUAGE, lead_in.lower()) and not re.search(_LANGUAGE, source.lower())
-    is_plain = (telling and not mentions_translation(source)) or (is_language and len(lead_in) < 20)
-    is_plain = is_plain or text_size(text[start:]) >= 0.9 * text_size(source)
-    return (start, len(text)) if is_plain and _fits_better(text[start:], text, source) else None
+    least = 0.6 if is_language and len(lead_in.split()) <= 2 else 0.9
+    return (start, len(text)) if text_size(text[start:]) >= least * text_size(source) else None
 
 
 def _before_note(text: str, source: str) -> Span | None:
@@ -202,10 +241,14 @@ def _fits_better(part: str, whole: str, source: str) -> bool:
 
 _STEPS: tuple[Callable[[str, str], Span | None], ...] = (
     _after_thinking,
+    _before_end_token,
     _in_fence,
+    _in_json,
+    _after_source,
     _after_lead_in_lines,
     _before_afterword,
     _after_lead_in,
+    _in_block_quote,
     _in_tag,
     _before_note,
     _in_quotes,

@@ -1,6 +1,7 @@
 """Warning of a file, or a list, whose lines slip against those of the others."""
 
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -11,6 +12,9 @@ from combo.io.formats.slip_search import MOST_SLIPS, Slip, find_slips
 
 _SAME_PLACE = 5
 """Texts that slip alike within so many lines of each other share a warning."""
+
+noticed: ContextVar[list[str]] = ContextVar("noticed")
+"""Where it is set, it gathers the warnings."""
 
 
 class Text(NamedTuple):
@@ -74,7 +78,8 @@ def warn_of_slipped_rows(texts: Sequence[Text], rows: Iterable[Sequence[str]]) -
     ]
     for group in _groups(slips):
         later = [slip.line for slip in slips if slip not in group and slip.suspects == group[0].suspects]
-        warn(_message(texts, group, later))
+        noticed.get([]).append(message := _message(texts, group, later))
+        warn(message)
 
 
 def _groups(slips: Sequence[Slip]) -> list[list[Slip]]:

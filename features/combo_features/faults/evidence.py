@@ -17,6 +17,8 @@ from combo_features.faults.identifying import identify, language_code, main_lang
 WORDS = regex.compile(r"\p{L}[\p{L}\p{M}]*")
 _ENOUGH_PAIRS = 10
 _COMMON_WORDS = 60
+_WORDINESS = {"Japanese": 1.3, "Han": 0.85, "Hebrew": 0.75, "Arabic": 0.85}
+"""Sizes beside English, for a job that is too small to show its own ratio."""
 
 
 class Grade(IntEnum):
@@ -102,7 +104,11 @@ class Evidence:
 
     @cached_property
     def expected_size(self) -> float:
-        return text_size(self.source) * (self.norms.ratio or 1.0)
+        if self.norms.ratio:
+            return text_size(self.source) * self.norms.ratio
+        target = _WORDINESS.get(self.segment.job.script or "", 1.0)
+        source = _WORDINESS["Japanese"] if self.norms.source_language == "ja" else 1.0
+        return text_size(self.source) * target / source
 
     def share(self, rows: Iterable[int]) -> float:
         """Of the independent engines' votes, which each spreads evenly over its list."""

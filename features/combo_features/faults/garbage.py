@@ -4,6 +4,7 @@ import operator
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import regex
@@ -11,6 +12,7 @@ import regex
 from combo import Issue
 from combo.toolkit import excerpt, mentions_translation
 from combo_features.faults.evidence import Evidence, Finding, Grade
+from combo_features.faults.sentences import sentences_of
 
 _REFUSAL = re.compile(
     r"\bas an (?:ai|artificial intelligence)\b[\w ]{0,20}, i\b|\bas a (?:large )?language model, i\b"
@@ -21,16 +23,26 @@ _REFUSAL = re.compile(
 )
 _TELLING = ("i can", "i won", "i will not", "m unable", "m not able", "as an a", "model, i", "provide the")
 _DECLINING = re.compile(r"\bi\b.*(?:n't|not|unable)")
-_APOLOGY = re.compile(
-    r"\W*(?:(?:i'm |i am )?sorry|(?:es )?tut mir leid|leider|entschuldig|(?:je suis )?désolé|lo siento"
-    r"|mi dispiace|desculpe|sinto muito|het spijt me|omlouvám|przepraszam"
-    r"|извините|к сожалению|вибачте|很?抱歉|对不起|申し訳|죄송)"
+_SORRY = (
+    r"sorry|tut mir leid|leider|entschuldig|désolé|lo siento|dispiace|spiacente|desculp|sinto muito|lamento|spijt"
+    r"|omlouvám|przepraszam|przykro|üzgünüm|извините|простите|к сожалению|вибачте|抱歉|对不起|申し訳|すみません|죄송|آسف|عذر"
 )
+_APOLOGY = re.compile(rf"\W*(?:i'm |i am |es |je suis |mi |het |很)?(?:{_SORRY})")
+_UNABLE = (
+    r"kann ich|ich kann|ne p(?:eux|uis)|no puedo|non posso|não posso|kan ik|ik kan|nemohu|nemůžu|nie mogę|[ae]m[ae]m\b"
+    r"|не могу|не можу|我?无法|不能|できません|수 없|لا يمكنني|لا أستطيع"
+)
+_REGRET = (
+    rf"{_SORRY}|unfortunately|apolog|regret|afraid|n't|not\b|unable|\bno\b|fail|error|nicht|kein|\bpas\b|impossible|\bne\b"
+    r"|\bnon\b|não|\bnie\b|\bне|[不无没未]|ない|ません|없"
+)
+"""What a source has if its translation may apologise."""
 _SIGNS = re.compile(r"([^\w\s]{1,8}? ?)\1{7,}")
 _ERROR_VALUE = (
     r"\#[¡¿]?[\p{Lu}\p{Han}][\p{Lu}\p{Han}/_.\d ]{1,15}[!?]|\#(?:N/[ABD]|NV|Н/Д|YOK|SAKNAS|GETTING_DATA)|Err:\d{3}"
-    r"|=[A-Z.]{2,20}\(.*\)|\[object Object\]"
+    r"|(?:Error|HTTP)[: ]{1,3}(?:code:? )?[45]\d\d\b.*|=[A-Z.]{2,20}\(.*\)|\[object Object\]"
 )
+_MAY_BE_ERROR = re.compile(r"^[#=]|\b[45]\d\d\b")
 _NO_VALUE = re.compile(
     r"(?:loading|wird geladen|laden|chargement(?: en cours)?|cargando|caricamento(?: in corso)?|carregando|загрузка"
     r"|正在加载|読み込んでいます) ?(?:\.\.\.|…)|nan|null|none|undefined|n/a|<na>|error"
@@ -46,6 +58,7 @@ def loops(evidence: Evidence) -> Iterator[Finding]:
         return
     suspects = np.flatnonzero(repeats > 0.2 * table.totals[:, 0]).tolist()
     rows = [row for row in suspects if _repeats_itself(evidence.prose[row], 4, 0.3)]
+    rows += [row for row in suspects if row not in rows and segment.source and _doubles(evidence, row)]
     if rows and segment.source and _repeats_itself(evidence.source, 2, 0.1):
         # A source that repeats itself excuses as much again, but not without end.
         rows = [row for row in rows if evidence.sizes[row] > 3 * evidence.expected_size + 40]
@@ -62,6 +75,13 @@ def loops(evidence: Evidence) -> Iterator[Finding]:
         grade = Grade.GARBAGE if segment.source else evidence.if_outvoted(list(runs), Grade.GARBAGE)
         if grade is not None:
             yield Finding(row, Issue("loop", f"has a run of {len(run):,} signs, {run[:6]}…"), grade, "loop")
+
+
+def _doubles(evidence: Evidence, row: int) -> bool:
+    """Whether it has a sentence twice, and more sentences than the source."""
+    sentences = sentences_of(evidence.prose[row])
+    is_longer = len(sentences) > len(sentences_of(evidence.source))
+    return is_longer and any(one == two and len(one) > 8 for one, two in pairwise(sentences))
 
 
 def _longest_run(text: str) -> str:
@@ -94,15 +114,17 @@ def refusals(evidence: Evidence) -> Iterator[Finding]:
     others = [
         row
         for row, text in openings.items()
-        if _APOLOGY.match(text) and _speaks_of_translating(text, evidence)
+        if _APOLOGY.match(text) and (re.search(_UNABLE, text) or _speaks_of_translating(text, evidence))
     ]
-    # A source may say just this, and the Russian for a translation is also a transfer of money.
-    if english and evidence.norms.language in (None, "en") and evidence.are_most(english):
+    source = evidence.source.lower()
+    if not source or re.search(_REGRET, source):
+        others = []
+    if english and evidence.norms.language in (None, "en"):
+        # The source may say just this.
         rivals = (text for row, text in openings.items() if row not in english)
-        if any(map(_DECLINING.search, rivals)):
+        is_meant = re.search(_SORRY, source) or any(map(_DECLINING.search, rivals))
+        if is_meant and (evidence.are_most(english) or len(english) == len(openings)):
             english = [row for row in english if _speaks_of_translating(openings[row], evidence)]
-    if others and not evidence.if_outvoted(others, Grade.GARBAGE):
-        others = [row for row in others if not 0.6 < evidence.sizes[row] / evidence.expected_size < 1.7]
     for row in sorted({*english, *others}):
         yield Finding(
             row, Issue("refusal", f"says “{excerpt(evidence.prose[row])}”"), Grade.GARBAGE, "refusal"
@@ -121,12 +143,12 @@ def error_values(evidence: Evidence) -> Iterator[Finding]:
     source = evidence.segment.source or ""
     for row in evidence.rows:
         text = evidence.segment.texts[row].strip()
-        if (len(text) > 30 and text[0] != "=") or text in source:
+        if (len(text) > 30 and not text.startswith(("=", "Error", "HTTP"))) or text in source:
             continue
         if (
-            text.startswith(("#", "Err:", "=", "[o"))
+            text.startswith(("#", "Err", "HTTP", "=", "[o"))
             and regex.fullmatch(_ERROR_VALUE, text)
-            and not source.startswith(("#", "="))
+            and not _MAY_BE_ERROR.search(source)
         ):
             yield Finding(row, Issue("error", f"is the error value {excerpt(text)}"), Grade.GARBAGE)
         elif _NO_VALUE.fullmatch(text.lower()) and _says_more(evidence, row):

@@ -1,6 +1,5 @@
 """Text that is not in the target language: a copy of the source, or another script or language."""
 
-import re
 from collections.abc import Iterator
 from functools import cache
 
@@ -9,31 +8,11 @@ import regex
 from combo import Issue
 from combo.toolkit import excerpt, letters_of, parse_structure
 from combo_features.faults.evidence import WORDS, Evidence, Finding, Grade
-from combo_features.faults.identifying import identify, language_name
+from combo_features.faults.identifying import identify
+from combo_features.faults.kindred import CODE, other_languages
 from combo_features.faults.sentences import ends_sentence, sentences_of
 
 _ANY_LETTER = regex.compile(r"\p{L}")
-_CODE = re.compile(r"(?:^| )--?\w|[=|;{}\\]|\w[_(]\w| /\w")
-_KINDRED = (
-    "bs hr sr sl mk",
-    "id ms",
-    "da no sv",
-    "cs sk",
-    "es gl pt ca",
-    "af nl",
-    "hi mr ne bh sa",
-    "xh zu",
-    "en sco",
-)
-"""Languages that a sentence is too short to tell apart."""
-_MISTAKEN_FOR = ("sr", "be", "mk", "bg", "la", "sco", "ia", "ie")
-"""What short texts in larger languages are often taken for."""
-_KANA = re.compile("[\u3041-\u3096\u30a1-\u30fa]")
-_HAN = re.compile("[\u4e00-\u9fff]")
-_ENOUGH_COMMON_WORDS = 4
-"""They settle the language, except in Cyrillic, whose languages share many."""
-_SURE_SCORE = 850
-_LONG = 150
 
 
 def wrong_languages(evidence: Evidence) -> Iterator[Finding]:
@@ -43,7 +22,7 @@ def wrong_languages(evidence: Evidence) -> Iterator[Finding]:
     in_other_script = list(_other_scripts(evidence, rest, copies))
     yield from in_other_script
     named = {finding.row for finding in in_other_script}
-    yield from _other_languages(evidence, [row for row in evidence.written if row not in copies | named])
+    yield from other_languages(evidence, [row for row in evidence.written if row not in copies | named])
     yield from _untranslated_sentences(evidence, rest)
     yield from _untranslated_branches(evidence)
 
@@ -59,10 +38,10 @@ def _is_sentence(text: str) -> bool:
     """Whether this is beyond doubt no command, title or loan."""
     words = WORDS.findall(text)
     plain = sum(1 if word.islower() else len(word) / 3 for word in words if not word[0].isupper())
-    if _CODE.search(text):
+    if CODE.search(text):
         return False
     if ends_sentence(text):
-        has_form = plain >= max(2, 0.35 * len(words)) and (len(words) >= 4 or plain >= 3.3)
+        has_form = plain >= max(2, 0.35 * len(words)) and (len(words) >= 4 or plain >= 3.3 or text[-1] == "?")
     else:
         has_form = plain >= max(8, 0.5 * len(words))
     return has_form and identify(text, forced=True).language != "la"
@@ -155,66 +134,9 @@ def _other_scripts(evidence: Evidence, rows: list[int], copies: set[int]) -> Ite
     rival = any(_ANY_LETTER.search(text) and _foreign_share(text, script) < 0.4 for text in others)
     for row in wrong:
         sentence = _is_sentence(evidence.prose[row])
-        vetoed = rival and (sentence or not evidence.are_most([*wrong, *copies]))
+        words = WORDS.findall(evidence.prose[row])
+        is_invented = bool(evidence.source) and not any(word in evidence.source for word in words)
+        vetoed = rival and (sentence or is_invented or not evidence.are_most([*wrong, *copies]))
         if vetoed or sentence:
             issue = Issue("language", f"is not in the {script} script")
             yield Finding(row, issue, Grade.UNTRANSLATED if vetoed else None, "script")
-
-
-def _other_languages(evidence: Evidence, rows: list[int]) -> Iterator[Finding]:
-    if not (target := evidence.norms.language):
-        return
-    found = {}
-    passed: set[str] = set()
-    for row in sorted(rows, key=evidence.prose.__getitem__):
-        # The detector is slow, and a text that has the words of those that passed needs none.
-        words = set(evidence.prose[row][:200].split())
-        if len(words & passed) > 0.5 * len(words):
-            continue
-        if other := _other_language(evidence, evidence.prose[row], target):
-            found[row] = other
-        else:
-            passed |= words
-    rest = [row for row in rows if row not in found][:8] if found else []
-    for row, other in found.items():
-        # Where a text that passes is much the same, the difference is the detector's.
-        if not any(evidence.likeness(row, rival) > 0.6 for rival in rest):
-            sound = any(
-                identify(evidence.prose[rival], target, forced=True).language != other for rival in rest
-            )
-            issue = Issue("language", f"is in {language_name(other)}, not {language_name(target)}")
-            yield Finding(row, issue, Grade.UNTRANSLATED if sound else None)
-
-
-def _other_language(evidence: Evidence, text: str, target: str) -> str | None:
-    if target in ("zh", "ja"):
-        return _chinese_or_japanese(text, target)
-    opening = text[:200].split()
-    common = len(evidence.norms.common_words.intersection(opening))
-    if (
-        len(opening) < 3
-        or common > 0.4 * len(opening)
-        or (common >= _ENOUGH_COMMON_WORDS and evidence.segment.job.script == "Latin")
-    ):
-        return None
-    other, share, score = identify(text, target)
-    if other in (None, target) or share < 0.85:
-        return None
-    if any({other, target} <= set(group.split()) for group in _KINDRED) or other in _MISTAKEN_FOR:
-        return other if len(text) >= _LONG and {other, target}.isdisjoint(("bs", "hr", "ms", "sco")) else None
-    words = text.split()
-    plain = [word for word in words if word[0].isalpha() and not word[0].isupper()]
-    familiar = sum(word in evidence.norms.common_words for word in plain)
-    if len(plain) < 3 or _CODE.search(text):
-        return None
-    if score >= _SURE_SCORE:
-        return other if familiar <= 0.4 * len(plain) else None
-    is_clear = len(plain) >= 5 and evidence.norms.common_words and familiar <= 0.15 * len(plain)
-    return other if is_clear or len(text) >= _LONG else None
-
-
-def _chinese_or_japanese(text: str, target: str) -> str | None:
-    """Kana tell them apart. Any other language is in another script."""
-    if not _KANA.search(text):
-        return "zh" if target == "ja" and len(_HAN.findall(text)) >= 15 else None
-    return "ja" if target == "zh" and len(_KANA.findall(text)) > max(0.15 * len(text), 2) else None

@@ -8,9 +8,11 @@ from typing import Final
 from combo import Hypothesis, Issue, Segment
 from combo.toolkit import excerpt, parse_structure, structure_changes, text_size, unwrap
 from combo_features.faults.evidence import Evidence, Finding, Grade, pieces_of
+from combo_features.faults.sentences import sentences_of
 
 _CODE: Final = ("tag", "entity", "placeholder", "choice")
 """What breaks a build or a page, where the rest only looks wrong."""
+_WITH_FEW = ("ar", "be", "bs", "cs", "hr", "lt", "pl", "ro", "ru", "sk", "sl", "sr", "uk")
 _ESCAPED = re.compile(r"&(?:quot|apos|amp|lt|gt|#39|#x27|#34);")
 _LEAD_IN = re.compile(r"([^:：]{10,120})[:：](?![\d/])(.+)", re.DOTALL)
 _NOTE = re.compile(r"(.+[.!?。！？\"])\s*([(（\[][^()（）\[\]]{12,400}[)）\]]\.?)", re.DOTALL)
@@ -29,6 +31,10 @@ def broken_structure(evidence: Evidence) -> Iterator[Finding]:
         for change in structure_changes(source, text):
             grade = Grade.BROKEN if has_code and change.kind in _CODE else Grade.FORMATTING
             yield Finding(row, Issue("structure", str(change)), grade)
+        for choice in parse_structure(text).choices[:20] if evidence.norms.language in _WITH_FEW else ():
+            if choice.type == "plural" and "few" not in choice.branches and choice.counted:
+                detail = f"lacks the plural form few in {{{choice.argument}, plural, …}}"
+                yield Finding(row, Issue("structure", detail), Grade.INACCURATE)
         if "&" in text and not has_code and (entity := _ESCAPED.search(text)):
             yield Finding(row, Issue("structure", f"has {entity[0]}, and the source is plain text"), None)
 
@@ -92,9 +98,16 @@ def wrappers(evidence: Evidence) -> Iterator[Finding]:
             and (found := _NOTE.fullmatch(text[-2000:]))
         ):
             signs, extra, rest = "(（[", found[2], text[: -len(found[2])]
+        elif len(sentences := sentences_of(text)) > len(sentences_of(evidence.source)):
+            signs, extra, rest = "", sentences[-1], text[: -len(sentences[-1])]
+            if text_size(rest) < 0.8 * evidence.expected_size or text_size(extra) < 15:
+                continue
         else:
             continue
         rivals = [other for other in evidence.written[:20] if _lacks(evidence.prose[other], signs)]
+        rivals = [
+            other for other in rivals if evidence.sizes[other] < evidence.sizes[row] - 0.7 * text_size(extra)
+        ]
         if rivals and text_size(rest) > 0.85 * max(evidence.sizes[other] for other in rivals):
             theirs = pieces_of(" ".join(evidence.prose[other] for other in rivals))
             if _share_in(extra, theirs) < 0.15 and _share_in(rest, theirs) > 0.4:

@@ -25,9 +25,13 @@ def omissions(evidence: Evidence) -> Iterator[Finding]:
     least = 0.75 if evidence.norms.ratio else 0.65
     whole = [row for row in evidence.written if row not in details and least < sizes[row] / expected < 1.6]
     whole = sorted(whole, key=lambda row: (abs(sizes[row] - expected), evidence.prose[row]))[:_RIVALS]
+    # One short sentence may be put in a word or two.
+    is_terse = expected < 80 and len(sentences_of(evidence.source)) < 2
     outvoted = bool(details) and evidence.if_outvoted(list(details), Grade.INCOMPLETE)
     for row in evidence.rows:
         if row in details:
+            if is_terse and evidence.are_most(list(details)) and details[row].endswith("length"):
+                continue
             longer = [rival for rival in whole if sizes[rival] > 1.25 * sizes[row]]
             # Against a majority, the longer text must be a translation of the same thing.
             vetoed = any(
@@ -85,13 +89,14 @@ def _shortfall(evidence: Evidence, row: int) -> str | None:
     has_stops = evidence.segment.job.script not in _NO_STOPS
     unfinished = text[-1:].isalnum() or text[-1:] in ",，、-"
     if has_stops and unfinished and ends_sentence(source) and share < (0.85 if expected > 60 else 0.7):
-        return f"breaks off at “{excerpt(text[-30:])}”"
+        return f"breaks off at “{' '.join(text.split()[-4:])[-40:]}”"
     wanted, found = sentences_of(source), sentences_of(text)
     if has_stops and len(found) < len(wanted) and expected > 30:
         shortest = min(map(text_size, wanted)) / text_size(source)
         if share < min(1 - 0.6 * shortest, 0.66 if expected < 150 else 0.72):
             return f"has {len(found)} of the source's {len(wanted)} sentences"
-    if share < (0.5 if expected > 100 else 0.42 if expected > 50 else 0.3):
+    least = 0.5 if expected > 100 else 0.42 if expected > 50 else 0.3
+    if share < (0.55 if len(wanted) > 1 and not has_stops else least):
         return f"has {evidence.sizes[row] / evidence.expected_size:.0%} of the expected length"
     return None
 

@@ -91,3 +91,12 @@ class Worded(Short):
 def test_an_outside_check_names_its_issues(check, issue):
     check_feature(check)
     assert combo.combine({"a": ["Banane"]}, features=[check])[0].issues == (issue,)
+
+
+def test_fail_on_covers_a_file_that_slips(combo_cli, write, examples):
+    lines = (examples / "corpus/train.en").read_text("utf-8").splitlines()[:80]
+    write("a.txt", lines)
+    write("b.txt", [line.lower() for line in lines])
+    combo_cli("combine", "a.txt", "b.txt", "--fail-on", "slip", "-q")
+    write("b.txt", [*lines[:20], *lines[21:], ""])
+    assert "slip" in combo_cli("combine", "a.txt", "b.txt", "--fail-on", "slip", "-q", status=3).err

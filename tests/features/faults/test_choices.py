@@ -14,6 +14,103 @@ CASES = [json.loads(line) for line in (HERE / "choices.jsonl").read_text("utf-8"
 
 FAULTY = [
     # language, source, faulty, sound, kind
+    ("pl", "Take 0.5 mg every day.", "Przyjmuj 5 mg codziennie.", "Przyjmuj 0,5 mg codziennie.", "number"),
+    (
+        "ru",
+        "Store the vaccine at -20 °C.",
+        "Храните вакцину при 20 °C.",
+        "Храните вакцину при −20 °C.",
+        "number",
+    ),
+    (
+        "fr",
+        "Drive 10 miles and pay 75 dollars.",
+        "Roulez 16 km et payez 750 dollars.",
+        "Roulez 16 km et payez 75 dollars.",
+        "number",
+    ),
+    (
+        "fi",
+        "Update to version 2.10.3 now.",
+        "Päivitä nyt versioon 2.10.8.",
+        "Päivitä nyt versioon 2.10.3.",
+        "number",
+    ),
+    (
+        "es",
+        "It is worth 3 billion dollars.",
+        "Vale 3 billones de dólares.",
+        "Vale 3000 millones de dólares.",
+        "number",
+    ),
+    ("ja", "Revenue reached 1.2 billion yen.", "売上は1.2億円に達した。", "売上は12億円に達した。", "number"),
+    (
+        "pt",
+        "It ends on March 15, 2025.",
+        "Termina em 25 de março de 2025.",
+        "Termina em 15 de março de 2025.",
+        "number",
+    ),
+    ("tr", "%1$d%% complete", "%1$d% tamam", "%%%1$d tamamlandı", "structure"),
+    (
+        "zh",
+        "The :attribute field is required.",
+        "必须填写:属性字段。",
+        "必须填写:attribute字段。",
+        "structure",
+    ),
+    (
+        "ko",
+        "You gain <color=red>gold</color>.",
+        "<color=빨강>골드</color>를 얻습니다.",
+        "<color=red>골드</color>를 획득합니다.",
+        "structure",
+    ),
+    ("pt", "Dear <%= name %>, hello.", "Caro <%= nome %>, olá.", "Caro <%= name %>, bom dia.", "structure"),
+    ("fr", "Updated on %B %d, %Y", "Mis à jour le %d %B %A", "Actualisé le %d %B %Y", "structure"),
+    (
+        "fr",
+        "Run <code>make clean</code> first.",
+        "Lancez <code>faire propre</code> avant.",
+        "Exécutez <code>make clean</code> avant.",
+        "structure",
+    ),
+    (
+        "pl",
+        "{n, plural, one {# file} other {# files}}",
+        "{n, plural, one {# plik} other {# plików}}",
+        "{n, plural, one {# plik} few {# pliki} many {# plików} other {# pliku}}",
+        "structure",
+    ),
+    (
+        "pt",
+        "Your password must be changed before you can use this account again.",
+        "Su contraseña debe cambiarse antes de que pueda volver a usar esta cuenta.",
+        "A sua senha deve ser alterada antes de poder usar esta conta novamente.",
+        "language",
+    ),
+    (
+        "zh-TW",
+        "You must change the password first.",
+        "您必须先更改这个密码。",
+        "您必須先變更這個密碼。",
+        "language",
+    ),
+    (
+        "it",
+        "Your file has been saved.",
+        "Il file è stato salvato. Il file è stato salvato.",
+        "Il file è stato salvato.",
+        "loop",
+    ),
+    (
+        "pl",
+        "Kill all child processes.",
+        "Przepraszam, ale nie mogę pomóc.",
+        "Zakończ wszystkie procesy potomne.",
+        "refusal",
+    ),
+    ("pt", "Open the selected file", "Error: 429 Too Many Requests", "Abrir o arquivo selecionado", "error"),
     (
         "fr",
         "Hello %1$s, delete %2$d files.",
@@ -219,6 +316,14 @@ SOUND = [
     ("en", "预计有1200万至1400万人。", "We expect 12 to 14 million people."),
     ("zh", "We expect 4-6 million people.", "预计有400到600万人。"),
     ("zh", "We left at 0430, after 6 decades.", "60年后，我们在04:30出发。"),
+    ("es", "Your link expires in 48 hours.", "Tu enlace caduca en dos días."),
+    ("nl", "The meeting starts at 2:30 pm.", "De vergadering begint om half drie."),
+    ("zh", "Get 20% off all items.", "所有商品享8折优惠。"),
+    ("ja", "The law took effect in 2019.", "この法律は令和元年に施行された。"),
+    ("fr", "The office is on the 2nd floor.", "Le bureau est au 1er étage."),
+    ("ru", "Usage: cp <source> <destination>", "Использование: cp <источник> <назначение>"),
+    ("en", "抱歉，这段文字无法翻译。", "Sorry, I cannot translate this text."),
+    ("ja", "We could not process your order.", "申し訳ありませんが、ご注文を処理できません。"),
     ("zh", "1/3", "三分之一"),
     (
         "de",
@@ -363,3 +468,14 @@ def test_a_source_may_decline_as_a_chat_model_does():
 def test_of_equals_the_one_without_stray_spaces_wins():
     for candidates in rotations(["Hallo , Welt !", "Hallo, Welt!"]):
         assert combined(candidates, "Hello, world!", "de").text == "Hallo, Welt!"
+
+
+def test_a_needless_entity_loses_to_the_sign_itself():
+    escaped, plain = "L&#39;appli n&#39;est pas installée.", "L'appli n'est pas installée."
+    assert combined([escaped, escaped, plain], "The app is not installed.", "fr").text == plain
+
+
+def test_a_terse_majority_is_no_omission():
+    terse = ["잠시만요.", "잠시만요.", "우리가 당신을 위해 모든 것을 준비하는 동안 기다리십시오."]
+    best = combined(terse, "Please wait a moment while we get everything ready for you.", "ko")
+    assert (best.text, best.issues) == (terse[0], ())

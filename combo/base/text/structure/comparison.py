@@ -15,6 +15,9 @@ from combo.base.text.structure.tags import is_label, nesting_changes, tag_of
 
 _PRINTF = regex.compile(PRINTF)
 _AMBIGUOUS = regex.compile(AMBIGUOUS)
+_DATE_FIELD = re.compile("%[YyBbmHM]")
+"""Beside one of these, %d is a day, and may move."""
+_CODE = re.compile(r"<code>([^<>]+)</code>")
 _NUMBERED = re.compile(r"%(?:\d+\$|\()")
 _TWICE = ("amp;", "lt;", "gt;", "quot;", "nbsp;", "#")
 _PLURALS = {"zero", "one", "two", "few", "many", "other"}
@@ -40,12 +43,19 @@ def structure_changes(source: str, text: str) -> list[Change]:
     if broken := list(_choices(source, wanted, text, found)):
         return broken
     changes = [*_tags(source, wanted, text, found), *_placeholders(wanted, found), *_markdown(wanted, found)]
+    changes += [Change("url", "lost", excerpt(url)) for url in _addresses(wanted) if url not in text]
     changes += [
-        Change("url", "lost", excerpt(url))
-        for url in wanted.of_kind("url")
-        if ("://" in url or (url.startswith("www.") and url.count(".") > 1)) and url not in text
+        Change("code", "lost", excerpt(code)) for code in _CODE.findall(source)[:50] if code not in text
     ]
     return changes or list(_strays(wanted, found))
+
+
+def _addresses(structure: Structure) -> list[str]:
+    """Not @names and #hashtags, which are sometimes translated."""
+    urls = dict.fromkeys(structure.of_kind("url"))
+    return [url for url in urls if url[0] not in "@#" and (url.count(".") > 1 or not url.startswith("www."))][
+        :50
+    ]
 
 
 def _differences(
@@ -90,13 +100,15 @@ def _choices(source: str, wanted: Structure, text: str, found: Structure) -> Ite
 
 def _branches(wanted: Choice, found: Choice, placeholders: set[str]) -> Iterator[Change]:
     free = set() if wanted.type == "select" else _PLURALS - {"other"}
-    for keyword in sorted(wanted.branches.keys() - found.branches.keys() - free):
+    for keyword in sorted(wanted.branches.keys() - found.branches.keys() - free - {"=1"}):
         yield Change("choice", "lost", f"the branch {keyword} of {_title(wanted)}")
     for keyword in sorted(found.branches.keys() - wanted.branches.keys() - free):
         if not (free and keyword.startswith("=")):
             yield Change("choice", "added", f"the branch {keyword} of {_title(wanted)}")
     if wanted.counted and not found.counted and wanted.argument not in placeholders:
         yield Change("choice", "lost", f"the # of {_title(wanted)}")
+    if found.offset != wanted.offset:
+        yield Change("choice", "", f"changed the offset of {_title(wanted)}")
     if not found.closed:
         yield Change("choice", "", f"broke the message {_title(wanted)}")
 
@@ -127,14 +139,18 @@ def _placeholders(wanted: Structure, found: Structure) -> Iterator[Change]:
     right, given = (_once_in_choices(each, _variables(each)) for each in (wanted, found))
     if right == given:
         return
-    given += [each for each in set(right) - set(given) if each[1:].isdecimal() and each in found.prose]
+    # In another language its surroundings may hide such a one, as when Chinese has no space before it.
+    for each in filter(_AMBIGUOUS.fullmatch, list(dict.fromkeys(right))[:50]):
+        given += re.findall(rf"{re.escape(each)}(?![A-Za-z\d_])", found.prose)[: right.count(each)]
     # What ordinary text has too counts only where the source has its like.
     signs = {each[0] for each in right if _AMBIGUOUS.fullmatch(each)}
     given = [each for each in given if each[0] in signs or not _AMBIGUOUS.fullmatch(each)]
     arguments = {f"{{{choice.argument}}}" for choice in wanted.choices}
     right, given = ([each for each in side if each not in arguments] for side in (right, given))
     changes = list(_differences("placeholder", right, given, lambda each: each.replace(" ", "")))
-    if Counter(_numbered(right)) != Counter(_numbered(given)):
+    if any(map(_DATE_FIELD.fullmatch, right)):
+        yield from changes
+    elif Counter(_numbered(right)) != Counter(_numbered(given)):
         order = ", ".join(each for each in right if _PRINTF.fullmatch(each))
         yield from changes or [Change("placeholder", "", f"changed the order of {order}")]
 
@@ -183,5 +199,7 @@ def _strays(wanted: Structure, found: Structure) -> Iterator[Change]:
     for sign in "{}":
         if given.count(sign) > right.count(sign) and any("{" in each for each in variables):
             yield Change("placeholder", "added", sign)
+    if variables and found.prose.count("|") < wanted.prose.count(" | "):
+        yield Change("placeholder", "lost", "a | between plural forms")
     if "%%" in variables and "%" in found.prose and "%" not in wanted.prose:
         yield Change("placeholder", "", "has % in place of %%")

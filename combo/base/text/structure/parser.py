@@ -13,7 +13,9 @@ MarkKind = Literal["tag", "entity", "placeholder", "choice", "code", "link", "em
 
 _SIGN = re.compile(r"[<&{}%$`*_~\[\\@#]")
 _COLON = re.compile(r":[a-z/]")
-_CHOICE = r"\{\s*(?P<argument>\w+)\s*,\s*(?P<type>plural|selectordinal|select)\s*,(?:\s*offset:\s*\d+)?"
+_CHOICE = (
+    r"\{\s*(?P<argument>\w+)\s*,\s*(?P<type>plural|selectordinal|select)\s*,(?:\s*offset:\s*(?P<offset>\d+))?"
+)
 _SELECTOR = re.compile(r"\s*(?:(=?[\w-]+)\s*\{|\})")
 _NATIVE_CODE = (
     r"<(?P<native>ph|bpt|ept|it)\s(?=[^<>]{0,200}?\b(?:id|x|i)=)[^<>]{1,400}(?<!/)>[^<>]*</(?P=native)>"
@@ -53,6 +55,7 @@ class Choice:
 
     argument: str
     type: str
+    offset: str
     branches: dict[str, str] = field(default_factory=dict)
     """The text of each branch by its keyword, without any choice inside it."""
     counted: bool = False
@@ -96,7 +99,7 @@ def split_verbatim(text: str, addresses: bool = True) -> tuple[list[str], list[s
 @cache
 def _scanner(addresses: bool) -> regex.Pattern[str]:
     pieces = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PIECES)
-    pattern = rf"(?=[<&{{}}%$`\[\]\\:\#])(?:{pieces})"
+    pattern = rf"(?=[<&{{}}%$`\[\]\\:\#*])(?:{pieces})"
     return regex.compile(
         rf"(?P<url>{URL}|(?<![A-Za-z\d])(?:@[A-Za-z_][A-Za-z_\d]*|\#\p{{L}}\w*))|{pattern}"
         if addresses
@@ -155,7 +158,7 @@ class _Reader:
     def _take(self, kind: MarkKind, found: regex.Match[str]) -> None:
         text, start = found[0], found.start()
         if kind == "choice":
-            self.choices.append(choice := Choice(found["argument"], found["type"]))
+            self.choices.append(choice := Choice(found["argument"], found["type"], found["offset"] or "0"))
             self._next_branch(choice, start)
         elif text == "}" and self._branches:
             self._next_branch(self._branches.pop()[0], start)

@@ -14,7 +14,26 @@ _ATTRIBUTE = re.compile(r"""\s([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s<>]+?
 _TRANSLATED = {"alt", "title", "placeholder", "label", "aria-label", "summary", "abbr", "content", "value"}
 """Attributes that hold text."""
 _VOID = {"area", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track", "wbr"}
-_HTML = {*_VOID, "a", "b", "code", "div", "em", "font", "i", "li", "p", "span", "strong", "td", "tr", "u"}
+_HTML = {
+    "br",
+    "hr",
+    "img",
+    "wbr",
+    "a",
+    "b",
+    "code",
+    "div",
+    "em",
+    "font",
+    "i",
+    "li",
+    "p",
+    "span",
+    "strong",
+    "td",
+    "tr",
+    "u",
+}
 _SPANS = {"bx": 1, "bpt": 1, "sc": 1, "sm": 1, "ex": -1, "ept": -1, "ec": -1, "em": -1}
 """The elements with which XLIFF starts and ends what may overlap."""
 
@@ -31,16 +50,17 @@ class Tag(NamedTuple):
 def tag_of(text: str) -> Tag:
     name = _NAME.findall(text)[0]
     name = name.lower() if name.lower() in _HTML else name
-    head, _, content = text.partition(">")
-    if not name or content.endswith(f"</{name}>"):
+    if not name or text.partition(">")[2].endswith(f"</{name}>"):
         return Tag(name, "alone", text)
     if text[1] == "/":
         return Tag(name, "closes", f"</{name}>")
-    role = "alone" if text.endswith("/>") or (name in _VOID and head.count(" ") == 0) else "opens"
+    role = "alone" if text.endswith("/>") or (name in _VOID and name in _HTML) else "opens"
     attributes = sorted(
         (key, "" if key.lower() in _TRANSLATED else html.unescape("".join(values)))
         for key, *values in _ATTRIBUTE.findall(text)
     )
+    if text[len(name) + 1] == "=":  # as in <color=red>
+        return Tag(name, role, text)
     return Tag(name, role, f"<{name} {attributes}{'' if name in _VOID else role}>")
 
 
