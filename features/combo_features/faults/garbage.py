@@ -25,7 +25,8 @@ _TELLING = ("i can", "i won", "i will not", "m unable", "m not able", "as an a",
 _DECLINING = re.compile(r"\bi\b.*(?:n't|not|unable)")
 _SORRY = (
     r"sorry|tut mir leid|leider|entschuldig|désolé|lo siento|dispiace|spiacente|desculp|sinto muito|lamento|spijt"
-    r"|omlouvám|przepraszam|przykro|üzgünüm|извините|простите|к сожалению|вибачте|抱歉|对不起|申し訳|すみません|죄송|آسف|عذر"
+    r"|omlouvám|przepraszam|przykro|üzgünüm|извините|простите|к сожалению|вибачте"
+    r"|抱歉|对不起|申し訳|すみません|죄송|آسف|عذر"
 )
 _APOLOGY = re.compile(rf"\W*(?:i'm |i am |es |je suis |mi |het |很)?(?:{_SORRY})")
 _UNABLE = (

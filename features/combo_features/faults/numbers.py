@@ -13,7 +13,7 @@ _CLOCK = re.compile(
     r"\d ?[ap]\.? ?m\b|\d ?(?:uhr|h\b|hod|час|год|[点點時时시])|\d[:h]\d\d|o'clock|下午|午後", re.IGNORECASE
 )
 _IMPERIAL = re.compile(
-    r"(?:\W{1,3}(?:to |and |or |by |x )?\d[\d.,]*)?(?:['\"′″]|[ -]?(?:(?:million|square|cubic|nautical|fluid) )?"
+    r"(?:\W{1,3}(?:to |and |or |by |x )?\d[\d.,]*)?(?:['\"′″]|in\b|[ -]?(?:(?:million|square|cubic|nautical|fluid) )?"
     r"(?:°? ?f|mph|mi|ft|in(?=[.,)])|lbs?|oz|yds?|gal|mpg|psi|sq|miles?|f[oe]+t|inch(?:es)?|pounds?|ounces?"
     r"|yards?|gallons?|pints?|acres?|stone|cups?|degrees|(?:st|nd|rd|th) floor)\b)",
     re.IGNORECASE,

@@ -324,6 +324,7 @@ SOUND = [
     ("ru", "Usage: cp <source> <destination>", "Использование: cp <источник> <назначение>"),
     ("en", "抱歉，这段文字无法翻译。", "Sorry, I cannot translate this text."),
     ("ja", "We could not process your order.", "申し訳ありませんが、ご注文を処理できません。"),
+    ("de", "6in x 6in canvas", "Leinwand, 15 cm x 15 cm"),
     ("zh", "1/3", "三分之一"),
     (
         "de",
@@ -477,5 +478,5 @@ def test_a_needless_entity_loses_to_the_sign_itself():
 
 def test_a_terse_majority_is_no_omission():
     terse = ["잠시만요.", "잠시만요.", "우리가 당신을 위해 모든 것을 준비하는 동안 기다리십시오."]
-    best = combined(terse, "Please wait a moment while we get everything ready for you.", "ko")
+    best = combined(terse, "Please wait a moment while we get everything ready for you.", "ko", method="mbr")
     assert (best.text, best.issues) == (terse[0], ())
