@@ -99,6 +99,10 @@ def _detected(evidence: Evidence, text: str, target: str) -> str | None:
     familiar = sum(word in evidence.norms.common_words for word in plain)
     if len(plain) < 3 or CODE.search(text):
         return None
+    if identify(" ".join(plain), target, forced=True).language == target and len(plain) < 0.6 * len(
+        text.split()
+    ):
+        return None  # It was the names that misled.
     is_sure = identify(text, target).language == other
     if (is_sure and score >= _SURE_SCORE) or (len(plain) >= 8 and score >= 600):
         return other if familiar <= 0.4 * len(plain) else None

@@ -37,7 +37,8 @@ def _is_prose(text: str) -> bool:
 def _is_sentence(text: str) -> bool:
     """Whether this is beyond doubt no command, title or loan."""
     words = WORDS.findall(text)
-    plain = sum(1 if word.islower() else len(word) / 3 for word in words if not word[0].isupper())
+    caseless = sum(len(word) for word in words if word.lower() == word.upper())
+    plain = sum(map(str.islower, words)) + caseless / 3
     if CODE.search(text):
         return False
     if ends_sentence(text):
@@ -135,6 +136,9 @@ def _other_scripts(evidence: Evidence, rows: list[int], copies: set[int]) -> Ite
     for row in wrong:
         sentence = _is_sentence(evidence.prose[row])
         words = WORDS.findall(evidence.prose[row])
+        new = " ".join(word for word in words if word not in evidence.source)
+        if new and _foreign_share(new, script) < 0.2:  # The rest is names and code from the source.
+            continue
         is_invented = bool(evidence.source) and not any(word in evidence.source for word in words)
         vetoed = rival and (sentence or is_invented or not evidence.are_most([*wrong, *copies]))
         if vetoed or sentence:

@@ -325,6 +325,12 @@ SOUND = [
     ("en", "抱歉，这段文字无法翻译。", "Sorry, I cannot translate this text."),
     ("ja", "We could not process your order.", "申し訳ありませんが、ご注文を処理できません。"),
     ("de", "6in x 6in canvas", "Leinwand, 15 cm x 15 cm"),
+    ("de", "job.settings.largestRequestSize", "job.settings.largestRequestSize"),
+    (
+        "zh",
+        "Afterwards the stages are first, second, third and fourth.",
+        "之后是 first, second, third, fourth。",
+    ),
     ("zh", "1/3", "三分之一"),
     (
         "de",
