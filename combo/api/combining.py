@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, cast
 
 from combo.api.components import additions_of, load, with_method
-from combo.api.idle_components import warn_of_idle_components, warn_of_other_language
+from combo.api.idle_components import warn_of_idle_components, warn_of_idle_features, warn_of_other_language
 from combo.api.inputs import as_planned
 from combo.api.operation import accepted, lazily, operation, with_plugins
 from combo.base.errors import ComboError, unknown, warn
@@ -34,7 +34,6 @@ from combo.io.output import open_output
 from combo.io.parallel import map_segments
 from combo.io.weights import read_weights
 from combo.options.combining import Combine
-from combo.options.idle import warn_of_option
 from combo.options.reading import SystemFiles
 from combo.options.shared import AnyPath
 
@@ -95,7 +94,10 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     start = _untuned if options.model is None else _tuned
     corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
     combiner = replace(combiner, engines=tuple(planned.engines)).prepared(sample)
-    warn_of_idle_components(options, additions, combiner, corpus, sample)
+    warn_of_idle_components(options, combiner, corpus)
+    if options.model is None and (additions.features or additions.lm):
+        plain = _recipe(options, replace(additions, features=()), combiner.job)
+        warn_of_idle_features(additions, plain, combiner, sample, len(corpus), options.nbest)
     if options.report is not None:
         from combo.report.commands import report_combination
 
@@ -160,13 +162,6 @@ def _untuned(
     sample = take_sample(corpus)
     job = survey(corpus, sample, options.language, options.system_weights)
     recipe = _recipe(options, additions, job)
-    if options.features:
-        own = _recipe(options, replace(additions, features=()), job).plans
-        for plan in Additions(options.features).plans():
-            if plan in own:
-                warn_of_option(
-                    f"the feature {plan.spec.name} is there already, so adding it changes nothing."
-                )
     if weights is None:
         combiner = recipe.combiner(job)
     else:

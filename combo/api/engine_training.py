@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+from combo.api.arguments import is_path
+from combo.api.idle_plugins import is_open_to, warn_of_idle_options
 from combo.api.inputs import as_texts, paths
 from combo.api.operation import operation
 from combo.base.errors import ComboError
@@ -13,14 +15,19 @@ from combo.io.folder import check_folder, open_folder
 from combo.io.formats import slips
 from combo.io.store import check_destination
 from combo.io.texts import open_pairs, open_texts
+from combo.io.tmx import is_tmx
+from combo.options.idle import warn_of_idle
 from combo.options.reading import ReadOptions
 from combo.options.training import Export, Retune, Text, Train, Training, Tuning, TuningOnText
 from combo.smt import tuning
-from combo.smt.engine import engine_for
+from combo.smt.engine import engine_for, method_named
 from combo.smt.engine_training import Pairs, train_engine
 from combo.smt.model import EngineModel
 from combo.smt.passages import Passages, read_passages
 from combo.smt.tuning import Development, Trained
+
+_WITHOUT_SYNTAX = ("phrase", "hiero", "transfer")
+"""The methods that read no parses but those that they ask for. Any other may use what it is given."""
 
 
 @operation(Train)
@@ -33,9 +40,31 @@ def train(options: Train) -> Trained:
     check_destination(options.output)
     training = replace(options.only(Training), lm=paths(options.lm), alignments=paths(options.alignments))
     pairs = training_pairs(options)
-    return train_engine(
-        options.method, pairs, options.output, training, development(options), options.only(Tuning)
+    dev = development(options)
+    _warn_of_idle_training(options)
+    return train_engine(options.method, pairs, options.output, training, dev, options.only(Tuning))
+
+
+def _warn_of_idle_training(options: Train) -> None:
+    _, spec, method = method_named(options.method)
+    warn_of_idle_options("training", spec, type(method))
+    sides = {*getattr(method, "trees", ()), *(["source"] if options.reorder == "tags" else [])}
+    if spec.name not in _WITHOUT_SYNTAX:
+        sides = {"source", "target"}
+    has_tmx = is_path(options.source) and is_tmx(options.source)
+    warn_of_idle(
+        options,
+        reads_links=spec.name != "transfer",
+        reads_source_trees="source" in sides,
+        reads_target_trees="target" in sides,
+        reads_trees="source" in sides,
+        has_tmx=has_tmx,
+        reads_language=lambda: has_tmx or tunes_by_language(options),
     )
+
+
+def tunes_by_language(options: TuningOnText) -> bool:
+    return options.has_tuning_text and is_open_to([options.metric], "language")
 
 
 @operation(Retune)
@@ -44,6 +73,11 @@ def retune(options: Retune) -> Trained:
     dev = development(options)
     if dev is None:
         raise ComboError("tuning needs text. Give it with --dev-source and --dev-target.")
+    warn_of_idle(
+        options,
+        reads_language=lambda: tunes_by_language(options),
+        reads_trees=lambda: EngineModel.load(options.model).wants_trees,
+    )
     return tuning.retune(options.model, options.output, dev, options.only(Tuning), options.jobs)
 
 

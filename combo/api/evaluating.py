@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from combo.api.inputs import as_planned
+from combo.api.idle_plugins import is_open_to
+from combo.api.inputs import as_planned, lies_among
 from combo.api.operation import operation
 from combo.base.arrays import Indices, Matrix
 from combo.base.errors import ComboError, unknown
@@ -20,6 +21,7 @@ from combo.flow.scorable import scorable
 from combo.flow.survey import take_sample, target_script
 from combo.io.parallel import map_segments
 from combo.options.combining import Evaluate
+from combo.options.idle import warn_of_idle
 from combo.report.commands import report_evaluation
 from combo.report.page import check_report
 
@@ -43,6 +45,14 @@ def evaluate(options: Evaluate) -> Evaluation:
     chosen = metrics_named(options.metrics, script, options.tokenize, language)
     if not chosen:
         raise ComboError("name at least one metric.")
+    has_report = options.report is not None
+    warn_of_idle(
+        options,
+        has_rivals=len(corpus.systems) > 1,
+        has_bleu=lambda: is_open_to(options.metrics, "tokenize"),
+        reads_language=lambda: has_report or is_open_to(options.metrics, "language", "script"),
+        reads_source=lambda: has_report or lies_among(options.systems, options.source),
+    )
     task = partial(_statistics, list(chosen.values()), options.oracle)
     firsts, statistics = zip(*map_segments(task, corpus, options.jobs, "scoring", len(corpus)), strict=True)
 

@@ -20,6 +20,7 @@ from combo.io.formats.results import FEATURE_WRITERS
 from combo.io.output import open_output
 from combo.io.parallel import map_segments
 from combo.options.combining import Describe
+from combo.options.idle import warn_of_idle
 from combo.options.reading import SystemFiles
 
 
@@ -46,6 +47,7 @@ def features(options: Describe) -> FeatureRows:
     if not additions.plans():
         raise ComboError("name at least one feature with -f. `combo plugins` lists them.")
     corpus = as_planned(options.systems, options.source).files
+    warn_of_idle(options, has_rivals=len(corpus.systems) > 1)
     sample = take_sample(corpus)
     job = survey(corpus, sample, options.language, options.system_weights)
     combiner = compose([], "linear", job, additions).combiner(job).prepared(sample)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from combo.api.inputs import pairs_of
 from combo.api.operation import operation
+from combo.base.errors import wording
 from combo.io.texts import open_pairs
 from combo.options.estimating import FilterPairs
 from combo.options.reading import PairChoice
@@ -33,4 +34,5 @@ def filter_pairs(options: FilterPairs) -> str:
 
 def write_choice(verdicts: Iterable[judging.Verdict], options: PairChoice) -> str:
     files = options.output, options.output_source, options.output_target, options.dropped
-    return write_verdicts(verdicts, *(None if file is None else os.fspath(file) for file in files))
+    summary = write_verdicts(verdicts, *(None if file is None else os.fspath(file) for file in files))
+    return (wording.get() or str)(summary)

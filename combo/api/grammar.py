@@ -2,7 +2,7 @@
 
 import os
 
-from combo.api.engine_training import development
+from combo.api.engine_training import development, tunes_by_language
 from combo.api.inputs import pairs_of, search_options
 from combo.api.operation import operation
 from combo.base.errors import ComboError, unknown
@@ -10,6 +10,7 @@ from combo.io.formats.detect import offered_format
 from combo.io.texts import open_texts
 from combo.options.declaring import options_of, several
 from combo.options.grammar import Coarsen, Convert, Draw, Filter, Grammar, Rewriting, Select
+from combo.options.idle import warn_of_idle
 from combo.options.reading import ReadOptions
 from combo.options.training import Tuning
 from combo.smt import drawing
@@ -52,6 +53,7 @@ def filter(options: Filter) -> str:
         raise ComboError(
             "say what to keep, as with --text FILE, --min-count N, --top N or --pattern PATTERN."
         )
+    warn_of_idle(options, reads_counts=wanted.needs_counts)
     texts = [open_texts(path, "source", options.only(ReadOptions)) for path in several(options.text)]
     return rewriting.filter_rules(_destination(options), wanted, texts, options.count)
 
@@ -99,13 +101,20 @@ def picture_format(given: str | None, output: str | None) -> str:
 
 
 def _open(options: Grammar) -> files.Grammar:
-    return files.open_grammar(os.fspath(options.grammar), options.notation, options.encoding)
+    grammar = files.open_grammar(os.fspath(options.grammar), options.notation, options.encoding)
+    warn_of_idle(options, is_text=grammar.model is None)
+    return grammar
 
 
 def _destination(options: Rewriting) -> rewriting.Destination:
     dev = development(options)
-    output = _name(options.output)
-    return rewriting.Destination(_open(options), output, options.to, dev, options.only(Tuning), options.jobs)
+    grammar, output = _open(options), _name(options.output)
+    warn_of_idle(
+        options,
+        reads_language=lambda: tunes_by_language(options),
+        reads_trees=grammar.model is None or grammar.model.wants_trees,
+    )
+    return rewriting.Destination(grammar, output, options.to, dev, options.only(Tuning), options.jobs)
 
 
 def _name(path: str | os.PathLike[str] | None) -> str | None:

@@ -1,30 +1,41 @@
 """From files, or from lists in memory, to a checked corpus."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any
 
+from combo.api.idle_plugins import warn_of_idle_options, warn_of_idle_search
 from combo.api.operation import operation, with_plugins
 from combo.base.errors import ComboError, warn
 from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.given import given_plugin
-from combo.core.plugins.spec import Unregistered, parse_options
+from combo.core.plugins.spec import Spec, Unregistered, parse_options
 from combo.core.segment import Segment
 from combo.core.translation import Translation
 from combo.flow.engines.planned import Planned
 from combo.io.formats.corpus_reader import read_corpus, undoing
+from combo.io.formats.names import system_files
 from combo.io.formats.part import survey
 from combo.io.formats.slips import Roles, Text, warn_of_slipped_rows
 from combo.io.texts import Pairs, open_pairs
+from combo.io.tmx import is_tmx
 from combo.options.combining import Engines
 from combo.options.declaring import several
+from combo.options.idle import warn_of_idle
 from combo.options.reading import PairFiles, Read, ReadOptions, SystemFiles
 from combo.options.shared import AnyPath
 
 ONLY_SYSTEM = "system"
+
+
+@dataclass(frozen=True)
+class OpenedFiles(Corpus):
+    paths: tuple[Path, ...] = ()
+    """The files that it streams from, which no output may replace."""
 
 
 def read(*systems: AnyPath, **options: Any) -> Corpus:
@@ -35,7 +46,10 @@ def read(*systems: AnyPath, **options: Any) -> Corpus:
 @operation(Read)
 def _read(options: Read) -> Corpus:
     """`read`, with a list of systems."""
-    return as_planned(options, options.source, options.references).files
+    corpus = as_planned(options, options.source, options.references).files
+    sides = [*several(options.source), *several(options.references)]
+    files = [file.path for file in system_files(several(options.systems), sides)]
+    return OpenedFiles(**vars(corpus), paths=tuple(Path(each).absolute() for each in (*files, *sides)))
 
 
 _systems, *_others = signature(_read).parameters.values()
@@ -50,12 +64,23 @@ def paths(items: Any) -> list[Path]:
 
 
 def search_options(given: Mapping[str, Any] | str | None) -> Mapping[str, Any]:
-    return parse_options(given, "--search") if isinstance(given, str) else given or {}
+    options = parse_options(given, "--search") if isinstance(given, str) else given or {}
+    warn_of_idle_search(options)
+    return options
+
+
+def lies_among(systems: Any, sides: Any) -> bool:
+    """Whether one of these files is in a folder of systems, so that naming it keeps it from being read as one."""
+    if not isinstance(systems, SystemFiles):
+        return False
+    files = several(systems.systems)
+    return len(system_files(files, several(sides))) < len(system_files(files, ()))
 
 
 def pairs_of(files: PairFiles) -> Pairs:
     source = files.input or files.source
     assert source
+    warn_of_idle(files, has_tmx=lambda: is_tmx(source))
     return open_pairs(
         source, files.target, files.encoding, files.first, files.source_language, files.target_language
     )
@@ -93,12 +118,21 @@ def _engines(given: Any, nbest: int | None) -> dict[str, Any]:
 
     def imported(engine: object) -> object:
         spec = given_plugin("decoder", engine) if isinstance(engine, str | type) else engine
+        if isinstance(spec, str | Spec):
+            warn_of_idle_options("decoder", spec)
         return spec.plugin if isinstance(spec, Unregistered) else spec
 
     named = name_engines(given) if isinstance(given, tuple) else given
     if isinstance(named, Mapping):
+        _check_names(named, "engines")
         named = {name: imported(engine) for name, engine in named.items()}
     return make_engines(named, nbest)
+
+
+def _check_names(named: Mapping[Any, Any], what: str) -> None:
+    """Such as 1 and "1"."""
+    if twice := [name for name, count in Counter(map(str, named)).items() if count > 1]:
+        raise ComboError(f"two {what} are named '{twice[0]}'. Give each its own name.")
 
 
 def _written(systems: Any, source: Any, references: Any) -> Corpus:
@@ -144,6 +178,7 @@ def _of_lists(systems: Any) -> Corpus:
         if hasattr(systems, "keys") and not hasattr(systems, "dtype")
         else {ONLY_SYSTEM: systems}
     )
+    _check_names(named, "systems")
     outputs = {str(name): _items(output, f"the output of {name}") for name, output in named.items()}
     sizes = {name: len(output) for name, output in outputs.items()}
     if len(set(sizes.values())) > 1:

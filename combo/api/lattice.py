@@ -1,5 +1,6 @@
 """`combo.lattice`: searching, pruning, tuning and drawing files of word lattices."""
 
+from combo.api.idle_plugins import is_open_to
 from combo.api.listing import Listing
 from combo.api.operation import operation
 from combo.base.errors import ComboError, unknown
@@ -11,6 +12,7 @@ from combo.io.lattices.lattice_writer import write_lattices
 from combo.io.output import format_number
 from combo.io.weights import read_weights
 from combo.options.declaring import several
+from combo.options.idle import warn_of_idle
 from combo.options.lattice import Draw, Lattices, Nbest, Oracle, Prune, Pruning, Tune
 from combo.options.reading import ReadOptions
 from combo.smt.lattices import operations
@@ -49,6 +51,7 @@ def prune(options: Prune) -> None:
 @operation(Tune)
 def tune(options: Tune) -> operations.Tuned:
     """The `weights` whose best paths score highest, with the score `before` and `after`."""
+    warn_of_idle(options, has_bleu=lambda: is_open_to([options.metric], "tokenize"))
     return operations.tune(
         *_with_references(options), options.metric, options.tokenize, options.restarts, options.seed
     )

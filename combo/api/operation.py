@@ -8,13 +8,17 @@ from functools import partial, wraps
 from itertools import islice
 from typing import Any, ParamSpec, TypeVar
 
+from combo.api.arguments import check_files
+from combo.api.idle_plugins import warn_of_idle_options
 from combo.api.surrogates import without_surrogates
 from combo.base.errors import worded, wording
 from combo.core.plugins.given import given_plugin
 from combo.io.changes import look_again
 from combo.io.guard import guarding
 from combo.io.output import encoding_errors
-from combo.options.declaring import Option, Options, options_of
+from combo.options.declaring import Option, Options, options_of, several
+from combo.options.idle import warn_of_idle
+from combo.options.outputs import check_outputs
 from combo.options.reading import ReadOptions
 from combo.options.wording import as_keywords
 
@@ -42,12 +46,14 @@ def operation(declaration: Callable[P, O]) -> Callable[[Callable[[O], R]], Calla
             except TypeError as error:
                 raise TypeError(f"{function.__name__}(): {error}") from None
             if wording.get():  # The call is part of a command, a pipeline or another call.
-                return function(with_plugins(declaration(*arguments, **keywords)))
+                return function(accepted(declaration(*arguments, **keywords)))
             look_again()
             for name, value in bound.arguments.items():
                 bound.arguments[name] = without_surrogates(name, value)
+                check_files(options_of(declaration)[name], bound.arguments[name])
             with worded(reword), guarding() if writes else nullcontext(), encoding_errors():
-                return function(with_plugins(declaration(*bound.args, **bound.kwargs)))
+                check_outputs(options, bound.arguments)
+                return function(accepted(declaration(*bound.args, **bound.kwargs)))
 
         hints = {each.name: each.hint for each in options}
         parameters = [each.replace(annotation=hints[name]) for name, each in signature.parameters.items()]
@@ -57,6 +63,17 @@ def operation(declaration: Callable[P, O]) -> Callable[[Callable[[O], R]], Calla
         return call
 
     return decorate
+
+
+def accepted(options: O) -> O:
+    """The options as an operation takes them, after a warning of those that the others leave without effect."""
+    options = with_plugins(options)
+    warn_of_idle(options)
+    for name, option in options_of(type(options)).items():
+        if option.flag and option.flag.plugin:
+            for spec in several(getattr(options, name)):
+                warn_of_idle_options(option.flag.plugin, spec)
+    return options
 
 
 def with_plugins(options: O) -> O:

@@ -4,13 +4,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from combo.api.inputs import as_planned, as_texts, search_options
-from combo.api.operation import operation, with_plugins
+from combo.api.operation import accepted, operation, with_plugins
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.spec import Spec
 from combo.io.formats.detect import output_format
 from combo.io.formats.protocol import Format
 from combo.options.combining import Translate
+from combo.options.idle import warn_of_idle
 from combo.options.reading import OptionalSystemFiles, ReadOptions, SourceFile
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def translate(options: Translate) -> dict[str, list[list[Hypothesis]]]:
 
 def write_translated(source: SourceFile, output: str | None, format: str | None, **keywords: Any) -> None:
     """`combo translate`."""
-    options = Translate(source, **keywords)
+    options = accepted(Translate(source, **keywords))
     write = _write_from_model if options.model else _write_from_engines
     write(options, with_plugins(source), output, format and given_plugin("format", format))
 
@@ -66,6 +67,7 @@ def _write_from_engines(
     options: Translate, source: SourceFile, output: str | None, format: str | Spec | None
 ) -> None:
     from combo.flow.engines.files import check_output, write_output
+    from combo.io.formats.text_writer import check_files_of
 
     count = len(options.engines or ())
     lists = "moses" if count == 1 else "jsonl"
@@ -73,6 +75,8 @@ def _write_from_engines(
     format = output_format(format, output, usual, ("text", "moses", "jsonl"), source.input_format)
     check_output(count, format, options.nbest, output)
     planned = as_planned(source.only(OptionalSystemFiles), source.path, engines=options, nbest=options.nbest)
+    if format == "text" and count > 1 and output:
+        check_files_of(planned.systems, output)
     write_output(planned.run(), format, options.nbest, output)
 
 
@@ -81,4 +85,7 @@ def _decoding(options: Translate) -> "Decoding":
     from combo.smt.engine import engine_for
 
     assert options.model
-    return Decoding(engine_for(options.model, search_options(options.search)), weights=options.weights or {})
+    engine = engine_for(options.model, search_options(options.search))
+    decoding = Decoding(engine, weights=options.weights or {})
+    warn_of_idle(options, reads_trees=lambda: decoding.translator.wants_trees)
+    return decoding

@@ -8,9 +8,10 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from combo.api.components import additions_of
-from combo.api.inputs import as_planned
-from combo.api.operation import operation, with_plugins
+from combo.api.components import additions_of, with_method
+from combo.api.idle_plugins import is_open_to
+from combo.api.inputs import as_planned, lies_among
+from combo.api.operation import accepted, operation
 from combo.base.errors import ComboError, warn
 from combo.base.progress import stage
 from combo.core.job import Job
@@ -30,6 +31,7 @@ from combo.io.ratings import Ratings, read_ratings
 from combo.io.store import check_destination
 from combo.io.system_scores import read_system_scores
 from combo.options.combining import Tune
+from combo.options.idle import warn_of_idle
 from combo.options.reading import ReadOptions, SystemFiles
 from combo.options.shared import AnyPath
 from combo.report.commands import report_tuning
@@ -46,6 +48,10 @@ def tune(options: Tune) -> Model:
     place, `scores` maps each system to a human score or None for each segment, or is a folder of such files
     or an MQM table.
     """
+    return _tuned(with_method(options))
+
+
+def _tuned(options: Tune) -> Model:
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
     scores = _human_scores(options, planned.systems)
@@ -77,6 +83,18 @@ def tune(options: Tune) -> Model:
         human.standardized() if human else objective, optimizer, options.seed, options.rounds, options.jobs
     )
     recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
+    warn_of_idle(
+        options,
+        has_rivals=len(job.systems) > 1,
+        has_bleu=lambda: scores is None and is_open_to([options.metric], "tokenize"),
+        decodes=any(plan.kind == "decoder" for recipe in recipes.values() for plan in recipe.plans),
+        reads_references=lambda: (
+            scores is None
+            or options.report
+            or options.features
+            or lies_among(options.systems, options.references)
+        ),
+    )
     learner = Learner(job, segments, sample, options.jobs)
     results = {}
     # Threaded sums round differently, and the model must not depend on the number of cores.
@@ -101,10 +119,9 @@ def tune(options: Tune) -> Model:
 def tune_and_save(files: SystemFiles, output: AnyPath, **options: Any) -> Model:
     """`combo tune`, which refuses before the work whatever would keep the model from being saved."""
     check_destination(output)
-    if "report" in options and Path(options["report"]).resolve().is_relative_to(Path(output).resolve()):
-        raise ComboError(f"the folder {output} can hold nothing but the model. Put the report beside it.")
-    additions_of(with_plugins(Tune(**options))).check_savable()
-    model = tune(files, **options)
+    given = with_method(accepted(Tune(files, **options)))
+    additions_of(given).check_savable()
+    model = _tuned(given)
     model.save(output)
     return model
 

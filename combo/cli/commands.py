@@ -10,13 +10,17 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, redirect_stderr
+from copy import copy
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeAlias, get_args, get_origin
 
 import typer
+from typer.core import TyperCommand
 
 import combo
+from combo.base.errors import warn
 from combo.options.declaring import REQUIRED, Flag, Option, Options, options_of
+from combo.options.outputs import check_outputs
 from combo.options.reading import ReadOptions
 from combo.options.shared import OUTPUT
 
@@ -40,13 +44,38 @@ class _Parameter(NamedTuple):
     """Its value, from those of its options as keywords."""
 
 
+class _Command(TyperCommand):
+    """Warns of a flag that takes one value and is given several, of which the parser keeps the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        keeping_all = copy(self)
+        keeping_all.params = list(map(copy, self.params))
+        for each in keeping_all.params:
+            each.multiple = True
+        values = keeping_all.make_parser(ctx).parse_args(list(args))[0]
+        ctx.meta[__name__] = [
+            "/".join(each.opts + each.secondary_opts)
+            for each in self.params
+            if each.param_type_name == "option"
+            and not each.multiple
+            and len(set(values.get(each.name, ()))) > 1
+        ]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        with silenced(ctx.params["quiet"]):
+            for flag in ctx.meta[__name__]:
+                warn(f"{flag} is given more than once, and only the last counts.")
+            return super().invoke(ctx)
+
+
 def add_commands(app: typer.Typer, *functions: Command) -> None:
     """Each also gets --quiet, --cluster if it has -j, and --no-cache if it has --cache."""
     for function in functions:
         text = inspect.getdoc(function) or ""
         # The whole summary is listed, and an example does not wrap.
         help, summary = text.replace("\n\nExample", "\n\n\b\nExample"), text.partition("\n")[0]
-        app.command(function.__name__, help=help, short_help=summary)(_callback(function))
+        app.command(function.__name__, cls=_Command, help=help, short_help=summary)(_callback(function))
 
 
 @contextmanager
@@ -65,15 +94,22 @@ def _callback(function: Command) -> Command:
     extras = [extra for name, extra in (("cache", _NO_CACHE), ("jobs", _CLUSTER)) if name in options]
 
     def callback(quiet: bool, cluster: str | None = None, no_cache: bool = False, **given: Any) -> None:
-        if no_cache:
+        if no_cache and not given["engines"]:
+            warn("--no-cache has no effect without --engine.")
+        elif no_cache:
+            if given["cache"] is not None:
+                warn("--cache has no effect with --no-cache.")
             given["cache"] = False
+        if cluster is not None and given["jobs"] is not None:
+            warn("--jobs has no effect with --cluster, whose workers take its place.")
+        check_outputs(options.values(), given)
         # A flag that is absent leaves the field's default, if it has one. No -j means every core.
         given = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in given.items()
             if value is not None or options[name].default is REQUIRED or name == "jobs"
         }
-        with silenced(quiet), nullcontext() if cluster is None else combo.cluster(cluster):
+        with nullcontext() if cluster is None else combo.cluster(cluster):
             values = {
                 name: each.build(
                     **{option.name: given[option.name] for option in each.options if option.name in given}
@@ -115,7 +151,10 @@ def _for_typer(option: Option) -> inspect.Parameter:
     else:
         names = (flag.names or option.long_flag).split()
         shown = default is not None and default != ()
-        described = typer.Option(*names, metavar=flag.metavar or None, help=flag.help, show_default=shown)
+        limits: dict[str, Any] = {"min": flag.least, "max": flag.most} if flag.usage_error else {}
+        described = typer.Option(
+            *names, metavar=flag.metavar or None, help=flag.help, show_default=shown, **limits
+        )
     return inspect.Parameter(
         option.name,
         inspect.Parameter.KEYWORD_ONLY,

@@ -6,15 +6,20 @@ from typing import Annotated
 
 import combo
 from combo.api.console import printer
+from combo.base.errors import warn
 from combo.cli.commands import Json, Keywords, Output
 from combo.cli.engines import with_references
 from combo.options.declaring import Flag
 from combo.options.grammar import Coarsen, Convert, Draw, Filter, Grammar, Select
 
+_TOP = 10
+
 
 def stats(
     options: Annotated[Keywords, Grammar],
-    top: Annotated[int, Flag("N", "How many labels and patterns to list. JSON has them all.", least=0)] = 10,
+    top: Annotated[
+        int, Flag("N", "How many labels and patterns to list. JSON has them all.", least=0, usage_error=True)
+    ] = _TOP,
     output: Output = None,
     as_json: Json = False,
 ) -> None:
@@ -22,6 +27,8 @@ def stats(
 
     Example: combo grammar stats de-en
     """
+    if as_json and top != _TOP:
+        warn("--top has no effect with --json, which lists them all.")
     summary = combo.grammar.stats(**options)
     with printer(output) as show:
         show(json.dumps(summary.as_json(), ensure_ascii=False) if as_json else summary.describe(top))

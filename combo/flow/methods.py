@@ -69,17 +69,21 @@ def check_method(method: str, decoders: Sequence[str | Spec] = (), tuned: bool =
     if method in known:
         return
     if method in installed().entries["decoder"]:
-        if splices(method):
-            return
-        raise ComboError(
-            f"the decoder '{method}' is no method, since it does not splice. "
-            "Give it with --decoder, or with --engine if it translates from the source."
-        )
+        check_splices(Spec(method))
+        return
     for name in installed().entries["decoder"].keys() - known:
         with suppress(ComboError):  # One that fails to load is no choice.
             if splices(name):
                 known.append(name)
     raise unknown("method", method, set(known))
+
+
+def check_splices(decoder: Spec) -> None:
+    if not splices(decoder):
+        raise ComboError(
+            f"the decoder '{decoder.name}' is no method, since it does not splice. "
+            "Give it with --decoder, or with --engine if it translates from the source."
+        )
 
 
 def untuned_recipe(method: str, job: Job, additions: Additions) -> Recipe:

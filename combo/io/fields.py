@@ -46,7 +46,8 @@ class Field:
                 )
             elif _THOUSANDS_OR_DECIMAL.fullmatch(text) and not self._has_decimal_commas:
                 raise self._error(
-                    line, f"the comma in {text} may mark thousands or decimals. Remove it, or use a point."
+                    line,
+                    f"the comma in {text} may mark thousands or decimals. Remove the comma, or use a point.",
                 )
             else:
                 yield number

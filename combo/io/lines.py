@@ -75,7 +75,8 @@ class Lines:
             if len(line) > self.longest:
                 raise self.error(
                     number,
-                    f"longer than the limit of {self.longest:,} characters. Put one segment on each line.",
+                    f"longer than the limit of {self.longest:,} characters. Put one segment on each line, "
+                    "in every file alike.",
                 )
 
     @cached_property
@@ -100,3 +101,13 @@ class Lines:
                 filled = count + last
             count += len(lines)
         return count, filled
+
+
+class LinesOfText(Lines):
+    """Those of a text in memory, for a parser that reads files."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.longest, self._text = name, len(text), text
+
+    def chunks(self) -> Iterator[str]:
+        return iter([self._text])

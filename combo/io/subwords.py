@@ -159,6 +159,10 @@ def plan_undo(
     source_steps = steps(find_traits(source)) if undo else []
     reference_steps = [steps(find_traits(texts)) for texts in references] if undo else []
     lowered = {system for system in traits if "lowercase" in undo and traits[system]["lowercase"]}
+    all_steps = [step for own in (*system_steps.values(), source_steps, *reference_steps) for step in own]
+    for trait, applies in (("tokenization", detokenize in all_steps), ("lowercase", lowered)):
+        if trait in undo and not applies:
+            warn(f"--undo {trait} has no effect, since no text is found to need it.")
 
     def restore(segment: Segment) -> Segment:
         if segment.source:

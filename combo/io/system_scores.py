@@ -38,6 +38,10 @@ def read_system_scores(
     for system, own in found.items():
         if len(own) > 1:
             raise ComboError(f"{listing(map(str, own))} could each be the scores of {system}. Keep one.")
+        if twins := [other for other in systems if other != system and found[other] == own]:
+            raise ComboError(
+                f"{own[0]} would be the scores of both {system} and {twins[0]}. Give each system its own file."
+            )
     return {system: _read(Lines(own[0], encoding), first) for system, own in found.items()}
 
 

@@ -47,7 +47,7 @@ Pairs: TypeAlias = Bitext | Stream[tuple[str, str]]
 
 
 def is_plain(path: AnyPath, encoding: str | None = None) -> bool:
-    return not (is_tmx(path) or _format(path, encoding))
+    return not (is_tmx(path) or format_of(path, encoding))
 
 
 def open_texts(
@@ -60,7 +60,7 @@ def open_texts(
     if not options.input_format and is_tmx(path):
         memory = Tmx(path, encoding=options.encoding)
         return Stream(memory.name, len(memory), lambda: (pair[side == "target"] for pair in memory))
-    format = options.input_format or _format(path, options.encoding)
+    format = options.input_format or format_of(path, options.encoding)
     if named_format(format) in (None, "text"):
         return Lines(path, options.encoding, longest)
     part = (as_source if side == "source" else as_references)(read_part(path, format, options))
@@ -90,7 +90,7 @@ def open_pairs(
         return Stream(memory.name, min(len(memory), first or len(memory)), memory.__iter__)
     if target is None and not _holds_source(source, encoding):
         return Bitext(source, None, encoding, first)
-    if target is not None and not (_format(source, encoding) or _format(target, encoding)):
+    if target is not None and not (format_of(source, encoding) or format_of(target, encoding)):
         return Bitext(source, target, encoding, first)
     corpus = read_set(source, [target or source], options)
     return Stream(
@@ -100,7 +100,7 @@ def open_pairs(
     )
 
 
-def _format(path: AnyPath, encoding: str | None) -> str | None:
+def format_of(path: AnyPath, encoding: str | None) -> str | None:
     """A pipe is not looked into, as that would use it up."""
     if not Path(path).is_file() or str(path).startswith("/dev/"):
         return None
@@ -109,7 +109,7 @@ def _format(path: AnyPath, encoding: str | None) -> str | None:
 
 def _holds_source(path: AnyPath, encoding: str | None) -> bool:
     """A table with no header is left to `Bitext`, which splits its lines at the tab."""
-    if (format := _format(path, encoding)) in ("csv", "tsv"):
+    if (format := format_of(path, encoding)) in ("csv", "tsv"):
         layout = find_layout(Lines(path, encoding).head(), format)
         return layout is not None and "source" in map(role_of, layout.header)
     if format and not read_part(path, format, ReadOptions(encoding)).has_source:

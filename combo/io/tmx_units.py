@@ -154,7 +154,8 @@ class Units:
         self._length += len(text)
         if self._length > MAX_LINE_CHARACTERS:
             raise self._error(
-                f"a segment is longer than the limit of {MAX_LINE_CHARACTERS:,} characters. Split it."
+                f"a segment is longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
+                "Split its unit, in every language."
             )
 
     def _tag(self, written: str) -> str:

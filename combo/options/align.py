@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
 from combo.options.declaring import Flag, Options
+from combo.options.idle import Needs
 from combo.options.reading import Encoding, First, PairFiles
 from combo.options.shared import AnyPath, Jobs, ModelFolder, Plugin, Tokenized, model_flag
 
@@ -54,6 +55,10 @@ class Symmetrize(Options):
     swap_backward: Annotated[bool, Flag("", "BACKWARD gives the target position first.")] = False
     encoding: Encoding = None
     first: First = None
+
+    needs = [
+        Needs("swap_backward", lambda options: options.method != "forward", "on the forward links alone"),
+    ]
 
 
 @dataclass(frozen=True)

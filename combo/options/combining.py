@@ -7,11 +7,15 @@ from typing import Annotated, Any, TypeAlias
 
 from combo.base.errors import ComboError
 from combo.options.declaring import Flag, Options
+from combo.options.idle import Needs
 from combo.options.reading import SourceFile, SystemFiles
 from combo.options.shared import (
     FILES,
     REFERENCES,
+    SEED_NEEDS,
     SOURCE,
+    TOKENIZE_NEEDS,
+    UNREAD_TREES,
     AnyPath,
     Features,
     Jobs,
@@ -35,11 +39,12 @@ Systems: TypeAlias = Mapping[str, Iterable[Any]] | Iterable[Any] | SystemFiles
 Source = Annotated[Iterable[str] | None, SOURCE]
 References = Annotated[Iterable[str] | Iterable[Iterable[str]] | None, REFERENCES]
 
-_NBEST = Flag("N", "Write the N best of each segment.", default=None, least=1)
+_NBEST = Flag("N", "Write the N best of each segment.", default=None, least=1, usage_error=True)
 _SystemWeights = Annotated[
     Mapping[str, float] | None,
     weights_flag("--system-weight", "How much a system's vote counts. Default: 1 each.", "deepl=2"),
 ]
+_VOTES_NEED = Needs("system_weights", "has_rivals", "with only one system")
 
 
 def _metric_list(given: Iterable[Plugin]) -> tuple[Plugin, ...]:
@@ -62,8 +67,15 @@ class Engines(Options):
     ] = None
     cache: Annotated[
         bool | AnyPath,
-        Flag("FOLDER", "For the engines' replies. Default: $COMBO_CACHE or ~/.cache/combo.", default=None),
+        Flag(
+            "FOLDER",
+            "For the engines' replies. Default: $COMBO_CACHE or ~/.cache/combo.",
+            default=None,
+            is_output=True,
+        ),
     ] = True
+
+    needs = [Needs("cache", lambda options: options.engines, "without --engine")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +90,8 @@ class Components(Options):
     system_weights: _SystemWeights = None
     language: Language = None
 
+    needs = [_VOTES_NEED]
+
 
 @dataclass(frozen=True)
 class Combine(Components, Engines):
@@ -86,7 +100,7 @@ class Combine(Components, Engines):
     _: KW_ONLY
     model: Annotated[Model | None, model_flag("What combo tune wrote.")] = None
     method: Annotated[
-        str | None,
+        Plugin | None,
         Flag(
             "NAME",
             "select (the default) or mbr choose sentences; confusion, flexible or a plugin splice them.",
@@ -99,10 +113,20 @@ class Combine(Components, Engines):
     selector: Annotated[
         Plugin | None, Flag("SPEC", "How to rank, such as mbr:utility=bleu.", plugin="selector")
     ] = None
-    nbest: Annotated[int, _NBEST._replace(least=0)] = 0
+    nbest: Annotated[int, _NBEST] = 0
     references: References = None
     report: Report = None
     jobs: Jobs = 1
+
+    needs = [
+        Needs(
+            "references",
+            "reads_references",
+            "nothing is scored against {} without --report or the oracle selector. To learn from references, tune.",
+        ),
+        Needs("method weights selector", "has_choice", "where no segment has more than one hypothesis"),
+        Needs("weights", "ranks_by_features", "on the choice of the oracle selector"),
+    ]
 
 
 @dataclass(frozen=True)
@@ -120,7 +144,7 @@ class Tune(Components, Engines):
         ),
     ] = None
     method: Annotated[
-        str, Flag("NAME", "select, mbr, confusion, flexible or a plugin; auto tries the first four.")
+        Plugin, Flag("NAME", "select, mbr, confusion, flexible or a plugin; auto tries the first four.")
     ] = "auto"
     metric: Metric = "bleu"
     tokenize: Tokenize = None
@@ -129,6 +153,15 @@ class Tune(Components, Engines):
     seed: Seed = 0
     report: Report = None
     jobs: Jobs = 1
+
+    needs = [
+        SEED_NEEDS,
+        TOKENIZE_NEEDS,
+        Needs(
+            "rounds", "decodes", "without a method that splices or a --decoder, since the lists never change"
+        ),
+        Needs("references", "reads_references", "tuning aims at --scores alone, and not at {} too."),
+    ]
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -165,6 +198,13 @@ class Evaluate(Options):
     report: Report = None
     jobs: Jobs = 1
 
+    needs = [
+        TOKENIZE_NEEDS,
+        Needs("baseline", "has_rivals", "with only one system"),
+        Needs("language", "reads_language", "with these metrics, which are the same in every language"),
+        Needs("source", "reads_source", "no metric reads {}, and only --report shows it."),
+    ]
+
 
 @dataclass(frozen=True)
 class Describe(Options):
@@ -178,6 +218,8 @@ class Describe(Options):
     system_weights: _SystemWeights = None
     language: Language = None
     jobs: Jobs = 1
+
+    needs = [_VOTES_NEED]
 
 
 @dataclass(frozen=True)
@@ -196,6 +238,13 @@ class Translate(Engines):
         Mapping[str, float] | None, weights_flag("--weight", "In place of the model's. Repeatable.", "lm=0.3")
     ] = None
     jobs: Jobs = 1
+
+    needs = [
+        Needs(
+            "jobs", lambda options: options.model, "on engines. Their own options say how much runs at once"
+        ),
+        Needs("source_trees", "reads_trees", UNREAD_TREES),
+    ]
 
     def __post_init__(self) -> None:
         super().__post_init__()

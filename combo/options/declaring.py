@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, dataclass, fields
 from functools import cache
 from numbers import Real
-from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 from combo.base.errors import ComboError, unknown
 from combo.options.converting import alternatives
@@ -36,6 +36,10 @@ class Flag(NamedTuple):
     """Whether the flag of a list or a table is given once for each item."""
     least: float | None = None
     most: float | None = None
+    usage_error: bool = False
+    """Whether the command line refuses a value out of range as it does a mistyped flag, with the status 2."""
+    is_output: bool = False
+    """Whether it names a file or folder that is written."""
     choices: tuple[str, ...] = ()
     plugin: str | None = None
     """The kind of plugin that the value names or is."""
@@ -82,6 +86,8 @@ class Option(NamedTuple):
             if item not in self.flag.choices:
                 raise unknown(f"choice of {self.long_flag}", str(item), self.flag.choices)
         least, most = self.flag.least, self.flag.most
+        if type(value) is int and value == self.default:
+            return value
         if least is not None and not (
             isinstance(value, Real) and least <= float(value) and (most is None or float(value) <= most)
         ):
@@ -117,6 +123,9 @@ def _unwrapped(hint: Any) -> tuple[Any, ...]:
 @dataclass(frozen=True)
 class Options:
     """Checks each field against its Flag. A field whose default is a tuple takes one item for a list of one."""
+
+    needs: ClassVar[list[Any]] = []
+    """When options have no effect: see `idle.py`. A subclass's rules add to those of its bases."""
 
     def __post_init__(self) -> None:
         for name, option in options_of(type(self)).items():

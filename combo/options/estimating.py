@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from combo.base.errors import ComboError
 from combo.options.declaring import Flag, Options
+from combo.options.idle import Needs
 from combo.options.reading import Encoding, First, InputFormat, PairChoice, PerSource, Undo
 from combo.options.shared import (
     FILES,
@@ -25,6 +26,7 @@ from combo.options.shared import (
 )
 
 Numbers = Iterable[float | None]
+_Parses = Iterable[str | None] | AnyPath
 
 _Model = Annotated[Model | None, model_flag("From `combo qe train`. Without one, scores are uncalibrated.")]
 _Scores = Annotated[Numbers | None, Flag("FILE", "A label for each translation; blank where unknown.")]
@@ -47,17 +49,13 @@ class TextFiles(Options):
         str | None,
         Flag("TABLE", "One CSV or TSV table. Options may then name its columns as FILE.", "-i --input"),
     ] = None
-    subwords: Annotated[str | None, Flag("FILE", "The tokens of --token-scores, for better word tags.")] = (
-        None
-    )
-    source_trees: Annotated[str | None, Flag("FILE", "The source as bracketed trees.")] = None
-    source_parses: Annotated[str | None, Flag("FILE", "The source's dependencies, in CoNLL-U.")] = None
-    groups: Annotated[str | None, Flag("FILE", "For ranks: the ranking that each row is of.")] = None
     encoding: Encoding = None
     input_format: InputFormat = None
     undo: Undo = ()
     first: First = None
     per_source: PerSource = None
+
+    needs = [Needs("input_format", lambda files: not files.table, "on the table of --input")]
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,7 +80,23 @@ class Texts(Options):
         Mapping[str, Numbers] | None,
         Flag("FILE", "Your own features: columns of numbers. Repeatable.", written=FILES),
     ] = None
+    subwords: Annotated[
+        Iterable[str | Iterable[str] | None] | None,
+        Flag("FILE", "The tokens of --token-scores, for better word tags."),
+    ] = None
+    source_trees: Annotated[_Parses | None, Flag("FILE", "The source as bracketed trees.")] = None
+    source_parses: Annotated[_Parses | None, Flag("FILE", "The source's dependencies, in CoNLL-U.")] = None
+    groups: Annotated[Iterable[Any] | None, Flag("FILE", "For ranks: the ranking that each row is of.")] = (
+        None
+    )
     jobs: Jobs = 1
+
+    needs = [
+        Needs("columns subwords source_trees source_parses", "has_model", "without --model"),
+        Needs("subwords", "has_token_scores", "without --token-scores"),
+        Needs("subwords", "tags_words", "where no words are tagged"),
+        Needs("groups", "has_ranks", "where the labels are not ranks"),
+    ]
 
 
 @dataclass(frozen=True)
@@ -96,6 +110,10 @@ class LabelledTexts(Texts):
         Iterable[Iterable[str] | None] | None,
         Flag("FILE", "OK or BAD for each word, or for gaps and words in turn."),
     ] = None
+
+    needs = [
+        Needs("post_edits tags", "reads_word_labels", "beside --scores here, since no words are tagged"),
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +134,8 @@ class TrainEstimator(LabelledTexts):
     word_model: _WordModel = None
     seed: Seed = 0
 
+    needs = [Needs("seed", "draws", "with the linear regressor, which draws nothing at random")]
+
 
 @dataclass(frozen=True)
 class Estimate(Texts):
@@ -127,6 +147,14 @@ class Estimate(Texts):
     )
     report: Report = None
 
+    needs = [
+        Needs("level", "has_model", "without --model"),
+        Needs("level", "shows_intervals", "in this format, which has no intervals. Use tsv, csv or jsonl"),
+        Needs(
+            "threshold", "shows_review", "on this output, which flags no segments. The page of --report does"
+        ),
+    ]
+
 
 @dataclass(frozen=True, kw_only=True)
 class EvaluateEstimator(LabelledTexts):
@@ -137,6 +165,8 @@ class EvaluateEstimator(LabelledTexts):
     ] = None
     precision: Annotated[float, Flag("SHARE", "The share of the skipped segments that must reach it.")] = 0.9
     level: _Level = 0.9
+
+    needs = [Needs("level", "has_model", "without --model")]
 
 
 @dataclass(frozen=True, kw_only=True)

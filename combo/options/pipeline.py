@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
 from combo.options.declaring import Flag, Options
+from combo.options.idle import Needs
 from combo.options.shared import AnyPath, Jobs, Names, output_flag
 
 
@@ -20,3 +21,5 @@ class RunPipeline(Options):
     redo: Annotated[Names, Flag("STEP", "Run this step although nothing changed. Repeatable.")] = ()
     prune: Annotated[bool, Flag("", "Afterwards, delete what earlier settings and inputs left.")] = False
     jobs: Jobs = 1
+
+    needs = [Needs("prune", lambda options: not options.dry_run, "with --dry-run")]

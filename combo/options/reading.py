@@ -1,13 +1,14 @@
 """What a user can say about how files are to be read."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Annotated
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Annotated, Any
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_HYPOTHESES
 from combo.options.declaring import Flag, Options
-from combo.options.shared import FILES, OUTPUT, REFERENCES, SOURCE, AnyPath, Paths, Plugin
+from combo.options.idle import Needs
+from combo.options.shared import FILES, OUTPUT, REFERENCES, SOURCE, AnyPath, Paths, Plugin, output_flag
 
 UNDO_STEPS = ("bpe", "sentencepiece", "tokenization", "lowercase")
 
@@ -92,6 +93,27 @@ class ReadOptions(Options):
     ] = 100
     symbols: Symbols = None
 
+    needs = [
+        Needs(
+            "source_column reference_columns ignore_columns",
+            "has_columns",
+            "where no file is read as a table or JSONL",
+        ),
+        Needs("header", "has_table", "where no file is read as a table. Name its format with --input-format"),
+        Needs("first_id", "has_ids", "where no file is an n-best list with ids"),
+        Needs("lattice_nbest", "has_paths", "where no lattice is read as an n-best list"),
+        Needs(
+            "symbols", "has_symbols", "where no file is an OpenFst or Kaldi lattice whose words are numbers"
+        ),
+        Needs("undo per_source", "has_translations", "where no file is read as a system's translations"),
+        Needs(
+            "encoding input_format undo first first_id per_source source_column reference_columns "
+            "ignore_columns header lattice_nbest symbols",
+            "has_files",
+            "on systems that are in memory, or that combo.read has opened",
+        ),
+    ]
+
 
 _SYSTEMS = Flag(
     "SYSTEM",
@@ -138,10 +160,15 @@ class Read(SystemFiles):
 
 @dataclass(frozen=True, kw_only=True)
 class Convert(Read):
+    """The systems may also be in memory, as for `combine`, and the source and references are then lists."""
+
+    systems: Annotated[Any, _SYSTEMS] = field(kw_only=False)
+    source: Annotated[Any, SOURCE] = None
+    references: Annotated[Any, REFERENCES] = None
     to: Annotated[
         Plugin, Flag("FORMAT", "`combo plugins formats` lists them.", plugin="format", normalize=_format_name)
     ]
-    output: Annotated[AnyPath | None, OUTPUT]
+    output: Annotated[AnyPath | None, OUTPUT] = None
 
 
 @dataclass(frozen=True)
@@ -157,6 +184,8 @@ class PairFiles(Options):
     encoding: Encoding = None
     first: First = None
 
+    needs = [Needs("source_language target_language", "has_tmx", "where the pairs are not in a TMX file")]
+
     def __post_init__(self) -> None:
         super().__post_init__()
         given = [bool(file) for file in (self.source, self.target, self.input)]
@@ -169,8 +198,14 @@ class PairChoice(PairFiles):
     """For the operations that keep some pairs and drop the others."""
 
     output: Annotated[
-        AnyPath | None, Flag("OUT", "Write the kept pairs here, not to standard output.", "-o --output")
+        AnyPath | None, output_flag("OUT", "Write the kept pairs here, not to standard output.")
     ] = None
-    output_source: Annotated[AnyPath | None, Flag("FILE", "Write the kept sources here.")] = None
-    output_target: Annotated[AnyPath | None, Flag("FILE", "Write the kept targets here.")] = None
-    dropped: Annotated[AnyPath | None, Flag("FILE", "A TSV of the dropped pairs, with reasons.")] = None
+    output_source: Annotated[AnyPath | None, Flag("FILE", "Write the kept sources here.", is_output=True)] = (
+        None
+    )
+    output_target: Annotated[AnyPath | None, Flag("FILE", "Write the kept targets here.", is_output=True)] = (
+        None
+    )
+    dropped: Annotated[
+        AnyPath | None, Flag("FILE", "A TSV of the dropped pairs, with reasons.", is_output=True)
+    ] = None

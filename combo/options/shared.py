@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Annotated, Any, Protocol, TypeAlias
 
-from combo.base.errors import ComboError
+from combo.base.errors import ComboError, warn
 from combo.options.declaring import Flag, several
+from combo.options.idle import Needs
 
 
 class Savable(Protocol):
@@ -34,6 +35,8 @@ def named_weights(flag: str, example: str, given: Any) -> Mapping[str, float]:
     weights = {}
     for text in map(str, several(given)):
         name, _, weight = text.rpartition("=")
+        if name in weights:
+            warn(f"{flag} names {name} more than once, and only the last counts.")
         try:
             weights[name] = float(weight)
         except ValueError:
@@ -62,7 +65,7 @@ def memory_flag(default: str) -> Flag:
 
 
 def output_flag(metavar: str, help: str, **more: Any) -> Flag:
-    return Flag(metavar, help, "-o --output", **more)
+    return Flag(metavar, help, "-o --output", is_output=True, **more)
 
 
 def model_flag(help: str, metavar: str = "MODEL") -> Flag:
@@ -72,7 +75,9 @@ def model_flag(help: str, metavar: str = "MODEL") -> Flag:
 OUTPUT = output_flag("OUT", "Write here, not to standard output.", default=None)
 Output = Annotated[AnyPath | None, OUTPUT]
 ModelFolder = Annotated[AnyPath, output_flag("MODEL", "The folder to write.")]
-Report = Annotated[AnyPath | None, Flag("FILE.html", "Also write a report to open in a browser.")]
+Report = Annotated[
+    AnyPath | None, Flag("FILE.html", "Also write a report to open in a browser.", is_output=True)
+]
 Jobs = Annotated[
     int | None, Flag("N", "Workers. Default: all cores. Never changes a result.", "-j --jobs", default=None)
 ]
@@ -101,7 +106,15 @@ Tokenize = Annotated[
     str | None, Flag("NAME", "BLEU's tokeniser: 13a, zh, char, intl or none. Default: by script.")
 ]
 Tuner = Annotated[Plugin, Flag("SPEC", "risk, mert, mira or pro.", plugin="tuner")]
-Seed = Annotated[int, Flag("N", "For whatever draws at random.", least=0)]
+SEED = Flag("N", "For whatever draws at random.", least=0)
+Seed = Annotated[int, SEED]
+TOKENIZE_NEEDS = Needs("tokenize", "has_bleu", "without BLEU, or where its spec names a tokeniser")
+SEED_NEEDS = Needs(
+    "seed",
+    lambda options: getattr(options.tuner, "name", str(options.tuner).partition(":")[0]) != "risk",
+    "with the tuner risk, which draws nothing at random",
+)
+UNREAD_TREES = "this model reads no parses, so {} only keeps it from splitting a line into sentences."
 Search = Annotated[
     Mapping[str, Any] | str | None,
     Flag(

@@ -6,9 +6,12 @@ from typing import Annotated, TypeAlias
 
 from combo.base.errors import ComboError
 from combo.options.declaring import Flag, Options, several
+from combo.options.idle import Needs
 from combo.options.reading import Encoding, First, SourceLanguage
 from combo.options.shared import (
     FILES,
+    SEED_NEEDS,
+    UNREAD_TREES,
     AnyPath,
     Jobs,
     LanguageModels,
@@ -76,6 +79,14 @@ class Training(Options):
     encoding: Encoding = None
     jobs: Jobs = 1
 
+    needs = [
+        Needs("class_order", lambda options: options.classes, "with --classes 0"),
+        Needs("symmetrize", lambda options: options.all_aligners, "on --alignments, without an --aligner"),
+        Needs("aligners alignments symmetrize", "reads_links", "with a method that brings its own rules"),
+        Needs("source_trees", "reads_source_trees", "on what this method learns"),
+        Needs("target_trees", "reads_target_trees", "on what this method learns"),
+    ]
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.alignments and not self.tokenized:
@@ -120,6 +131,18 @@ class TuningOnText(Tuning):
     encoding: Encoding = None
     jobs: Jobs = 1
 
+    needs = [
+        Needs("tuner nbest seed pseudo_references", lambda options: options.rounds, "with --rounds 0"),
+        Needs("metric tuner nbest seed", lambda options: options.has_tuning_text, "without --dev-source"),
+        SEED_NEEDS,
+        Needs("language", "reads_language", "without a TMX file or a metric that takes it, such as METEOR"),
+        Needs("dev_trees", "reads_trees", UNREAD_TREES),
+    ]
+
+    @property
+    def has_tuning_text(self) -> bool:
+        return self.dev_source is not None
+
 
 @dataclass(frozen=True)
 class Train(Training, TuningOnText):
@@ -143,6 +166,13 @@ class Train(Training, TuningOnText):
     _: KW_ONLY
     output: ModelFolder
     source_language: SourceLanguage = None
+
+    needs = [Needs("source_language", "has_tmx", "where the pairs are not in a TMX file")]
+
+    @property
+    def has_tuning_text(self) -> bool:
+        """Without any, some pairs are kept out of training."""
+        return self.dev_source is not None or self.rounds > 0
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from combo.options.declaring import Option
+from combo.options.declaring import Flag, Option
 
 _QUOTED = r"(?<!\w)'[^']*'(?!\w)|`[^`]*`"
 _FLAG = re.compile(
@@ -24,7 +24,11 @@ def as_keys(options: Iterable[Option], message: str) -> str:
             name if value is None else f"{name} = {str(value).lower() if isinstance(value, bool) else value}"
         )
 
-    return _reworded(options, message, spell)
+    # A key that a step declares itself goes by the flag of its name.
+    flagged = (
+        each._replace(flag=each.flag or Flag("" if each.hint is bool else "VALUE", "")) for each in options
+    )
+    return _reworded(flagged, message, spell)
 
 
 def named_in(options: Iterable[Option], message: str) -> Iterator[Option]:
@@ -45,7 +49,7 @@ def _reworded(options: Iterable[Option], message: str, spell: Callable[[str, obj
             return found[0]
         rest = f" {word}" if word else ""
         if not option.flag.metavar:
-            return spell(option.name, found["flag"] == option.flags[0]) + rest
+            return spell(option.name, found["flag"] != option.flag.names.partition("/")[2]) + rest
         # The next word is the flag's value, and not the sentence going on, only where that is plain.
         if word in option.flag.choices or word.isupper() or any(map(str.isdigit, word)):
             return spell(option.name, f'"{word}"' if option.written not in (int, float) else word)

@@ -18,9 +18,10 @@ from combo.io.fields import Field, named_numbers
 from combo.io.formats.corpus_reader import read_corpus, undoing
 from combo.io.formats.names import system_files
 from combo.io.formats.part import survey
-from combo.io.lines import Lines
-from combo.io.trees import read_conllu, read_trees
+from combo.io.lines import Lines, LinesOfText
+from combo.io.trees import Dependencies, Tree, read_conllu, read_trees
 from combo.options.reading import ReadOptions
+from combo.options.shared import AnyPath
 from combo.qe.dataset import JUDGED, Dataset
 from combo.qe.sheets import Sheet, feature_columns
 
@@ -33,6 +34,13 @@ _FIELDS: dict[str, tuple[str, Callable[[Field], Iterable[Any]]]] = {
     "post_edit": ("--post-edits", Field.texts),
     "tags": ("--tags", Field.tags),
 }
+_PARSERS: dict[str, tuple[Callable[[Lines], Iterator[Any]], Any]] = {
+    "tree": (read_trees, Tree()),
+    "parse": (read_conllu, Dependencies()),
+}
+"""With what stands for a segment that has none."""
+
+Parses = Callable[[], Iterator[Any]]
 
 
 @dataclass(frozen=True)
@@ -62,9 +70,9 @@ def read_dataset(inputs: Inputs, **labels: str | None) -> Dataset:
             extras[key], names[key] = partial(parse, found), found.name
     if inputs.columns:
         extras["columns"] = partial(named_numbers, reader.columns())
-    for key, path, parser in (("tree", inputs.trees, read_trees), ("parse", inputs.parses, read_conllu)):
+    for key, path in (("tree", inputs.trees), ("parse", inputs.parses)):
         if path:
-            extras[key] = reader.parses(path, parser)
+            extras[key] = read_parses(key, path, reader.corpus, inputs.options)
     return Dataset(reader.corpus, extras, re.split(r"[/\\]|, column ", names.get("label", ""))[-1])
 
 
@@ -95,23 +103,6 @@ class _Reader:
             for name, each in found.items():
                 fields[str(len(fields) + 1) if name in fields or name.isdigit() else name] = each
         return fields
-
-    def parses(self, path: str, parser: Callable[[Lines], Iterator[Any]]) -> Callable[[], Iterator[Any]]:
-        lines = Lines(path, self.encoding, MAX_RECORD_CHARACTERS)
-        size = filled = 0
-        for size, parse in enumerate(parser(lines), 1):
-            filled = size if parse.words else filled
-        self._check_size(lines.name, "parse", filled, size)
-        found = [
-            fold(word) in source
-            for segment, parse in islice(zip(self.corpus, parser(lines), strict=False), 200)
-            for source in [fold(segment.source or "")]
-            for word in parse.words
-            if re.search(r"\w{4}", word)
-        ]
-        if 2 * sum(found) < len(found):
-            warn(f"most words of {lines.name} are not in their source segment. Is it a parse of this source?")
-        return partial(parser, lines)
 
     def _from_files(self) -> Corpus:
         source, target = self.inputs.source, self.inputs.target
@@ -160,11 +151,49 @@ class _Reader:
         return given
 
     def _check_size(self, name: str, unit: str, filled: int, size: int) -> None:
-        wanted = len(self.corpus)
-        if size < wanted or (filled > wanted and self.inputs.options.first != wanted):
-            count = size if size < wanted else filled
-            units = unit if count == 1 else f"{unit}s"
-            raise ComboError(
-                f"{name} has {count:,} {units}, but there are {wanted:,} translations. Give one "
-                "for each, in the same order."
-            )
+        _check_count(name, unit, filled, size, len(self.corpus), self.inputs.options.first)
+
+
+def _check_count(name: str, unit: str, filled: int, size: int, wanted: int, first: int | None) -> None:
+    if size < wanted or (filled > wanted and first != wanted):
+        count = size if size < wanted else filled
+        units = unit if count == 1 else f"{unit}s"
+        raise ComboError(
+            f"{name} has {count:,} {units}, but there are {wanted:,} translations. Give one "
+            "for each, in the same order."
+        )
+
+
+def read_parses(key: str, path: AnyPath, corpus: Corpus, options: ReadOptions) -> Parses:
+    """`key` is "tree" or "parse"."""
+    lines = Lines(path, options.encoding, MAX_RECORD_CHARACTERS)
+    return _checked_parses(lines.name, partial(_PARSERS[key][0], lines), corpus, options.first)
+
+
+def listed_parses(key: str, name: str, texts: Sequence[str], corpus: Corpus) -> Parses:
+    """Each text is one segment's parse, or blank."""
+    parser, blank = _PARSERS[key]
+    parses = []
+    for place, text in enumerate(texts):
+        found = list(parser(LinesOfText(f"{name}[{place}]", text.strip())))
+        if len(found) > 1:
+            raise ComboError(f"{name}[{place}] holds {len(found):,} parses. Give one for the whole segment.")
+        parses.append(found[0] if found else blank)
+    return _checked_parses(name, parses.__iter__, corpus, None)
+
+
+def _checked_parses(name: str, parses: Parses, corpus: Corpus, first: int | None) -> Parses:
+    size = filled = 0
+    for size, parse in enumerate(parses(), 1):
+        filled = size if parse.words else filled
+    _check_count(name, "parse", filled, size, len(corpus), first)
+    found = [
+        fold(word) in source
+        for segment, parse in islice(zip(corpus, parses(), strict=False), 200)
+        for source in [fold(segment.source or "")]
+        for word in parse.words
+        if re.search(r"\w{4}", word)
+    ]
+    if 2 * sum(found) < len(found):
+        warn(f"most words of {name} are not in their source segment. Is it a parse of this source?")
+    return parses

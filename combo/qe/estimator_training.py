@@ -127,7 +127,7 @@ def labelled_rows(data: Dataset, job: Job, scale: Scale) -> list[Row]:
     if len(data) > MAX_LABELLED_SEGMENTS:
         raise ComboError(
             f"{len(data):,} segments are more than the limit of {MAX_LABELLED_SEGMENTS:,} for training. "
-            f"Take a sample, or pass --first {MAX_LABELLED_SEGMENTS}."
+            f"Take the same lines of every file, or pass --first {MAX_LABELLED_SEGMENTS}."
         )
     every = labelled(data.rows(job, scale.kind == "rank"), scale, "label" in data.extras)
     rows = [row for row in track(every, "reading", len(data)) if row.label is not None]
@@ -139,7 +139,9 @@ def labelled_rows(data: Dataset, job: Job, scale: Scale) -> list[Row]:
 def _training_rows(data: Dataset, job: Job, scale: Scale) -> list[Row]:
     rows = labelled_rows(data, job, scale)
     if scale.kind == "rank" and not rows:
-        raise ComboError("no ranking has two translations. Put those of one source on neighbouring rows.")
+        raise ComboError(
+            "no ranking has two translations. Put those of one source on neighbouring rows, in every file alike."
+        )
     sources = {row.source for row in rows if row.tokens and row.segment.source_tokens}
     if len(sources) < LEAST_SOURCES:
         raise ComboError(

@@ -1,8 +1,13 @@
 """What training has to tell."""
 
 from dataclasses import dataclass
+from functools import partial
 
+from combo.base.errors import wording
 from combo.base.tables import format_table
+from combo.options.declaring import options_of
+from combo.options.estimating import TrainEstimator
+from combo.options.wording import as_keywords
 
 _MEANINGS = {
     "score": "Higher estimates are better.",
@@ -42,5 +47,7 @@ class Summary:
             gaps = "" if self.gap_mcc is None else f", and {self.gap_mcc:.3f} for omissions"
             parts.append(f"Word tags: Matthews correlation {self.word_mcc:.3f} on held-out segments{gaps}.")
         if self.advice:
-            parts.append(format_table([["more input", "would add"], *self.advice.items()], text_columns=2))
+            reword = wording.get() or partial(as_keywords, options_of(TrainEstimator).values())
+            advice = [(reword(option), adds) for option, adds in self.advice.items()]
+            parts.append(format_table([["more input", "would add"], *advice], text_columns=2))
         return "\n\n".join(parts)

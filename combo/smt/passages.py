@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS
+from combo.io.formats.idle import warn_of_idle_reading
 from combo.io.formats.names import extension
 from combo.io.formats.options import DOCUMENT_FORMATS, LATTICE_FORMATS
-from combo.io.formats.protocol import is_added
+from combo.io.formats.protocol import is_added, named_format
 from combo.io.lattices.detect import lattice_format
 from combo.io.lattices.lattice_reader import lattices_of
 from combo.io.lines import Lines
-from combo.io.texts import Stream, Texts, is_plain, open_texts
+from combo.io.texts import Stream, Texts, format_of, is_plain, open_texts
 from combo.io.trees import Tree
 from combo.options.reading import ReadOptions
 from combo.options.shared import AnyPath
@@ -68,12 +69,15 @@ def read_passages(path: AnyPath, options: ReadOptions, expected: str | None = No
     """`expected` is the lattice format that the model takes, if it says so. Otherwise the file shows it."""
     given = options.input_format
     if (given in DOCUMENT_FORMATS or is_added(given)) if given else not is_plain(path, options.encoding):
+        document = named_format(given) or format_of(path, options.encoding) or "tmx"
+        warn_of_idle_reading(options, {document})
         return _of_texts(open_texts(path, "source", options), options.first)
     lines = Lines(path, options.encoding, MAX_RECORD_CHARACTERS)
     found = lattice_format(lines.head(), extension(path))
     if expected and not (options.input_format or found):
         options = replace(options, input_format=expected)
     format = options.input_format or found or "text"
+    warn_of_idle_reading(options, {str(format)}, has_paths=False)
     if format in LATTICE_FORMATS:
         lattices = lattices_of(lines, format, options)
         return Passages(

@@ -33,8 +33,8 @@ _BATCH = 1_000
 _MOST_RATIO = 9
 _NOTICES = {
     "empty": "an empty side in {lines}: left out.",
-    "long": "more than {longest} tokens on a side in {lines}: left out, but for the language model. Split them "
-    "into sentences, or raise --max-length.",
+    "long": "more than {longest} tokens on a side in {lines}: left out, but for the language model. Raise "
+    "--max-length, or split them into sentences, at the same places in every file.",
     "uneven": f"one side over {_MOST_RATIO} times as long as the other in {{lines}}: left out, but for the "
     "language model.",
     "reserved": f"{BEGIN}, {END} or {UNKNOWN} in {{lines}}: left out, as these tokens are reserved.",

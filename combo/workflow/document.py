@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from combo.base.errors import ComboError, worded
+from combo.base.errors import ComboError, warn, worded
 from combo.base.limits import MAX_PIPELINE_LINES
 from combo.io.lines import Lines
 from combo.options.declaring import Option
@@ -95,6 +95,10 @@ class Place:
             keys = keys[:-1]
         step = f"in [{'.'.join(self.keys[:2])}], " if len(self.keys) > 1 else ""
         return PlacedError(*self.document.file.error(self.document.line_of(keys), step + problem).args)
+
+    def warn(self, problem: str) -> None:
+        with worded(None):
+            warn(str(self.error(problem)))
 
     @contextmanager
     def blamed(self, preface: str = "") -> Iterator[None]:

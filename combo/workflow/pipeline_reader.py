@@ -13,7 +13,8 @@ from combo.workflow.document import Document, Place
 from combo.workflow.planner import Data, Planner, Step
 from combo.workflow.settings import settings_of
 from combo.workflow.steps import KINDS
-from combo.workflow.steps.sets import check_files
+from combo.workflow.steps.sets import Files, check_files
+from combo.workflow.tasks import File, inputs_of
 
 _NAME = re.compile(r"\w[\w+-]{0,59}")
 _MOST_ERRORS = 10
@@ -61,7 +62,26 @@ def read_plan(document: Document, language: str | None) -> Planner:
             f"{document.file.name} has nothing to do. Add a set such as [data.test], and a step such as "
             "[combine.best]; docs/reference/pipelines.md lists them."
         )
+    _warn_of_unused(document, plan)
     return plan
+
+
+def _warn_of_unused(document: Document, plan: Planner) -> None:
+    """Of the sets, parses, files and language that no task reads."""
+    tasks = [task for task in plan.tasks.values() if task]
+    read = {each.path for task in tasks for each in inputs_of(task.arguments) if isinstance(each, File)}
+    for data in plan.sets.values():
+        if read.isdisjoint(plan.file(data.place, path).path for path in (data.source, *data.target)):
+            data.place.warn("the set has no effect, since no step reads it.")
+            continue
+        for key in ("source_trees", "target_trees"):
+            if (path := getattr(data, key)) and plan.file(data.place, path).path not in read:
+                (data.place / key).warn(f"{key} has no effect, since no step reads these parses.")
+    for step in plan.steps.values():
+        if isinstance(step, Files) and not step.is_used:
+            step.place.warn("the files have no effect, since no step has them among its systems.")
+    if plan.language and not any("language" in task.arguments for task in tasks):
+        (Place(document) / "language").warn("language has no effect on these steps.")
 
 
 def run_checks(checks: Iterable[tuple[Place, Callable[[], object]]]) -> None:

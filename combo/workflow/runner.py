@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from combo.base import progress
 from combo.base.errors import ComboError, listing
+from combo.options.idle import within_step
 from combo.workflow import results
 from combo.workflow.cache import Cache
 from combo.workflow.digests import digest_of
 from combo.workflow.outcome import Outcome, State
+from combo.workflow.settings import FROM_SETS, SUPPLIED
 from combo.workflow.tasks import File, Input, Task, TaskContext, Unfinished, described, inputs_of, realized
 
 _REASONS_SHOWN = 3
@@ -43,7 +45,8 @@ class Runner:
             if verdict.state != "cached":
                 say(f"[{number}/{len(self.tasks)}] {task.name}: {verdict.reason}")
                 start = time.monotonic()
-                with task.place.blamed(f"{task.name} failed: "), progress.stage(task.name):
+                step = within_step(".".join(task.place.keys), (*SUPPLIED, *FROM_SETS))
+                with task.place.blamed(f"{task.name} failed: "), step, progress.stage(task.name):
                     self._outputs[task] = self._make(task, verdict.key, jobs)
                 say(f"[{number}/{len(self.tasks)}] {task.name}: done in {time.monotonic() - start:,.1f} s")
                 verdict = verdict._replace(state="ran")

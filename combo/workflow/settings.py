@@ -13,8 +13,10 @@ from combo.workflow.document import Place
 T = TypeVar("T")
 
 _SHOWN = 40
-_SUPPLIED = {"source", "target", "references", "encoding", "language", "output", "report", "memory", "jobs"}
+SUPPLIED = {"source", "target", "references", "encoding", "language", "output", "report", "memory", "jobs"}
 """Options that come from the pipeline's sets or from the run, and so are no keys of a step."""
+FROM_SETS = ("source_trees", "target_trees", "dev_source", "dev_target", "dev_trees", "pseudo_references")
+"""Those of training."""
 
 
 def keys_from(
@@ -29,7 +31,7 @@ def keys_from(
         taken = []
         for name, option in options_of(operation).items():
             key = renamed.get(name, name)
-            if option.flag and name not in (*_SUPPLIED, *but) and key not in step.__annotations__:
+            if option.flag and name not in (*SUPPLIED, *but) and key not in step.__annotations__:
                 flag = option.flag._replace(names=" ".join(option.flags))
                 step.__annotations__[key] = Annotated[option.written, flag]
                 is_list = option.default is None and get_origin(option.written) is tuple

@@ -53,6 +53,7 @@ def read_corpus(
     names = name_systems([(file, part.systems) for file, part in zip(files, parts, strict=True)])
     sides = [as_source(read.side(path)) for path in sources]
     sides += [as_references(read.side(path)) for path in references]
+    read.warn_of_idle()
     names += [{}] * len(sides)
     parts = _lined_up([*read_flat_lists(parts, sides, options), *sides], options)
     for part in parts:
@@ -90,8 +91,9 @@ def read_corpus(
 
 def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOptions) -> Corpus:
     """A source and its references, lined up, with no system."""
-    read = Reader(options.input_format, options).system
-    parts = [as_source(read(source)), *(as_references(read(path)) for path in references)]
+    read = Reader(options.input_format, options)
+    parts = [as_source(read.system(source)), *(as_references(read.system(path)) for path in references)]
+    read.warn_of_idle()
     parts = _lined_up(parts, options)
     size = common_size(parts, options.first)
     join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)

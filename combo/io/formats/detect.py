@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from combo.base.errors import ComboError, listing, unknown, warn
 from combo.core.plugins.spec import Spec
+from combo.io.formats.idle import warn_of_idle_reading
 from combo.io.formats.names import extension
 from combo.io.formats.options import DOCUMENT_FORMATS, EXTENSIONS
 from combo.io.formats.part import Part
@@ -24,6 +25,7 @@ class Reader:
     def __init__(self, format: str | Spec | None, options: ReadOptions) -> None:
         self._options = options
         self._parts: dict[str, Part] = {}
+        self._formats: set[str] = set()
         self._named = Format.of(format, "input format") if format else None
         self._added = self._named if format and is_added(format) else None
         self._fallback: Format | None = None
@@ -36,10 +38,17 @@ class Reader:
         """A source or a reference. Read the systems first."""
         return self._read(path, self._side_format)
 
+    def warn_of_idle(self) -> None:
+        """Of the options that fit none of the files, once all are read."""
+        has_ids = any(part.ids is not None for part in self._parts.values())
+        warn_of_idle_reading(self._options, self._formats, has_ids=has_ids, has_translations=True)
+
     def _read(self, path: AnyPath, choose: Callable[[Lines, str], Format]) -> Part:
         if (key := os.fspath(path)) not in self._parts:
             lines = Lines(path, self._options.encoding)
-            self._parts[key] = choose(lines, extension(path)).read(lines, self._options)
+            format = choose(lines, extension(path))
+            self._formats.add(format.name)
+            self._parts[key] = format.read(lines, self._options)
         return self._parts[key]
 
     def _system_format(self, lines: Lines, extension: str) -> Format:

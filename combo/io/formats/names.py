@@ -102,13 +102,14 @@ def name_systems(files: Sequence[tuple[SystemFile, Sequence[str]]]) -> list[dict
     wanted = {options[level] for options, level in levels.items()}
     used: set[str] = set()
     for options, (place, own) in sorted(zip(choices, systems, strict=True)):
-        name = base = options[levels[options]]
+        # A file's name may not be valid text.
+        name = base = options[levels[options]].encode(errors="replace").decode()
         copy = 1
         while name in used or (copy > 1 and name in wanted):
             copy += 1
             name = f"{base}#{copy}"
         used.add(name)
-        names[place][own] = name.encode(errors="replace").decode()  # A file's name may not be valid text.
+        names[place][own] = name
     return names
 
 

@@ -7,6 +7,7 @@ DOCUMENT_FORMATS = ("jsonl", "csv", "tsv", "xml", "sgml")
 FORMATS = ("text", *LIST_FORMATS, "fairseq", *DOCUMENT_FORMATS)
 
 LATTICE_FORMATS = ("plf", "plf-prob", "slf", "openfst", "kaldi", "cn")
+FST_FORMATS = ("openfst", "kaldi")
 
 EXTENSIONS = {
     *(".txt", ".text", ".out", ".hyp"),

@@ -2,14 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
 from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
-from combo.io.folder import open_folder
+from combo.io.folder import check_folder, open_folder
 from combo.io.formats.part import firsts_only
 from combo.io.output import one_line, open_output, write_errors
 from combo.options.shared import AnyPath
@@ -29,17 +30,34 @@ def write_lines(corpus: Corpus, path: AnyPath | None) -> None:
 
 def write_folder(corpus: Corpus, path: AnyPath) -> None:
     """The source and the references go in a folder inside, so that the whole can be passed as the systems."""
-    name, target = os.fspath(path), Path(os.path.realpath(path))
+    check_files_of(corpus.systems, path)
     files = [f"{_TEST_SET}/source.txt"] if corpus.has_source else []
     count = corpus.reference_count
     files += [f"{_TEST_SET}/reference{number + 1 if count > 1 else ''}.txt" for number in range(count)]
-    files += [f"{_UNSAFE.sub(_encoded, system)}.txt" for system in corpus.systems]
-    with write_errors(name):
-        _check_replaceable(name, target)
+    files += map(_file_of, corpus.systems)
     with open_folder(path) as draft:
         for start in range(0, len(files), _OPEN_FILES):
             _write_files(corpus, draft, files, start)
         (draft / _CONTENTS).write_text("".join(f"{file}\n" for file in files), encoding="utf-8")
+
+
+def check_files_of(systems: Sequence[str], path: AnyPath) -> None:
+    """Refuse a folder that could not hold a file for each system. Some disks take A.txt and a.txt for one."""
+    name = os.fspath(path)
+    with write_errors(name):
+        _check_replaceable(name, Path(os.path.realpath(path)))
+        with TemporaryDirectory(prefix=".", dir=check_folder(path).parent) as trial:
+            for system in systems:
+                if (file := Path(trial, _file_of(system))).exists():
+                    raise ComboError(
+                        f"two outputs have the same name: the systems {file.read_text('utf-8')} and {system} would "
+                        f"both be {file.name} in {name}. Rename one."
+                    )
+                file.write_text(system, "utf-8")
+
+
+def _file_of(system: str) -> str:
+    return f"{_UNSAFE.sub(_encoded, system)}.txt"
 
 
 def _encoded(unsafe: re.Match[str]) -> str:

@@ -79,7 +79,7 @@ class Draft:
 
     def check_size(self, arcs: int) -> None:
         if arcs > MAX_LATTICE_EDGES:
-            raise self.error(f"a lattice passes the limit of {MAX_LATTICE_EDGES:,} arcs. Prune or split it.")
+            raise self.error(f"a lattice passes the limit of {MAX_LATTICE_EDGES:,} arcs. Prune it.")
 
     def number(self, text: str) -> float:
         try:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
 
-from combo.base.errors import ComboError, listing
+from combo.base.errors import ComboError, listing, warn
 from combo.base.limits import MAX_RECORD_CHARACTERS
 from combo.base.progress import track
 from combo.core.hypothesis import Hypothesis
+from combo.io.formats.idle import warn_of_idle_reading
 from combo.io.formats.names import extension, visible_files
-from combo.io.formats.options import LATTICE_FORMATS
+from combo.io.formats.options import FST_FORMATS, LATTICE_FORMATS
 from combo.io.formats.protocol import named_format
 from combo.io.lattices.cn import read_cn
 from combo.io.lattices.detect import lattice_format
@@ -59,11 +60,19 @@ def read_lattices(paths: Sequence[AnyPath], options: ReadOptions = ReadOptions()
             )
         names.append(lines.name)
         streams.append(_stream(lines, format, options))
+    warn_of_idle_reading(options, set(), has_symbols=any(map(_has_symbols, streams)))
     return _checked(listing(names or map(str, paths), 2), streams, options.first)
 
 
 def lattices_of(lines: Lines, format: str, options: ReadOptions) -> Lattices:
-    return _checked(lines.name, [_stream(lines, format, options)], options.first)
+    stream = _stream(lines, format, options)
+    if options.symbols is not None and format in FST_FORMATS and not _has_symbols(stream):
+        warn(f"--symbols has no effect on {lines.name}, whose words are not numbers.")
+    return _checked(lines.name, [stream], options.first)
+
+
+def _has_symbols(stream: Stream) -> bool:
+    return isinstance(stream, FstReader) and stream.numbered
 
 
 def hypotheses(lattice: Lattice, count: int) -> list[Hypothesis]:
@@ -81,7 +90,7 @@ def _files(path: AnyPath) -> Sequence[AnyPath]:
 
 
 def _stream(lines: Lines, format: str, options: ReadOptions) -> Stream:
-    if format in ("openfst", "kaldi"):
+    if format in FST_FORMATS:
         symbols = None if options.symbols is None else Lines(options.symbols, options.encoding)
         return FstReader(lines, format, symbols)
     if format.startswith("plf"):

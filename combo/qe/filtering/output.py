@@ -26,9 +26,6 @@ def write_verdicts(
     if (source is None) != (target is None) or (source and joined):
         raise ComboError("name both --output-source and --output-target, or else one file of pairs with -o.")
     kept = [source, target] if source else [joined or "-"]
-    names = [os.path.realpath(name) for name in (*kept, dropped) if name]
-    if len(set(names)) < len(names):
-        raise ComboError("two outputs have the same name. Give each its own file.")
     counts = Counter[str]()
     ambiguous = Tally()
     with ExitStack() as stack:

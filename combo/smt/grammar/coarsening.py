@@ -9,6 +9,7 @@ import numpy as np
 
 from combo.base.arrays import Mask, Vector
 from combo.base.batching import batched
+from combo.base.errors import listing, warn
 from combo.io.spill import Scratch
 from combo.smt.grammar.collapsing import JOINT, LABEL_PAIRS, LabelPairs, collapse, edge_words
 from combo.smt.grammar.features import FREQUENCY, PLAIN, Frequency, count_one, frequency, label_features
@@ -35,10 +36,11 @@ def coarser_labels(
     """
     joint = defaultdict[tuple[str, str], float](float)
     edges = defaultdict[tuple[str, str], float](float)
-    fixed = {PLAIN, *keep}
+    fixed, absent = {PLAIN, *keep}, set(keep)
     for part in grammar.parts:
         count = frequency(part.columns, counted) or count_one
         for rule in part.rules:
+            absent.discard(rule.lhs)
             source, _, target = rule.lhs.partition(JOINT)
             if rule.source[0] == "<s>":
                 fixed.add(rule.lhs)
@@ -47,6 +49,8 @@ def coarser_labels(
             elif rule.lhs not in fixed:
                 for word in edge_words([symbol[0] if symbol[0] == GAP else symbol for symbol in rule.source]):
                     edges[word, rule.lhs] += count(rule)
+    if absent:
+        warn(f"--keep has no effect on {listing(sorted(absent))}, since no rule has such a left-hand side.")
     if joint:
         pairs = {pair: count for pair, count in joint.items() if JOINT.join(pair) not in fixed}
         sources, targets = collapse(pairs, labels, joint=True)

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from combo.api.idle_plugins import warn_of_idle_options, warn_of_idle_search
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.plugins.registry import installed
@@ -19,13 +20,12 @@ from combo.options.training import Train as TrainOptions
 from combo.options.training import Training, Tuning
 from combo.workflow.document import Place
 from combo.workflow.planner import TRAIN, TUNE, Data, Planner, System
-from combo.workflow.settings import keys_from
+from combo.workflow.settings import FROM_SETS, keys_from
 from combo.workflow.steps import sets
 from combo.workflow.steps.models import Lm
 from combo.workflow.tasks import MODEL, SUMMARY, File, Plugin, Task, TaskContext, Unfinished, inputs_of
 
 _CONFIG_BYTES = 1 << 20
-_FROM_SETS = ("source_trees", "target_trees", "dev_source", "dev_target", "dev_trees", "pseudo_references")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,7 @@ class _Decoding(System):
 
 
 @dataclass(frozen=True, kw_only=True)
-@keys_from(TrainOptions, but=_FROM_SETS, nbest="tuning_nbest")
+@keys_from(TrainOptions, but=FROM_SETS, nbest="tuning_nbest")
 class Train(_Decoding):
     """A statistical engine, as from `combo train`."""
 
@@ -73,6 +73,13 @@ class Train(_Decoding):
             first, *more = sets.targets_of(plan, dev, place / "tune_on")
             arguments.update(dev_source=sets.source_of(plan, dev), dev_target=first, more_references=more)
             arguments.update(dev_trees=self.trees(plan, dev), encoding=data.encoding or dev.encoding)
+            if dev.encoding not in (None, arguments["encoding"]):
+                (dev.place / "encoding").warn(
+                    f"encoding has no effect in [train.{place.name}], which reads this set as {data.encoding} too. "
+                    "Save it as UTF-8."
+                )
+        elif self.tune_on is not None:
+            (place / "tune_on").warn("tune_on has no effect with rounds = 0.")
         return Task(place, None, _train, arguments, key_name="_train")
 
     def apply(self, plan: Planner, data: Data) -> Task:
@@ -194,6 +201,7 @@ def _decode(
     from combo.smt.decoding import Decoding, translated
     from combo.smt.passages import read_passages
 
+    warn_of_idle_search({key: value for key, value in search.options.items() if key != "model"})
     decoding = Decoding(installed().create("decoder", search), weights=weights)
     passages = read_passages(source, ReadOptions(encoding), decoding.input_format).parsed(trees, encoding)
     task = partial(translated, decoding.name, nbest or 1)
@@ -206,6 +214,7 @@ def _call(
 ) -> None:
     from combo.flow.engines.running import with_engines
 
+    warn_of_idle_options("decoder", engine)
     corpus = with_engines(sets.read_systems({}, source, (), encoding), make_engines({name: engine}, nbest))
     failed = False
 

@@ -16,7 +16,7 @@ from combo.workflow.steps.models import Align, Lm
 from combo.workflow.tasks import MODEL, PAGE, SUMMARY, TEXT, Task, TaskContext
 
 _LABELS = ("scores", "post_edits", "tags")
-_FROM_FILES = ("token_scores", "columns")
+_FROM_FILES = ("token_scores", "columns", "subwords", "source_trees", "source_parses", "groups")
 _MODELS = {
     "lm": (Lm, "language model"),
     "source_lm": (Lm, "language model"),

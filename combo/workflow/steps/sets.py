@@ -31,6 +31,10 @@ class Files(System):
     def _sets_of(self) -> dict[str, str]:
         return {}
 
+    @property
+    def is_used(self) -> bool:
+        return bool(self._sets_of)
+
     def output(self, plan: Planner, data: Data, lists: bool) -> Input:
         place = self.place / "path"
         given = self.path.replace(SET, data.name) if isinstance(self.path, str) else self.path.get(data.name)
