@@ -56,7 +56,7 @@ def _write_from_model(
 
     nbest = options.nbest or 1
     format = output_format(format, output, "moses" if options.nbest else "text", FORMATS, source.input_format)
-    Format.of(format).check_holds(nbest=nbest)
+    Format.of(format).check_holds(nbest=options.nbest)
     decoding = _decoding(options)
     passages = read_passages(source.path, source.only(ReadOptions), decoding.input_format)
     passages = passages.parsed(options.source_trees, source.encoding, source.first)

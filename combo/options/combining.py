@@ -158,7 +158,7 @@ class Tune(Components, Engines):
         SEED_NEEDS,
         TOKENIZE_NEEDS,
         Needs(
-            "rounds", "decodes", "without a method that splices or a --decoder, since the lists never change"
+            "rounds", "decodes", "without a method that splices or --decoder, since the lists never change"
         ),
         Needs("references", "reads_references", "tuning aims at --scores alone, and not at {} too."),
     ]

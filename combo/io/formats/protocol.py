@@ -145,6 +145,10 @@ class Format(NamedTuple):
             raise ComboError(
                 f"{self.name} has one translation of each segment. For --nbest, use --format moses or jsonl."
             )
+        if nbest == 1 and "nbest" not in self.holds:
+            warn(
+                f"--nbest has no effect in the format {self.name}, which holds no lists. Use moses or jsonl."
+            )
 
     def losses(self, contents: Collection[str]) -> list[str]:
         lost = set(contents) - self.holds

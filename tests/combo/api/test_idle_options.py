@@ -73,6 +73,7 @@ def in_python(call, *arguments, **keywords):
         ("combine a b -s src", "--fail-on engine", "--fail-on engine has"),
         ("combine a", "--system-weight a=2", "--system-weight has"),
         ("combine a b --system-weight a=2", "--system-weight a=3", "--system-weight names a"),
+        ("combine a b --format text", "--nbest 1", "--nbest has"),
         ("combine a", "--method mbr", "--method has"),
         ("combine a b", "-f length", "length has no weight"),
         ("combine a b", "-f consensus", "consensus is there already"),
