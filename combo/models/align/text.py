@@ -30,7 +30,7 @@ RESERVED = ("<s>", "</s>", "<unk>", "<eps>", SEPARATOR)
 _NOTICES = {
     "empty": "an empty side in {lines}: {outcome}.",
     "long": f"more than the limit of {MAX_ALIGNED_TOKENS:,} tokens on a side in {{lines}}: {{outcome}}. "
-    "Split them into sentences.",
+    "Split them into sentences, at the same places on both sides.",
     "reserved": f"a reserved token ({' '.join(RESERVED)}) in {{lines}}: read as an ordinary word.",
 }
 

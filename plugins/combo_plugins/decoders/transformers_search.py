@@ -53,7 +53,9 @@ class Search:
                 replies = iter([reply for group in groups for reply in self._translate(group)])
         except (RuntimeError, IndexError) as error:
             raise ComboError(f"the model failed: {str(error)[:300]}") from error
-        too_long = ComboError(f"the source is longer than the model's {self._window:,} tokens. Split it.")
+        too_long = ComboError(
+            f"the source is longer than the model's {self._window:,} tokens. Split it, alike in every file."
+        )
         return [next(replies) if len(row) <= self._window else too_long for row in rows]
 
     def _translate(self, rows: Sequence[Sequence[int]]) -> Iterator[Reply]:

@@ -130,8 +130,8 @@ class ChartSearch:
             yield
         except OverflowError:
             raise ComboError(
-                f"a segment's chart passes the limit of {self._limits.steps:,} steps. Split the segment, "
-                "prune its lattice, or lower pop_limit or max_span."
+                f"a segment's chart passes the limit of {self._limits.steps:,} steps. Lower pop_limit or "
+                "max_span, prune its lattice, or split the segment, alike in every file."
             ) from None
         except ValueError as error:
             if not isinstance(error, UnicodeDecodeError) and "rule table" not in str(error):
