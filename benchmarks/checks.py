@@ -5,7 +5,6 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 
 import combo
 from benchmarks.common import COMBO, DATA, measure, table, target
@@ -15,7 +14,7 @@ PAIRS = {"en-de": "terms/en-es/ref.A.txt", "en-zh": "combine/wmt22-ja-en/test/so
 """For each set of `tagged`, sentences in another language of its script."""
 TIMED = ("four/wmt24-en-de", "four/wmt24-en-zh", "combine/wmt22-de-en", "combine/wmt23-cs-uk")
 TRIALS = 200
-RUNS = 5
+RUNS = 9
 
 
 def run() -> None:
@@ -98,6 +97,6 @@ def _cost(name: str, release: str, ratios: list[float]) -> list[str]:
     folder = DATA / name / "test"
     arguments = ("combine", folder / "systems", "-s", folder / "source.txt", "-j", 1)
     runs = [[measure(program, *arguments).cpu_seconds for program in (release, COMBO)] for _ in range(RUNS)]
-    before, now = map(median, zip(*runs, strict=True))
+    before, now = map(min, zip(*runs, strict=True))
     ratios.append(now / before)
     return [name, f"{before:.2f}", f"{now:.2f}", f"{now / before:.2f}"]

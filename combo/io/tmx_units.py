@@ -9,14 +9,13 @@ import regex
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_LINE_CHARACTERS, MAX_RECORD_CHARACTERS, MAX_TMX_DEPTH, MAX_TMX_LANGUAGES
 from combo.base.text.scripts import UNSPACED_CHARACTERS
-from combo.base.text.structure.patterns import PLACEHOLDER
+from combo.base.text.tokens import TokenKind, token_kind
 from combo.io.encoding import binary_file
 from combo.io.lines import Lines
 
 _CODES = frozenset(("bpt", "ept", "it", "ph", "ut"))
 """These hold the markup of the original document, and `sub` inside them holds text of another flow."""
 _BREAK = "\0"
-_PLACEHOLDER = regex.compile(PLACEHOLDER)
 _SPACED = rf"[\w--[{UNSPACED_CHARACTERS}]]"
 _BREAK_BETWEEN_WORDS = regex.compile(rf"(?<={_SPACED}[.,;:!?]?)\x00+(?={_SPACED})", regex.V1)
 _LAYOUT = re.compile(r"[ \t\r\n]+")
@@ -136,7 +135,7 @@ class Units:
         elif depth == self._code_depth:
             code, self._code_depth = "".join(self._code).strip(), 0
             if name == "ph":
-                self._text.append(code if _PLACEHOLDER.fullmatch(code) else _BREAK)
+                self._text.append(code if token_kind(code) is TokenKind.PLACEHOLDER else _BREAK)
         elif depth == self._segment_depth:
             text, self._text = "".join(self._text), None
             if _BREAK in text:
