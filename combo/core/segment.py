@@ -59,7 +59,8 @@ class Segment:
     @cached_property
     def tokens(self) -> list[list[str]]:
         """As the engines wrote them."""
-        return [tokenize(text) for text in self.texts]
+        distinct = {text: tokenize(text) for text in set(self.texts)}
+        return [distinct[text] for text in self.texts]
 
     @cached_property
     def source_tokens(self) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from combo.base.arrays import median
 from combo.base.batching import take
 from combo.base.errors import ComboError, listing, unknown, warn
 from combo.base.text.scripts import detect_script, script_of_language
@@ -83,7 +84,7 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
     groups = np.arange(len(systems))
     for a, b in np.argwhere(suspects):
         others = np.delete(alike[[a, b]], [a, b], axis=1)
-        stands_out = others.size > 0 and 3 * (1 - alike[a, b]) < 1 - np.median(others)
+        stands_out = others.size > 0 and 3 * (1 - alike[a, b]) < 1 - median(others)
         if alike[a, b] >= _COPY_SIMILARITY or stands_out:
             groups[groups == groups[b]] = groups[a]
     for place, system in enumerate(systems):
@@ -92,7 +93,9 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
             twin = systems.index(original)
             if all(each.texts[each.firsts[place]] == each.texts[each.firsts[twin]] for each in sample):
                 groups[groups == groups[place]] = groups[twin]
-    members = ([systems[i] for i in np.flatnonzero(groups == group).tolist()] for group in np.unique(groups))
+    members = (
+        [systems[i] for i in np.flatnonzero(groups == group).tolist()] for group in sorted(set(groups))
+    )
     return [group for group in members if len(group) > 1]
 
 

@@ -8,11 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from combo import Segment
-from combo.toolkit import Matrix, Vector, structure_changes
+from combo.toolkit import Matrix, Vector, parse_structure, structure_changes
 from combo_features.faults.evidence import prose_of
 from combo_features.numerals import DIGITS, has_digits, plain_digits
 
-MAY_BE_CARRIED = re.compile(r"[<{$%&\\\[\d]|:[a-z]|\*\|")
 _ESCAPED = re.compile(r"&(?:quot|apos|amp|#39|#x27|#34);")
 _ESCAPABLE = re.compile("[\"'&]")
 _KINDS = ("numbers", "tags", "placeholders")
@@ -36,9 +35,10 @@ class Checks:
         values = np.zeros((len(segment), len(self.columns)))
         if not segment.source:
             return values
-        if MAY_BE_CARRIED.search("".join([segment.source, *segment.texts])):
-            for row, text in zip(values, segment.texts, strict=True):
-                count_changes(segment.source, text, row)
+        source_has_any = may_be_carried(segment.source)
+        for row, text in enumerate(segment.texts):
+            if source_has_any or may_be_carried(text):
+                count_changes(segment.source, text, values[row])
         if "&" in "".join(segment.texts):
             values[:, 3] += _needless_entities(segment)
         spellings = segment.spellings
@@ -58,6 +58,10 @@ def _needless_entities(segment: Segment) -> list[bool]:
     source = segment.source or ""
     is_needless = "<" not in source and not _ESCAPED.search(source) and any(map(_ESCAPABLE.search, plain))
     return [has and is_needless for has in escaped]
+
+
+def may_be_carried(text: str) -> bool:
+    return has_digits(text) or bool(parse_structure(text).marks)
 
 
 def count_changes(source: str, text: str, row: Vector) -> None:

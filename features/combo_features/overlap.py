@@ -7,7 +7,7 @@ import numpy as np
 
 from combo import Segment
 from combo.toolkit import Batch, Indices, Mask, Matrix, Ragged, Vector
-from combo_features.checks import MAY_BE_CARRIED, Checks, count_changes
+from combo_features.checks import Checks, count_changes, may_be_carried
 from combo_features.hashing import look_up
 
 _LONG_WORD = 4
@@ -91,6 +91,6 @@ class Carried:
         batch = Batch.of(segment)
         values = np.zeros((len(batch), len(self.columns)))
         for row, pair in enumerate(zip(batch.sources.texts, batch.texts, strict=True)):
-            if pair[0] and MAY_BE_CARRIED.search("".join(pair)):
+            if pair[0] and any(map(may_be_carried, pair)):
                 count_changes(*pair, values[row])
         return values

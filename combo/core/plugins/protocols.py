@@ -40,7 +40,7 @@ class Selector(Protocol):
 
 
 class Tuner(Protocol):
-    def __call__(self, pool: Pool, start: Vector, random: np.random.Generator) -> Vector:
+    def __call__(self, pool: Pool, start: Vector, random: "np.random.Generator") -> Vector:
         """Weights that do well on the pool, near `start` where the pool says little."""
 
 

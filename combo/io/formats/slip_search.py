@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from combo.base.arrays import median
 from combo.io.formats.slip_evidence import Comparison, Passage
 from combo.io.formats.slip_pairs import LEAD, LONGEST_SUSPECT, REACH, Change, changes
 
@@ -119,7 +120,7 @@ def _by_centrality(window: _Window, texts: Sequence[int]) -> list[int]:
     telling = np.array([passage.telling for passage in passages])
     logs = np.log([passage.lengths + 1 for passage in passages])
     logs -= (logs * telling).sum(axis=1, keepdims=True) / telling.sum(axis=1, keepdims=True).clip(1)
-    distances = np.where(telling, np.abs(logs - np.median(logs, axis=0)).clip(max=0.5), 1)
+    distances = np.where(telling, np.abs(logs - median(logs)).clip(max=0.5), 1)
     return [texts[place] for place in np.argsort(distances.sum(axis=1), kind="stable")]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combo.base.arrays import Vector
+from combo.base.arrays import Vector, median
 from combo.core.segment import Segment
 from combo.core.similarity import system_similarity
 from combo.models.consensus.evidence import spelled_ngrams
@@ -32,7 +32,7 @@ class Untrained:
         distinct = distances > 0.05
         if not distinct.any():
             return cls(np.ones(len(votes)))
-        crowding = np.exp(-((distances / (0.9 * np.median(distances[distinct]))) ** 2)) @ votes
+        crowding = np.exp(-((distances / (0.9 * median(distances[distinct]))) ** 2)) @ votes
         weights = votes / np.maximum(crowding, 1e-9)
         agreement = np.where(distinct, alike, 0.0) @ weights / np.maximum(distinct @ weights, 1e-9)
         trust = np.maximum(agreement, 0.01) ** _AGREEMENT_POWER / np.maximum(crowding, 1e-9)

@@ -14,7 +14,7 @@ from combo.toolkit import excerpt, mentions_translation
 from combo_features.faults.evidence import Evidence, Finding, Grade
 from combo_features.faults.sentences import sentences_of
 
-_REFUSAL = re.compile(
+_REFUSAL = (
     r"\bas an (?:ai|artificial intelligence)\b[\w ]{0,20}, i\b|\bas a (?:large )?language model, i\b"
     r"|\bi(?:'m| am)? (?:can ?not|can't|won't|will not|unable to|not able to) (?:"
     r"translate|provide (?:a|the|that) translation|(?:help|assist|comply)(?: you)? with (?:that|this|your|translat)"
@@ -48,7 +48,7 @@ _NO_VALUE = re.compile(
     r"(?:loading|wird geladen|laden|chargement(?: en cours)?|cargando|caricamento(?: in corso)?|carregando|загрузка"
     r"|正在加载|読み込んでいます) ?(?:\.\.\.|…)|nan|null|none|undefined|n/a|<na>|error"
 )
-_MAY_MEAN_IT = re.compile(r"\.\.\.|…|load|lad|charg|carg|caric|carreg|груз|加载|読み込|wait")
+_MAY_MEAN_IT = r"\.\.\.|…|load|lad|charg|carg|caric|carreg|груз|加载|読み込|wait"
 
 
 def loops(evidence: Evidence) -> Iterator[Finding]:
@@ -111,7 +111,7 @@ def refusals(evidence: Evidence) -> Iterator[Finding]:
     openings = {row: evidence.prose[row][:200].lower() for row in evidence.rows}
     if not (_may_refuse(" ".join(openings.values())) or any(map(_APOLOGY.match, openings.values()))):
         return
-    english = [row for row, text in openings.items() if _REFUSAL.search(text)]
+    english = [row for row, text in openings.items() if re.search(_REFUSAL, text)]
     others = [
         row
         for row, text in openings.items()
@@ -166,5 +166,5 @@ def _says_more(evidence: Evidence, row: int) -> bool:
             and len(evidence.written) > 1
         )
     if evidence.prose[row].endswith((".", "…")):
-        return not _MAY_MEAN_IT.search(evidence.source.lower())
+        return not re.search(_MAY_MEAN_IT, evidence.source.lower())
     return evidence.expected_size > 20

@@ -40,11 +40,14 @@ def wrong_numbers(evidence: Evidence) -> Iterator[Finding]:
     rows: dict[tuple[str, bool], list[int]] = defaultdict(list)
     digits = sorted(number.text for number in source.numbers)
     negative = [number for number in source.numbers if _is_negative(number, source.text)]
+    changes: dict[str, list[tuple[str, bool]]] = {}
     for row in evidence.rows:
         text = evidence.prose[row]
         numbers = numbers_in(text, evidence.norms.language)
         if sorted(each.text for each in numbers) != digits or any(each.scaled for each in numbers):
-            for change in _changes(source, Side.of(text, evidence.norms.language)):
+            if text not in changes:
+                changes[text] = list(_changes(source, Side.of(text, evidence.norms.language)))
+            for change in changes[text]:
                 rows[change].append(row)
         if negative and not _MINUS.search(text.lower()):
             # A fall of 5% needs no sign, but a temperature does.
@@ -62,6 +65,8 @@ def _is_negative(number: Number, text: str) -> bool:
 
 def _changes(source: Side, target: Side) -> Iterator[tuple[str, bool]]:
     """Each in words, and whether it is beyond doubt."""
+    if _amounts(source) == _amounts(target):
+        return
     has_clock = bool(_CLOCK.search(source.text) or _CLOCK.search(target.text))
     added = unmatched(target, source, has_clock)
     # Beside a new number in digits, a word for one or two that happens to be in the text excuses nothing.
@@ -76,11 +81,15 @@ def _changes(source: Side, target: Side) -> Iterator[tuple[str, bool]]:
             other = min(rivals, key=lambda each: abs(each.start / len(target.text) - place))
             added.remove(other)
             if not _is_converted(number, source, other, target):
-                is_small = not number.scaled and number.values <= {0, 1, 2} and not number.parts
-                yield f"changed {source.shown(number)} to {target.shown(other)}", not is_small
+                is_spelled = number not in unmatched(source._replace(numbers=[number]), target, has_clock)
+                yield f"changed {source.shown(number)} to {target.shown(other)}", not is_spelled
         elif number.in_digits and _needs_digits(number, source, target):
             significant = "".join(filter(str.isdecimal, number.text)).strip("0")
             yield f"lost {source.shown(number)}", len(significant) > 2
+
+
+def _amounts(side: Side) -> set[object]:
+    return {number.scaled or number.values or number.parts for number in side.numbers}
 
 
 def _may_replace(other: Number, number: Number, has_clock: bool) -> bool:

@@ -14,6 +14,7 @@ CASES = [json.loads(line) for line in (HERE / "choices.jsonl").read_text("utf-8"
 
 FAULTY = [
     # language, source, faulty, sound, kind
+    ("de", "Go to step 2.", "Weiter zu Schritt 3.", "Gehen Sie zu Schritt 2.", "number"),
     ("pl", "Take 0.5 mg every day.", "Przyjmuj 5 mg codziennie.", "Przyjmuj 0,5 mg codziennie.", "number"),
     (
         "ru",

@@ -48,7 +48,7 @@ def test_a_test_set_chooses_the_documents(read, write, texts):
 def test_documents_of_several_rows_in_a_table(read, write, texts):
     write("b.csv", "document,b\ny,y1\nx,x1\nx,x2\n")
     assert texts(read(write("a", rows("x1", "x2", "y1")), "b.csv")) == [["x1"] * 2, ["x2"] * 2, ["y1"] * 2]
-    with pytest.raises(ComboError, match="rows of the document 'y': b.csv has 1"):
+    with pytest.raises(ComboError, match=r"rows of the document 'y': b.csv has 1"):
         read(write("a", rows("x1", "y1", "y2")), "b.csv")
 
 
