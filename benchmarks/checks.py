@@ -4,7 +4,10 @@ import os
 import random
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import numpy as np
 
 import combo
 from benchmarks.common import COMBO, DATA, measure, table, target
@@ -14,7 +17,7 @@ PAIRS = {"en-de": "terms/en-es/ref.A.txt", "en-zh": "combine/wmt22-ja-en/test/so
 """For each set of `tagged`, sentences in another language of its script."""
 TIMED = ("four/wmt24-en-de", "four/wmt24-en-zh", "combine/wmt22-de-en", "combine/wmt23-cs-uk")
 TRIALS = 200
-RUNS = 9
+RUNS = 6
 
 
 def run() -> None:
@@ -96,7 +99,13 @@ def _avoided(
 def _cost(name: str, release: str, ratios: list[float]) -> list[str]:
     folder = DATA / name / "test"
     arguments = ("combine", folder / "systems", "-s", folder / "source.txt", "-j", 1)
-    runs = [[measure(program, *arguments).cpu_seconds for program in (release, COMBO)] for _ in range(RUNS)]
-    before, now = map(min, zip(*runs, strict=True))
+    # Side by side on one core, the two meet the same load from the rest of the machine.
+    one_core = ("taskset", "-c", str(min(os.sched_getaffinity(0))))
+    seconds = np.zeros(2)
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(RUNS):
+            runs = pool.map(lambda program: measure(*one_core, program, *arguments), (release, COMBO))
+            seconds += [each.cpu_seconds for each in runs]
+    before, now = seconds / RUNS
     ratios.append(now / before)
     return [name, f"{before:.2f}", f"{now:.2f}", f"{now / before:.2f}"]

@@ -84,7 +84,7 @@ def find_copies(systems: Sequence[str], sample: Sequence[Segment]) -> list[list[
     groups = np.arange(len(systems))
     for a, b in np.argwhere(suspects):
         others = np.delete(alike[[a, b]], [a, b], axis=1)
-        stands_out = others.size > 0 and 3 * (1 - alike[a, b]) < 1 - median(others)
+        stands_out = others.size > 0 and 3 * (1 - alike[a, b]) < 1 - median(others.ravel())
         if alike[a, b] >= _COPY_SIMILARITY or stands_out:
             groups[groups == groups[b]] = groups[a]
     for place, system in enumerate(systems):
