@@ -123,7 +123,7 @@ class Segment:
         The parts are equal where `scale` is 0 or the engine gave no scores.
         """
         voters, systems = self.voters, np.maximum(self.system_ids, 0)
-        if len(self) == len(self.job.systems) and (self.system_ids == np.arange(len(self))).all():
+        if self.system_ids.tolist() == list(range(len(self.job.systems))):
             return voters.astype(float)
         scores = np.array([-np.inf if h.score is None else h.score for h in self.hypotheses])
         scores = np.where(voters, scale * np.clip(np.nan_to_num(scores, nan=-np.inf), -1e30, 1e30), -np.inf)

@@ -62,10 +62,12 @@ def unwrap(reply: str, source: str | None) -> Span:
 
     Without the source, only thinking and lines that speak of a translation are taken off.
     """
-    span = _trimmed(reply, 0, len(reply))
-    has_colon = (":" in reply or "：" in reply) and _colons(reply) > _colons(source or "")
-    if not (has_colon or reply[span[1] - 1 : span[1]] in _CLOSING or _MAY_BE_WRAPPED.search(reply)):
-        return span
+    trimmed = reply.strip()
+    span = (0, len(reply)) if trimmed is reply else _trimmed(reply, 0, len(reply))
+    if not (trimmed[-1:] in _CLOSING or _MAY_BE_WRAPPED.search(reply)):
+        has_colon = ":" in reply or "：" in reply
+        if not (has_colon and _colons(reply) > _colons(source or "")):
+            return span
     for step in _STEPS if source else (_after_thinking, _after_lead_in_lines):
         inner = step(reply[span[0] : span[1]], source or "")
         if inner is not None:
@@ -179,7 +181,7 @@ def _after_lead_in(text: str, source: str) -> Span | None:
     if not separator or text[0] == "{":
         return None
     lead_in, start = text[: separator.start()], len(text) - len(text[separator.end() :].lstrip("*_ "))
-    if not _is_enough(text[start:], source):
+    if not (colon or text[-1] in _CLOSING or separator[0] != " ") or not _is_enough(text[start:], source):
         return None
     telling = mentions_translation(lead_in)
     if telling and not mentions_translation(source) and not _TRANSFER.search(source.lower()):

@@ -1,5 +1,6 @@
 """Text that is not in the target language: a copy of the source, or another script or language."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 
@@ -12,6 +13,7 @@ from combo_features.faults.identifying import identify
 from combo_features.faults.kindred import CODE, other_languages
 from combo_features.faults.sentences import ends_sentence, sentences_of
 
+_PAST_LATIN = re.compile("[^\0-\u02af\u2000-\u20cf]")
 _ANY_LETTER = regex.compile(r"\p{L}")
 
 
@@ -49,6 +51,12 @@ def _is_sentence(text: str) -> bool:
 
 
 def _copies(evidence: Evidence) -> set[int]:
+    # Most segments have no text with the source's longest word.
+    longest = max(
+        WORDS.findall(max(evidence.source.split(), key=len, default="")), key=len, default=""
+    ).lower()
+    if longest not in " ".join(evidence.prose).lower():
+        return set()
     words = WORDS.findall(evidence.source.lower())
     if not words:
         return set()
@@ -122,6 +130,8 @@ def _foreign_share(text: str, script: str) -> float:
 def _other_scripts(evidence: Evidence, rows: list[int], copies: set[int]) -> Iterator[Finding]:
     script = evidence.segment.job.script
     if not script:
+        return
+    if script == "Latin" and not _PAST_LATIN.search("".join(evidence.prose)):
         return
     suspects = (row for row in rows if not (script == "Latin" and evidence.prose[row].isascii()))
     wrong = [

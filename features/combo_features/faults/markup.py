@@ -64,6 +64,8 @@ def _without_text(hypothesis: Hypothesis) -> Hypothesis:
 
 
 def _without_wrapper(hypothesis: Hypothesis, source: str | None) -> Hypothesis:
+    if unwrap(hypothesis.text, source) == (0, len(hypothesis.text)):
+        return hypothesis
     text, wrapper = _split(hypothesis.text, source)
     if not wrapper:
         return hypothesis
