@@ -31,8 +31,8 @@ _CONFIDENCE = {"token_scores": "token_scores.probability", "others": "peers.chrf
 _PENALTIES = {"number": 0.2, "wrapper": 0.2}
 _PENALTY = 0.6
 """For each other kind of issue. It outweighs any agreement, since engines share their faults."""
-_COPIED = 0.3
-"""For the share of its words that a translation has from the source, other than names."""
+_COPIED = 0.5
+"""For the share of its words that a translation has from the source."""
 _NEUTRAL = 0.5
 
 
@@ -172,7 +172,7 @@ class _Untrained:
     @classmethod
     def of(cls, evidence: Sequence[str], job: Job, checker: _Checker) -> "_Untrained":
         names = [column.partition(".")[0] for name, column in _CONFIDENCE.items() if name in evidence]
-        specs = (installed().resolve("feature", name) for name in [*names, "overlap"])
+        specs = (installed().resolve("feature", name) for name in [*names, "checks"])
         return cls(Extractor.of([Plan("feature", spec) for spec in specs], job), checker)
 
     def __call__(self, rows: list[Row]) -> list[Estimate]:
@@ -180,7 +180,7 @@ class _Untrained:
         values, columns = self.extractor(batch), self.extractor.columns
         trusted = np.isin(columns, list(_CONFIDENCE.values())) & ~np.isnan(values)
         effects = np.where(trusted, values - _NEUTRAL, 0) / np.maximum(trusted.sum(axis=1, keepdims=True), 1)
-        copied = columns.index("overlap.copied")
+        copied = columns.index("checks.untranslated")
         effects[:, copied] = -_COPIED * values[:, copied]
         kinds = self.checker.faults.issue_kinds
         issues = list(map(self.checker, rows))

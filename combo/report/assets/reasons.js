@@ -7,6 +7,7 @@ const SHORTFALLS = [
   ["issues\\.", "The issues above"],
   ["peers", "Below-average agreement with the other engines"],
   ["agreement", "Below-average agreement with the engine’s other hypotheses"],
+  ["checks\\.untranslated", "More words than usual are the same as in the source"],
   ["token_scores", "Below-average confidence of the engine"],
 ];
 

@@ -89,31 +89,30 @@ def wrappers(evidence: Evidence) -> Iterator[Finding]:
     if not evidence.source or len(evidence.written) < 2:
         return
     for row in evidence.written:
-        text = evidence.prose[row]
-        if evidence.sizes[row] < 1.15 * evidence.expected_size:
+        if evidence.sizes[row] < 1.15 * evidence.expected_size or not (parts := _suspect(evidence, row)):
             continue
-        if _lacks(evidence.source, ":：") and (found := _LEAD_IN.fullmatch(text)):
-            signs, extra, rest = ":：", found[1], found[2]
-        elif (
-            text[-1] in ")）]."
-            and _lacks(evidence.source, "(（[")
-            and (found := _NOTE.fullmatch(text[-2000:]))
-        ):
-            signs, extra, rest = "(（[", found[2], text[: -len(found[2])]
-        elif len(sentences := sentences_of(text)) > len(sentences_of(evidence.source)):
-            signs, extra, rest = "", sentences[-1], text[: -len(sentences[-1])]
-            if text_size(rest) < 0.8 * evidence.expected_size or text_size(extra) < 15:
-                continue
-        else:
-            continue
-        rivals = [other for other in evidence.written[:20] if _lacks(evidence.prose[other], signs)]
-        rivals = [
-            other for other in rivals if evidence.sizes[other] < evidence.sizes[row] - 0.7 * text_size(extra)
-        ]
+        signs, extra, rest = parts
+        most = evidence.sizes[row] - 0.7 * text_size(extra)
+        shorter = (other for other in evidence.written[:20] if evidence.sizes[other] < most)
+        rivals = [other for other in shorter if _lacks(evidence.prose[other], signs)]
         if rivals and text_size(rest) > 0.85 * max(evidence.sizes[other] for other in rivals):
             theirs = pieces_of(" ".join(evidence.prose[other] for other in rivals))
             if _share_in(extra, theirs) < 0.15 and _share_in(rest, theirs) > 0.4:
                 yield Finding(row, Issue("wrapper", f"adds “{excerpt(extra)}”"), Grade.INCOMPLETE)
+
+
+def _suspect(evidence: Evidence, row: int) -> tuple[str, str, str] | None:
+    """A lead-in, a note in brackets or a last sentence that the source lacks: its signs, itself, and the rest."""
+    text, source = evidence.prose[row], evidence.source
+    if _lacks(source, ":：") and (found := _LEAD_IN.fullmatch(text)):
+        return ":：", found[1], found[2]
+    if text[-1] in ")）]." and _lacks(source, "(（[") and (found := _NOTE.fullmatch(text[-2000:])):
+        return "(（[", found[2], text[: -len(found[2])]
+    if len(sentences := sentences_of(text)) > len(sentences_of(source)):
+        last, rest = sentences[-1], text[: -len(sentences[-1])]
+        if text_size(rest) >= 0.8 * evidence.expected_size and text_size(last) >= 15:
+            return "", last, rest
+    return None
 
 
 def own_wrapper(segment: Segment, row: int) -> Iterator[Issue]:
