@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from combo.base.issues import Issue
     from combo.core.hypothesis import Hypothesis
     from combo.core.job import Job
+    from combo.core.judgement import Judgement
     from combo.core.plugins.hooks import Register, hookimpl
     from combo.core.pool import Pool
     from combo.core.segment import Segment
@@ -42,6 +43,7 @@ __all__ = [
     "Hypothesis",
     "Issue",
     "Job",
+    "Judgement",
     "Model",
     "Pool",
     "Register",
@@ -94,6 +96,7 @@ _HOMES = {
     "base.issues": ("Issue",),
     "core.hypothesis": ("Hypothesis",),
     "core.job": ("Job",),
+    "core.judgement": ("Judgement",),
     "flow.model": ("Model",),
     "core.plugins.hooks": ("Register", "hookimpl"),
     "core.pool": ("Pool",),

@@ -1,7 +1,7 @@
 """One source text with the joint n-best list of all systems for it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ from combo.base.text.normalize import fold, is_blank, normalize
 from combo.base.text.tokens import tokenize
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
+from combo.core.judgement import Assessment
 
 NGRAM_ORDER = 6
 T = TypeVar("T")
@@ -33,13 +34,17 @@ class Segment:
     id: str | None = None
     """The input's own label for the segment, where that is not its place."""
     document: str | None = None
+    domain: str | None = None
+    assessment: Assessment | None = field(default=None, repr=False)
+    """Internal: what the judges said."""
 
     def __len__(self) -> int:
         return len(self.hypotheses)
 
     def __reduce__(self) -> tuple[Any, ...]:
         given = (self.hypotheses, self.source, self.references, self.index, self.id, self.document)
-        return Segment, given, {name: vars(self)[name] for name in ("job", "usable") if name in vars(self)}
+        kept = {name: vars(self)[name] for name in ("job", "usable") if name in vars(self)}
+        return Segment, (*given, self.domain, self.assessment), kept
 
     @cached_property
     def job(self) -> Job:

@@ -57,7 +57,11 @@ class Translation:
     words: tuple[Word, ...] = field(default=(), repr=False)
     """Where each token came from, if the method splices."""
     issues: tuple[Issue, ...] = ()
-    """What the checks find wrong with the text."""
+    """What the checks and the judges find wrong with the text."""
+    risk: float = 0.0
+    """The errors to expect for each word of the source. Higher is to be reviewed sooner."""
+    review: bool | None = None
+    """Whether it is among those that `review` asked for; None if that was not given."""
 
     def __str__(self) -> str:
         return self.text

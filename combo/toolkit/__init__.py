@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from combo.base.text.tokens import TokenKind, token_kind, tokenize
     from combo.base.text.wrappers import mentions_translation, unwrap
     from combo.core.graph import Hypergraph
+    from combo.core.judgement import Verdict
     from combo.core.matching import Matcher
     from combo.core.metrics import metric_named
     from combo.core.metrics.ter import pairwise_ter, ter_statistics
@@ -67,6 +68,7 @@ __all__ = [
     "State",
     "TokenKind",
     "Vector",
+    "Verdict",
     "WordModel",
     "aligner_named",
     "at_least",
@@ -112,6 +114,7 @@ _HOMES = {
     "base.text.wrappers": ("mentions_translation", "unwrap"),
     "base.issues": ("excerpt",),
     "core.graph": ("Hypergraph",),
+    "core.judgement": ("Verdict",),
     "core.matching": ("Matcher",),
     "core.metrics": ("metric_named",),
     "core.metrics.ter": ("pairwise_ter", "ter_statistics"),

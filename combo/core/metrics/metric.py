@@ -1,5 +1,6 @@
 """A metric as the rest of Combo calls it: a plugin, with defaults for what it leaves out and checks on the rest."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, Protocol
@@ -9,7 +10,10 @@ from numpy.typing import ArrayLike
 
 from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.errors import ComboError
+from combo.base.issues import Issue
+from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
+from combo.core.judgement import Judgement, Verdict
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, Unregistered
 from combo.core.segment import Segment
@@ -25,9 +29,17 @@ class MetricPlugin(Protocol):
         """The score, out of 100, of each row of summed statistics. Rows may hold fractions."""
 
 
+class JudgePlugin(Protocol):
+    """A metric that scores each translation on its own, and may read the source."""
+
+    def judge(self, segments: Sequence[Segment]) -> Sequence[Verdict]:
+        """A verdict for each segment. Raises ComboError if the whole call failed."""
+
+
 @dataclass(frozen=True)
 class Metric:
-    plugin: MetricPlugin
+    plugin: Any
+    """A MetricPlugin, a JudgePlugin, or both."""
     spec: Spec
     """With only the options that the user gave."""
     _for_jobs: dict[tuple[str | None, str | None], "Metric"] = field(
@@ -41,7 +53,21 @@ class Metric:
     @property
     def sign(self) -> int:
         """1 where higher is better, -1 where lower is."""
-        return 1 if getattr(self.plugin, "higher_is_better", True) else -1
+        stated = getattr(self.plugin, "higher_is_better", None)
+        return 1 if stated is None or stated else -1
+
+    @property
+    def judges(self) -> bool:
+        """Whether it has `judge`. Without statistics of its own, its score is the mean over the segments."""
+        return hasattr(self.plugin, "judge")
+
+    @property
+    def needs_references(self) -> bool:
+        return bool(getattr(self.plugin, "needs_references", not self.judges))
+
+    @property
+    def needs_source(self) -> bool:
+        return bool(getattr(self.plugin, "needs_source", self.judges))
 
     @property
     def options(self) -> dict[str, Any]:
@@ -65,9 +91,42 @@ class Metric:
             self._for_jobs[key] = self.with_defaults(script=job.script, language=job.language)
         return self._for_jobs[key]
 
-    def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
+    def statistics(
+        self, texts: Sequence[str], references: Sequence[str], source: str | None = None
+    ) -> Matrix:
         """A row for each translation of one segment."""
+        if not hasattr(self.plugin, "statistics"):
+            return self.measure(Segment(list(map(Hypothesis, texts)), source, references))
         return self._checked("statistics", self.plugin.statistics(texts, references), len(texts), 2)
+
+    def measure(self, segment: Segment) -> Matrix:
+        """The statistics of each hypothesis."""
+        if hasattr(self.plugin, "statistics"):
+            return self.statistics(segment.texts, segment.references)
+        (scores,) = self.judged_scores([segment])
+        return np.column_stack([scores, np.ones(len(scores))])
+
+    def verdicts(self, segments: Sequence[Segment]) -> list[list[Judgement | None] | ComboError]:
+        """What `judge` says of each segment. A score that is not finite is no judgement."""
+        if self.needs_source and any(segment.source is None for segment in segments):
+            raise ComboError(f"{self.name} compares each translation with its source. Give it with -s.")
+        if self.needs_references and not all(segment.references for segment in segments):
+            raise ComboError(f"{self.name} compares each translation with a reference. Give one with -r.")
+        given = self.plugin.judge(segments)
+        try:
+            return [_verdict(each, len(segment)) for each, segment in zip(given, segments, strict=True)]
+        except (TypeError, ValueError):
+            raise self._fault("judge", "a number for each hypothesis of each segment") from None
+
+    def judged_scores(self, segments: Sequence[Segment]) -> list[Vector]:
+        """For uses that cannot do without any score, so that a failure is an error."""
+        scores = []
+        for segment, verdict in zip(segments, self.verdicts(segments), strict=True):
+            if isinstance(verdict, ComboError) or None in verdict:
+                cause = verdict if isinstance(verdict, ComboError) else "a translation got no score."
+                raise ComboError(f"{self.name} failed on segment {segment.index + 1:,}: {cause}")
+            scores.append(np.array([each.score for each in verdict if each]))
+        return scores
 
     def score(self, statistics: Matrix) -> Vector:
         """The score of summed statistics, which lie along the last axis."""
@@ -80,9 +139,19 @@ class Metric:
         )
 
     def pairwise(self, segment: Segment, rows: Indices, columns: Indices) -> Matrix:
-        """The utility of each hypothesis in `rows` with each in `columns` as its reference, from 0 to 1."""
+        """The utility of each hypothesis in `rows` with each in `columns` as its reference.
+
+        It runs from 0 to 1, or for a metric with only `judge` on its own scale. Higher is better.
+        """
         if hasattr(self.plugin, "pairwise"):
             return self._checked("pairwise", self.plugin.pairwise(segment, rows, columns), len(rows), 2)
+        if not hasattr(self.plugin, "statistics"):
+            hypotheses = [segment.hypotheses[row] for row in rows]
+            asked = [
+                Segment(hypotheses, segment.source, [segment.texts[column]], segment.index)
+                for column in columns
+            ]
+            return self.sign * np.array(self.judged_scores(asked)).reshape(len(columns), len(rows)).T
         texts = [segment.texts[row] for row in rows]
         scores = np.empty((len(rows), len(columns)))
         for place, column in enumerate(columns):
@@ -97,6 +166,8 @@ class Metric:
         return "|".join(f"{key}:{value}" for key, value in settings.items() if value is not None)
 
     def _scores(self, method: str, statistics: Matrix) -> Vector:
+        if not hasattr(self.plugin, "statistics"):
+            return statistics[..., 0] / np.maximum(statistics[..., 1], 1e-300)
         rows = statistics.reshape(-1, statistics.shape[-1])
         scores = self._checked(method, getattr(self.plugin, method)(rows), len(rows), 1)
         return scores.reshape(statistics.shape[:-1])
@@ -110,11 +181,27 @@ class Metric:
             wanted = (
                 "a finite number for each row" if dimensions == 1 else "a row of finite numbers for each text"
             )
-            raise ComboError(
-                f"`{method}` of the metric '{self.spec.name}' did not give {wanted}. "
-                "Its author can find out why with combo.testing."
-            )
+            raise self._fault(method, wanted)
         return values
+
+    def _fault(self, method: str, wanted: str) -> ComboError:
+        return ComboError(
+            f"`{method}` of the metric '{self.spec.name}' did not give {wanted}. "
+            "Its author can find out why with combo.testing."
+        )
+
+
+def _verdict(given: Verdict, size: int) -> list[Judgement | None] | ComboError:
+    if isinstance(given, ComboError):
+        return given
+    judgements: list[Judgement | None] = []
+    for each, _ in zip(given, range(size), strict=True):
+        score, issues = each if isinstance(each, tuple) else (each, ())
+        if score is None or not math.isfinite(score):
+            judgements.append(None)
+        else:
+            judgements.append(Judgement(float(score), tuple(Issue(*issue) for issue in issues)))
+    return judgements
 
 
 def metric_named(

@@ -102,7 +102,8 @@ def _spec_of(kind: str, plugin: Any) -> Spec:
     for name, entry in installed().entries[kind].items():
         if entry.plugin in (own, f"{own.__module__}:{own.__qualname__}"):
             return Spec(name, {option: getattr(plugin, option) for option in options_of(own)})
-    if missing := [member for member in _MEMBERS.get(kind, ()) if not hasattr(plugin, member)]:
+    needed = () if kind == "metric" and hasattr(plugin, "judge") else _MEMBERS.get(kind, ())
+    if missing := [member for member in needed if not hasattr(plugin, member)]:
         raise ComboError(f"{own.__name__} cannot serve as a {kind}: it has no {' and no '.join(missing)}.")
     if kind in _ARGUMENTS:
         try:

@@ -14,11 +14,21 @@ from combo.core.plugins import hooks
 from combo.core.plugins.spec import Spec, Unregistered
 
 KINDS = ("decoder", "aligner", "feature", "metric", "selector", "tuner", "format", "regressor")
+_GIVING_WAY = {
+    "feature": ("judges",),
+    "metric": ("bertscore", "chrf++", "comet", "command", "metricx", "openai", "qe", "scores", "spbleu"),
+    "selector": ("judge",),
+}
+"""Built-ins that came after the first release. An installed plugin may have had the name before, and keeps it."""
 
 
 class Entry(NamedTuple):
     plugin: type | str
     package: str
+
+
+def _is_built_in(entry: Entry) -> bool:
+    return entry.package == "combo-mt"
 
 
 class Registry:
@@ -35,7 +45,10 @@ class Registry:
                 self._add(kind, name, Entry(plugin, package))
 
     def _add(self, kind: str, name: str, entry: Entry) -> None:
-        if taken := self.entries[kind].get(name):
+        taken = self.entries[kind].get(name)
+        if taken and _is_built_in(taken) != _is_built_in(entry) and name in _GIVING_WAY.get(kind, ()):
+            entry = entry if _is_built_in(taken) else taken
+        elif taken:
             raise ComboError(
                 f"two {kind}s are named '{name}', from the packages {taken.package} and {entry.package}. "
                 "Uninstall one of them, or rename its plugin."

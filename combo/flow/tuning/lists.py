@@ -119,9 +119,9 @@ def _describe(
         combiner = combiners[fold]
         segment = combiner.decode(screened)
         if scored is None:
-            statistics = metric.statistics(segment.texts, segment.references)
+            statistics = metric.measure(segment)
         elif spliced := segment.texts[len(screened) :]:
-            statistics = np.vstack([scored, metric.statistics(spliced, segment.references)])
+            statistics = np.vstack([scored, metric.statistics(spliced, segment.references, segment.source)])
         else:
             statistics = scored
         # A tuner takes the first of equals, so they stand in the order in which the combiner would take them.

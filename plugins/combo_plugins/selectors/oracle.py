@@ -16,7 +16,7 @@ class Oracle:
         self._metric = metric_named(self.metric)
 
     def __call__(self, segment: Segment, features: Matrix, weights: Vector) -> Vector:
-        if not segment.references:
+        if self._metric.needs_references and not segment.references:
             raise ComboError("the oracle selector needs references. Give them with -r.")
         metric = self._metric.for_job(segment.job)
-        return metric.sign * metric.sentence_score(metric.statistics(segment.texts, segment.references))
+        return metric.sign * metric.sentence_score(metric.measure(segment))
