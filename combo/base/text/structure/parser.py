@@ -93,6 +93,11 @@ def split_verbatim(text: str, addresses: bool = True) -> tuple[list[str], list[s
             prose.append(text[done : mark.start])
             between.append(mark.text)
             done = mark.end
+        elif mark.kind == "url":
+            for inner in regex.finditer(PLACEHOLDER, mark.text, regex.V1):
+                prose.append(text[done : mark.start + inner.start()])
+                between.append(inner[0])
+                done = mark.start + inner.end()
     return [*prose, text[done:]], between
 
 
