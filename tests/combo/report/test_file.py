@@ -38,7 +38,7 @@ def test_a_report_changes_no_model(combo_cli, engines, tmp_path):
         (["combine", "--report", "absent/r.html"], "the folder absent does not exist"),
         (["evaluate", "--report", "absent/r.html"], "the folder absent does not exist"),
         (["tune", "--report", "absent/r.html", "-o", "m"], "the folder absent does not exist"),
-        (["tune", "--report", "m/r.html", "-o", "m"], "Put the report beside it"),
+        (["tune", "--report", "m/r.html", "-o", "m"], "--report lies inside it. Put that beside it"),
     ],
 )
 def test_a_bad_place_is_refused_before_the_work(combo_cli, engines, tmp_path, arguments, message):

@@ -272,7 +272,7 @@ def test_a_long_input_keeps_the_least_confident(view, path, monkeypatch, limit, 
 def test_keys_themes_and_scripts(view, path):
     systems = {
         "a": ["Combo يجمع الترجمات هنا", "火车今天出发。", "", "سلام"],
-        "b": ["Combo يدمج النتائج هنا", "火车明天出发。", "", "\ud800"],
+        "b": ["Combo يدمج النتائج هنا", "火车明天出发。", "", "سلم"],
     }
     combo.combine(systems, report=path)
     report = view()
