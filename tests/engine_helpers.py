@@ -63,7 +63,7 @@ class Server(ThreadingHTTPServer):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr("combo_plugins.decoders.openai_client.FIRST_WAIT", 0.005)
+    monkeypatch.setattr("combo.flow.engines.chat_client.FIRST_WAIT", 0.005)
     with Server() as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server

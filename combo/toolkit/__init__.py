@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from combo.core.plugins.protocols import State
     from combo.core.plugins.spec import at_least
     from combo.core.similarity import expected_utility
+    from combo.flow.engines.chat_client import ChatClient
+    from combo.flow.engines.program import Program
     from combo.flow.tuning.human import JUDGEMENT as HUMAN_SCORE
     from combo.io.changes import cached_until_changed
     from combo.models.align.model import WordModel
@@ -49,6 +51,7 @@ __all__ = [
     "MAX_ALIGNED_TOKENS",
     "UNSPACED",
     "Batch",
+    "ChatClient",
     "CrossEncoder",
     "EmbeddingPlugin",
     "Examples",
@@ -64,6 +67,7 @@ __all__ = [
     "NgramTable",
     "Numbered",
     "NumberedPairs",
+    "Program",
     "Ragged",
     "State",
     "TokenKind",
@@ -121,6 +125,8 @@ _HOMES = {
     "core.plugins.protocols": ("State",),
     "core.plugins.spec": ("at_least",),
     "core.similarity": ("expected_utility",),
+    "flow.engines.chat_client": ("ChatClient",),
+    "flow.engines.program": ("Program",),
     "flow.tuning.human": ("HUMAN_SCORE",),
     "io.changes": ("cached_until_changed",),
     "models.align.model": ("WordModel", "open_word_model"),

@@ -1,30 +1,14 @@
 """Reading what a program wrote. Each error here continues a sentence that starts with the program's name."""
 
-import os
-import re
-from typing import IO
-
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.io.formats.detect import detect
 from combo.io.formats.nbest_features import FeatureParser
 from combo.io.formats.nbest_fields import START, parse_fields
 
-_ERROR_LINES = 5
-_ERROR_BYTES = 2000
-_TERMINAL_CODES = re.compile(r"\x1b\[[\d;?]*[A-Za-z]|[\0-\x08\x0b-\x1f\x7f]")
 
-
-def read_replies(output: bytes, count: int, format: str) -> list[list[Hypothesis]]:
+def read_replies(lines: list[str], count: int, format: str) -> list[list[Hypothesis]]:
     """A list for each of `count` sources, or an error if there is any doubt which line belongs to which."""
-    try:
-        lines = [line.rstrip("\r") for line in output.decode("utf-8-sig").split("\n")]
-    except UnicodeDecodeError:
-        raise ComboError("wrote something other than UTF-8.") from None
-    if b"\0" in output:
-        raise ComboError("wrote a NUL byte, which is not text.")
-    if not lines[-1]:
-        lines.pop()
     if format == "nbest" or (format == "auto" and detect(lines[:20], "", "its output") == "moses"):
         return _lists(lines, count)
     while len(lines) > count and not lines[-1].strip():
@@ -55,11 +39,3 @@ def _lists(lines: list[str], count: int) -> list[list[Hypothesis]]:
             f"wrote {len(ids):,} n-best lists for {count:,} lines. It must write one for each, numbered from 0 or 1."
         )
     return [lists[id] for id in ids]
-
-
-def stderr_tail(errors: IO[bytes]) -> str:
-    """The end of a program's standard error, to follow a message."""
-    errors.seek(max(errors.seek(0, os.SEEK_END) - _ERROR_BYTES, 0))
-    lines = [_TERMINAL_CODES.sub("", line) for line in errors.read().decode(errors="replace").splitlines()]
-    last = [line for line in lines if line.strip()][-_ERROR_LINES:]
-    return "\n  ".join([" It said:", *last]) if last else ""

@@ -1,6 +1,5 @@
 """A server that speaks the Chat Completions API."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from combo.base.errors import ComboError
 from combo.core.plugins.spec import at_least
+from combo.flow.engines.chat_fields import extra_fields
 from combo.flow.engines.protocol import Reply, best_first
 from combo.io.lines import Lines
 from combo_plugins.decoders.openai_reply import read_choice
@@ -64,15 +64,12 @@ class OpenAI:
             raise ComboError(
                 "openai needs the target language, as in language=German, or a prompt of your own."
             )
-        try:
-            self._extra = {**json.loads(self.extra or "{}")}
-        except (ValueError, TypeError):
-            raise ComboError('openai: extra must be a JSON object, as in extra={"top_k": 20}.') from None
+        self._extra = extra_fields(self.extra)
 
     def __enter__(self) -> None:
-        from combo_plugins.decoders.openai_client import Client
+        from combo.flow.engines.chat_client import ChatClient
 
-        self._client = Client(self.url, self.key_env, self.concurrency, self.retries, self.timeout)
+        self._client = ChatClient(self.url, self.key_env, self.concurrency, self.retries, self.timeout)
 
     def __exit__(self, *_: object) -> None:
         self._client.close()

@@ -6,27 +6,17 @@ from typing import Any
 from combo.base.errors import ComboError
 from combo.base.text.wrappers import unwrap
 from combo.core.hypothesis import Hypothesis
+from combo.flow.engines.chat_fields import content_of
 from combo.flow.engines.protocol import scored
 
 LEAST_LOGPROB = -20.0
 """Stands in for the API's -9999, which says only that a token was not among the twenty likeliest."""
 
-_FAILURES = {
-    "length": "the reply was cut short. Raise max_tokens=.",
-    "content_filter": "the server's content filter withheld the reply.",
-}
-
 
 def read_choice(choice: dict[str, Any], source: str) -> Hypothesis | ComboError:
-    message = choice["message"]
-    if message.get("refusal"):
-        return ComboError(f"the model refused: {str(message['refusal'])[:200]!r}")
-    if failure := _FAILURES.get(str(choice.get("finish_reason"))):
-        return ComboError(failure)
-    content = message.get("content")
-    if isinstance(content, list):
-        content = "".join(str(part.get("text", "")) for part in content if isinstance(part, dict))
-    content = content.replace("\0", " ").encode(errors="replace").decode() if isinstance(content, str) else ""
+    content = content_of(choice)
+    if isinstance(content, ComboError):
+        return content
     start, end = unwrap(content, source)
     text = content[start:end]
     if not text:

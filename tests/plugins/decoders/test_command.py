@@ -134,7 +134,7 @@ def test_a_silent_wait_is_named(translate, monkeypatch):
 
 
 def test_endless_output_is_cut_off(translate, monkeypatch):
-    monkeypatch.setattr("combo_plugins.decoders.command.MOST_OUTPUT_BYTES", 1 << 20)
+    monkeypatch.setattr("combo.flow.engines.program.MOST_OUTPUT_BYTES", 1 << 20)
     assert "yes wrote over 1 MB" in translate("command:run=yes", status=1).err
 
 

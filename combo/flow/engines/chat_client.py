@@ -6,7 +6,7 @@ import random
 import re
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from email.utils import mktime_tz, parsedate_tz
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import httpx
 
 from combo.base.errors import ComboError
+from combo.flow.engines.chat_fields import content_of, extra_fields
 
 FIRST_WAIT = 0.5
 LONGEST_WAIT = 300.0
@@ -29,8 +30,12 @@ class _Transient(Exception):
     """A failure that may be gone at the next try."""
 
 
-class Client:
-    """Shared by an engine's threads. Nothing that it returns or raises holds the key."""
+class _BadRequest(ComboError):
+    """The server does not accept something in the request."""
+
+
+class ChatClient:
+    """Shared by the threads of an engine or a judge. Nothing that it returns or raises holds the key."""
 
     def __init__(self, url: str, key_env: str, concurrency: int, retries: int, timeout: float) -> None:
         self._url = _endpoint(url)
@@ -39,6 +44,7 @@ class Client:
         self._throttle = _Throttle(concurrency)
         self._closed = threading.Event()
         self._reached = False
+        self._refused: set[str] = set()
         headers = {"Authorization": f"Bearer {self._key}"} if self._key else {}
         try:
             self._http = httpx.Client(
@@ -53,9 +59,35 @@ class Client:
                 f"openai: check the proxy and certificates that the environment names: {error}"
             ) from None
 
+    @staticmethod
+    def check(url: str, extra: str | None) -> dict[str, Any]:
+        """Refuse faulty options, without calling the server. Returns the fields that `extra` holds."""
+        _endpoint(url)
+        return extra_fields(extra)
+
     def close(self) -> None:
         self._closed.set()
         self._http.close()
+
+    def ask(self, request: dict[str, Any], optional: Mapping[str, Any] | None = None) -> str | ComboError:
+        """What the model wrote, or why that is of no use. Raises ComboError if the server gave no reply.
+
+        The `optional` fields are sent too, until the server shows that it works only without them.
+        """
+        offered = {
+            name: value
+            for name, value in (optional or {}).items()
+            if name not in self._refused and name not in request
+        }
+        try:
+            return content_of(self.complete({**offered, **request})[0])
+        except _BadRequest as error:
+            if not offered:
+                raise
+            blamed = {name for name in offered if name in str(error)} or set(offered)
+        content = self.ask(request, {name: offered[name] for name in offered if name not in blamed})
+        self._refused.update(blamed)
+        return content
 
     def complete(self, request: dict[str, Any]) -> list[dict[str, Any]]:
         """At least one choice, each with a message."""
@@ -87,6 +119,8 @@ class Client:
                 raise ComboError(f"{fault} It asks for a wait of over {LONGEST_WAIT / 60:g} minutes.")
             self._throttle.slow_down(wait, crowded=status == 429)
             raise _Transient(fault)
+        if status in (400, 422):
+            raise _BadRequest(fault)
         if status in (401, 403):
             state = "Check the key in" if self._key else "No key was sent. Put it in"
             fault += (
