@@ -20,6 +20,7 @@ TRIES, SEED = int(os.environ.get("COMBO_FUZZ", 6)), os.environ.get("COMBO_FUZZ_S
 WRITTEN = {
     "in.de": "Der Arzt hat den <b>Brief</b> gelesen.\nmaison bleue\n",
     "in.en": "The doctor has read the letter.\nblue house\n",
+    "in.docs": "letter\tmedical\nhouse\n",
     "links": "0-0 1-1 2?2\n0-1 1-0\n",
     "in.csv": 'id;source;a;b\n1;Haus;"a ""big""\nhouse";home\n2;Tür;door;gate\n',
     "in.jsonl": '{"id": 1, "source": "x", "hypotheses": [{"system": "a", "text": "y z", "features": {"f": 1}}]}\n',
@@ -60,6 +61,7 @@ TRAIN = "--classes 0 --rounds 0 --order 2 -o out -j 1"
 CASES = {
     **{f"in.{end}": "convert {} --to jsonl" for end in ("csv", "jsonl", "sgm", "fairseq")},
     **{f"in.{end}": "convert {} --to jsonl" for end in ("beams", "sockeye", "tsv")},
+    "in.docs": "convert in.en --documents {} --to xml",
     "in.scored": "convert {} --per-source 2 --to jsonl",
     **dict.fromkeys(("in.documents", "in.testset"), "evaluate in.documents -r in.testset -j 1"),
     "in.mqm": "features {0} -f scores:path={0} -j 1",

@@ -9,6 +9,7 @@ from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
 from combo.io import guard
 from combo.io.formats.convert import writable_format, write_corpus
+from combo.io.formats.document_list import with_documents
 from combo.io.formats.options import LATTICE_FORMATS
 from combo.options.declaring import several
 from combo.options.idle import warn_of_idle
@@ -19,11 +20,11 @@ from combo.options.reading import Convert, ReadOptions
 def convert(options: Convert) -> None:
     """Write translations in another format. A warning says what that format leaves out.
 
-    `systems` is files, or what `combine` takes; `source` and `references` are then lists too.
+    `systems` is files, or what `combine` takes; `source`, `references` and `documents` are then lists too.
     """
     format, has_files = options.to, _are_files(options.systems)
     if has_files:
-        for name in ("systems", "source", "references"):
+        for name in ("systems", "source", "references", "documents"):
             check_paths(f"{name}=", several(getattr(options, name)))
     if format in LATTICE_FORMATS:
         from combo.io.lattices.lattice_reader import read_lattices
@@ -41,6 +42,8 @@ def convert(options: Convert) -> None:
     for path in options.systems.paths if isinstance(options.systems, OpenedFiles) else ():
         guard.reading(str(path))
     corpus = as_planned(options if has_files else options.systems, options.source, options.references).files
+    if not has_files:
+        corpus = with_documents(corpus, options.documents)
     write_corpus(corpus, format, options.output)
 
 

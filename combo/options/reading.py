@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 from combo.base.errors import ComboError
 from combo.base.limits import MAX_HYPOTHESES
@@ -57,6 +57,9 @@ Undo = Annotated[
 Symbols = Annotated[
     AnyPath | None, Flag("FILE", "The word table of OpenFst or Kaldi lattices, such as words.txt.")
 ]
+DOCUMENTS = Flag("FILE", "A line for each segment: its document, and optionally a tab and its domain.")
+Documents: TypeAlias = Iterable[str | tuple[str | None, str | None] | None] | None
+"""In memory: for each segment, its document, or that and its domain."""
 SourceLanguage = Annotated[str | None, Flag("LANG", "To choose in a TMX file.")]
 
 
@@ -92,6 +95,7 @@ class ReadOptions(Options):
         Flag("N", "How many paths of a lattice make its system's n-best list.", least=1, most=MAX_HYPOTHESES),
     ] = 100
     symbols: Symbols = None
+    documents: Annotated[AnyPath | None, DOCUMENTS] = None
 
     needs = [
         Needs(
@@ -105,7 +109,11 @@ class ReadOptions(Options):
         Needs(
             "symbols", "has_symbols", "where no file is an OpenFst or Kaldi lattice whose words are numbers"
         ),
-        Needs("undo per_source", "has_translations", "where no file is read as a system's translations"),
+        Needs(
+            "undo per_source documents",
+            "has_translations",
+            "where no file is read as a system's translations",
+        ),
         Needs(
             "encoding input_format undo first first_id per_source source_column reference_columns "
             "ignore_columns header lattice_nbest symbols",
@@ -160,11 +168,12 @@ class Read(SystemFiles):
 
 @dataclass(frozen=True, kw_only=True)
 class Convert(Read):
-    """The systems may also be in memory, as for `combine`, and the source and references are then lists."""
+    """The systems may also be in memory, as for `combine`, and the texts and documents beside them are then lists."""
 
     systems: Annotated[Any, _SYSTEMS] = field(kw_only=False)
     source: Annotated[Any, SOURCE] = None
     references: Annotated[Any, REFERENCES] = None
+    documents: Annotated[Any, DOCUMENTS] = None
     to: Annotated[
         Plugin, Flag("FORMAT", "`combo plugins formats` lists them.", plugin="format", normalize=_format_name)
     ]

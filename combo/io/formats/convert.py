@@ -63,8 +63,7 @@ def _contents(corpus: Corpus) -> set[str]:
     note(features=features, feature_names=any(not name.startswith("F_") for name in features))
     note(language=corpus.language)
     for segment in corpus:
-        if segment.document:
-            contents.add("documents")
+        note(documents=segment.document, domains=segment.domain)
         if segment.id:
             contents.add("list_ids" if isinstance(segment.id, ListId) else "ids")
         text = "".join(

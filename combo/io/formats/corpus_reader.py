@@ -10,6 +10,7 @@ from combo.core.corpus import Corpus
 from combo.core.references import Unscored
 from combo.core.segment import Segment
 from combo.io.formats.detect import Reader
+from combo.io.formats.document_list import with_document_file
 from combo.io.formats.documents import match_documents, without_unscored
 from combo.io.formats.flat_lists import read_flat_lists
 from combo.io.formats.joining import Join
@@ -46,7 +47,8 @@ def read_corpus(
     if not systems:
         raise ComboError("there is nothing to read. Name at least one system's file or a folder of them.")
     sources = [] if source is None else [source]
-    files = system_files(systems, [*sources, *references], options.input_format)
+    documents = [] if options.documents is None else [options.documents]
+    files = system_files(systems, [*sources, *references, *documents], options.input_format)
 
     read = Reader(options.input_format, options)
     parts = _with_systems(files, [read.system(file.path) for file in files])
@@ -78,7 +80,7 @@ def read_corpus(
         for system, name in renaming.items()
         if system in part.features
     }
-    return Corpus(
+    corpus = Corpus(
         join.systems,
         size,
         undoing(join, join.systems, longest, options.undo),
@@ -87,6 +89,7 @@ def read_corpus(
         engine_features=dict(sorted(features.items())),
         language=languages.pop() if len(languages) == 1 else None,
     )
+    return with_document_file(corpus, options)
 
 
 def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOptions) -> Corpus:
@@ -99,7 +102,8 @@ def read_set(source: AnyPath, references: Sequence[AnyPath], options: ReadOption
     join = Join(parts, [{}] * len(parts), 0, range(1, len(parts)), size)
     warn_of_slips(join)
     count = sum(part.reference_count for part in parts)
-    return Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
+    corpus = Corpus((), size, join, has_source=True, reference_count=count, language=parts[0].language)
+    return with_document_file(corpus, options)
 
 
 def _lined_up(parts: Sequence[Part], options: ReadOptions) -> list[Part]:

@@ -100,7 +100,8 @@ class Join:
             label = min((row[place] for place in labellers), key=_label_priority)
             is_place = label.id == str(index) and label.document is None and not isinstance(label.id, ListId)
             id = None if is_place else label.id
-            yield Segment(hypotheses, source, tuple(references), index, id, label.document)
+            domain = next(filter(None, (row[place].domain for place in labellers)), None)
+            yield Segment(hypotheses, source, tuple(references), index, id, label.document, domain)
 
 
 def _changed(count: int) -> ComboError:

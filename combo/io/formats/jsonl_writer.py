@@ -13,6 +13,7 @@ def segment_line(segment: Segment, language: str | None = None) -> str:
     row = {
         "id": segment.index if segment.id is None else segment.id,
         "document": segment.document,
+        "domain": segment.domain,
         "language": language,
         "source": segment.source,
         "references": segment.references or None,

@@ -17,6 +17,7 @@ from combo.io.formats.table_layout import role_of, trimmed
 _COLUMNS = {
     "system": ("system", "engine", "model"),
     "document": ("doc", "document", "docname", "docid"),
+    "domain": ("domain",),
     "id": ("globalsegid", "segid", "segmentid", "docsegid", "id"),
     "rater": ("rater", "annotator"),
     "source": ("source", "src"),
@@ -36,6 +37,7 @@ class _Row(NamedTuple):
     line: int
     system: str
     document: str
+    domain: str
     id: str
     rater: str
     source: str
@@ -93,6 +95,7 @@ def read_mqm(table: Table) -> Part:
                 [texts.get(name, Unscored()) for name in humans],
                 id=rows[0].id or None,
                 document=rows[0].document or None,
+                domain=rows[0].domain or None,
             )
 
     return survey(table.lines.name, segments)
@@ -162,7 +165,7 @@ def _rows(table: Table) -> Iterator[_Row]:
         row = {field: cells[places[field]] if field in places else "" for field in _COLUMNS}
         for field in ("source", "text"):
             row[field] = _MARK.sub("", row[field])
-        for field in ("system", "document", "id", "rater"):
+        for field in ("system", "document", "domain", "id", "rater"):
             row[field] = row[field].strip()
         for field in ("category", "severity"):
             row[field] = _letters(row[field])

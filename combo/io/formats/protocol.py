@@ -40,6 +40,7 @@ CONTENTS = {
     "alignments": "alignments",
     "list_fields": "the lists' other fields",
     "documents": "documents",
+    "domains": "domains",
     "ids": "segment ids",
     "language": "the language",
     "list_ids": "the lists' ids",
@@ -216,7 +217,8 @@ def _checked(segment: Segment) -> Segment:
     ):
         raise TypeError("read must yield Segment([Hypothesis(text), ...])")
     texts = [*segment.references, *(text for each in segment.hypotheses for text in (each.text, each.system))]
-    texts += [text for text in (segment.source, segment.id, segment.document) if text is not None]
+    optional = (segment.source, segment.id, segment.document, segment.domain)
+    texts += [text for text in optional if text is not None]
     if isinstance(segment.references, str) or not all(isinstance(text, str) for text in texts):
         raise TypeError("texts, names and ids must be str, and references a list of str")
     if any("\0" in text for text in texts):

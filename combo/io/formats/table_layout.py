@@ -16,12 +16,13 @@ _ROLES = {
     "target": r"(target|tgt|trg)( ?text)?",
     "id": r"((seg|segment|sent|sentence|line) ?)?id|index|idx|#|no|line|key",
     "document": r"(doc|document)( ?(id|name))?",
+    "domain": r"domain",
     "system": r"(system|engine|model)( ?(id|name))?|sysid",
     "score": r"score",
     "language": r"language|lang|(target|tgt|trg) ?lang(uage)?",
     "text": r"text|translations?|(translated|translation|generated) ?text"
     r"|hyp|hypothesis|mt|output|prediction",
-    "note": rf"{_REMARKS}|context|domain|genre|date|timestamp|url|status|confidence|margin|rank|lp"
+    "note": rf"{_REMARKS}|context|genre|date|timestamp|url|status|confidence|margin|rank|lp"
     r"|(dataset|collection) ?id|prompt instruction|video|screenshot"
     r"|(source|src|detected source) ?lang(uage)?",
 }

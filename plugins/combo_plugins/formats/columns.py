@@ -17,7 +17,7 @@ class Columns:
     """From a column to its system's name."""
     references: list[str] = field(default_factory=list)
     single: dict[str, str] = field(default_factory=dict)
-    """From source, id, document, system, score and language to the column that holds it."""
+    """From source, id, document, domain, system, score and language to the column that holds it."""
     unused: list[str] = field(default_factory=list)
     """Columns left out although nothing in their names says so."""
     inferred: bool = False

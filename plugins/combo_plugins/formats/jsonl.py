@@ -234,7 +234,8 @@ def _segment(row: Object, columns: Columns) -> Segment:
         references += _references(row.get(key), key)
     source = _text(single["source"], columns.single["source"]) if "source" in single else None
     id, document = (None if single.get(role) is None else str(single[role]) for role in ("id", "document"))
-    return Segment(hypotheses, source, references, id=id, document=document)
+    domain = str(single["domain"]).strip() if type(single.get("domain")) in (str, int) else None
+    return Segment(hypotheses, source, references, id=id, document=document, domain=domain or None)
 
 
 def _references(value: Any, key: str) -> list[str]:

@@ -27,7 +27,7 @@ Document = list[tuple[str, list[str]]]
 @dataclass
 class _Markup:
     extensions: ClassVar[tuple[str, ...]]
-    holds = {"source", "references", "systems", "documents", "ids", "language", "line_breaks"}
+    holds = {"source", "references", "systems", "documents", "domains", "ids", "language", "line_breaks"}
 
     def detect(self, head: Sequence[str], extension: str) -> bool:
         lines = [line.strip(" ") for line in head if line.strip()]
@@ -54,8 +54,8 @@ class WmtXml(_Markup):
         tags += [("ref", language + _attributes(translator=name)) for name in _translators(corpus)]
         tags += [("hyp", _attributes(system=system) + language) for system in corpus.systems]
         out.write('<?xml version="1.0" encoding="utf-8"?>\n<dataset id="combo">\n')
-        for name, document in _documents(corpus):
-            out.write(f"  <doc{_attributes(id=name)}>\n")
+        for name, domain, document in _documents(corpus):
+            out.write(f"  <doc{_attributes(id=name, domain=domain)}>\n")
             for column, (tag, attributes) in enumerate(tags):
                 segments = CONTROL_CHARACTERS.sub(" ", _segments(document, column, " " * 8))
                 out.write(f"    <{tag}{attributes}>\n      <p>\n{segments}      </p>\n    </{tag}>\n")
@@ -82,11 +82,10 @@ class MtevalSgml(_Markup):
             out.write(
                 f"<{tag}{_attributes(setid='combo', srclang='any', trglang=corpus.language or 'any')}>\n"
             )
-            for name, document in _documents(corpus):
+            for name, domain, document in _documents(corpus):
                 for column, author in enumerate(authors, start):
-                    out.write(
-                        f"<doc{_attributes(sysid=author, docid=name)}>\n{_segments(document, column, '')}</doc>\n"
-                    )
+                    attributes = _attributes(sysid=author, docid=name, genre=domain)
+                    out.write(f"<doc{attributes}>\n{_segments(document, column, '')}</doc>\n")
             out.write(f"</{tag}>\n")
             start += len(authors)
 
@@ -97,12 +96,14 @@ def _translators(corpus: Corpus) -> list[str]:
     return [chr(ord("A") + n) if count <= 26 else f"{n + 1:04}" for n in range(count)]
 
 
-def _documents(corpus: Corpus) -> Iterator[tuple[str, Document]]:
-    def name(segment: Segment) -> str:
-        return segment.document or f"doc{segment.index // _DOCUMENT_SIZE + 1}"
+def _documents(corpus: Corpus) -> Iterator[tuple[str, str | None, Document]]:
+    """Each with its name and its domain."""
 
-    for document, segments in groupby(corpus, name):
-        yield document, [(segment.id or str(segment.index + 1), _texts(segment)) for segment in segments]
+    def origin(segment: Segment) -> tuple[str, str | None]:
+        return segment.document or f"doc{segment.index // _DOCUMENT_SIZE + 1}", segment.domain
+
+    for (name, domain), segments in groupby(corpus, origin):
+        yield name, domain, [(segment.id or str(segment.index + 1), _texts(segment)) for segment in segments]
 
 
 def _texts(segment: Segment) -> list[str]:

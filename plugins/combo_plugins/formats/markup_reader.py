@@ -61,6 +61,7 @@ class _Text(NamedTuple):
     id: str
     text: str
     line: int
+    domain: str | None
 
 
 @dataclass
@@ -105,6 +106,7 @@ def read_markup(lines: Lines) -> Part:
                 list(map(Unscored, references)) if group[0].document in suites else references,
                 id=group[0].id,
                 document=group[0].document,
+                domain=next(filter(None, (text.domain for text in group)), None),
             )
 
     part = survey(lines.name, segments)
@@ -122,7 +124,7 @@ def _texts(lines: Lines, notes: _Notes) -> Iterator[_Text]:
     """Every segment's text and whose it is. Fills in the `notes`."""
     is_wmt_reference = False
     role, set_author, author = "system", UNNAMED, UNNAMED
-    document = None
+    document = domain = None
     unclosed: dict[str, int] = {}
     count = documents = nameless = 0
     for tag in _scan(lines):
@@ -131,7 +133,9 @@ def _texts(lines: Lines, notes: _Notes) -> Iterator[_Text]:
             count += 1
             text = Unscored() if is_wmt_reference and not tag.text else tag.text
             if role != "other":
-                yield _Text(role, author, document, attributes.get("id") or str(count), text, tag.line)
+                yield _Text(
+                    role, author, document, attributes.get("id") or str(count), text, tag.line, domain
+                )
             continue
         if tag.name.startswith("/"):
             unclosed.pop(tag.name[1:], None)
@@ -143,6 +147,7 @@ def _texts(lines: Lines, notes: _Notes) -> Iterator[_Text]:
         if tag.name == "doc":
             documents, nameless = documents + 1, 0
             document = attributes.get("docid") or attributes.get("id") or str(documents)
+            domain = attributes.get("domain") or attributes.get("genre")
             author = set_author or attributes.get("sysid", UNNAMED)
             if "testsuite" in attributes:
                 notes.test_suites.add(document)

@@ -13,6 +13,7 @@ Roles = Mapping[str, str | None]
 Samples = Mapping[str, Sequence[str]]
 """The first texts of each column."""
 
+_LABELS = ("note", "domain", "system", "score", "language")
 _UNRELATED = 0.25
 _RIVALS = 0.5
 _MOST_COMPARED = 5
@@ -26,7 +27,7 @@ def hidden_engines(roles: Roles, samples: Samples) -> dict[str, str | None]:
         own, other = samples[name], samples[engine]
         return likeness(own, other) > max(_UNRELATED, likeness(own[1:], other))
 
-    labels = [name for name, role in roles.items() if role in ("note", "system", "score", "language")]
+    labels = [name for name, role in roles.items() if role in _LABELS]
     return {name: None for name in labels if not is_remark(name) and any(follows(name, e) for e in engines)}
 
 

@@ -36,7 +36,10 @@ class _Delimited:
     name = ""
     delimiters = ""
     """Those that a guess tries. The first is written."""
-    holds = ("source", "references", "systems", "documents", "ids", "line_breaks", "control_characters")
+    holds = (
+        *("source", "references", "systems", "documents", "domains", "ids"),
+        *("line_breaks", "control_characters"),
+    )
 
     def guess(self, head: Sequence[str], extension: str) -> bool:
         return any(looks_like_table(head, delimiter) for delimiter in self.delimiters)
@@ -46,6 +49,8 @@ class _Delimited:
 
     def write_corpus(self, corpus: Corpus, out: TextIO, contents: Collection[str]) -> None:
         labels = ["document", "id"] if "documents" in contents else ["id"]
+        if "domains" in contents:
+            labels.append("domain")
         if corpus.has_source:
             labels.append("source")
         count = corpus.reference_count
@@ -169,7 +174,9 @@ def _is_doubtful(columns: Columns, samples: Samples, options: ReadOptions) -> bo
 def _holds_sentences(name: str, texts: Sequence[str]) -> bool:
     """As against the few labels that fill a column of systems, languages or domains."""
     filled = [text for text in texts if text.strip()]
-    labelled = role_of(name) in ("system", "language") and not any(" " in text.strip() for text in filled)
+    labelled = role_of(name) in ("system", "language", "domain") and not any(
+        " " in text.strip() for text in filled
+    )
     return not labelled and 2 * len(set(filled)) > len(filled)
 
 
@@ -191,8 +198,8 @@ def _segment(row: dict[str, str], columns: Columns, named_rows: bool) -> Segment
     ):
         hypotheses[0].score = float(single["score"].replace(",", "."))
     references = [row[column] for column in columns.references]
-    id, document = (single.get(role, "").strip() or None for role in ("id", "document"))
-    return Segment(hypotheses, single.get("source"), references, id=id, document=document)
+    id, document, domain = (single.get(role, "").strip() or None for role in ("id", "document", "domain"))
+    return Segment(hypotheses, single.get("source"), references, id=id, document=document, domain=domain)
 
 
 def _without_words(corpus: Corpus) -> set[str]:
