@@ -10,6 +10,7 @@ from combo.api.components import additions_of, load, with_method
 from combo.api.idle_components import warn_of_idle_components, warn_of_idle_features, warn_of_other_language
 from combo.api.inputs import as_planned
 from combo.api.operation import accepted, lazily, operation, with_plugins
+from combo.api.pseudo_references import warn_of_idle_pseudo_references, with_pseudo_references
 from combo.base.errors import ComboError, unknown, warn
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
@@ -22,7 +23,6 @@ from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
 from combo.flow.methods import Additions, compose, untuned_recipe
 from combo.flow.model import Model
-from combo.flow.ordering import in_order
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.weighting import weighted_combiner
@@ -85,6 +85,7 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     options = with_method(options)
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
+    planned = with_pseudo_references(planned, options)
     if options.report is not None:
         from combo.report.page import check_report
 
@@ -93,8 +94,9 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
         warn("--fail-on engine has no effect without --engine.")
     start = _untuned if options.model is None else _tuned
     corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
-    combiner = replace(combiner, engines=tuple(planned.engines)).prepared(sample)
+    combiner = replace(combiner, engines=tuple(planned.engines), diversity=options.diversity).prepared(sample)
     warn_of_idle_components(options, combiner, corpus)
+    warn_of_idle_pseudo_references(options, combiner)
     if options.model is None and (additions.features or additions.lm):
         plain = _recipe(options, replace(additions, features=()), combiner.job)
         warn_of_idle_features(additions, plain, combiner, sample, len(corpus), options.nbest)
@@ -139,15 +141,13 @@ def _tuned(
             raise ComboError(
                 f"{flag} cannot be used with a model, which settles that. Give it when you tune."
             )
-    model.check_systems(planned.systems)
+    model.check_systems(planned.systems, options.adapt)
     warn_of_other_language(options.language, model.job)
     if planned.engines:
         check(model.recipe.combiner(replace(model.job, has_source=True)))
-    corpus = model.on_its_scale(planned.run())
-    model = model.fitted_to(corpus)
-    corpus = in_order(corpus, model.job.systems)
+    model, corpus, sample = model.fitted_to(model.on_its_scale(planned.run()), options.adapt)
     check(combiner := model.recipe.combiner(model.job))
-    return corpus, take_sample(corpus), combiner
+    return corpus, sample, combiner
 
 
 def _untuned(

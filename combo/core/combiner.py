@@ -16,6 +16,7 @@ from combo.core.job import Job
 from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
+from combo.core.pseudo_references import feature_values, sample_for, selector_scores
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
 
@@ -124,7 +125,7 @@ class Component:
             )
             values = np.array(list(rows), dtype=float)
         else:
-            values = np.asarray(self.plugin(segment), dtype=float)
+            values = np.asarray(feature_values(self.plugin, segment), dtype=float)
         if values.shape != (len(segment), len(self.columns)) or not np.isfinite(values).all():
             raise ComboError(
                 f"segment {segment.index + 1}: the {self.kind} '{self.spec.name}' did not give a finite number "
@@ -145,6 +146,8 @@ class Combiner:
     """Checks that name a result's issues, but have no say in the choice."""
     engines: tuple[str, ...] = ()
     """The systems that ran just now, and whose silence is therefore an issue."""
+    diversity: float = 0.0
+    """How much the likeness of its members counts against an n-best list."""
 
     @cached_property
     def scorers(self) -> tuple[Component, ...]:
@@ -175,7 +178,9 @@ class Combiner:
 
         def ready(components: Sequence[Component]) -> tuple[Component, ...]:
             return tuple(
-                replace(each, plugin=prepared(each.plugin, sample)) if chosen(each) else each
+                replace(each, plugin=prepared(each.plugin, sample_for(each.plugin, sample)))
+                if chosen(each)
+                else each
                 for each in components
             )
 
@@ -224,7 +229,9 @@ class Combiner:
 
     def rank(self, segment: Segment, features: Matrix) -> tuple[Indices, Vector]:
         """The hypotheses' places from best to worst, and their scores."""
-        scores = np.asarray(self.selector(segment, features, self.weight_vector), dtype=float)
+        scores = np.asarray(
+            selector_scores(self.selector, segment, features, self.weight_vector), dtype=float
+        )
         if scores.shape != (len(segment),) or not np.isfinite(scores).all():
             raise ComboError(
                 f"segment {segment.index + 1}: the selector did not give each hypothesis a finite score."

@@ -37,6 +37,8 @@ class Segment:
     domain: str | None = None
     assessment: Assessment | None = field(default=None, repr=False)
     """Internal: what the judges said."""
+    pseudo_references: Sequence[Hypothesis] = field(default=(), repr=False)
+    """Where there are any, MBR and consensus measure agreement with these, and not among the hypotheses."""
 
     def __len__(self) -> int:
         return len(self.hypotheses)
@@ -44,7 +46,7 @@ class Segment:
     def __reduce__(self) -> tuple[Any, ...]:
         given = (self.hypotheses, self.source, self.references, self.index, self.id, self.document)
         kept = {name: vars(self)[name] for name in ("job", "usable") if name in vars(self)}
-        return Segment, (*given, self.domain, self.assessment), kept
+        return Segment, (*given, self.domain, self.assessment, self.pseudo_references), kept
 
     @cached_property
     def job(self) -> Job:

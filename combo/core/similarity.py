@@ -6,6 +6,7 @@ import numpy as np
 
 from combo.base.arrays import Indices, Matrix, Vector
 from combo.core.metrics import Metric
+from combo.core.pseudo_references import Poll, candidate_count
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
 
@@ -24,11 +25,49 @@ def expected_utility(segment: Segment, metric: Metric, weights: Matrix) -> Matri
     Exact for lists of up to MOST_RIVALS. Past that the heaviest stand in for all, so time grows in proportion
     to the list.
     """
-    rivals = _heaviest(segment, weights if weights.ndim == 1 else weights.sum(axis=1))
+    metric, rows = metric.for_job(segment.job), np.arange(candidate_count(segment))
+    rivals = heaviest(segment, weights if weights.ndim == 1 else weights.sum(axis=1))
     shares = weights[rivals] / np.maximum(weights[rivals].sum(axis=0), 1e-300)
-    utilities = metric.for_job(segment.job).pairwise(segment, np.arange(len(segment)), rivals)
-    # Not a BLAS product, whose rounding can differ between two equal rows and so break their tie.
-    return np.einsum("hr,r...->h...", utilities, shares)
+    expected = np.zeros((len(segment), *weights.shape[1:]))
+    if len(rivals):
+        # Not a BLAS product, whose rounding can differ between two equal rows and so break their tie.
+        expected[rows] = np.einsum("hr,r...->h...", _utilities(segment, metric, rows, rivals), shares)
+    return expected
+
+
+def _utilities(segment: Segment, metric: Metric, rows: Indices, columns: Indices) -> Matrix:
+    """A metric that reads no reference is asked once. Others are spared equal texts, unless they are quick."""
+    if not metric.needs_references:
+        return np.broadcast_to(_own_scores(segment, metric, rows)[:, None], (len(rows), len(columns)))
+    if hasattr(metric.plugin, "pairwise") and not metric.judges:
+        return metric.pairwise(segment, rows, columns)
+    written = rows[~segment.blank[rows]] if metric.judges else rows
+    (own, own_places), (others, other_places) = distinct(segment, written), distinct(segment, columns)
+    if not len(own):
+        return np.zeros((len(rows), len(columns)))
+    known = metric.pairwise(segment, own, others)
+    utilities = np.full((len(rows), len(columns)), min(known.min(), 0.0))
+    utilities[written] = known[np.ix_(own_places, other_places)]
+    return utilities
+
+
+def _own_scores(segment: Segment, metric: Metric, rows: Indices) -> Vector:
+    written = rows[~segment.blank[rows]]
+    if not len(written):
+        return np.zeros(len(rows))
+    asked = Segment([segment.hypotheses[row] for row in written], segment.source, (), segment.index)
+    asked.job = segment.job
+    known = metric.sign * metric.judged_scores([asked])[0]
+    scores = np.full(len(rows), min(known.min(), 0.0))
+    scores[written] = known
+    return scores
+
+
+def distinct(segment: Segment, rows: Indices) -> tuple[Indices, Indices]:
+    """One of the rows for each text, in the order of the texts, and each row's place among those."""
+    texts = np.array([segment.texts[row] for row in rows], dtype=object)
+    _, firsts, places = np.unique(texts, return_index=True, return_inverse=True)
+    return rows[firsts], places
 
 
 def system_similarity(segments: Sequence[Segment]) -> Matrix:
@@ -42,9 +81,12 @@ def system_similarity(segments: Sequence[Segment]) -> Matrix:
     return total / np.maximum(seen, 1)
 
 
-def _heaviest(segment: Segment, weights: Vector) -> Indices:
+def heaviest(segment: Segment, weights: Vector) -> Indices:
+    """The rows that serve as references. Pseudo-references were asked for, so only the pairs limit them."""
     rivals = np.flatnonzero(weights > 0)
-    most = min(MOST_RIVALS, MOST_PAIRS // max(len(weights), 1))
+    most = MOST_PAIRS // max(candidate_count(segment), 1)
+    if not isinstance(segment, Poll):
+        most = min(most, MOST_RIVALS)
     if len(rivals) > most:
         rivals = np.sort(ranked(segment, weights)[:most])
     return rivals

@@ -10,6 +10,7 @@ from combo.base.issues import Issue, joined
 from combo.base.tables import Tabular
 from combo.core.combiner import Combiner
 from combo.core.hypothesis import Hypothesis
+from combo.core.mbr.diversity import diverse
 from combo.core.segment import Segment
 from combo.core.similarity import pairwise_chrf1
 
@@ -103,7 +104,7 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
             float(scores[i]),
             dict(zip(combiner.columns, features[i].tolist(), strict=True)),
         )
-        for i in order[:nbest]
+        for i in diverse(segment, order, scores, nbest, combiner.diversity)
     )
     return Translation(
         text="" if empty else winner.text,

@@ -99,6 +99,9 @@ class Combine(Components, Engines):
     source: Source = None
     _: KW_ONLY
     model: Annotated[Model | None, model_flag("What combo tune wrote.")] = None
+    adapt: Annotated[
+        bool, Flag("", "Use the model though a system is gone or new, and say what that assumes.")
+    ] = False
     method: Annotated[
         Plugin | None,
         Flag(
@@ -113,7 +116,17 @@ class Combine(Components, Engines):
     selector: Annotated[
         Plugin | None, Flag("SPEC", "How to rank, such as mbr:utility=bleu.", plugin="selector")
     ] = None
+    pseudo_references: Annotated[
+        Iterable[Any] | AnyPath | None,
+        Flag("FILE", "Lists that MBR and consensus take as references, in place of the candidates."),
+    ] = None
     nbest: Annotated[int, _NBEST] = 0
+    diversity: Annotated[
+        float,
+        Flag(
+            "W", "Make the --nbest differ from each other, at a cost in score. Try 0.1.", least=0, most=1000
+        ),
+    ] = 0.0
     references: References = None
     report: Report = None
     jobs: Jobs = 1
@@ -124,6 +137,8 @@ class Combine(Components, Engines):
             "reads_references",
             "nothing is scored against {} without --report or the oracle selector. To learn from references, tune.",
         ),
+        Needs("diversity", lambda options: options.nbest > 1, "without an --nbest of 2 or more"),
+        Needs("adapt", lambda options: options.model is not None, "without a model"),
         Needs("method weights selector", "has_choice", "where no segment has more than one hypothesis"),
         Needs("weights", "ranks_by_features", "on the choice of the oracle selector"),
     ]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from combo.core.matching import Matcher
     from combo.core.metrics import metric_named
     from combo.core.metrics.ter import pairwise_ter, ter_statistics
+    from combo.core.per_system import carried_over
     from combo.core.plugins.protocols import State
     from combo.core.plugins.spec import at_least
     from combo.core.similarity import expected_utility
@@ -42,7 +43,9 @@ if TYPE_CHECKING:
     from combo.qe.stems import stemmed
     from combo.qe.word_labels import bad_tokens
     from combo.toolkit.aligners import aligner_named
+    from combo.toolkit.bertscore import open_bertscore
     from combo.toolkit.corpus_index import IndexPlugin
+    from combo.toolkit.mbr import MbrPlugin
     from combo.toolkit.neural import CrossEncoder, EmbeddingPlugin, open_neural_lm
     from combo.toolkit.scores import read_scores
 
@@ -63,6 +66,7 @@ __all__ = [
     "Mask",
     "Matcher",
     "Matrix",
+    "MbrPlugin",
     "NgramPosteriors",
     "NgramTable",
     "Numbered",
@@ -78,6 +82,7 @@ __all__ = [
     "at_least",
     "bad_tokens",
     "cached_until_changed",
+    "carried_over",
     "check_vocabulary",
     "excerpt",
     "expected_utility",
@@ -86,6 +91,7 @@ __all__ = [
     "mentions_translation",
     "metric_named",
     "normalize",
+    "open_bertscore",
     "open_lm",
     "open_neural_lm",
     "open_word_model",
@@ -122,6 +128,7 @@ _HOMES = {
     "core.matching": ("Matcher",),
     "core.metrics": ("metric_named",),
     "core.metrics.ter": ("pairwise_ter", "ter_statistics"),
+    "core.per_system": ("carried_over",),
     "core.plugins.protocols": ("State",),
     "core.plugins.spec": ("at_least",),
     "core.similarity": ("expected_utility",),
@@ -143,7 +150,9 @@ _HOMES = {
     "qe.stems": ("stemmed",),
     "qe.word_labels": ("bad_tokens",),
     "toolkit.aligners": ("aligner_named",),
+    "toolkit.bertscore": ("open_bertscore",),
     "toolkit.corpus_index": ("IndexPlugin",),
+    "toolkit.mbr": ("MbrPlugin",),
     "toolkit.neural": ("CrossEncoder", "EmbeddingPlugin", "open_neural_lm"),
     "toolkit.scores": ("read_scores",),
 }

@@ -5,26 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from combo import Job, Segment
-from combo.toolkit import Matrix, at_least, expected_utility, metric_named
+from combo.toolkit import Matrix, MbrPlugin, at_least, expected_utility, metric_named
 
 
 @dataclass
-class Mbr:
+class Mbr(MbrPlugin):
     """A hypothesis's mean `utility`, which is any metric, with the list as references, from 0 to 1.
 
-    A reference counts by its system's vote and by the softmax of `scale` times its engine's score.
+    A reference counts by its system's vote and by the softmax of `scale` times its engine's score. `aggregate`,
+    `centroids` and `complete` approximate it, as in the mbr selector.
     """
-
-    utility: str = "chrf"
-    scale: float = 1.0
-
-    def __post_init__(self) -> None:
-        at_least(0, self, "scale")
-        self._metric = metric_named(self.utility)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        column = f"mbr.{self._metric.spec.name}"
+        column = f"mbr.{self.metric.spec.name}"
         return (column if self.scale == 1 else f"{column}@{self.scale:g}",)
 
     @property
@@ -32,7 +26,7 @@ class Mbr:
         return dict.fromkeys(self.columns, 1.0)
 
     def __call__(self, segment: Segment) -> Matrix:
-        return expected_utility(segment, self._metric, segment.votes(self.scale))[:, None]
+        return self.expected(segment, segment.votes(self.scale))[:, None]
 
 
 @dataclass
