@@ -1,15 +1,18 @@
-"""chrF (Popović 2015), as sacrebleu computes it."""
+"""chrF and chrF++ (Popović 2015, 2017), as sacrebleu computes them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from string import punctuation
 
 import numpy as np
 
 from combo import Segment
-from combo.toolkit import Indices, Matrix, NgramTable, Vector
+from combo.toolkit import Indices, Matrix, NgramTable, Numbered, Vector
 from combo_plugins.metrics.signature import sacrebleu_signature
 
 ORDER = 6
+WORD_ORDER = 2
+_PAIRS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -21,15 +24,13 @@ class Chrf:
 
     def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
         """For each order, the n-grams of the translation, of its best reference, and of both."""
-        table = NgramTable.of_characters([*texts, *references], ORDER)
+        tables = self._tables([*texts, *references])
         rows, columns = np.arange(len(texts)), len(texts) + np.arange(len(references))
-        totals = table.totals
-        each = np.empty((len(texts), len(references), ORDER, 3))
-        each[..., 0] = np.where(totals[columns] > 0, totals[rows, None], 0)
-        each[..., 1] = totals[columns]
-        each[..., 2] = table.matches(rows, columns)
-        by_reference = each.reshape(len(texts), len(references), 3 * ORDER)
+        by_reference = _pair_statistics(tables, rows, columns)
         return by_reference[rows, self.score(by_reference).argmax(axis=1) if len(references) > 1 else 0]
+
+    def _tables(self, texts: Sequence[str]) -> list[NgramTable]:
+        return [NgramTable.of_characters(texts, ORDER)]
 
     def score(self, statistics: Matrix) -> Vector:
         written, wanted, matched = (statistics[..., column::3] for column in range(3))
@@ -52,3 +53,55 @@ class Chrf1(Chrf):
 
     name = "chrF1"
     beta = 1
+
+
+@dataclass(frozen=True)
+class ChrfPlusPlus(Chrf):
+    """chrF with words and pairs of words too. It equals sacrebleu's with --chrf-word-order 2."""
+
+    name = "chrF++"
+
+    def _tables(self, texts: Sequence[str]) -> list[NgramTable]:
+        return [*super()._tables(texts), _word_ngrams(texts)]
+
+    def pairwise(self, segment: Segment, rows: Indices, columns: Indices) -> Matrix:
+        tables = [segment.character_ngrams, segment.cached(_segment_word_ngrams)]
+        blocks = np.array_split(rows, len(rows) * len(columns) // _PAIRS_AT_ONCE + 1)
+        return (
+            np.concatenate([self.score(_pair_statistics(tables, block, columns)) for block in blocks]) / 100
+        )
+
+    def signature(self, reference_count: int) -> str:
+        return sacrebleu_signature("CHRF", reference_count, word_order=WORD_ORDER)
+
+
+def _pair_statistics(tables: Sequence[NgramTable], rows: Indices, columns: Indices) -> Matrix:
+    """[row, column]: the statistics of each row with each column as its reference."""
+    orders = sum(table.order for table in tables)
+    each = np.empty((len(rows), len(columns), orders, 3))
+    start = 0
+    for table in tables:
+        own, totals = each[:, :, start : start + table.order], table.totals
+        own[..., 0] = np.where(totals[columns] > 0, totals[rows, None], 0)
+        own[..., 1] = totals[columns]
+        own[..., 2] = table.matches(rows, columns)
+        start += table.order
+    return each.reshape(len(rows), len(columns), 3 * orders)
+
+
+def _segment_word_ngrams(segment: Segment) -> NgramTable:
+    return _word_ngrams(segment.normalized)
+
+
+def _word_ngrams(texts: Sequence[str]) -> NgramTable:
+    sentences = [[piece for word in text.split() for piece in _pieces(word)] for text in texts]
+    return Numbered.of(sentences).ngrams(WORD_ORDER)
+
+
+def _pieces(word: str) -> tuple[str, ...]:
+    """A word sheds one ASCII mark: from its end, or else from its start."""
+    if len(word) > 1 and word[-1] in punctuation:
+        return word[:-1], word[-1]
+    if len(word) > 1 and word[0] in punctuation:
+        return word[0], word[1:]
+    return (word,)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import sacrebleu
 from hypothesis import given
@@ -6,7 +7,7 @@ from sacrebleu.significance import PairedTest
 
 import combo
 from combo_plugins.metrics.bleu import Bleu
-from combo_plugins.metrics.chrf import Chrf, Chrf1
+from combo_plugins.metrics.chrf import Chrf, Chrf1, ChrfPlusPlus
 from combo_plugins.metrics.ter import Ter
 from helpers import noisy_engines
 
@@ -20,6 +21,7 @@ PEERS = [
     (Bleu("zh"), sacrebleu.BLEU(tokenize="zh")),
     (Chrf(), sacrebleu.CHRF()),
     (Chrf1(), sacrebleu.CHRF(beta=1)),
+    (ChrfPlusPlus(), sacrebleu.CHRF(word_order=2)),
     (Ter(), sacrebleu.TER()),
     (Ter(script="Han"), sacrebleu.TER(normalized=True, asian_support=True)),
 ]
@@ -32,6 +34,24 @@ def test_corpus_scores_equal_sacrebleus(ours, peer, rows, count):
     total = sum(ours.statistics([text], row[:count])[0] for text, *row in rows)
     assert ours.score(total) == pytest.approx(peer.corpus_score(texts, references[:count]).score, abs=1e-9)
     assert ours.signature(count) == str(peer.get_signature())
+
+
+@given(st.lists(st.text("aab(.'_屋 ", max_size=14), min_size=1, max_size=4))
+def test_chrf_plus_plus_as_a_utility_equals_sacrebleus(texts):
+    segment, places = combo.Segment(list(map(combo.Hypothesis, texts))), np.arange(len(texts))
+    peer = sacrebleu.CHRF(word_order=2)
+    expected = [[peer.sentence_score(text, [other]).score / 100 for other in texts] for text in texts]
+    assert ChrfPlusPlus().pairwise(segment, places, places) == pytest.approx(np.array(expected))
+
+
+def test_chrf_plus_plus_is_tuned_to(tmp_path):
+    systems, references = noisy_engines(60)
+    combo.tune(systems, references, method="select", metric="chrF++").save(tmp_path / "model")
+    best = [each.text for each in combo.combine(systems, model=tmp_path / "model")]
+    tuned, *engines = (
+        sacrebleu.corpus_chrf(texts, [references], word_order=2).score for texts in (best, *systems.values())
+    )
+    assert tuned > max(engines)
 
 
 @given(st.lists(st.sampled_from([*"a1.,- \n\t&", "&quot;", "<skipped>"]), max_size=12).map("".join))

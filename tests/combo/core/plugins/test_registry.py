@@ -39,6 +39,23 @@ def test_two_plugins_with_one_name():
         Registry([point("one", "combo_features"), point("two", "combo_features")])
 
 
+@pytest.mark.parametrize("entry_name", ["aaa", "zzz"])
+def test_a_newer_built_in_gives_way(write, tmp_path, monkeypatch, entry_name):
+    """Whichever is registered first. A built-in of the first release does not."""
+    hook = (
+        "from combo import hookimpl\n@hookimpl\ndef register_metrics(register): register({!r}, 'own:Metric')"
+    )
+    write("owns_chrfpp.py", hook.format("chrf++")), write("owns_chrf.py", hook.format("chrf"))
+    monkeypatch.syspath_prepend(tmp_path)
+    built_in = point("combo-mt", "combo_plugins")
+    metrics = Registry([built_in, point(entry_name, "owns_chrfpp")]).entries["metric"]
+    assert (metrics["chrf++"], metrics["chrf"].package) == (("own:Metric", entry_name), "combo-mt")
+    with pytest.raises(ComboError, match="two metrics are named 'chrf'"):
+        Registry([built_in, point(entry_name, "owns_chrf")])
+    with pytest.raises(ComboError, match=r"two metrics are named 'chrf\+\+'"):
+        Registry([built_in, point(entry_name, "owns_chrfpp"), point("zzzz", "owns_chrfpp")])
+
+
 def test_options_are_typed():
     assert installed().resolve("feature", "agreement:smoothing=1e-2").options == {
         "kind": "smoothed",
