@@ -10,6 +10,7 @@ from combo.core.corpus import Corpus
 from combo.io import guard
 from combo.io.formats.convert import writable_format, write_corpus
 from combo.io.formats.document_list import with_documents
+from combo.io.formats.flat_writer import write_flat_folder, write_flat_jsonl
 from combo.io.formats.options import LATTICE_FORMATS
 from combo.options.declaring import several
 from combo.options.idle import warn_of_idle
@@ -44,7 +45,12 @@ def convert(options: Convert) -> None:
     corpus = as_planned(options if has_files else options.systems, options.source, options.references).files
     if not has_files:
         corpus = with_documents(corpus, options.documents)
-    write_corpus(corpus, format, options.output)
+    if not options.flat:
+        write_corpus(corpus, format, options.output)
+    elif format == "text":
+        write_flat_folder(corpus, options.output)
+    else:
+        write_flat_jsonl(corpus, options.output)
 
 
 def _are_files(systems: Any) -> bool:

@@ -178,6 +178,15 @@ class Convert(Read):
         Plugin, Flag("FORMAT", "`combo plugins formats` lists them.", plugin="format", normalize=_format_name)
     ]
     output: Annotated[AnyPath | None, OUTPUT] = None
+    flat: Annotated[
+        bool,
+        Flag("", "With text or jsonl: a line for each hypothesis, with its source, for outside scorers."),
+    ] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.flat and self.to not in ("text", "jsonl"):
+            raise ComboError("--flat writes parallel files or JSON lines. Use --to text or --to jsonl.")
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
 from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
+from combo.core.segment import Segment
 from combo.io.folder import check_folder, open_folder
 from combo.io.formats.part import firsts_only
 from combo.io.output import one_line, open_output, write_errors
@@ -18,7 +19,7 @@ from combo.options.shared import AnyPath
 _CONTENTS = ".combo-files"
 """Lists what was written, so that the folder is replaced only while it holds nothing else."""
 
-_TEST_SET = "testset"
+TEST_SET = "testset"
 _OPEN_FILES = 100
 _UNSAFE = re.compile(r'[\0-\x1f/\\:*?"<>|%]|^[.~]')
 
@@ -31,14 +32,50 @@ def write_lines(corpus: Corpus, path: AnyPath | None) -> None:
 def write_folder(corpus: Corpus, path: AnyPath) -> None:
     """The source and the references go in a folder inside, so that the whole can be passed as the systems."""
     check_files_of(corpus.systems, path)
-    files = [f"{_TEST_SET}/source.txt"] if corpus.has_source else []
+    files = [*(f"{TEST_SET}/{file}" for file in side_files(corpus)), *map(_file_of, corpus.systems)]
+
+    def rows() -> Iterator[list[str]]:
+        for segment in firsts_only(corpus):
+            texts = [*side_texts(corpus, segment), *(hypothesis.text for hypothesis in segment.hypotheses)]
+            yield list(map(one_line, texts))
+
+    with replaced_folder(path) as draft:
+        write_columns(draft, files, rows)
+
+
+def side_files(corpus: Corpus) -> list[str]:
+    """The names for the source and the references."""
     count = corpus.reference_count
-    files += [f"{_TEST_SET}/reference{number + 1 if count > 1 else ''}.txt" for number in range(count)]
-    files += map(_file_of, corpus.systems)
+    references = [f"reference{number + 1 if count > 1 else ''}.txt" for number in range(count)]
+    return ["source.txt", *references] if corpus.has_source else references
+
+
+def side_texts(corpus: Corpus, segment: Segment) -> list[str]:
+    return [segment.source or "", *segment.references] if corpus.has_source else list(segment.references)
+
+
+@contextmanager
+def replaced_folder(path: AnyPath) -> Iterator[Path]:
+    """A draft of the folder. An old one is replaced only if it was written so, and holds nothing else."""
+    with write_errors(os.fspath(path)):
+        _check_replaceable(os.fspath(path), Path(os.path.realpath(path)))
     with open_folder(path) as draft:
-        for start in range(0, len(files), _OPEN_FILES):
-            _write_files(corpus, draft, files, start)
+        yield draft
+        files = sorted(file.relative_to(draft).as_posix() for file in draft.rglob("*") if file.is_file())
         (draft / _CONTENTS).write_text("".join(f"{file}\n" for file in files), encoding="utf-8")
+
+
+def write_columns(folder: Path, files: Sequence[str], rows: Callable[[], Iterable[Sequence[str]]]) -> None:
+    """Each row has a line for each of the files."""
+    for start in range(0, len(files), _OPEN_FILES):
+        with ExitStack() as stack:
+            streams = []
+            for file in files[start : start + _OPEN_FILES]:
+                (folder / file).parent.mkdir(exist_ok=True)
+                streams.append(stack.enter_context((folder / file).open("x", encoding="utf-8", newline="\n")))
+            for row in rows():
+                for stream, line in zip(streams, row[start:], strict=False):
+                    stream.write(line + "\n")
 
 
 def check_files_of(systems: Sequence[str], path: AnyPath) -> None:
@@ -64,19 +101,6 @@ def _encoded(unsafe: re.Match[str]) -> str:
     return quote(unsafe[0], safe="").replace(".", "%2E").replace("~", "%7E")
 
 
-def _write_files(corpus: Corpus, folder: Path, files: list[str], start: int) -> None:
-    with ExitStack() as stack:
-        streams = []
-        for file in files[start : start + _OPEN_FILES]:
-            (folder / file).parent.mkdir(exist_ok=True)
-            streams.append(stack.enter_context((folder / file).open("x", encoding="utf-8", newline="\n")))
-        for segment in firsts_only(corpus):
-            texts = [segment.source or ""] if corpus.has_source else []
-            texts += [*segment.references, *(hypothesis.text for hypothesis in segment.hypotheses)]
-            for stream, text in zip(streams, texts[start:], strict=False):
-                stream.write(one_line(text) + "\n")
-
-
 def _check_replaceable(name: str, target: Path) -> None:
     if not target.exists():
         return
@@ -85,7 +109,7 @@ def _check_replaceable(name: str, target: Path) -> None:
     contents = target / _CONTENTS
     ours: Iterable[str] = ()
     if contents.is_file():
-        ours = {_CONTENTS, _TEST_SET, *contents.read_text(encoding="utf-8", errors="replace").split("\n")}
+        ours = {_CONTENTS, TEST_SET, *contents.read_text(encoding="utf-8", errors="replace").split("\n")}
     for file in target.rglob("*"):
         if file.relative_to(target).as_posix() not in ours:
             raise ComboError(
