@@ -19,6 +19,7 @@ from combo.core.metrics import metric_named
 from combo.core.plugins.registry import installed
 from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.flow.model import Model
+from combo.flow.observations import Observations
 from combo.flow.ordering import in_order_of_texts
 from combo.flow.recipe import Recipe
 from combo.flow.scorable import scorable
@@ -78,6 +79,7 @@ def _tuned(options: Tune) -> Model:
         _check_size(len(segments), "scores for two or more systems")
     sample = take_sample(segments)
     job = survey(corpus, sample, options.language, options.system_weights)
+    observed = Observations.of(segments, job.systems)
     objective = human or metric_named(options.metric, job.script, options.tokenize, job.language)
     settings = Settings(
         human.standardized() if human else objective, optimizer, options.seed, options.rounds, options.jobs
@@ -111,6 +113,7 @@ def _tuned(options: Tune) -> Model:
     assessed, outcome = results[best]
     fallback = assessed.best_system if assessed.falls_back else None
     model = Model(best, replace(assessed, methods=gains), job, replace(outcome.recipe, fallback=fallback))
+    model = replace(model, _observed=observed)
     if options.report is not None:
         report_tuning(options.report, model, segments, outcome, objective, options.jobs)
     return model

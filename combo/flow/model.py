@@ -10,8 +10,13 @@ from combo.base.errors import ComboError, listing, warn
 from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.plugins.spec import Spec
+from combo.core.segment import Segment
+from combo.flow.observations import Observations
+from combo.flow.ordering import in_order
+from combo.flow.other_language import language_changes
 from combo.flow.recipe import Plan, Recipe
 from combo.flow.saved_specs import Pointer, read_spec, written_spec
+from combo.flow.survey import take_sample
 from combo.flow.tuning.report import Report
 from combo.io.formats.log_base import as_written
 from combo.io.store import Draft, Stored, names_in, read_model, write_model
@@ -31,6 +36,7 @@ class Model:
     recipe: Recipe = field(repr=False)
     _natural_logs: bool = field(default=True, repr=False)
     """False for one that learned from fairseq's scores as they are written, to base 2."""
+    _observed: Observations = field(default=Observations(), repr=False)
 
     @property
     def systems(self) -> tuple[str, ...]:
@@ -57,6 +63,7 @@ class Model:
                 tuning=asdict(self.report),
                 natural_logs=self._natural_logs,
             )
+            self._observed.write(draft)
 
     @classmethod
     def load(cls, path: AnyPath, lm: Sequence[Path] = ()) -> "Model":
@@ -77,27 +84,41 @@ class Model:
                 job,
                 recipe.with_language_models(lm),
                 saved.get("natural_logs", False),
+                _observed=Observations.read(stored, len(job.systems)),
             )
 
-    def check_systems(self, systems: tuple[str, ...]) -> None:
-        """A model of one system serves any one system."""
-        if systems != self.systems and not len(systems) == len(self.systems) == 1:
+    def check_systems(self, systems: tuple[str, ...], adapt: bool = False) -> None:
+        if not (adapt or self._serves(systems)):
             raise _other_systems(self.systems, systems)
+
+    def _serves(self, systems: tuple[str, ...]) -> bool:
+        """A model of one system serves any one system."""
+        return tuple(sorted(systems)) == self.systems or len(systems) == len(self.systems) == 1
 
     def on_its_scale(self, corpus: Corpus) -> Corpus:
         return corpus if self._natural_logs else as_written(corpus)
 
-    def fitted_to(self, corpus: Corpus) -> "Model":
-        """The model as it applies to this input, or an error that names the difference."""
-        self.check_systems(corpus.systems)
-        job = replace(self.job, has_source=corpus.has_source)
-        recipe = self.recipe
-        if len(job.systems) == 1:
+    def fitted_to(self, corpus: Corpus, adapt: bool = False) -> tuple["Model", Corpus, list[Segment]]:
+        """The model as it applies to this input, the input in the model's order, and a sample of that.
+
+        What differs from the tuning set is named in a warning, or in an error where the model cannot run.
+        """
+        self.check_systems(corpus.systems, adapt)
+        job, recipe = self.job, self.recipe
+        places = {system: place for place, system in enumerate(job.systems)}
+        if not self._serves(corpus.systems):
+            from combo.flow.adapting import Panel, adapted
+
+            panel = Panel.of(job, self._observed.profile, corpus)
+            job, recipe, assumptions = adapted(recipe, self.report, panel, corpus)
+            warn(f"the model is adapted to these systems. {' '.join(assumptions)} Tuning again does better.")
+            places = {system: places[name] for name, system in panel.heirs.items() if name in places}
+        elif len(job.systems) == 1:
             (name,) = corpus.systems
             features = dict(zip(corpus.systems, job.engine_features.values(), strict=False))
             job = replace(job, systems=corpus.systems, engine_features=features)
             recipe = replace(recipe, fallback=recipe.fallback and name)
-        if self.job.has_source and not corpus.has_source:
+        if job.has_source and not corpus.has_source:
             warn("the model was tuned with the source text, and does worse without it. Give it with -s.")
         for system, names in job.engine_features.items():
             given = corpus.engine_features.get(system)
@@ -105,16 +126,27 @@ class Model:
                 warn(
                     f"{system} lacks the scores that the model was tuned with: {listing(names or ['total'], 5)}."
                 )
-        return replace(self, job=job, recipe=recipe)
+        corpus = in_order(corpus, job.systems)
+        sample = take_sample(corpus)
+        if found := list(
+            language_changes(job, self._observed.languages, self.recipe, sample, corpus.language)
+        ):
+            warn(f"the model {'; and it '.join(found)}. It may choose badly. Tune again, or leave it out.")
+        else:  # In another language, every system has other habits.
+            self._observed.warn_of_drift(places, sample)
+        return replace(self, job=replace(job, has_source=corpus.has_source), recipe=recipe), corpus, sample
 
 
 def _other_systems(tuned: Sequence[str], given: Sequence[str]) -> ComboError:
     missing, extra = sorted(set(tuned) - set(given)), sorted(set(given) - set(tuned))
     differences = {"Missing": missing, "Not in the model": extra}
     faults = [f"{title}: {listing(names)}." for title, names in differences.items() if names]
-    remedy = "Give the same systems, or tune again on these."
+    remedy = "Give the same systems, tune again on these, or add --adapt to use the model with them."
     if missing and extra:
-        remedy = f"If only the names differ, give each file its name, as in {missing[0]}=FILE."
+        remedy = (
+            f"If only the names differ, give each file its name, as in {missing[0]}=FILE. "
+            "Otherwise tune again, or add --adapt to use the model with these."
+        )
     return ComboError(f"the model was tuned on other systems. {' '.join(faults)} {remedy}")
 
 

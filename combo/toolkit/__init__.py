@@ -46,7 +46,14 @@ if TYPE_CHECKING:
     from combo.toolkit.bertscore import open_bertscore
     from combo.toolkit.corpus_index import IndexPlugin
     from combo.toolkit.mbr import MbrPlugin
-    from combo.toolkit.neural import CrossEncoder, EmbeddingPlugin, open_neural_lm
+    from combo.toolkit.neural import (
+        CrossEncoder,
+        EmbeddingPlugin,
+        comet_checkpoint,
+        open_comet,
+        open_metricx,
+        open_neural_lm,
+    )
     from combo.toolkit.scores import read_scores
 
 __all__ = [
@@ -84,6 +91,7 @@ __all__ = [
     "cached_until_changed",
     "carried_over",
     "check_vocabulary",
+    "comet_checkpoint",
     "excerpt",
     "expected_utility",
     "fold",
@@ -92,7 +100,9 @@ __all__ = [
     "metric_named",
     "normalize",
     "open_bertscore",
+    "open_comet",
     "open_lm",
+    "open_metricx",
     "open_neural_lm",
     "open_word_model",
     "pairwise_ter",
@@ -153,7 +163,14 @@ _HOMES = {
     "toolkit.bertscore": ("open_bertscore",),
     "toolkit.corpus_index": ("IndexPlugin",),
     "toolkit.mbr": ("MbrPlugin",),
-    "toolkit.neural": ("CrossEncoder", "EmbeddingPlugin", "open_neural_lm"),
+    "toolkit.neural": (
+        "CrossEncoder",
+        "EmbeddingPlugin",
+        "comet_checkpoint",
+        "open_comet",
+        "open_metricx",
+        "open_neural_lm",
+    ),
     "toolkit.scores": ("read_scores",),
 }
 _INTERNAL_NAMES = {

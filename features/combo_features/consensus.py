@@ -27,6 +27,7 @@ class Consensus:
         return Expectation(NgramPosteriors.estimate(sample))
 
     fit = staticmethod(NgramPosteriors.fit)
+    adapt = staticmethod(NgramPosteriors.adapt)
 
     def restore(self, state: State) -> "Expectation":
         return Expectation(NgramPosteriors.restore(state))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from combo import Segment
-from combo.toolkit import HUMAN_SCORE, Indices, Matrix, State, Vector
+from combo.toolkit import HUMAN_SCORE, Indices, Matrix, State, Vector, carried_over
 from combo_features.mbr import Support
 from combo_features.origin import System
 
@@ -54,6 +54,12 @@ class Preference:
         weights = _regress(rows, np.array(scores), np.array(owners), groups)
         used = np.abs(weights[size:]) > 1e-12
         return {"systems": weights[:size], "keys": distinct[used], "tokens": weights[size:][used]}
+
+    def adapt(self, state: State, old_systems: Sequence[str], new_systems: Sequence[str]) -> State:
+        wrote, agrees = np.split(state["systems"], 2)
+        wrote = carried_over(wrote, old_systems, new_systems)
+        agrees = carried_over(agrees, old_systems, new_systems, votes=True)
+        return {**state, "systems": np.concatenate([wrote, agrees])}
 
     def restore(self, state: State) -> "Learned":
         return Learned(

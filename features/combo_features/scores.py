@@ -38,6 +38,9 @@ class Scores:
         """Numbers that go by line could be taken for those of any text, so a model notes whose they were."""
         return {"marks": np.array(self._marks(segments[0]))}
 
+    def adapt(self, state: State, old_systems: Sequence[str], new_systems: Sequence[str]) -> State:
+        return state
+
     def restore(self, state: State) -> "Scores":
         restored = replace(self)
         restored._tuned.extend(state["marks"].tolist())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from combo.base.arrays import Vector
+from combo.core.per_system import carried_over
 from combo.core.plugins.protocols import State
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
@@ -36,6 +37,15 @@ class NgramPosteriors:
     def fit(segments: Sequence[Segment]) -> State:
         rates = _match_rates(segments, lambda segment: segment.cached(labels), by_system=True)
         return {**vars(Learned.fit(segments)), "rates": rates}
+
+    @staticmethod
+    def adapt(state: State, old_systems: Sequence[str], new_systems: Sequence[str]) -> State | None:
+        """One system's lists cannot have shown what it is worth when systems agree."""
+        if len(old_systems) == 1:
+            return None
+        general, by_system = np.split(state["coefficients"], [-len(old_systems)], axis=1)
+        by_system = carried_over(by_system, old_systems, new_systems, votes=True)
+        return {**state, "coefficients": np.hstack([general, by_system])}
 
     @classmethod
     def restore(cls, state: State) -> "NgramPosteriors":

@@ -34,6 +34,7 @@ class Combine(System):
     report: bool = False
     tune_on: str | bool | None = None
     model: str | None = None
+    adapt: bool = False
     weights: str | Mapping[str, float] | None = None
     selector: str | None = None
 
@@ -50,6 +51,7 @@ class Combine(System):
             )
             return None
         if self.tune_on is False or (self.tune_on is None and TUNE not in plan.sets):
+            self.refuse(["adapt"], "is for a tuned model, and this step has none. Name one with model.")
             self.refuse(_TUNED, 'is for tuning, and this step is not tuned. Name a set with tune_on = "SET".')
             return None
         self.refuse(_UNTUNED, "is settled by tuning. Remove it, or add tune_on = false.")
@@ -73,6 +75,8 @@ class Combine(System):
         place, arguments = self.place, {**self._text(plan, data), "nbest": self.nbest}
         # Only a report and an oracle look at references, and nothing else is to be redone when they change.
         arguments["references"] = sets.targets_of(plan, data) if self.report or self.selector else []
+        if self.adapt:  # Only then is it part of the task's key.
+            arguments["adapt"] = True
         if self.model is not None:
             arguments["model"] = plan.model(place / "model", self.model, Combine, "combination")
             plan.check(place / "model", _check_model, arguments["model"])

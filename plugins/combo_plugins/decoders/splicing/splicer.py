@@ -81,6 +81,7 @@ class Splicer(ABC):
         return self if self.posteriors else self._with_posteriors(NgramPosteriors.estimate(sample))
 
     fit = staticmethod(NgramPosteriors.fit)
+    adapt = staticmethod(NgramPosteriors.adapt)
 
     def restore(self, state: State) -> "Splicer":
         return self._with_posteriors(NgramPosteriors.restore(state))
