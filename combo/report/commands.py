@@ -29,9 +29,9 @@ from combo.report.sections import COMBINED, Sections
 
 
 def report_combination(
-    path: AnyPath, corpus: Corpus, combiner: Combiner, nbest: int, jobs: int | None
+    path: AnyPath, corpus: Corpus, combiner: Combiner, nbest: int, jobs: int | None, review: int | None = None
 ) -> Iterator[Translation]:
-    """The translations, one at a time. The report is written after the last."""
+    """The translations, one at a time. The report is written after the last, and opens on the `review` riskiest."""
     digest = Digest()
     lengths, rows = [], []
     names = ("bleu", "chrf") if corpus.reference_count else ()
@@ -45,7 +45,7 @@ def report_combination(
         yield translation
     statistics = [np.array(own) for own in zip(*rows, strict=True)]
     page = _combination(digest, combiner, metrics, statistics, lengths, corpus.reference_count)
-    write_page(path, {"command": "combine", **page}, digest.kept())
+    write_page(path, {"command": "combine", "review": review, **page}, digest.kept())
 
 
 def report_tuning(

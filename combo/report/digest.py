@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from combo.report.entry import Entry
+from combo.report.teaching import Lesson, teaching_order
 
 MOST_SEGMENTS = 10_000
 MOST_BYTES = 7_000_000
@@ -36,10 +37,10 @@ class Digest:
     """To three digits, so that their number is bounded."""
     bands: dict[int, tuple[int, float]] = field(default_factory=dict)
     """For each band of length, its segments and their summed confidence."""
-    _kept: list[tuple[tuple[bool, float], int, bytes]] = field(default_factory=list)
-    """A heap with the least urgent on top; of equals, the latest."""
+    _kept: list[tuple[float, int, bytes, Lesson | None]] = field(default_factory=list)
+    """A heap with the least risky on top; of equals, the latest."""
     _bytes: int = 0
-    _dropped: tuple[bool, float] = (False, -math.inf)
+    _dropped: float = -math.inf
 
     def add(self, entry: Entry) -> None:
         self.size += 1
@@ -50,14 +51,18 @@ class Digest:
         self.confidences[float(f"{entry.confidence:.3g}")] += 1
         count, total = self.bands.get(band_of(entry.length), (0, 0.0))
         self.bands[band_of(entry.length)] = count + 1, total + entry.confidence
-        # Room that a long entry left must not go to a less urgent one.
-        if (urgency := (bool(entry.issues), -self.sign * entry.confidence)) > self._dropped:
-            heapq.heappush(self._kept, (urgency, -entry.index, entry.packed))
+        # Room that a long entry left must not go to a less risky one.
+        if entry.risk > self._dropped:
+            heapq.heappush(self._kept, (entry.risk, -entry.index, entry.packed, entry.lesson))
             self._bytes += len(entry.packed)
         while len(self._kept) > MOST_SEGMENTS or self._bytes > MOST_BYTES:
-            self._dropped, _, packed = heapq.heappop(self._kept)
+            self._dropped, _, packed, _ = heapq.heappop(self._kept)
             self._bytes -= len(packed)
 
     def kept(self) -> Iterator[bytes]:
         """The JSON of each, in the order of the input."""
-        return (zlib.decompress(packed) for *_, packed in sorted(self._kept, key=lambda each: -each[1]))
+        return (zlib.decompress(packed) for _, _, packed, _ in sorted(self._kept, key=lambda each: -each[1]))
+
+    def teaching(self) -> list[int]:
+        """The places of those kept whose review would teach something, the most instructive first."""
+        return teaching_order({-negated: lesson for _, negated, _, lesson in self._kept if lesson})

@@ -1,11 +1,13 @@
 """What the report keeps of one segment."""
 
 import json
+import math
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import groupby, pairwise
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from combo.core.similarity import pairwise_chrf1
 from combo.core.splicing import NetworkBuilder
 from combo.core.translation import Translation
 from combo.flow.tuning.human import JUDGEMENT
+from combo.report.teaching import Lesson, lesson_of
 
 MOST_ALTERNATIVES = 10
 """Hypotheses shown from n-best lists, besides each system's first."""
@@ -42,6 +45,8 @@ class Entry:
     """Numbers and arrays to be summed over the segments."""
     statistics: Sequence[Matrix] = ()
     """For each metric, a row for each system and then one for the result."""
+    risk: float = 0.0
+    lesson: Lesson | None = None
 
 
 def to_json(value: object) -> bytes:
@@ -79,12 +84,14 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
         segment,
         {"candidates": _candidates(segment, rows, scores), "network": _network(segment)},
         confidence=confidence,
+        risk=result.risk,
         result=_by_origin(result.text, segment.tokens[last], origins, disputed.tolist()),
         writers=_writers(given, result.text, origins if spliced else ()),
         spliced=spliced or None,
         issues=list(result.issues),
         score=scores.get(last),
-        **_judgement(segment, result.text),
+        **_human_score(segment, result.text),
+        **_judgements(segment, result.text),
     )
     tallies = _tallies(given, result.text, scores)
     tallies.update(share=credit(segment)[last], spliced=int(spliced))
@@ -94,7 +101,10 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
     statistics = [metric.statistics(texts, references or [""]) for metric in metrics]
     if not references:
         statistics = [np.zeros_like(rows) for rows in statistics]
-    return Entry(segment.index, confidence, length, packed, result.issues, tallies, statistics)
+    lesson = lesson_of(given, result)
+    return Entry(
+        segment.index, confidence, length, packed, result.issues, tallies, statistics, result.risk, lesson
+    )
 
 
 def _writers(segment: Segment, text: str, origins: Sequence[int]) -> list[int]:
@@ -119,7 +129,7 @@ def _candidates(segment: Segment, rows: Sequence[int], scores: Mapping[int, floa
                 candidates[text]["score"] = scores[row]
             if not segment.usable[row]:
                 candidates[text]["failed"] = True
-            candidates[text].update(_judgement(segment, text))
+            candidates[text].update(_human_score(segment, text), **_judgements(segment, text))
         candidates[text]["writers"].append([int(segment.system_ids[row]), segment.hypotheses[row].rank])
     return list(candidates.values())
 
@@ -168,11 +178,23 @@ def sentence_chrf(texts: Sequence[str], references: Sequence[str]) -> Vector:
     return _chrf().sentence_score(_chrf().statistics(texts, references))
 
 
-def _judgement(segment: Segment, text: str) -> dict[str, float]:
+def _human_score(segment: Segment, text: str) -> dict[str, float]:
     """In tuning to human scores, the mean of those that the text got."""
     same = (each.features for each in segment.hypotheses if each.text == text)
     scores = [features[JUDGEMENT] for features in same if JUDGEMENT in features]
     return {"judged": float(f"{np.mean(scores):.4g}")} if scores else {}
+
+
+def _judgements(segment: Segment, text: str) -> dict[str, list[tuple[float, list[Issue]] | None]]:
+    """For each judge, the score that it gave the text, as a mean over the systems that wrote it, and the errors."""
+    known = segment.assessment.judgements if segment.assessment else {}
+    keys = dict.fromkeys((each.system, text) for each in segment.hypotheses if each.text == text)
+    verdicts: list[tuple[float, list[Issue]] | None] = []
+    for by_system in zip(*(known[key] for key in keys if key in known), strict=True):
+        given = [each for each in by_system if each is not None and math.isfinite(each.score)]
+        errors = list(dict.fromkeys(issue for each in given for issue in each.issues))
+        verdicts.append((float(f"{fmean(each.score for each in given):.4g}"), errors) if given else None)
+    return {"judgements": verdicts} if verdicts else {}
 
 
 def _starts(text: str, tokens: Sequence[str]) -> list[int]:

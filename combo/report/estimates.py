@@ -25,8 +25,12 @@ def report_estimates(
     model: Estimator | None,
     level: float,
     threshold: float | None = None,
+    review: int | None = None,
 ) -> Iterator[Estimate]:
-    """Passes the estimates through, and writes the report after the last. It opens filtered by `threshold`."""
+    """Passes the estimates through, and writes the report after the last.
+
+    It opens on the `review` riskiest, filtered by `threshold`.
+    """
     check_report(path)
     digest = Digest(model.scale.sign if model else 1)
     sample = ""
@@ -40,6 +44,7 @@ def report_estimates(
         "language": sections.LANGUAGES.get(detect_script(sample) or ""),
         "estimator": model and {"level": level, "tags": model.tagger is not None},
         "threshold": threshold,
+        "review": review,
         "usual": None if model else {name: total / count for name, (total, count) in digest.tallies.items()},
     }
     write_page(path, page, digest.kept())
@@ -57,6 +62,7 @@ def _entry(estimate: Estimate) -> Entry:
         segment,
         {},
         confidence=score,
+        risk=getattr(estimate, "risk", 0.0),
         result=[(-1, text)],
         interval=estimate.interval and [round(end, _DIGITS) for end in estimate.interval],
         drivers=[(name, round(effect, _DIGITS)) for name, effect in estimate.drivers.items()],
@@ -64,4 +70,12 @@ def _entry(estimate: Estimate) -> Entry:
         rivals=[(rival.system, marked(rival.text, tokens, marks)) for rival, tokens, marks in compared],
     )
     tallies = {name: np.array([round(effect, _DIGITS), 1]) for name, effect in estimate.drivers.items()}
-    return Entry(estimate.index, score, segment.source_length, packed, estimate.issues, tallies)
+    return Entry(
+        estimate.index,
+        score,
+        segment.source_length,
+        packed,
+        estimate.issues,
+        tallies,
+        risk=getattr(estimate, "risk", 0.0),
+    )

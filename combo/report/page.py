@@ -9,7 +9,6 @@ from contextlib import suppress
 from hashlib import sha256
 from importlib.metadata import version
 from importlib.resources import files
-from itertools import chain
 from string import Template
 from typing import Any
 
@@ -26,6 +25,8 @@ _SCRIPTS = (
     "summary.js",
     "network.js",
     "export.js",
+    "decisions.js",
+    "review.js",
     "segments.js",
     "main.js",
 )
@@ -48,10 +49,12 @@ def check_report(path: AnyPath | None) -> None:
 
 def write_page(path: AnyPath, sections: Mapping[str, Any], segments: Iterable[bytes]) -> None:
     """Users' text is in the page only as compressed JSON lines, so none of it can be taken for markup."""
-    data = io.BytesIO()
+    data, digest = io.BytesIO(), sha256()
     with gzip.GzipFile(fileobj=data, mode="wb", compresslevel=6, mtime=0) as lines:
-        summary = to_json({**sections, "version": version("combo-mt")})
-        lines.writelines(line + b"\n" for line in chain([summary], segments))
+        lines.write(to_json({**sections, "version": version("combo-mt")}) + b"\n")
+        for line in segments:
+            lines.write(line + b"\n")
+            digest.update(line)
     style = _asset("style.css")
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     page = Template(_asset("page.html")).substitute(
@@ -59,6 +62,7 @@ def write_page(path: AnyPath, sections: Mapping[str, Any], segments: Iterable[by
         style_hash=_hash(style),
         script=script,
         script_hash=_hash(script),
+        digest=digest.hexdigest()[:32],
         data=b64encode(data.getvalue()).decode(),
     )
     with open_output(path) as out:

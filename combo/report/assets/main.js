@@ -41,17 +41,16 @@ async function unpack() {
   return [parse(lines.shift()), lines.map((line) => new Segment(line))];
 }
 
-/** The figure that orders the review queue. */
+/** The figure at the head of each segment. */
 function measureOf({ command, engines, estimator, confidence: { sign, edges } }) {
   const [low, high] = [edges[0], edges.at(-1)];
   const usual = {
     name: "Confidence",
     meaning:
       "From 0 to 100: how closely the other translations match the one shown. " +
-      "Low values are the ones to review. High ones are no proof, since engines can share a mistake.",
+      "High values are no proof, since engines can share a mistake.",
     leastFirst: "Least confident first",
     mostFirst: "Most confident first",
-    worst: sign > 0 ? "lowest" : "highest",
     format: (value) => value.toFixed(high - low >= 20 ? 0 : 2).replace("-", "−"),
     share: (value) => Math.min(Math.max((sign > 0 ? value - low : high - value) / (high - low), 0), 1),
   };
@@ -71,18 +70,21 @@ function measureOf({ command, engines, estimator, confidence: { sign, edges } })
 function factsOf(report, segments) {
   const { command, engines = [] } = report;
   const combined = command === "combine" || command === "tune";
+  const candidates = engines.length > 1 || segments.some((segment) => segment.details.candidates?.length > 1);
+  const rivals = segments.some((segment) => segment.rivals);
   return {
     combined,
     evaluated: command === "evaluate",
     several: engines.length > 1,
     origins: combined && engines.length > 1,
-    candidates: engines.length > 1 || segments.some((segment) => segment.details.candidates?.length > 1),
+    candidates,
+    choices: candidates || rivals,
     references: engines.some((each) => each.closest != null),
     losses: engines.some((each) => each.loss != null),
     failures: engines.some((each) => each.failed),
     tooManyToCompare: report.alike?.length < engines.length,
     issues: report.flagged > 0,
-    rivals: segments.some((segment) => segment.rivals),
+    rivals,
     cut: segments.length < report.size,
     intervals: report.estimator,
     tags: report.estimator?.tags,
@@ -91,6 +93,8 @@ function factsOf(report, segments) {
     tuning: report.tuning,
     judged: report.scores?.metrics[0].name === "score",
     weights: report.weights,
+    judges: report.judges?.length,
+    teaching: report.teaching?.length,
   };
 }
 

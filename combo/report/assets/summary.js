@@ -13,7 +13,7 @@ const METHODS = {
   flexible: "piecing phrases together",
 };
 
-function verdictOf({ command, scores, tuning, fallback, flagged }, engines, measure) {
+function verdictOf({ command, scores, tuning, fallback, flagged, review }, engines) {
   const said = [];
   if (scores && scores.order.length > 1) {
     const [metric] = scores.metrics;
@@ -38,8 +38,9 @@ function verdictOf({ command, scores, tuning, fallback, flagged }, engines, meas
   if (fallback != null) {
     said.push("Combining did not help in tuning, so the model uses ", html("bdi", {}, fallback), " unless it fails. ");
   } else if (tuning) said.push(`It works by ${METHODS[tuning.method] ?? tuning.method}. `);
-  if (flagged) said.push(`Review the ${counted(flagged, "segment")} with issues first. `);
-  if (!said.length) said.push(`Review the segments with the ${measure.worst} ${measure.name.toLowerCase()} first. `);
+  if (flagged) said.push(`There ${flagged === 1 ? "is" : "are"} ${counted(flagged, "segment")} with issues. `);
+  const riskiest = review ? `the ${review === 1 ? "riskiest segment" : `${count(review)} riskiest segments`}` : "the riskiest segments first";
+  if (review || flagged || !said.length) said.push(html("a", { href: "#segments" }, `Review ${riskiest}`), ".");
   return said;
 }
 
@@ -54,7 +55,7 @@ function showHeadline(report, engines, measure) {
     const range = tuning.interval.map(signed).join(" to ");
     tiles.push([`Expected ${scores.metrics[0].name} gain (${range})`, signed(tuning.gain)]);
   }
-  fill(find("#verdict"), {}, verdictOf(report, engines, measure));
+  fill(find("#verdict"), {}, verdictOf(report, engines));
   fill(find("#tiles"), {}, tiles.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 }
 

@@ -49,10 +49,21 @@ class Report:
         article.locator("details .line").first.wait_for()
         return article
 
-    def export(self):
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def focused(self):
+        return int(self.page.inner_text("article:focus .number")[1:])
+
+    def download(self, button):
         with self.page.expect_download() as download:
-            self.page.click("#export")
-        with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+            self.page.click(button)
+        path = download.value.path()
+        return path.rename(path.with_suffix(".csv"))
+
+    def export(self, button="#export"):
+        with self.download(button).open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file))
 
 
