@@ -154,6 +154,10 @@ class Combiner:
         return tuple(component for component in self.components if not component.vetoes)
 
     @cached_property
+    def vetoes(self) -> tuple[Component, ...]:
+        return tuple(component for component in self.components if component.vetoes)
+
+    @cached_property
     def decoders(self) -> tuple[Component, ...]:
         return tuple(component for component in self.components if component.kind == "decoder")
 
@@ -186,15 +190,18 @@ class Combiner:
 
         return replace(self, components=ready(self.components), observers=ready(self.observers))
 
-    def screen(self, segment: Segment) -> Segment:
-        """Let the checks repair what they can, and take the vote from what they veto. Changes the segment."""
+    def repair(self, segment: Segment) -> Segment:
+        """Let the checks repair what they can. Changes the segment."""
         segment.job = self.job
-        vetoes = [component for component in self.components if component.vetoes]
-        for component in vetoes:
+        for component in self.vetoes:
             if hasattr(component.plugin, "repair") and (repaired := component.plugin.repair(segment)):
                 segment.rewrite(repaired)
-        usable = ~segment.blank
-        for component in vetoes:
+        return segment
+
+    def screen(self, segment: Segment) -> Segment:
+        """Repair, and take the vote from what the checks veto. Changes the segment."""
+        usable = ~self.repair(segment).blank
+        for component in self.vetoes:
             usable = component.spared(segment, usable)
         segment.usable = usable
         return segment
@@ -209,6 +216,8 @@ class Combiner:
     def issues(self, segment: Segment, row: int) -> tuple[Issue, ...]:
         """What is wrong with one hypothesis of a screened segment."""
         found = [issue for each in (*self.components, *self.observers) for issue in each.issues(segment, row)]
+        if segment.assessment:
+            found += segment.assessment.issues(segment.hypotheses[row])
         if self.engines and (segment.source or "").strip():
             silent = (
                 name for name in self.engines if segment.blank[segment.firsts[self.job.systems.index(name)]]

@@ -23,6 +23,8 @@ class Corpus:
     """For each system that has scores, the names of its features, the most frequent first."""
     language: str | None = None
     """The target language, where the files state it."""
+    truncated: bool = False
+    """Whether only the first segments of the files were asked for."""
 
     def __iter__(self) -> Iterator[Segment]:
         return self.segments()

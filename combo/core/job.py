@@ -15,6 +15,8 @@ class Job:
     has_source: bool = False
     engine_features: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For each system that has scores, the names of its features, the most frequent first."""
+    judges: Mapping[str, int] = field(default_factory=dict)
+    """Each judge's name, with 1 where its higher scores are better and -1 where its lower are."""
 
     @classmethod
     def equal(cls, systems: tuple[str, ...], has_source: bool = False) -> "Job":

@@ -70,6 +70,19 @@ def distinct(segment: Segment, rows: Indices) -> tuple[Indices, Indices]:
     return rows[firsts], places
 
 
+def agreement(segment: Segment, best: int) -> float:
+    """With no other system to ask, the rest of the winner's own list is asked. With nobody, it is 0."""
+    votes = segment.votes()
+    others = np.where(segment.system_ids != segment.system_ids[best], votes, 0.0)
+    if not others.any():
+        others = np.where(np.arange(len(segment)) != best, votes, 0.0)
+    rivals = np.flatnonzero(others)
+    if not len(rivals):
+        return 0.0
+    alike = pairwise_chrf1(segment, np.array([best]), rivals)[0]
+    return min(float(alike @ others[rivals] / others.sum()), 1.0)
+
+
 def system_similarity(segments: Sequence[Segment]) -> Matrix:
     """[system, system]: the mean chrF1 of their first hypotheses, over the segments that both translated."""
     count = len(segments[0].job.systems)

@@ -11,8 +11,9 @@ from combo.base.tables import Tabular
 from combo.core.combiner import Combiner
 from combo.core.hypothesis import Hypothesis
 from combo.core.mbr.diversity import diverse
+from combo.core.risk import risk_given
 from combo.core.segment import Segment
-from combo.core.similarity import pairwise_chrf1
+from combo.core.similarity import agreement
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,14 @@ class Translations(list[Translation], Tabular):
     """A list that shows as a table in a notebook, and has `to_pandas`."""
 
     def records(self) -> Iterator[dict[str, Any]]:
-        labels = ("id", "document", "source")
-        known = [name for name in labels if any(getattr(each, name) is not None for each in self)]
-        names = (*known, "text", "system", "confidence", "margin")
-        return (
-            {**{name: getattr(each, name) for name in names}, "issues": joined(each.issues)} for each in self
-        )
+        def known(*names: str) -> list[str]:
+            return [name for name in names if any(getattr(each, name) is not None for each in self)]
+
+        before = (*known("id", "document", "source"), "text", "system", "confidence", "margin")
+        after = ("risk", *known("review"))
+        for each in self:
+            record = {name: getattr(each, name) for name in (*before, "issues", *after)}
+            yield {**record, "issues": joined(each.issues)}
 
 
 @dataclass(frozen=True)
@@ -106,10 +109,11 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
         )
         for i in diverse(segment, order, scores, nbest, combiner.diversity)
     )
+    confidence, issues = agreement(segment, best), combiner.issues(segment, best)
     return Translation(
         text="" if empty else winner.text,
         system=None if empty else winner.system,
-        confidence=agreement(segment, best),
+        confidence=confidence,
         margin=max(float(scores[best] - scores[second]), 0.0),
         index=segment.index,
         source=segment.source,
@@ -117,7 +121,8 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
         document=segment.document,
         nbest=candidates,
         words=_words(segment, best) if combiner.decoders else (),
-        issues=combiner.issues(segment, best),
+        issues=issues,
+        risk=risk_given(segment, best, issues, confidence),
     )
 
 
@@ -128,16 +133,3 @@ def _words(segment: Segment, best: int) -> tuple[Word, ...]:
     support = table.support(segment.votes())[table.ids[0, words.offsets[best] : words.offsets[best + 1]]]
     origins = winner.origins or [winner.system] * len(tokens)
     return tuple(map(Word, tokens, origins, np.minimum(support, 1.0).tolist()))
-
-
-def agreement(segment: Segment, best: int) -> float:
-    """With no other system to ask, the rest of the winner's own list is asked. With nobody, it is 0."""
-    votes = segment.votes()
-    others = np.where(segment.system_ids != segment.system_ids[best], votes, 0.0)
-    if not others.any():
-        others = np.where(np.arange(len(segment)) != best, votes, 0.0)
-    rivals = np.flatnonzero(others)
-    if not len(rivals):
-        return 0.0
-    alike = pairwise_chrf1(segment, np.array([best]), rivals)[0]
-    return min(float(alike @ others[rivals] / others.sum()), 1.0)

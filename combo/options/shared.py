@@ -98,6 +98,16 @@ Features = Annotated[
         plugin="feature",
     ),
 ]
+Judges = Annotated[
+    Plugins,
+    Flag(
+        "SPEC",
+        "A metric that scores quality without a reference: scores:path=..., command:run=..., openai:url=..., "
+        "comet, metricx or qe:model=... Repeatable.",
+        "--judge",
+        plugin="metric",
+    ),
+]
 LanguageModels = Annotated[
     Paths, Flag("FILE", "A language model: ARPA, kenlm binary or a folder from combo lm. Repeatable.")
 ]

@@ -1,0 +1,1 @@
+"""Asking judges about a corpus, and fusing what they say with the rest."""
