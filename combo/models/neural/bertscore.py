@@ -22,6 +22,7 @@ from combo.models.neural.runtime import (
     load_tokenizer,
     padded,
     running,
+    scoring_threads,
     threads,
     window_of,
 )
@@ -69,15 +70,18 @@ class BertScorer:
         if segment not in self._last:
             self._last.clear()
         known, texts = self._last.setdefault(segment, {}), [segment.texts[row] for row in rows]
-        known.update(self.embed(text for text in texts if text not in known))
+        known.update(self._embed((text for text in texts if text not in known), thread_count=1))
         return [known[text] for text in texts]
 
     def embed(self, texts: Iterable[str]) -> dict[str, Tokens]:
+        return self._embed(texts, scoring_threads())
+
+    def _embed(self, texts: Iterable[str], thread_count: int) -> dict[str, Tokens]:
         distinct = list(dict.fromkeys(texts))
         rows, embedded = list(map(self._ids, distinct)), {}
         marks = [self._tokenizer.cls_token_id, self._tokenizer.sep_token_id]
         for batch in batches(rows):
-            with running(self._network) as network:
+            with running(self._network, thread_count) as network:
                 given = padded([rows[place] or [0] for place in batch], self._tokenizer.pad_token_id)
                 states = network(**given).last_hidden_state.float()
                 vectors = torch.nn.functional.normalize(states, dim=-1).cpu().numpy()

@@ -68,7 +68,7 @@ class BertScore:
 
     def files(self) -> list[Path]:
         folder = Path(self._network)
-        return sorted(file for file in folder.iterdir() if file.is_file()) if folder.is_dir() else []
+        return [folder] if folder.exists() else []
 
     def signature(self, reference_count: int) -> str:
         return (

@@ -18,7 +18,7 @@ class Mbr(MbrPlugin):
 
     For a costly utility, give one of these. aggregate=true scores against the mean of the references, and
     centroids=8 against that of so many clusters. complete=0.2 scores that share of the pairs, and infers the rest.
-    prune=0.99 drops candidates as soon as it is that sure of their losing. shortlist=6 gives the utility only so
+    prune=0.99 drops candidates as soon as it is that sure of their losing. shortlist=5 gives the utility only so
     many texts, chosen by n-grams. `seed` is for centroids, complete and prune.
     """
 
