@@ -7,16 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from combo.base.errors import ComboError
+from combo.core.plugins.registry import installed
 from combo.options import combining, estimating
 from combo.workflow.planner import TUNE, Data, Planner, Step, System
 from combo.workflow.settings import keys_from
 from combo.workflow.steps import sets
 from combo.workflow.steps.combining import check_metric
 from combo.workflow.steps.models import Align, Lm
-from combo.workflow.tasks import MODEL, PAGE, SUMMARY, TEXT, Task, TaskContext
+from combo.workflow.tasks import MODEL, PAGE, SUMMARY, TEXT, Plugin, Task, TaskContext
 
 _LABELS = ("scores", "post_edits", "tags")
 _FROM_FILES = ("token_scores", "columns", "subwords", "source_trees", "source_parses", "groups")
+_LATER_KEYS = ("skip_blank_references", "judges", "by", "lowercase")
+"""Stored tasks are known by their arguments, so these are left out while they have their defaults."""
+_FIRST_METRICS = {"bleu", "chrf", "chrf1", "ter", "meteor"}
+"""Those that stored tasks know by their text. None reads a file."""
 _MODELS = {
     "lm": (Lm, "language model"),
     "source_lm": (Lm, "language model"),
@@ -41,38 +46,51 @@ class _Judging(Step):
 
 
 @dataclass(frozen=True, kw_only=True)
-@keys_from(combining.Evaluate)
+@keys_from(combining.Evaluate, but=("cache",))
 class Evaluate(_Judging):
-    """A table and a report of the systems, or of all, on each test set that has a target."""
+    """A table and a report of the systems, or of all, on each test set that has a target or, with judges, on all."""
 
     systems: tuple[str, ...] = ()
 
     def usual(self, plan: Planner) -> list[Data]:
-        return [data for data in plan.test_sets() if data.target] or plan.test_sets()
+        scorable = [data for data in plan.test_sets() if data.target or self.judges]
+        return scorable or plan.test_sets()
 
     def apply(self, plan: Planner, data: Data) -> Task:
         place = self.place
         names = self.systems or [name for name, step in plan.steps.items() if isinstance(step, System)]
-        if not (names and self.metrics):
+        if not (names and (self.metrics or self.judges)):
             raise place.error("it needs at least one system and one metric.")
         systems = plan.outputs(place / "systems", names, data, lists=self.oracle)
-        metrics = [plan.named_plugin(place / "metrics", "metric", each) for each in self.metrics]
-        for metric in metrics:
-            plan.check(place / "metrics", check_metric, metric, self.tokenize)
+        metrics = [self._metric(plan, "metrics", each) for each in self.metrics]
+        judges = [self._metric(plan, "judges", each.replace(sets.SET, data.name)) for each in self.judges]
         if self.baseline is not None:
             sets.check_names(plan, place / "baseline", [self.baseline], systems, data)
         arguments = {
             "systems": systems,
             "source": sets.source_of(plan, data),
-            "references": sets.targets_of(plan, data, place / "data"),
+            "references": sets.targets_of(plan, data, None if judges else place / "data"),
             "encoding": data.encoding,
             "language": plan.language,
             **self.values(),
             "metrics": metrics,
+            "judges": judges,
         }
-        if not arguments["skip_blank_references"]:  # Stored tasks are known by their arguments.
-            del arguments["skip_blank_references"]
+        for key in _LATER_KEYS:
+            if not arguments[key]:
+                del arguments[key]
         return Task(place, data.name, _evaluate, arguments, key_name="_evaluate")
+
+    def _metric(self, plan: Planner, key: str, given: str) -> Plugin | str:
+        """As a plugin, so that the task is done again when a file that it names has changed."""
+        place, (name, colon, options) = self.place / key, given.partition(":")
+        metric: Plugin | str
+        if name.lower() in installed().entries["metric"].keys() - _FIRST_METRICS:
+            metric = plan.plugin(place, "metric", name.lower() + colon + options)
+        else:
+            metric = plan.named_plugin(place, "metric", given)
+        plan.check(place, check_metric, metric, self.tokenize)
+        return metric
 
 
 @dataclass(frozen=True, kw_only=True)

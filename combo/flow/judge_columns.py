@@ -1,0 +1,98 @@
+"""The columns of an evaluation that judges fill. A system's score is the mean of its segments'."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
+from combo.core.corpus import Corpus
+from combo.core.metrics import Metric
+from combo.core.plugins.spec import Spec
+from combo.core.segment import Segment
+from combo.flow.columns import Column
+from combo.flow.judges.panel import Panel
+from combo.flow.judges.rivals import AgainstRivals
+from combo.io.formats.part import firsts_only
+from combo.options.shared import AnyPath
+
+
+@dataclass(frozen=True)
+class _MeanJudgement:
+    """Stands for a judge once it has spoken, and its direction is settled."""
+
+    name: str
+    higher_is_better: bool
+    settings: str
+
+    def signature(self, reference_count: int) -> str:
+        return self.settings
+
+
+def judge_columns(
+    specs: Mapping[str, Spec], corpus: Corpus, oracle: bool, cache: bool | AnyPath, language: str | None
+) -> dict[str, Column]:
+    """Where a judge failed on any system, the statistics of all have a count of 0."""
+    panel = Panel.of(specs.values(), cache, language)
+    asked = corpus if oracle else replace(corpus, segments=partial(firsts_only, corpus))
+    judged = panel.judged(asked, everything=True)
+    signs = np.array([judged.signs[name] for name in panel.names])
+    firsts = np.empty((len(corpus), len(corpus.systems), len(signs)))
+    bests = np.empty((len(corpus), len(signs)))
+    for place, segment in enumerate(judged.corpus):
+        scores = _scores(segment, len(signs))
+        firsts[place] = scores[[not each.rank for each in segment.hypotheses]]
+        bests[place] = signs * np.fmax.reduce(signs * scores, axis=0)
+
+    columns = {}
+    for place, (key, judge, name) in enumerate(zip(specs, panel.judges, panel.names, strict=True)):
+        complete = ~np.isnan(firsts[:, :, place]).any(axis=1)
+        if not complete.any():
+            raise ComboError(
+                f"the judge {name} scored every system in no segment, so it cannot compare them."
+            )
+        statistics = np.zeros((len(corpus), len(corpus.systems), 2))
+        statistics[complete, :, 0], statistics[complete, :, 1] = firsts[complete, :, place], 1
+        metric = _settled(judge, name, judged.signs[name], corpus)
+        best = float(bests[complete, place].mean()) if oracle else None
+        columns[key] = Column(metric, statistics, best, list(_notes(judge, metric, complete, corpus)))
+    return columns
+
+
+def _scores(segment: Segment, judges: int) -> Matrix:
+    """[hypothesis, judge], with NaN where there is none."""
+    judgements = segment.assessment.judgements if segment.assessment else {}
+    rows = (judgements.get((each.system, each.text), [None] * judges) for each in segment.hypotheses)
+    return np.array([[np.nan if each is None else each.score for each in row] for row in rows])
+
+
+def _goes_by_rivals(judge: Metric, corpus: Corpus) -> bool:
+    return not judge.judges or (judge.needs_references and not corpus.reference_count)
+
+
+def _settled(judge: Metric, name: str, sign: int, corpus: Corpus) -> Metric:
+    if _goes_by_rivals(judge, corpus):
+        name, settings = f"{name} with rivals", AgainstRivals(judge).signature(0)
+    else:
+        settings = judge.signature(corpus.reference_count if judge.needs_references else 0)
+    return Metric(_MeanJudgement(name, sign > 0, settings), judge.spec)
+
+
+def _notes(judge: Metric, settled: Metric, complete: Matrix, corpus: Corpus) -> Iterator[str]:
+    if _goes_by_rivals(judge, corpus):
+        yield f"{settled.name} measures how far a system agrees with the others, and not its quality."
+    elif getattr(judge.plugin, "higher_is_better", True) is None:
+        remedy = (
+            " To state it, add better=higher or better=lower to its spec."
+            if "better" in judge.options
+            else ""
+        )
+        direction = "higher" if settled.sign > 0 else "lower"
+        yield f"{settled.name} does not state its direction, and {direction} is taken as better.{remedy}"
+    if failed := int((~complete).sum()):
+        yield (
+            f"{settled.name} failed on {failed:,} of the {len(corpus):,} segments, "
+            "which its figures leave out for every system."
+        )
