@@ -8,11 +8,14 @@ import os
 import random
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from combo import ComboError, Hypothesis, Segment
 from combo.cli import run
+from combo.toolkit import metric_named
 
 ROOT = Path(__file__).parent.parent
 TRIES, SEED = int(os.environ.get("COMBO_FUZZ", 6)), os.environ.get("COMBO_FUZZ_SEED", "0")
@@ -141,3 +144,32 @@ def test_a_damaged_file_is_read_or_refused(name, combo_cli, write, capfd):
         file.write_bytes(damaged(content, chance))
         status, errors = run(command), capfd.readouterr().err
         assert status == 0 or (status == 1 and "error: " in errors and "out of memory" not in errors)
+
+
+ERRORS = '"errors": [{"span": "a ... house", "category": "style", "reason": "odd", "severity": "major"}]'
+REPLIES = {
+    "openai:url=http://127.0.0.1,model=m": f"<think>{{}}</think>```json\n{{{ERRORS}}}\n```",
+    "openai:url=http://127.0.0.1,model=m,mode=compare": f'{{"translations": [{{"number": 1, {ERRORS}, "score": 50}}]}}',
+    "command:run=cat reply": f'{{"score": 50, {ERRORS}}}\n',
+}
+
+
+@pytest.mark.parametrize("spec", REPLIES)
+def test_a_damaged_reply_of_a_judge_is_read_or_refused(spec, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    file, chance = Path("reply"), random.Random(SEED + spec)
+    monkeypatch.delenv("OPENAI_API_KEY", raising=False)
+    monkeypatch.setattr(
+        "combo.toolkit.ChatClient.complete",
+        lambda *_: [{"message": {"content": file.read_text("utf-8", "replace")}}],
+    )
+    judge, segments = metric_named(spec).plugin, [Segment([Hypothesis("a blue house")], "maison bleue")]
+    file.write_text(REPLIES[spec])
+    assert judge.judge(segments)[0][0].issues[0].kind == "judge"
+    for _ in range(5 * TRIES):
+        file.write_bytes(damaged(REPLIES[spec].encode(), chance))
+        with suppress(ComboError):
+            (verdict,) = judge.judge(segments)
+            if not isinstance(verdict, ComboError):
+                assert all(issue.detail.isprintable() for issue in verdict[0].issues)
+                assert spec.startswith("command") or -25 <= verdict[0].score <= 100

@@ -51,8 +51,8 @@ class Program:
         names = [shutil.which(program) or program, *(re.sub(r"^-[\w-]+=", "", word) for word in arguments)]
         return [Path(name) for name in names if os.path.isfile(name) and not name.startswith("/dev/")]  # noqa: PTH113 (Path.is_file raises on an over-long name)
 
-    def open(self) -> None:
-        """Check that there is such a program."""
+    def check(self) -> None:
+        """Refuse a program that does not exist."""
         if not shutil.which(program := self._words[0]):
             found = os.path.isfile(program)  # noqa: PTH113
             remedy = (
@@ -61,10 +61,9 @@ class Program:
                 else "Check PATH."
             )
             raise ComboError(f"command: there is no program '{program}' to run. {remedy}")
-        self._closed = False
 
     def close(self) -> None:
-        """End the copies that are running, and any that start before it is opened again."""
+        """End the copies that are running, and any that start later."""
         self._closed = True
 
     def ask(

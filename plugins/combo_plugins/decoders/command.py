@@ -40,7 +40,8 @@ class Command:
         return self._program.files()
 
     def __enter__(self) -> None:
-        self._program.open()
+        self._program = Program(self.run, self.timeout)
+        self._program.check()
 
     def __exit__(self, *_: object) -> None:
         self._program.close()

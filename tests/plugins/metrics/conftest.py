@@ -1,0 +1,1 @@
+from engine_helpers import program, server  # noqa: F401
