@@ -37,8 +37,8 @@ def evaluate(options: Evaluate) -> Evaluation:
     Significance is against `baseline`, or else the best system.
     """
     check_report(options.report)
-    corpus = as_planned(options.systems, options.source, options.references).files
-    corpus = with_documents(corpus, options.documents)
+    planned = as_planned(options.systems, options.source, options.references)
+    corpus = whole = with_documents(planned.files, options.documents)
     if options.baseline is not None and options.baseline not in corpus.systems:
         raise unknown("system", options.baseline, corpus.systems)
     reference_counts = {0}
@@ -69,7 +69,9 @@ def evaluate(options: Evaluate) -> Evaluation:
     if judges:
         from combo.flow.judge_columns import judge_columns
 
-        columns |= judge_columns(judges, corpus, options.oracle, options.cache, language)
+        columns |= judge_columns(
+            judges, corpus, whole, oracle=options.oracle, cache=options.cache, language=language
+        )
     columns = {key: columns[key] for key in (*named, *judges)}
     metrics = {key: each.metric for key, each in columns.items()}
     statistics = [each.statistics for each in columns.values()]

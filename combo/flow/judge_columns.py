@@ -9,6 +9,7 @@ import numpy as np
 from combo.base.arrays import Matrix
 from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
+from combo.core.judgement import Assessment
 from combo.core.metrics import Metric
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
@@ -32,17 +33,27 @@ class _MeanJudgement:
 
 
 def judge_columns(
-    specs: Mapping[str, Spec], corpus: Corpus, oracle: bool, cache: bool | AnyPath, language: str | None
+    specs: Mapping[str, Spec],
+    corpus: Corpus,
+    whole: Corpus,
+    *,
+    oracle: bool,
+    cache: bool | AnyPath,
+    language: str | None,
 ) -> dict[str, Column]:
-    """Where a judge failed on any system, the statistics of all have a count of 0."""
+    """Where a judge failed on any system, the statistics of all have a count of 0.
+
+    `whole` is the input before any segment was left out, which files of scores have their lines for.
+    """
     panel = Panel.of(specs.values(), cache, language)
     asked = corpus if oracle else replace(corpus, segments=partial(firsts_only, corpus))
-    judged = panel.judged(asked, everything=True)
+    judged = panel.judged(whole, everything=True, candidates=lambda _: asked)
+    assessments = (each.assessment for each in judged.corpus)  # One for each segment that was asked about.
     signs = np.array([judged.signs[name] for name in panel.names])
     firsts = np.empty((len(corpus), len(corpus.systems), len(signs)))
     bests = np.empty((len(corpus), len(signs)))
-    for place, segment in enumerate(judged.corpus):
-        scores = _scores(segment, len(signs))
+    for place, (segment, assessment) in enumerate(zip(asked, assessments, strict=True)):
+        scores = _scores(segment, assessment, len(signs))
         firsts[place] = scores[[not each.rank for each in segment.hypotheses]]
         bests[place] = signs * np.fmax.reduce(signs * scores, axis=0)
 
@@ -61,9 +72,9 @@ def judge_columns(
     return columns
 
 
-def _scores(segment: Segment, judges: int) -> Matrix:
+def _scores(segment: Segment, assessment: Assessment | None, judges: int) -> Matrix:
     """[hypothesis, judge], with NaN where there is none."""
-    judgements = segment.assessment.judgements if segment.assessment else {}
+    judgements = assessment.judgements if assessment else {}
     rows = (judgements.get((each.system, each.text), [None] * judges) for each in segment.hypotheses)
     return np.array([[np.nan if each is None else each.score for each in row] for row in rows])
 

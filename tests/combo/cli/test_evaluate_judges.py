@@ -148,10 +148,17 @@ def test_scores_from_files_by_segment(combo_cli, files):
 
 
 def test_scores_from_files_stay_in_step_when_segments_are_left_out(combo_cli, files, write):
-    references = ("-r", write("reference", ["", *SOURCE[1:]]), "--skip-blank-references")
+    references = ("-r", write("reference", ["", *SOURCE[1:-1], ""]), "--skip-blank-references")
     result = json.loads(combo_cli(*files, *references, "--judge", "scores:path=errors", "--json").out)
     *_, judged = result["scores"]["e0"].values()
-    assert judged["score"] == pytest.approx(mean_errors(SYSTEMS["e0"], range(1, 40)))
+    assert judged["score"] == pytest.approx(mean_errors(SYSTEMS["e0"], range(1, 39)))
+
+
+def test_a_file_may_score_whole_lists(write):
+    judge = f"scores:path={write('scores/system', [1, 2, 3, 4, 5, 6]).parent},better=higher"
+    lists, references = [["a", "b", "c"], ["d", "e"], ["f"]], ["", "d", "f"]
+    result = combo.evaluate(lists, references, metrics=judge, skip_blank_references=True)
+    assert scores_of(result) == {"system": 5}
 
 
 @pytest.mark.parametrize("systems", ["systems", "systems/e0"])
