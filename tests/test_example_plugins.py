@@ -5,12 +5,11 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from sacrebleu import CHRF
 
 import combo
 from combo.testing import check_feature, check_format, check_metric, check_regressor
 
-METRIC = "combo_chrfpp:ChrfPlusPlus"
+METRIC = "combo_leftovers:Leftovers"
 FORMAT = "combo_properties:Properties"
 CHECK = "combo_brackets:Brackets"
 REGRESSOR = "combo_neighbours:Neighbours"
@@ -30,23 +29,10 @@ def lines(path):
     return path.read_text("utf-8").splitlines()
 
 
-def task(folder):
-    systems = {path.stem: lines(path) for path in sorted((folder / "engines").iterdir())}
-    return systems, lines(folder / "reference.txt")
-
-
-def chrfpp(texts, *references):
-    return CHRF(word_order=2).corpus_score(texts, references).score
-
-
-def sentence_chrfpp(text, reference):
-    return chrfpp([text], [reference])
-
-
 @pytest.mark.parametrize(
     ("spec", "check", "kind", "name"),
     [
-        (METRIC, check_metric, "metrics", "chrf++"),
+        (METRIC, check_metric, "metrics", "leftovers"),
         (FORMAT, check_format, "formats", "properties"),
         (CHECK, check_feature, "features", "brackets"),
         (REGRESSOR, check_regressor, "regressors", "neighbours"),
@@ -61,46 +47,21 @@ def test_each_is_short_registered_and_passes_its_checker(examples, spec, check, 
     assert (examples / "plugin" / "pyproject.toml").read_text("utf-8").count(f'"{module}"') == 2
 
 
-def test_metric_equals_sacrebleu(examples):
-    systems, reference = task(examples / "test")
-    scores = combo.evaluate(systems, reference, metrics=[make(METRIC)]).scores
-    for name, texts in systems.items():
-        (result,) = scores[name].values()
-        assert result.score == pytest.approx(chrfpp(texts, reference))
+SOURCE = "Die Fähre verlässt den Hafen mittags."
+HALF_DONE, DONE = "The Fähre leaves the HAFEN at noon.", "The ferry leaves the harbour at noon."
 
 
-def test_metric_equals_sacrebleu_on_awkward_texts_with_two_references():
-    metric, random = make(METRIC), np.random.default_rng(0)
-    texts = ["".join(random.choice(list("aab(.'_“屋  \u00a0"), random.integers(14))) for _ in range(900)]
-    written, first, second = texts[::3], texts[1::3], texts[2::3]
-    triples = list(zip(written, first, second, strict=True))
-    rows = np.array([metric.statistics([text], references)[0] for text, *references in triples], float)
-    assert metric.score(rows) == pytest.approx([chrfpp([a], [b], [c]) for a, b, c in triples])
-    assert metric.score(rows.sum(0, keepdims=True))[0] == pytest.approx(chrfpp(written, first, second))
+def test_metric_ranks_systems_without_references():
+    systems = {"half": [HALF_DONE], "done": [DONE], "copy": [SOURCE]}
+    scores = combo.evaluate(systems, source=[SOURCE], judges=[make(METRIC)]).scores
+    ranking = [(system, each.score) for system, own in scores.items() for each in own.values()]
+    assert ranking == [("done", 0), ("half", 50), ("copy", 100)]
 
 
-@pytest.mark.filterwarnings("ignore:20 segments are few")
-def test_metric_is_tuned_to(examples, tmp_path):
-    systems, reference = task(examples / "tune")
-    combo.tune(systems, reference, method="select", metric=make(METRIC)).save(tmp_path / "model")
-    best = [each.text for each in combo.combine(systems, model=combo.load(tmp_path / "model"))]
-    assert chrfpp(best, reference) >= max(chrfpp(texts, reference) for texts in systems.values())
-
-
-def test_metric_is_the_utility_of_mbr(combo_cli, write):
-    texts = ["The house is small.", "The house is very small.", "A home is small.", "It rains."]
-    files = [write(f"system{n}.txt", [text]) for n, text in enumerate(texts)]
-    expected = max(texts, key=lambda text: sum(sentence_chrfpp(text, other) for other in texts))
-    assert combo_cli("combine", *files, "--selector", f"mbr:utility={METRIC}").lines == [expected]
-
-
-def test_metric_guides_the_oracle(combo_cli, examples):
-    folder = examples / "test"
-    systems, reference = task(folder)
-    selector = f"oracle:metric={METRIC}"
-    best = combo_cli("combine", folder / "engines", "-r", folder / "reference.txt", "--selector", selector)
-    for text, wanted, *rivals in zip(best.lines, reference, *systems.values(), strict=True):
-        assert sentence_chrfpp(text, wanted) == max(sentence_chrfpp(each, wanted) for each in rivals)
+def test_metric_guides_the_oracle(combo_cli, write):
+    files = [write("a", [HALF_DONE]), write("b", [HALF_DONE]), write("c", [DONE]), "-s", write("s", [SOURCE])]
+    oracle = ("-r", write("r", [HALF_DONE]), "--selector", f"oracle:metric={METRIC}")
+    assert combo_cli("combine", *files, *oracle).lines == [DONE]
 
 
 def test_format_is_combined_by_key(combo_cli, write):
