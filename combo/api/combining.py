@@ -9,6 +9,7 @@ from typing import Any, cast
 from combo.api.components import additions_of, load, with_method
 from combo.api.idle_components import warn_of_idle_components, warn_of_idle_features, warn_of_other_language
 from combo.api.inputs import as_planned
+from combo.api.judging import judging, seated
 from combo.api.operation import accepted, lazily, operation, with_plugins
 from combo.api.pseudo_references import warn_of_idle_pseudo_references, with_pseudo_references
 from combo.base.errors import ComboError, unknown, warn
@@ -21,8 +22,10 @@ from combo.core.segment import Segment
 from combo.core.tally import ANY_KIND, SLIP, IssueTally
 from combo.core.translation import Translation, Translations, translate
 from combo.flow.engines.planned import Planned
+from combo.flow.judges.panel import Panel
 from combo.flow.methods import Additions, compose, untuned_recipe
 from combo.flow.model import Model
+from combo.flow.queue import marked_for_review, queue_length
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.weighting import weighted_combiner
@@ -73,6 +76,10 @@ def write_combined(
     usual, read_as = "moses" if nbest else "text", with_plugins(files).input_format
     chosen = Format.of(output_format(given, output, usual, TRANSLATION_FORMATS, read_as))
     chosen.check_holds(nbest=nbest)
+    if options.get("review") is not None and chosen.name in ("text", "moses") and not options.get("report"):
+        warn(
+            "this format cannot mark the segments that --review chooses. Use --format csv or jsonl, or --report."
+        )
     tally = IssueTally()
     slips.noticed.set(tally.slips)
     with open_output(output) as out:
@@ -92,20 +99,27 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
         check_report(options.report)
     if "engine" in fail_on and not planned.engines:
         warn("--fail-on engine has no effect without --engine.")
+    panel = Panel.of(options.judges, options.cache, options.language)
+    panel.check(planned.files.has_source)
     start = _untuned if options.model is None else _tuned
-    corpus, sample, combiner = start(options, planned, additions, partial(_check_kinds, fail_on))
+    corpus, sample, combiner = start(options, planned, additions, partial(_check, options, fail_on, panel))
     combiner = replace(combiner, engines=tuple(planned.engines), diversity=options.diversity).prepared(sample)
     warn_of_idle_components(options, combiner, corpus)
     warn_of_idle_pseudo_references(options, combiner)
+    if panel.judges:
+        corpus, combiner = judging(options, panel, corpus, sample, combiner, additions)
     if options.model is None and (additions.features or additions.lm):
         plain = _recipe(options, replace(additions, features=()), combiner.job)
         warn_of_idle_features(additions, plain, combiner, sample, len(corpus), options.nbest)
+    review = None if options.review is None else queue_length(options.review, len(corpus))
     if options.report is not None:
         from combo.report.commands import report_combination
 
-        return report_combination(options.report, corpus, combiner, options.nbest, options.jobs)
-    task = partial(_translate, combiner, options.nbest, dict(enumerate(sample)))
-    return map_segments(task, corpus, options.jobs, "combining", len(corpus))
+        results = report_combination(options.report, corpus, combiner, options.nbest, options.jobs, review)
+    else:
+        task = partial(_translate, combiner, options.nbest, dict(enumerate(sample)))
+        results = map_segments(task, corpus, options.jobs, "combining", len(corpus))
+    return results if review is None else marked_for_review(results, review)
 
 
 def _translate(combiner: Combiner, nbest: int, sample: dict[int, Segment], segment: Segment) -> Translation:
@@ -113,9 +127,12 @@ def _translate(combiner: Combiner, nbest: int, sample: dict[int, Segment], segme
     return translate(combiner, nbest, sample.pop(segment.index, segment))
 
 
-def _check_kinds(kinds: Sequence[str], combiner: Combiner) -> None:
+def _check(options: Combine, kinds: Sequence[str], panel: Panel, combiner: Combiner) -> None:
+    """What can be refused before any engine or judge is asked."""
+    if options.model is not None:
+        seated(panel, combiner.job, quietly=True)
     for kind in kinds:
-        if kind not in (known := {ANY_KIND, SLIP, *combiner.issue_kinds}):
+        if kind not in (known := {ANY_KIND, SLIP, *combiner.issue_kinds, *panel.issue_kinds}):
             raise unknown("kind of issue", kind, known)
     if kinds and not combiner.job.has_source and set(kinds) - {"engine", SLIP}:
         warn("without the source, most checks cannot run, and --fail-on sees little. Give it with -s.")
@@ -161,6 +178,7 @@ def _untuned(
     corpus = planned.run()
     sample = take_sample(corpus)
     job = survey(corpus, sample, options.language, options.system_weights)
+    job = replace(job, judges=dict.fromkeys(Panel.of(options.judges).names, 1))
     recipe = _recipe(options, additions, job)
     if weights is None:
         combiner = recipe.combiner(job)

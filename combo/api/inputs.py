@@ -99,17 +99,20 @@ def as_planned(
     if isinstance(systems, SystemFiles):
         files, reading = several(systems.systems), with_plugins(systems.only(ReadOptions))
         if not started:
-            return Planned(read_corpus(files, source, several(references), reading))
+            return Planned(_noting_first(read_corpus(files, source, several(references), reading), reading))
         from combo.flow.engines.files import read_as_written
 
-        return Planned(
-            read_as_written(files, source, several(references), reading), started, cache, reading.undo
-        )
+        written = read_as_written(files, source, several(references), reading)
+        return Planned(_noting_first(written, reading), started, cache, reading.undo)
     if started and (systems is None or (isinstance(systems, Mapping) and not systems)):
         source = _items(source, "source")
         size = len(source)
         systems = Corpus((), size, lambda: (Segment([], index=index) for index in range(size)))
     return Planned(_written(systems, source, references), started, cache)
+
+
+def _noting_first(corpus: Corpus, reading: ReadOptions) -> Corpus:
+    return replace(corpus, truncated=reading.first is not None)
 
 
 def _engines(given: Any, nbest: int | None) -> dict[str, Any]:

@@ -1,44 +1,37 @@
 """`tune`."""
 
-import os
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from combo.api.aims import Aim
 from combo.api.components import additions_of, with_method
 from combo.api.idle_plugins import is_open_to
 from combo.api.inputs import as_planned, lies_among
 from combo.api.operation import accepted, operation
-from combo.base.errors import ComboError, warn
 from combo.base.progress import stage
 from combo.core.job import Job
 from combo.core.metrics import metric_named
 from combo.core.plugins.registry import installed
+from combo.flow.judges.panel import Panel
 from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.flow.model import Model
 from combo.flow.observations import Observations
 from combo.flow.ordering import in_order_of_texts
 from combo.flow.recipe import Recipe
-from combo.flow.scorable import scorable
 from combo.flow.survey import stated_votes, survey, take_sample
-from combo.flow.tuning.folds import FOLDS, Learner
-from combo.flow.tuning.human import Scores, judged
+from combo.flow.tuning.folds import Learner
 from combo.flow.tuning.loop import Settings, run_loop
 from combo.flow.tuning.report import assess
-from combo.io.ratings import Ratings, read_ratings
 from combo.io.store import check_destination
-from combo.io.system_scores import read_system_scores
 from combo.options.combining import Tune
 from combo.options.idle import warn_of_idle
-from combo.options.reading import ReadOptions, SystemFiles
+from combo.options.reading import SystemFiles
 from combo.options.shared import AnyPath
 from combo.report.commands import report_tuning
 from combo.report.page import check_report
-
-_ENOUGH_SEGMENTS = 100
 
 
 @operation(Tune)
@@ -47,7 +40,7 @@ def tune(options: Tune) -> Model:
 
     `systems` is as for `combine`. `references` is a text for each segment, or several such lists. In their
     place, `scores` maps each system to a human score or None for each segment, or is a folder of such files
-    or an MQM table.
+    or an MQM table; or `reviewed` holds reviewed rows or their files; or `judges` score the translations.
     """
     return _tuned(with_method(options))
 
@@ -55,43 +48,31 @@ def tune(options: Tune) -> Model:
 def _tuned(options: Tune) -> Model:
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
-    scores = _human_scores(options, planned.systems)
-    if not planned.files.reference_count and scores is None:
-        raise ComboError("tuning needs references, or human scores. Give them with -r or --scores.")
+    panel = Panel.of(options.judges, options.cache, options.language)
+    panel.check(planned.files.has_source)
+    aim = Aim.of(options, planned, panel)
     check_report(options.report)
     optimizer = installed().create("tuner", options.tuner)
-    recipes_for = partial(_recipes, options.method, additions, options.metric if scores is None else None)
-    if planned.engines:  # They may take hours, or cost money.
+    recipes_for = partial(_recipes, options, additions, aim.flag)
+    if planned.engines or panel.judges:  # They may take hours, or cost money.
         stated_votes(planned.systems, options.system_weights)
         metric_named(options.metric, tokenize=options.tokenize, language=options.language)
         recipes_for(planned.job, False)
-    corpus = in_order_of_texts(planned.run())
-    human = None
-    if scores is None:
-        corpus, _ = scorable(corpus, skip_blank=True)
-        segments = list(corpus)
-        _check_size(len(segments), "a reference")
-    else:
-        segments = list(corpus)
-        if isinstance(scores, Ratings):
-            scores = scores.of(segments, corpus.systems)
-        segments, human = judged(segments, corpus.systems, scores)
-        _check_size(len(segments), "scores for two or more systems")
+    corpus, segments, human, signs = aim.labelled(in_order_of_texts(planned.run()))
     sample = take_sample(segments)
-    job = survey(corpus, sample, options.language, options.system_weights)
+    job = replace(survey(corpus, sample, options.language, options.system_weights), judges=signs)
     observed = Observations.of(segments, job.systems)
     objective = human or metric_named(options.metric, job.script, options.tokenize, job.language)
-    settings = Settings(
-        human.standardized() if human else objective, optimizer, options.seed, options.rounds, options.jobs
-    )
+    aimed_at = human.standardized() if human else objective.in_points(sample)
+    settings = Settings(aimed_at, optimizer, options.seed, options.rounds, options.jobs)
     recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
     warn_of_idle(
         options,
         has_rivals=len(job.systems) > 1,
-        has_bleu=lambda: scores is None and is_open_to([options.metric], "tokenize"),
+        has_bleu=lambda: human is None and is_open_to([options.metric], "tokenize"),
         decodes=any(plan.kind == "decoder" for recipe in recipes.values() for plan in recipe.plans),
         reads_references=lambda: (
-            scores is None
+            human is None
             or options.report
             or options.features
             or lies_among(options.systems, options.references)
@@ -107,7 +88,7 @@ def _tuned(options: Tune) -> Model:
             assessed = assess(
                 job.systems, outcome.held_out, outcome.scores, objective, corpus.reference_count
             )
-            results[name] = assessed, outcome
+            results[name] = replace(assessed, shrunk=human is not None and name == "select"), outcome
     gains = {name: assessed.gain for name, (assessed, _) in results.items()}
     best = max(gains, key=gains.__getitem__)
     assessed, outcome = results[best]
@@ -129,27 +110,12 @@ def tune_and_save(files: SystemFiles, output: AnyPath, **options: Any) -> Model:
     return model
 
 
-def _human_scores(options: Tune, systems: tuple[str, ...]) -> Scores | Ratings | None:
-    if not isinstance(options.scores, str | os.PathLike):
-        return options.scores
-    reading = options.systems if isinstance(options.systems, ReadOptions) else ReadOptions()
-    if Path(options.scores).is_file() and (ratings := read_ratings(options.scores, reading.encoding)):
-        return ratings
-    return read_system_scores(options.scores, systems, reading.encoding, reading.first)
-
-
 def _recipes(
-    method: str, additions: Additions, metric: str | None, job: Job, has_lists: bool
+    options: Tune, additions: Additions, flag: str | None, job: Job, has_lists: bool
 ) -> dict[str, Recipe]:
-    """For each method that is to be tried. With no metric, for human scores."""
-    if metric is None:
-        return {"select" if method == "auto" else method: judged_recipe(method, job, additions)}
-    names = contenders(method, job, additions)
-    return {name: tunable_recipe(name, job, additions, metric, has_lists) for name in names}
-
-
-def _check_size(size: int, having: str) -> None:
-    if size < FOLDS:
-        raise ComboError(f"tuning needs at least {FOLDS} segments that have {having}; there are {size}.")
-    if size < _ENOUGH_SEGMENTS:
-        warn(f"{size} segments are few to tune on. A few hundred give a more reliable model.")
+    """For each method that is to be tried. `flag` gave the scores to aim at, if it is not references."""
+    if flag:
+        name = "select" if options.method == "auto" else options.method
+        return {name: judged_recipe(options.method, job, additions, flag, has_lists)}
+    names = contenders(options.method, job, additions)
+    return {name: tunable_recipe(name, job, additions, options.metric, has_lists) for name in names}

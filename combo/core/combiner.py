@@ -36,7 +36,10 @@ class Component:
     @classmethod
     def of(cls, kind: str, spec: Spec, job: Job) -> "Component":
         plugin = installed().create(kind, spec)
-        return cls(kind, spec, plugin, columns_of(plugin, job), getattr(plugin, "weights", {}))
+        weights = getattr(plugin, "weights", {})
+        return cls(
+            kind, spec, plugin, columns_of(plugin, job), weights(job) if callable(weights) else weights
+        )
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -146,6 +149,8 @@ class Combiner:
     """Checks that name a result's issues, but have no say in the choice."""
     engines: tuple[str, ...] = ()
     """The systems that ran just now, and whose silence is therefore an issue."""
+    fusion: Callable[[Segment], Vector] | None = None
+    """What is added to the selector's scores, for judges that the weights know nothing of."""
     diversity: float = 0.0
     """How much the likeness of its members counts against an n-best list."""
 
@@ -245,6 +250,8 @@ class Combiner:
             raise ComboError(
                 f"segment {segment.index + 1}: the selector did not give each hypothesis a finite score."
             )
+        if self.fusion:
+            scores = scores + self.fusion(segment)
         # The fallback comes first, then the usable, the vetoed and the blank.
         tiers = np.where(segment.blank, 2, np.where(segment.usable, 0, 1))
         if self.fallback is not None:

@@ -50,7 +50,7 @@ def risk_given(
         errors *= 1.3
     errors *= math.prod(_SOFT_KINDS.get(kind, 1.0) for kind in {issue.kind for issue in issues})
     per_word = errors / (1 + text_size(source) / _LETTERS_IN_A_WORD)
-    return per_word / (1 + per_word) + (HARD if _hard(issues) else 0.0)
+    return round(per_word / (1 + per_word) + (HARD if _hard(issues) else 0.0), 6)
 
 
 def _hard(issues: Sequence[Issue]) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from combo.base.errors import ComboError, unknown
 from combo.core.combiner import Component
 from combo.core.job import Job
-from combo.core.metrics.metric import metric_spec
+from combo.core.metrics.metric import metric_named, metric_spec
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, Unregistered
 from combo.core.splicing import splices
@@ -19,6 +19,7 @@ SELECTING = ("select", "mbr")
 SPLICING = ("confusion", "flexible")
 METHODS = (*SELECTING, *SPLICING)
 """The built-in ones. Any other decoder that splices is a method too."""
+_JUDGES_START = 0.03
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ def untuned_recipe(method: str, job: Job, additions: Additions) -> Recipe:
     check_method(method, additions.decoders)
     match method:
         case "select":
-            return compose(["faults", "consensus", "mbr", "checks"], "linear", job, additions)
+            fullness = ["fullness"] if len(job.systems) > 1 else []
+            return compose(["faults", "consensus", "mbr", "checks", *fullness], "linear", job, additions)
         case "mbr":
             return compose(["faults"], "mbr", job, additions)
     return compose(["faults", "checks"], "linear", job, additions.with_decoder(method))
@@ -99,16 +101,25 @@ def untuned_recipe(method: str, job: Job, additions: Additions) -> Recipe:
 def tunable_recipe(
     method: str, job: Job, additions: Additions, metric: str | Spec, has_lists: bool
 ) -> Recipe:
+    """Any judges start with about as much say as agreement has."""
+    recipe = _tunable_recipe(method, job, additions, metric, has_lists)
+    if not job.judges:
+        return recipe
+    (plan,) = Additions(["judges"]).plans()
+    weights = dict.fromkeys(Component.of(plan.kind, plan.spec, job).columns, _JUDGES_START / len(job.judges))
+    plans = recipe.plans if plan in recipe.plans else (*recipe.plans, plan)
+    return replace(recipe, plans=plans, weights={**recipe.weights, **weights})
+
+
+def _tunable_recipe(
+    method: str, job: Job, additions: Additions, metric: str | Spec, has_lists: bool
+) -> Recipe:
     """Few features, since each further one that was tried lost more to overfitting than it gained."""
     check_method(method, additions.decoders, tuned=True)
     match method:
         case "select":
             features = ["faults", "consensus", "checks", *_metric_features(metric)]
-            if job.engine_features:
-                features.append("engine" if len(job.engine_features) == 1 else "engine:named=false")
-            if has_lists:
-                features.append("rank")
-            return compose(features, "linear", job, additions)
+            return compose([*features, *_list_features(job, has_lists)], "linear", job, additions)
         case "mbr":
             scales = ["mbr:scale=0", "mbr:scale=0.1", "mbr:scale=10"] if has_lists else []
             if len(job.systems) == 1:
@@ -119,39 +130,57 @@ def tunable_recipe(
     return compose(features, "linear", job, additions.with_decoder(method))
 
 
+def _list_features(job: Job, has_lists: bool) -> list[str]:
+    """What the engines say of their own hypotheses."""
+    features = []
+    if job.engine_features:
+        features.append("engine" if len(job.engine_features) == 1 else "engine:named=false")
+    if has_lists:
+        features.append("rank")
+    return features
+
+
 def _metric_features(metric: str | Spec) -> list[str | Spec]:
     """MBR by the metric that is tuned to. BLEU needs none, as consensus and splicing aim at it already.
 
-    A model can name neither an object nor a file inside an option, so chrF stands in for such a metric.
+    A model can name neither an object nor a file inside an option, nor call a judge, so chrF stands in for those.
     """
     spec = metric_spec(metric)
     if spec.name == "bleu":
         return []
-    if isinstance(spec, Unregistered) or installed().resolve("metric", spec).paths:
+    if (
+        isinstance(spec, Unregistered)
+        or installed().resolve("metric", spec).paths
+        or metric_named(spec).judges
+    ):
         return ["mbr:utility=chrf"]
     return [Spec("mbr", {"utility": str(spec)})]
 
 
-def judged_recipe(method: str, job: Job, additions: Additions) -> Recipe:
-    """For tuning to human scores, which exist only for the sentences that the engines wrote."""
+def judged_recipe(method: str, job: Job, additions: Additions, aim: str, has_lists: bool) -> Recipe:
+    """For tuning to scores that exist only for the sentences that the engines wrote. `aim` is the flag for them."""
     check_method(method, additions.decoders, tuned=True)
     if method not in ("auto", *SELECTING) or additions.decoders:
         raise ComboError(
-            "--scores can only tune the choice of whole sentences, since new ones have no score. "
+            f"{aim} can only tune the choice of whole sentences, since new ones have no score. "
             "Use --method select or mbr, with no --decoder."
         )
     if method == "mbr":
-        return tunable_recipe(method, job, additions, "chrf", has_lists=False)
-    return compose(["faults", "preference", "checks"], "linear", job, additions)
+        return tunable_recipe(method, job, additions, "chrf", has_lists)
+    features = ["faults", "preference", "checks", *_list_features(job, has_lists)]
+    return compose([*features, *(["judges"] if job.judges else [])], "linear", job, additions)
 
 
 def contenders(method: str, job: Job, additions: Additions) -> tuple[str, ...]:
-    """The methods for tuning to try, the simplest first. One engine's lists are reranked, not spliced."""
+    """The methods for tuning to try, the simplest first. One engine's lists are reranked, not spliced.
+
+    Nor are sentences spliced unasked where there is a judge, which has seen only whole ones.
+    """
     if method != "auto":
         return (method,)
     if implied := additions.method():
         return (implied,)
-    return METHODS if len(job.systems) > 1 else SELECTING
+    return METHODS if len(job.systems) > 1 and not job.judges else SELECTING
 
 
 def compose(features: Sequence[str | Spec], selector: str, job: Job, additions: Additions) -> Recipe:

@@ -161,9 +161,9 @@ def _write_plan(draft: Draft, plan: Plan, number: int) -> dict[str, Any]:
 def _read_job(saved: Mapping[str, Any]) -> Job:
     votes = tuple(float(vote) for _, vote in zip(saved["systems"], saved["votes"], strict=True))
     features = {system: names_in(names) for system, names in saved["engine_features"].items()}
-    return Job(
-        names_in(saved["systems"]), votes, saved["script"], saved["language"], saved["has_source"], features
-    )
+    judges = {name: {1: 1, -1: -1}[sign] for name, sign in saved.get("judges", {}).items()}
+    known = saved["script"], saved["language"], saved["has_source"]
+    return Job(names_in(saved["systems"]), votes, *known, features, judges)
 
 
 def _read_plan(stored: Stored, step: Mapping[str, Any], checked: bool) -> Plan:

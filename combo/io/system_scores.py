@@ -46,6 +46,5 @@ def read_system_scores(
 
 
 def _read(lines: Lines, first: int | None) -> Vector:
-    return np.array(
-        list(Field(lines.name, lambda: enumerate(islice(lines, first), 1)).numbers()), dtype=float
-    )
+    numbers = Field(lines.name, lambda: enumerate(islice(lines, first), 1)).numbers()
+    return np.fromiter((np.nan if number is None else number for number in numbers), float)

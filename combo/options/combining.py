@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeAlias
 from combo.base.errors import ComboError
 from combo.options.declaring import Flag, Options
 from combo.options.idle import Needs
-from combo.options.reading import SourceFile, SystemFiles
+from combo.options.reading import Documents, SourceFile, SystemFiles
 from combo.options.shared import (
     FILES,
     REFERENCES,
@@ -19,6 +19,7 @@ from combo.options.shared import (
     AnyPath,
     Features,
     Jobs,
+    Judges,
     Language,
     LanguageModels,
     Metric,
@@ -26,6 +27,7 @@ from combo.options.shared import (
     Plugin,
     Plugins,
     Report,
+    Review,
     Search,
     Seed,
     Tokenize,
@@ -69,19 +71,26 @@ class Engines(Options):
         bool | AnyPath,
         Flag(
             "FOLDER",
-            "For the engines' replies. Default: $COMBO_CACHE or ~/.cache/combo.",
+            "For the replies of engines and judges. Default: $COMBO_CACHE or ~/.cache/combo.",
             default=None,
             is_output=True,
         ),
     ] = True
 
-    needs = [Needs("cache", lambda options: options.engines, "without --engine")]
+    needs = [
+        Needs(
+            "cache",
+            lambda options: options.engines or getattr(options, "judges", ()),
+            "without --engine or --judge",
+        )
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Components(Options):
     """What is added to a method."""
 
+    judges: Judges = ()
     lm: LanguageModels = ()
     features: Features = ()
     decoders: Annotated[
@@ -128,6 +137,7 @@ class Combine(Components, Engines):
         ),
     ] = 0.0
     references: References = None
+    review: Review = None
     report: Report = None
     jobs: Jobs = 1
 
@@ -158,6 +168,15 @@ class Tune(Components, Engines):
             "line. Higher is better. Or an MQM table.",
         ),
     ] = None
+    reviewed: Annotated[
+        Any,
+        Flag(
+            "FILE",
+            "Reviewed segments, in place of references: the CSV from a report, or a table with ids or sources "
+            "and the final texts. Repeatable.",
+            written=FILES,
+        ),
+    ] = ()
     method: Annotated[
         Plugin, Flag("NAME", "select, mbr, confusion, flexible or a plugin; auto tries the first four.")
     ] = "auto"
@@ -175,13 +194,23 @@ class Tune(Components, Engines):
         Needs(
             "rounds", "decodes", "without a method that splices or --decoder, since the lists never change"
         ),
-        Needs("references", "reads_references", "tuning aims at --scores alone, and not at {} too."),
+        Needs("references", "reads_references", "tuning aims at what people said, and not at {} too."),
     ]
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.scores is not None and self.metric != Tune.metric:
-            raise ComboError("--scores takes the place of --metric. Give one of them.")
+        aims = {"--scores": self.scores is not None, "--reviewed": self.is_reviewed}
+        given = [
+            flag for flag, is_given in {**aims, "--metric": self.metric != Tune.metric}.items() if is_given
+        ]
+        if len(given) > 1:
+            raise ComboError(f"{given[0]} takes the place of {given[1]}. Give one of them.")
+
+    @property
+    def is_reviewed(self) -> bool:
+        return self.reviewed is not None and not (
+            isinstance(self.reviewed, tuple | list) and not self.reviewed
+        )
 
 
 @dataclass(frozen=True)
@@ -194,13 +223,22 @@ class Evaluate(Options):
         Plugins,
         Flag(
             "SPEC",
-            "bleu, chrf, ter, meteor or another plugin. Repeatable. Default: the first three.",
+            "bleu, chrf, ter, chrf++, spbleu, meteor or another plugin. Repeatable. Default: the first three.",
             "--metric",
             default=None,
             plugin="metric",
             normalize=_metric_list,
         ),
     ] = ("bleu", "chrf", "ter")
+    judges: Judges = ()
+    by: Annotated[
+        str | None,
+        Flag(
+            "UNIT", "Also score each segment, document or domain.", choices=("segment", "document", "domain")
+        ),
+    ] = None
+    documents: Documents = None
+    lowercase: Annotated[bool, Flag("", "Score without regard to case.")] = False
     baseline: Annotated[
         str | None, Flag("NAME", "Test significance against this system. Default: the best.")
     ] = None
@@ -210,11 +248,23 @@ class Evaluate(Options):
     ] = False
     language: Language = None
     tokenize: Tokenize = None
+    cache: Annotated[
+        bool | AnyPath,
+        Flag(
+            "FOLDER",
+            "For the judges' scores. Default: $COMBO_CACHE or ~/.cache/combo.",
+            default=None,
+            is_output=True,
+        ),
+    ] = True
     report: Report = None
     jobs: Jobs = 1
 
     needs = [
         TOKENIZE_NEEDS,
+        Needs("cache", "has_judges", "without a judge"),
+        Needs("lowercase", "heeds_case", "on judges, or on metrics that ignore case already"),
+        Needs("skip_blank_references", "has_references", "without references"),
         Needs("baseline", "has_rivals", "with only one system"),
         Needs("language", "reads_language", "with these metrics, which are the same in every language"),
         Needs("source", "reads_source", "no metric reads {}, and only --report shows it."),

@@ -49,6 +49,18 @@ def weights_flag(name: str, help: str, example: str) -> Flag:
     return Flag("NAME=W", help, name, written=Mapping[str, float], normalize=normalize)
 
 
+def review_size(given: int | str) -> int | str:
+    """A count as a number, or a share as text that ends in %."""
+    text = str(given).replace(" ", "")
+    if re.fullmatch(r"[0-9]{1,12}", text):
+        return int(text)
+    if re.fullmatch(r"([0-9]{1,3}(\.[0-9]{0,9})?|\.[0-9]{1,9})%", text) and float(text[:-1]) <= 100:
+        return text
+    raise ComboError(
+        f"--review takes a number of segments, such as 50, or a share of them, such as 20%; not '{given}'."
+    )
+
+
 def size_in_bytes(size: int | str) -> int:
     """From a size such as 500M or 1.5GB."""
     if not isinstance(size, str):
@@ -107,6 +119,10 @@ Judges = Annotated[
         "--judge",
         plugin="metric",
     ),
+]
+Review = Annotated[
+    int | str | None,
+    Flag("N|P%", "Mark so many segments for review, those with the highest risk.", normalize=review_size),
 ]
 LanguageModels = Annotated[
     Paths, Flag("FILE", "A language model: ARPA, kenlm binary or a folder from combo lm. Repeatable.")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from combo.base.text.structure.parser import parse_structure, split_verbatim
     from combo.base.text.tokens import TokenKind, token_kind, tokenize
     from combo.base.text.wrappers import mentions_translation, unwrap
+    from combo.core.fusion import judges_scores
     from combo.core.graph import Hypergraph
     from combo.core.judgement import Verdict
     from combo.core.matching import Matcher
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
         open_metricx,
         open_neural_lm,
     )
+    from combo.toolkit.score_files import ScoreFiles
     from combo.toolkit.scores import read_scores
 
 __all__ = [
@@ -80,6 +82,7 @@ __all__ = [
     "NumberedPairs",
     "Program",
     "Ragged",
+    "ScoreFiles",
     "State",
     "TokenKind",
     "Vector",
@@ -95,6 +98,7 @@ __all__ = [
     "excerpt",
     "expected_utility",
     "fold",
+    "judges_scores",
     "letters_of",
     "mentions_translation",
     "metric_named",
@@ -133,6 +137,7 @@ _HOMES = {
     "base.text.structure.parser": ("parse_structure", "split_verbatim"),
     "base.text.wrappers": ("mentions_translation", "unwrap"),
     "base.issues": ("excerpt",),
+    "core.fusion": ("judges_scores",),
     "core.graph": ("Hypergraph",),
     "core.judgement": ("Verdict",),
     "core.matching": ("Matcher",),
@@ -171,6 +176,7 @@ _HOMES = {
         "open_metricx",
         "open_neural_lm",
     ),
+    "toolkit.score_files": ("ScoreFiles",),
     "toolkit.scores": ("read_scores",),
 }
 _INTERNAL_NAMES = {

@@ -21,16 +21,23 @@ def read_scores(path: str | Path, systems: Sequence[str]) -> Callable[[str, str]
     NaN is a missing score.
     """
     full = Path(path).expanduser()
-    if not full.is_dir() and holds_json(lines := Lines(full, None, MAX_RECORD_CHARACTERS)):
-        return read_scored_texts(lines)
-    if full.is_file() and (ratings := read_ratings(full)):
-        return partial(_look_up, ratings)
+    if by_text := scores_by_text(full):
+        return by_text
     columns = read_system_scores(full, systems)
     size = min(map(len, columns.values()))
     if not all(np.isnan(column[size:]).all() for column in columns.values()):
         counts = listing(f"{system} has {len(column):,}" for system, column in columns.items())
         raise ComboError(f"the files in {path} have different numbers of lines: {counts}.")
     return np.column_stack([column[:size] for column in columns.values()])
+
+
+def scores_by_text(path: Path) -> Callable[[str, str], float] | None:
+    """None for a folder, or a file of numbers."""
+    if not path.is_dir() and holds_json(lines := Lines(path, None, MAX_RECORD_CHARACTERS)):
+        return read_scored_texts(lines)
+    if path.is_file() and (ratings := read_ratings(path)):
+        return partial(_look_up, ratings)
+    return None
 
 
 def _look_up(ratings: Ratings, source: str, text: str) -> float:

@@ -21,6 +21,8 @@ def register_features(register: Register) -> None:
     register("error_rate", "combo_features.wording:ErrorRate")
     register("faults", "combo_features.faults:Faults")
     register("frequency", "combo_features.frequency:Frequency")
+    register("fullness", "combo_features.fullness:Fullness")
+    register("judges", "combo_features.judges:Judges")
     register("length", "combo_features.length:Length")
     register("length_class", "combo_features.length_class:LengthClass")
     register("lexicon", "combo_features.bilingual:Lexicon")

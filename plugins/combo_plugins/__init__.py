@@ -27,6 +27,7 @@ def register_aligners(register: Register) -> None:
 @hookimpl
 def register_selectors(register: Register) -> None:
     register("embedding_mbr", "combo_plugins.selectors.embedding:EmbeddingMbr")
+    register("judge", "combo_plugins.selectors.judge:Judge")
     register("linear", "combo_plugins.selectors.linear:Linear")
     register("mbr", "combo_plugins.selectors.mbr:Mbr")
     register("oracle", "combo_plugins.selectors.oracle:Oracle")
@@ -42,10 +43,19 @@ def register_tuners(register: Register) -> None:
 
 @hookimpl
 def register_metrics(register: Register) -> None:
+    register("bertscore", "combo_plugins.metrics.bertscore:BertScore")
     register("bleu", "combo_plugins.metrics.bleu:Bleu")
     register("chrf", "combo_plugins.metrics.chrf:Chrf")
+    register("chrf++", "combo_plugins.metrics.chrf:ChrfPlusPlus")
     register("chrf1", "combo_plugins.metrics.chrf:Chrf1")
+    register("comet", "combo_plugins.metrics.comet:Comet")
+    register("command", "combo_plugins.metrics.command:Command")
     register("meteor", "combo_plugins.metrics.meteor:Meteor")
+    register("metricx", "combo_plugins.metrics.metricx:MetricX")
+    register("openai", "combo_plugins.metrics.openai:OpenAI")
+    register("qe", "combo_plugins.metrics.qe:Qe")
+    register("scores", "combo_plugins.metrics.scores:Scores")
+    register("spbleu", "combo_plugins.metrics.bleu:SpBleu")
     register("ter", "combo_plugins.metrics.ter:Ter")
 
 

@@ -18,6 +18,9 @@ from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, Unregistered
 from combo.core.segment import Segment
 
+_POINTS = 10.0
+"""The usual spread of BLEU among the translations of one segment."""
+
 
 class MetricPlugin(Protocol):
     """docs/develop/metrics.md explains the optional members."""
@@ -42,6 +45,8 @@ class Metric:
     """A MetricPlugin, a JudgePlugin, or both."""
     spec: Spec
     """With only the options that the user gave."""
+    scale: float = 1.0
+    """What the mean of a metric with only `judge` is multiplied by."""
     _for_jobs: dict[tuple[str | None, str | None], "Metric"] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -90,6 +95,13 @@ class Metric:
         if key not in self._for_jobs:
             self._for_jobs[key] = self.with_defaults(script=job.script, language=job.language)
         return self._for_jobs[key]
+
+    def in_points(self, sample: Sequence[Segment]) -> "Metric":
+        """On about the scale of BLEU, for which the tuners' settings are made. A judge's may be any."""
+        if hasattr(self.plugin, "statistics"):
+            return self
+        spread = np.sqrt(np.mean([scores.var() for scores in self.judged_scores(sample[:30])]))
+        return replace(self, scale=_POINTS / float(spread or _POINTS))
 
     def statistics(
         self, texts: Sequence[str], references: Sequence[str], source: str | None = None
@@ -167,7 +179,7 @@ class Metric:
 
     def _scores(self, method: str, statistics: Matrix) -> Vector:
         if not hasattr(self.plugin, "statistics"):
-            return statistics[..., 0] / np.maximum(statistics[..., 1], 1e-300)
+            return self.scale * statistics[..., 0] / np.maximum(statistics[..., 1], 1e-300)
         rows = statistics.reshape(-1, statistics.shape[-1])
         scores = self._checked(method, getattr(self.plugin, method)(rows), len(rows), 1)
         return scores.reshape(statistics.shape[:-1])

@@ -228,13 +228,12 @@ def _sign(asker: Asker, scores: Sequence[Vector], agreements: Sequence[float], e
     else:
         sign = expected or 1
         asker.show(f"{words[sign]}, as in tuning" if expected else "higher is taken as better")
+    remedy = "To state it, add better=lower or better=higher to its spec."
     if sign != (expected or 1):
-        warn(
-            f"the scores of the judge {asker.name} show that {words[sign]}. To state it, add better=lower or better=higher to its spec."
-        )
+        warn(f"the scores of the judge {asker.name} show that {words[sign]}, so they are read so. {remedy}")
     elif sign * evidence < -1:
         warn(
-            f"for the judge {asker.name} {words[sign]} is assumed, though its scores hint otherwise. Add better=lower or better=higher to its spec."
+            f"the judge {asker.name} is read as if {words[sign]}, though its scores hint otherwise. {remedy}"
         )
     return sign
 
@@ -248,7 +247,7 @@ def _assessed(
     means = job_means(contests()) if len(systems) > 1 else None
 
     def segments() -> Iterator[Segment]:
-        by_segment = repeat(()) if means is None else standings(contests(), means)
+        by_segment: Iterable[Iterable[Vector]] = repeat(()) if means is None else standings(contests(), means)
         for segment, record, rows in zip(corpus, shelf.by_key(), by_segment, strict=False):
             by_system = dict(zip(systems, rows, strict=False))
             segment.assessment = Assessment(record.judgements, scales, by_system, record.failures)

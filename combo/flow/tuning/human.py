@@ -1,8 +1,7 @@
-"""The mean human score, as an objective beside BLEU and the rest."""
+"""The mean of what people or judges said of each translation, as an objective beside BLEU and the rest."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,42 +13,43 @@ from combo.core.segment import Segment
 
 JUDGEMENT = "human score"
 """The key in a tuning hypothesis's `features` that holds its score, for the plugins that learn."""
+_FILLED = "filled score"
+"""The same with the blanks filled in, for the objective."""
 
 _POINTS = 10.0
 """What the spread of the scores within a segment is worth to a tuner, whose settings are in points of BLEU."""
+_DOUBT = 3000
+"""A score is far noisier than BLEU. With this many segments it is worth half its points."""
 
 Scores = Mapping[str, Iterable[float | None]]
 
 
 @dataclass(frozen=True)
 class _MeanScore:
-    """The statistics of a translation are its score and a count of 1."""
-
-    known: Mapping[tuple[str, ...], Vector] = field(repr=False)
-    """The scores of each segment's texts."""
-    blanks: float
-    """The share of them that were filled in."""
-    scale: float = 1.0
-
-    def statistics(self, texts: Sequence[str], references: Sequence[str]) -> Matrix:
-        return np.column_stack([self.known[tuple(texts)], np.ones(len(texts))])
-
-    def score(self, statistics: Matrix) -> Vector:
-        return self.scale * statistics[..., 0] / statistics[..., 1]
+    name: str
+    description: str
+    spread: float
+    """Within a segment."""
+    segments: int
 
     def signature(self, reference_count: int) -> str:
-        filled = f", with {self.blanks:.1%} of them blank and filled in from their segments"
-        return f"the mean of the human scores{filled if self.blanks else ''}"
+        return self.description
 
 
 @dataclass(frozen=True)
 class HumanScore(Metric):
+    """The statistics of a translation are its score and a count of 1."""
+
     plugin: _MeanScore
+
+    def measure(self, segment: Segment) -> Matrix:
+        return np.array([[each.features[_FILLED], 1.0] for each in segment.hypotheses])
 
     def standardized(self) -> "HumanScore":
         """On a scale that does not depend on the judges', so that a tuner regularises all scores alike."""
-        spread = np.sqrt(np.mean([scores.var() for scores in self.plugin.known.values()]))
-        return replace(self, plugin=replace(self.plugin, scale=_POINTS / float(spread or 1)))
+        plugin = self.plugin
+        points = _POINTS * plugin.segments / (plugin.segments + _DOUBT)
+        return replace(self, scale=points / (plugin.spread or 1))
 
 
 def judged(
@@ -64,26 +64,36 @@ def judged(
     if missing := [system for system in systems if system not in scores]:
         raise ComboError(f"there are no scores for {listing(sorted(missing))}. Give a list for each system.")
     table = np.column_stack([_column(system, scores[system], len(segments)) for system in systems])
-    places = np.flatnonzero((~np.isnan(table)).sum(axis=1) > 1).tolist()
-    if 0 < len(places) < len(segments):
+    kept, objective = scored(segments, list(table), "score", "the mean of the human scores")
+    if 0 < len(kept) < len(segments):
         warn(
-            f"{len(segments) - len(places):,} segments have scores for fewer than two systems, and are left out."
+            f"{len(segments) - len(kept):,} segments have scores for fewer than two systems, and are left out."
         )
-    repeats = defaultdict(list)
-    for place in places:
-        repeats[tuple(segments[place].texts)].append(_filled(segments[place].texts, table[place]))
-    # A segment that occurs twice has the mean of its scores both times, which changes no system's mean.
-    known = {texts: np.mean(rows, axis=0) for texts, rows in repeats.items()}
-    blanks = np.isnan(table[places]).sum() / max(table[places].size, 1)
-    objective = HumanScore(_MeanScore(known, float(blanks)), Spec("score"))
-    return [_scored(segments[place], table[place]) for place in places], objective
+    return kept, objective
 
 
-def _scored(segment: Segment, scores: Vector) -> Segment:
-    hypotheses = [
-        each if np.isnan(score) else replace(each, features={**each.features, JUDGEMENT: score})
-        for each, score in zip(segment.hypotheses, scores.tolist(), strict=True)
+def scored(
+    segments: Sequence[Segment], scores: Sequence[Vector], name: str, description: str
+) -> tuple[list[Segment], HumanScore]:
+    """From a score or NaN for each hypothesis: the segments that have two or more, and their objective."""
+    pairs = [
+        (segment, own) for segment, own in zip(segments, scores, strict=True) if (~np.isnan(own)).sum() > 1
     ]
+    filled = [_filled(segment.texts, own) for segment, own in pairs]
+    if blanks := sum(np.isnan(own).sum() for _, own in pairs) / max(sum(map(len, filled)), 1):
+        description += f", with {blanks:.1%} of them blank and filled in from their segments"
+    spread = float(np.sqrt(np.mean([own.var() for own in filled] or [0])))
+    objective = HumanScore(_MeanScore(name, description, spread, len(pairs)), Spec("score"))
+    return [
+        _labelled(segment, own, full) for (segment, own), full in zip(pairs, filled, strict=True)
+    ], objective
+
+
+def _labelled(segment: Segment, scores: Vector, filled: Vector) -> Segment:
+    hypotheses = []
+    for each, score, full in zip(segment.hypotheses, scores.tolist(), filled.tolist(), strict=True):
+        own = {} if np.isnan(score) else {JUDGEMENT: score}
+        hypotheses.append(replace(each, features={**each.features, **own, _FILLED: full}))
     return replace(segment, hypotheses=hypotheses)
 
 

@@ -42,11 +42,13 @@ class Report(Tabular):
     """The share of the segments whose result no engine wrote."""
     methods: Mapping[str, float] = field(default_factory=dict)
     """The gain of each method that was tried."""
+    shrunk: bool = False
+    """Whether the weights lean towards the best system by themselves, as far as the evidence warrants."""
 
     @property
     def falls_back(self) -> bool:
         """Whether the model gives the best system's output, because combining did not beat it."""
-        return self.gain <= 0
+        return self.standing < 0 if self.shrunk else self.gain <= 0
 
     @property
     def standing(self) -> int:
@@ -84,6 +86,10 @@ class Report(Tabular):
             lines.append(f"{self.new:.0%} of the results are sentences that no engine wrote.")
         if self.falls_back:
             lines.append(f"Combining does not beat {best}, so the model falls back on it.")
+        elif self.shrunk and self.gain <= 0:
+            lines.append(
+                f"The lead of {best} could be chance, so the model favours it but does not fall back on it."
+            )
         elif not self.standing:
             lines.append("A gain of that size could be chance. More tuning segments would tell.")
         return self._table(), [*lines, f"{self.metric}: {self.signature}"]

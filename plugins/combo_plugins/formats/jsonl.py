@@ -67,6 +67,9 @@ class Jsonl:
             record.update(text=each.text, system=each.system)
             record.update(confidence=round(each.confidence, 4), margin=round(each.margin, 6))
             record["issues"] = [issue._asdict() for issue in each.issues]
+            record["risk"] = each.risk
+            if each.review is not None:
+                record["review"] = each.review
             if each.words:
                 record["words"] = [
                     {**word._asdict(), "confidence": round(word.confidence, 4)} for word in each.words

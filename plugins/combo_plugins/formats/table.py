@@ -75,10 +75,13 @@ class _Delimited:
         for number, each in enumerate(translations):
             if not number:
                 labels = [name for name in ("document", "source") if getattr(each, name) is not None]
-                writer.write(["id", *labels, "text", "system", "confidence", "margin", "issues"])
+                queue = ["risk"] if each.review is None else ["risk", "review"]
+                writer.write(["id", *labels, "text", "system", "confidence", "margin", "issues", *queue])
             numbers = round(each.confidence, 4), round(each.margin, 6)
             known = (getattr(each, name) for name in labels)
-            writer.write([result_id(each), *known, each.text, each.system, *numbers, joined(each.issues)])
+            marks = [] if each.review is None else ["review" if each.review else "skip"]
+            found = joined(each.issues), each.risk
+            writer.write([result_id(each), *known, each.text, each.system, *numbers, *found, *marks])
 
 
 class Csv(_Delimited):
