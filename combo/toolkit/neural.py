@@ -17,7 +17,10 @@ from combo.qe.batch import Batch
 
 if TYPE_CHECKING:
     from combo.models.neural.causal import CausalModel
+    from combo.models.neural.comet import Regression, Unified
+    from combo.models.neural.comet_checkpoint import CometCheckpoint
     from combo.models.neural.embedding import Embedder, Vectors
+    from combo.models.neural.metricx import MetricXNetwork
     from combo.models.neural.regressor import Pair, Regressor
 
 _unpacked: list[tuple[State, "Regressor"]] = []
@@ -67,11 +70,18 @@ class CrossEncoder:
 
     @classmethod
     def fit(
-        cls, model: str, pairs: "Sequence[Pair]", labels: Vector, epochs: int, rate: float | None, seed: int
+        cls,
+        model: str,
+        pairs: "Sequence[Pair]",
+        labels: Vector,
+        epochs: int,
+        rate: float | None,
+        seed: int,
+        layers: int | None = None,
     ) -> "CrossEncoder":
         from combo.models.neural.regressor import Regressor
 
-        network = Regressor.fit(model, pairs, labels, epochs, rate, seed)
+        network = Regressor.fit(model, pairs, labels, epochs, rate, seed, layers)
         with tempfile.TemporaryDirectory(prefix="combo-") as folder:
             network.save(Path(folder))
             return cls({file.name: np.fromfile(file, np.uint8) for file in sorted(Path(folder).iterdir())})
@@ -91,3 +101,21 @@ def open_neural_lm(model: str) -> "CausalModel":
     from combo.models.neural.causal import open_causal
 
     return open_causal(model)
+
+
+def comet_checkpoint(model: str) -> "CometCheckpoint":
+    from combo.models.neural.comet_checkpoint import comet_checkpoint
+
+    return comet_checkpoint(model)
+
+
+def open_comet(model: str) -> "Regression | Unified":
+    from combo.models.neural.comet import open_comet
+
+    return open_comet(model)
+
+
+def open_metricx(model: str) -> "MetricXNetwork":
+    from combo.models.neural.metricx import open_metricx
+
+    return open_metricx(model)

@@ -44,10 +44,18 @@ class Regressor:
 
     @classmethod
     def fit(
-        cls, name: str, pairs: Sequence[Pair], labels: Vector, epochs: int, rate: float | None, seed: int
+        cls,
+        name: str,
+        pairs: Sequence[Pair],
+        labels: Vector,
+        epochs: int,
+        rate: float | None,
+        seed: int,
+        layers: int | None = None,
     ) -> "Regressor":
         """AdamW on the squared error of standardised labels. Without a `rate`, a wider encoder gets a lower one."""
         tokenizer, encoder = _open(name)
+        _choose_what_learns(name, encoder, layers)
         width = encoder.config.hidden_size
         head = torch.zeros(width + 1, device=device(), requires_grad=True)
         rate = rate or 4e-5 * (768 / width) ** 1.5
@@ -91,9 +99,8 @@ class Regressor:
     def _train(self, pairs: Sequence[Pair], labels: Vector, epochs: int, rate: float, seed: int) -> None:
         rows, random = self._rows(pairs), np.random.default_rng(seed)
         steps = [batch for _ in range(epochs) for batch in _shuffled_batches(rows, random)]
-        # The table of word vectors is most of a multilingual encoder, and a few thousand segments hardly touch it.
         torch.manual_seed(seed)
-        self.encoder.to(device()).train().get_input_embeddings().requires_grad_(False)
+        self.encoder.to(device())
         weights = [each for each in self.encoder.parameters() if each.requires_grad]
         optimizer = torch.optim.AdamW(
             [{"params": weights}, {"params": [self.head], "lr": 1e-3}], rate, fused=True
@@ -120,6 +127,21 @@ def _open(name: str, **options: Any) -> tuple[Any, Any]:
     if encoder.config.is_encoder_decoder:
         raise ComboError(f"{name} has a decoder too. Choose an encoder, such as FacebookAI/xlm-roberta-base.")
     return load_tokenizer(name, encoder), encoder
+
+
+def _choose_what_learns(name: str, encoder: Any, layers: int | None) -> None:
+    """The top `layers`, or all. Those below them are only read: they need no gradients and no dropout."""
+    depth = encoder.config.num_hidden_layers
+    if layers is None or layers >= depth:
+        # The table of word vectors is most of a multilingual encoder, and a few thousand segments hardly touch it.
+        encoder.train().get_input_embeddings().requires_grad_(False)
+        return
+    lists = (each for each in encoder.modules() if isinstance(each, torch.nn.ModuleList))
+    stack = next((each for each in lists if len(each) == depth), None)
+    if stack is None:
+        raise ComboError(f"the layers of {name} cannot be tuned apart. Leave out the option `layers`.")
+    encoder.eval().requires_grad_(False)
+    stack[-layers:].train().requires_grad_(True)
 
 
 def _shuffled_batches(rows: Sequence[Sequence[int]], random: np.random.Generator) -> list[list[int]]:

@@ -10,12 +10,15 @@ from multiprocessing import parent_process
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import torch
 import transformers
 
 from combo.base import progress
-from combo.base.errors import ComboError
+from combo.base.arrays import Matrix
+from combo.base.errors import ComboError, warn
 from combo.io.parallel import worker_count
+from combo.models.neural.repository import first_line, is_local, not_a_folder
 
 # Workers are forked, and neither CUDA nor the tokenisers' threads survive that. So the parent starts neither.
 os.environ.setdefault("PYTORCH_NVML_BASED_CUDA_CHECK", "1")
@@ -36,7 +39,7 @@ def device() -> Any:
         return torch.zeros(1, device=name).device
     except (RuntimeError, AssertionError, ImportError) as error:
         raise ComboError(
-            f"cannot use the device '{name}': {_first_line(error)} Set COMBO_DEVICE to cpu, cuda, cuda:N or mps; "
+            f"cannot use the device '{name}': {first_line(error)} Set COMBO_DEVICE to cpu, cuda, cuda:N or mps; "
             "with a GPU, pass -j 1."
         ) from None
 
@@ -54,15 +57,21 @@ def threads(count: int) -> Iterator[None]:
         torch.set_num_threads(before)
 
 
+def _all_threads() -> int:
+    stated = os.environ.get("OMP_NUM_THREADS", "")
+    return max(int(stated), 1) if stated.isdecimal() else worker_count(None)
+
+
+def scoring_threads() -> int:
+    """For a network so large that a run waits for little else: all cores, unless workers share them."""
+    return _all_threads() if parent_process() is None else 1
+
+
 def on_all_cores(work: Callable[[], None]) -> None:
     """Or on OMP_NUM_THREADS. OpenMP's pool belongs to a thread and dies in a fork, so a worker takes a new thread."""
 
     def run() -> None:
-        stated = os.environ.get("OMP_NUM_THREADS", "")
-        with (
-            threads(max(int(stated), 1) if stated.isdecimal() else worker_count(None)),
-            torch.random.fork_rng([]),
-        ):
+        with threads(_all_threads()), torch.random.fork_rng([]):
             work()
 
     if parent_process() is None:
@@ -71,16 +80,19 @@ def on_all_cores(work: Callable[[], None]) -> None:
         fresh.submit(run).result()
 
 
+def in_16_bits() -> bool:
+    return os.environ.get("COMBO_BFLOAT16") == "1"
+
+
 def precision() -> Any:
     """A context in which products are taken in 16 bits, if COMBO_BFLOAT16=1 asks for that."""
-    asked = os.environ.get("COMBO_BFLOAT16") == "1"
-    return torch.autocast(device().type, torch.bfloat16) if asked else nullcontext()
+    return torch.autocast(device().type, torch.bfloat16) if in_16_bits() else nullcontext()
 
 
 @contextmanager
-def running(network: Any) -> Iterator[Any]:
+def running(network: Any, thread_count: int = 1) -> Iterator[Any]:
     """The network on its device, for inference."""
-    with threads(1), torch.no_grad(), precision():
+    with threads(thread_count), torch.no_grad(), precision():
         yield network if next(network.parameters()).device == device() else network.to(device())
 
 
@@ -101,11 +113,9 @@ def quietly() -> Iterator[None]:
 
 def load(loader: Any, name: str, **options: Any) -> Any:
     """loader(name), from a folder or the Hugging Face cache, or else from the hub. Runs no code of the model's."""
-    local = Path(name).exists() or Path(name).is_absolute() or name.startswith(".")
+    local = is_local(name)
     if local and not Path(name).is_dir():
-        raise ComboError(
-            f"{name} is not a folder. Give one that holds a Hugging Face model, or a model's name."
-        )
+        raise not_a_folder(name)
     with quietly(), threads(1):
         try:
             try:
@@ -118,7 +128,7 @@ def load(loader: Any, name: str, **options: Any) -> Any:
             return loader(name, trust_remote_code=False, **options)
         except Exception as error:  # Each library, and each kind of file, has errors of its own.
             remedy = "Check its files." if local else "Check the name and the connection, or give a folder."
-            raise ComboError(f"cannot load the network {name}: {_first_line(error)} {remedy}") from error
+            raise ComboError(f"cannot load the network {name}: {first_line(error)} {remedy}") from error
 
 
 def load_tokenizer(name: str, network: Any, **options: Any) -> Any:
@@ -165,5 +175,22 @@ def padded(rows: Sequence[Sequence[int]], padding: int | None) -> dict[str, Any]
     }
 
 
-def _first_line(error: Exception) -> str:
-    return (str(error).strip().partition("\n")[0][:300] or type(error).__name__).rstrip(".") + "."
+def in_batches(
+    network: Any, rows: Sequence[Sequence[int]], padding: int, read: Callable[[dict[str, Any]], Any]
+) -> Matrix:
+    """What `read` makes of each row, in their order, when it is given batches of like length."""
+    results: dict[int, Any] = {}
+    for batch in batches(rows):
+        with running(network, scoring_threads()):
+            values = read(padded([rows[place] for place in batch], padding))
+        results.update(zip(batch, values.float().cpu().numpy().copy(), strict=True))
+    return np.array([results[place] for place in range(len(rows))])
+
+
+def cut_short(row: list[int], most: int, metric: str) -> list[int]:
+    if len(row) > most:
+        warn(
+            f"some segments are too long for {metric}, so it does not read their ends. "
+            "Score shorter segments if you can."
+        )
+    return row[:most]

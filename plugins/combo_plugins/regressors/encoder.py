@@ -13,17 +13,21 @@ class Encoder:
     model: str = "FacebookAI/xlm-roberta-base"
     epochs: int = 3
     rate: float | None = None
+    layers: int | None = None
 
     slow = True
 
     def __post_init__(self) -> None:
         require_neural("the regressor 'encoder'")
         at_least(1, self, "epochs")
+        if self.layers is not None:
+            at_least(1, self, "layers")
         if self.rate is not None and not 0 < self.rate < 1:
             raise ComboError(f"encoder: rate must be between 0 and 1, such as 2e-5, not {self.rate:g}.")
 
     def fit(self, examples: Examples, labels: Vector, seed: int) -> State:
-        return CrossEncoder.fit(self.model, _pairs(examples), labels, self.epochs, self.rate, seed).state
+        pairs = _pairs(examples)
+        return CrossEncoder.fit(self.model, pairs, labels, self.epochs, self.rate, seed, self.layers).state
 
     def predict(self, state: State, examples: Examples) -> Vector:
         return CrossEncoder(state).predict(_pairs(examples))

@@ -138,6 +138,19 @@ def test_an_encoder_learns_what_no_feature_sees(tmp_path):
     assert np.corrcoef(estimates, scores)[0, 1] > 0.8
 
 
+def test_only_the_top_layers_of_an_encoder_learn(tmp_path):
+    from safetensors.numpy import load
+    from transformers import AutoModel
+
+    texts = [f"Line {number}" for number in range(25)]
+    spec = f"encoder:model={SMALL},epochs=1,layers=2"
+    combo.train_estimator(texts, texts, range(25), regressors=spec).save(tmp_path / "m")
+    tuned = load(np.load(tmp_path / "m/regressor1.npz")["model.safetensors"].tobytes())
+    before = AutoModel.from_pretrained(SMALL).state_dict()
+    changed = {key[:15] for key in tuned if (tuned[key] != before[key].numpy()).any()}
+    assert changed == {"encoder.layer.4", "encoder.layer.5"}
+
+
 WORKERS = f"""
 import torch, combo, combo.io.parallel
 from combo.models.neural.runtime import on_all_cores

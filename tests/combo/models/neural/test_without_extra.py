@@ -13,6 +13,8 @@ def _no_extra(monkeypatch):
         ["-f", "embedding_mbr"],
         ["-f", "neural_lm:model=gpt2"],
         ["--selector", "embedding_mbr"],
+        ["--selector", "mbr:utility=comet"],
+        ["--selector", "mbr:utility=metricx"],
         ["--decoder", "confusion:aligner=embedding"],
     ],
 )
