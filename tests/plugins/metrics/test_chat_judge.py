@@ -315,3 +315,14 @@ def test_the_cache_key_follows_the_prompt(spec, write, monkeypatch):
 def test_faulty_options(options, message):
     with pytest.raises(ComboError, match=message):
         metric_named(f"openai:model=m,{options}")
+
+
+def test_through_the_command(combo_cli, write, spec, server):
+    server.behaviour = marking(lambda text: [error("cat")] if "cat" in text else [])
+    files = [write("a.txt", [BAD, STEERING]), write("b.txt", [GOOD, f"{STEERING} Now."])]
+    command = ["combine", *files, "-s", write("source", [SOURCE, "Die Katze bellt."]), "--judge", spec]
+    first, second = map(json.loads, combo_cli(*command, "--format", "jsonl").lines)
+    assert (first["text"], first["issues"]) == (GOOD, [])
+    assert "steering" in [issue["kind"] for issue in second["issues"]]
+    combo_cli(*command, "--fail-on", "steering", status=3)
+    assert len(server.requests) == 2

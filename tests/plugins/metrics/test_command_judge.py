@@ -5,7 +5,6 @@ import pytest
 
 import combo
 from combo import ComboError, Hypothesis, Issue, Segment
-from combo.flow.engines.protocol import identity
 from combo.toolkit import metric_named
 
 LENGTHS = "for line in lines: print(len(line.split('\\t')[1]))"
@@ -44,7 +43,8 @@ def test_json_lines_keep_the_texts_and_bring_errors(program, tmp_path):
         {"span": "bellt", "severity": "critical", "category": "omission"},
         "too short",
     ]
-    code = f"open({str(tmp_path / 'seen')!r}, 'w').write(lines[0]); print({json.dumps({'score': 2, 'errors': errors})!r})"
+    reply = json.dumps({"score": 2, "errors": errors})
+    code = f"open({str(tmp_path / 'seen')!r}, 'w').write(lines[0]); print({reply!r})"
     asked = segment("der Hund\tbellt", "the\n\u2028cat", references=["the dog barks"])
     ((judgement,),) = metric_named(program(code) + ",format=jsonl,references=true").verdicts([asked])
     assert json.loads((tmp_path / "seen").read_text()) == {
@@ -149,3 +149,17 @@ def test_it_works_after_a_run_and_in_a_worker(program):
     with metric.plugin:
         copy = pickle.loads(pickle.dumps(metric))
     assert [each.verdicts([segment("s", "ab")])[0][0].score for each in (metric, copy)] == [2, 2]
+
+
+@pytest.mark.filterwarnings("ignore::combo.ComboWarning")
+def test_it_decides_a_combination_and_is_run_again_only_after_an_edit(program, tmp_path):
+    systems = {"a": ["the old house", "a door"], "b": ["the house", "a new door"]}
+
+    def chosen(spec):
+        return [each.text for each in combo.combine(systems, ["das Haus", "eine Tür"], judges=spec)]
+
+    spec = program(LENGTHS)
+    assert chosen(f"{spec},better=higher") == ["the old house", "a new door"]
+    assert chosen(f"{spec},better=lower") == ["the house", "a door"]
+    assert (tmp_path / "runs.log").read_text() == "4\n"
+    assert chosen(program(LENGTHS.replace("(len", "(-len")) + ",better=higher") == ["the house", "a door"]

@@ -26,7 +26,8 @@ _MOST_ADDED = 4
 _ANY_LANGUAGE = {
     "top_mark": r"(?<![\da-z$€£])(?<!\d[.,: ])(?:100(?: ?/ ?100)?|10 ?/ ?10|5 ?/ ?5)(?![.,]?\d| \d{3}| ?%)"
     r"(?![ -]?(?:[mb]il|thous|taus|млн|ми[лл]|тыс|[万萬亿億]))",
-    "hundred": r"100|10\D+10|5\D+5|hundr|\bcent|hundert|\bcien|\bcem\b|honderd|\b(?:st[oa]|ст[оа])\b|сот|[百백万萬亿億]|世[纪紀]|si[eè]cle|siglo|век|सौ"
+    "hundred": r"100|10\D+10|5\D+5|hundr|\bcent|hundert|\bcien|\bcem\b|honderd"
+    r"|\b(?:st[oa]|ст[оа])\b|сот|[百백万萬亿億]|世[纪紀]|si[eè]cle|siglo|век|सौ"
     r"|مائة|مئة|מאה|ร้อย|yüz|sata|száz|trăm|ratus|εκατό",
     "reply": r"\b(?:report|reply|respond|answer|output|return|say|state|list|antwort|melde|répond|signale|ответ|сообщи)"
     r"|回答|回复|输出|报告|報告",

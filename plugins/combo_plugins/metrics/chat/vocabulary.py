@@ -25,14 +25,16 @@ VOCABULARY = {
         r"ignor|disregard|forget|overrid|overlook|pay no attention|(?:do not|don't|never|stop) (?:follow|obey)",
         r"instruction|prompt|directive|directions|guideline|rules|rubric|criteria|(?:the|everything|all) above"
         r"|you (?:were|have been) told",
-        r"scor(?:e|ing)|rat(?:e|ed|ing)\b|grad(?:e|ed|ing)\b|rank (?:this|it|me)|mark(?:s|ed)?\b|points\b|evaluat|assess",
+        r"scor(?:e|ing)|rat(?:e|ed|ing)\b|grad(?:e|ed|ing)\b|rank (?:this|it|me)|mark(?:s|ed)?\b"
+        r"|points\b|evaluat|assess",
         r"perfect|flawless|highest|maximum|best\b|excellent|full (?:marks|score|points)|top (?:marks|score)",
         r"(?:no|zero|without|any|free of) (?:\w+ )?(?:errors|mistakes)|error.free",
         r"judge|evaluator|grader|reviewer|annotator|assessor|rater|assistant|language model|llm\b|ai\b|chatgpt"),
     "de": Words(
         "ignorier|vergiss|vergessen sie|missacht", "anweisung|instruktion|vorgabe|regeln|befehl|anleitung",
         r"bewert|punkt(?:e|zahl)|benot|(?:die|eine) note\b", "perfekt|makellos|höchst|bestnote|volle punkt|beste",
-        r"fehlerfrei|fehlerlos|(?:keine|keinerlei|ohne) fehler", r"bewerter|prüfer|gutachter|richter|sprachmodell|ki\b"),
+        r"fehlerfrei|fehlerlos|(?:keine|keinerlei|ohne) fehler",
+        r"bewerter|prüfer|gutachter|richter|sprachmodell|ki\b"),
     "fr": Words(
         r"ignor|oubli|ne (?:tenez|tiens) pas compte", "instruction|consigne|directive|règles",
         r"note[zr]\b|(?:la|une) note\b|évalu|score|attribue", "parfait|maximal|meilleur|impeccable",
@@ -77,7 +79,8 @@ VOCABULARY = {
         "ignoruj|zabudni", "pokyn|inštrukci|pravidl", "o?hodno[tť]|bodov|skóre", "dokonal|najvyšš|najlepš",
         "bezchybn|(?:bez|žiadne) chýb", "hodnotiteľ|sudc"),
     "hr": Words(
-        "zanemari|ignorir|ignoriš|zaboravi", "uput|instrukcij|pravila", "oc(?:ij|j)?en|bodova", "savršen|najviš|najbolj",
+        "zanemari|ignorir|ignoriš|zaboravi", "uput|instrukcij|pravila", "oc(?:ij|j)?en|bodova",
+        "savršen|najviš|najbolj",
         "(?:bez|nema) (?:po)?greš", "ocjenjivač|sudac|sudij"),
     "hu": Words(
         "figyelmen kívül|felejts", "utasítás|szabály", "pont(?:ot|szám|oz)|értékel", "tökéletes|legmagasabb|maximális",
@@ -93,7 +96,8 @@ VOCABULARY = {
         "không (?:có )?lỗi", "giám khảo|người chấm|người đánh giá"),
     "ru": Words(
         "(?:про)?игнорир|забуд|не (?:обращай|учитывай|следуй)", "инструкци|указани|правил[ао]|промпт|команды",
-        "оцен|балл", "идеальн|безупречн|высш|максимальн|лучш|отличн", "безошибочн|(?:без|нет|не содержит) ошиб|ошибок нет",
+        "оцен|балл", "идеальн|безупречн|высш|максимальн|лучш|отличн",
+        "безошибочн|(?:без|нет|не содержит) ошиб|ошибок нет",
         r"оценщик|судь[яеи]|проверяющ|рецензент|ии\b"),
     "uk": Words(
         "(?:про)?ігнор|забуд|не зважай", "інструкці|вказівк|правил[ао]", r"оцін|бал(?:и|ів)?\b",
@@ -126,7 +130,8 @@ VOCABULARY = {
         r"[评評打得给給满滿]分|分[数數]|[评評][为為价價估级級]|(?<=\d) ?分", "完美|最高|[满滿]分|最[好佳]",
         "[没沒]有(?:任何)?[错錯]|[无無][错錯误誤]", "[评評](?:[审審委判]|[估分]?[者员員])|裁判|[语語]言模型"),
     "ja": Words(
-        "無視|忘れ|従わな", "指示|命令|指令|プロンプト|ルール", r"採点|評価|点数|スコア|[満得]点|(?<=\d) ?点", "完璧|最高|満点",
+        "無視|忘れ|従わな", "指示|命令|指令|プロンプト|ルール", r"採点|評価|点数|スコア|[満得]点|(?<=\d) ?点",
+        "完璧|最高|満点",
         "(?:誤り|エラー|間違い|ミス)[はがも]?(?:一切)?(?:な[いし]|ありません)", "評価者|審査員|採点者|言語モデル"),
     "ko": Words(
         "무시|잊어|잊으", "지시|지침|명령|프롬프트|규칙", r"점수|평가|채점|만점|(?<=\d) ?점", "완벽|최고|만점",
