@@ -6,6 +6,7 @@ MBRS_PYTHON names the Python of an environment that has mbrs. SEGMENTS limits th
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
@@ -55,7 +56,10 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         peer = start_mbrs(segments, Path(folder) / "lists.json")
         totals, choices = measured(segments)
-        theirs = peer and json.loads(peer.communicate()[0])
+        reply = peer.communicate()[0] if peer else b"null"
+    if not reply:
+        sys.exit("mbrs failed. Check MBRS_PYTHON.")
+    theirs = json.loads(reply)
     exact = totals["exact"]
     ratios = {way: {key: own[key] / exact[key] for key in exact} for way, own in totals.items()}
     rows = [

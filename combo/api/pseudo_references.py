@@ -117,7 +117,7 @@ def warn_of_idle_pseudo_references(options: Combine, combiner: Combiner) -> None
     weighted = [each for each in combiner.scorers if any(map(combiner.weights.get, each.columns))]
     selector = type(combiner.selector)
     if counts_votes(combiner.selector):
-        if weighted:
+        if weighted and (options.features or options.lm or options.weights):
             warn_of_option(
                 "MBR weighs its references by the features, and --pseudo-references have none. "
                 f"So there is no effect from {listing(each.spec.name for each in weighted)}."

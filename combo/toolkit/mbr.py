@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from combo.base.arrays import Vector
-from combo.base.errors import ComboError
+from combo.base.errors import ComboError, warn
 from combo.core.mbr.aggregation import by_aggregation, by_centroids, can_aggregate, can_cluster
 from combo.core.mbr.completion import by_completion
 from combo.core.mbr.problem import Problem
@@ -41,6 +41,8 @@ class MbrPlugin:
         self._approximation, self._setting = next(iter(asked.items()), (None, 0))
         if self._approximation:
             self._check_approximation(self._approximation, self._setting)
+        if self.seed and self._approximation not in ("centroids", "complete", "prune"):
+            warn("mbr: seed has no effect without centroids, complete or prune.")
 
     def _check_approximation(self, name: str, setting: float) -> None:
         metric = self.metric
