@@ -12,6 +12,7 @@ from combo.base.errors import ComboError, warn
 from combo.base.issues import joined
 from combo.base.tables import Tabular
 from combo.core.plugins.spec import Spec
+from combo.flow.judges.panel import Panel
 from combo.io.fields import Field, named_numbers
 from combo.io.formats.detect import offered_format
 from combo.io.output import open_output
@@ -27,6 +28,7 @@ from combo.qe.dataset import JUDGED, Dataset
 from combo.qe.dataset_reader import Inputs, listed_parses, read_dataset, read_parses
 from combo.qe.estimate_writer import FORMATS, write_estimates
 from combo.qe.estimator import Estimator
+from combo.qe.judging import with_opinions
 from combo.qe.predicting import Estimate, predict
 from combo.report.estimates import report_estimates
 
@@ -56,6 +58,7 @@ class Estimates(list[Estimate], Tabular):
                 "score": each.score,
                 **ends,
                 "issues": joined(each.issues),
+                "risk": each.risk,
             }
 
 
@@ -154,7 +157,9 @@ def write_estimated(
     if worst and format not in ("tsv", "csv", "jsonl"):
         warn(f"the format {format} does not say which segments --worst has chosen. Use tsv, csv or jsonl.")
     with open_output(output) as out:
-        estimates = _estimates(options, estimator, words=format != "text" or has_report)
+        estimates = _estimates(
+            options, estimator, words=format != "text" or has_report or bool(worst), worst=worst
+        )
         write_estimates(estimates, out, format, estimator, options.threshold, worst)
 
 
@@ -162,15 +167,23 @@ def _opened(model: Any) -> Estimator | None:
     return model if model is None or isinstance(model, Estimator) else Estimator.load(model)
 
 
-def _estimates(options: declared.Estimate, estimator: Estimator | None, words: bool) -> Iterable[Estimate]:
-    data = dataset_of(options)
+def _estimates(
+    options: declared.Estimate, estimator: Estimator | None, words: bool, worst: int | None = None
+) -> Iterable[Estimate]:
+    panel, data = Panel.of(options.judges, options.cache), dataset_of(options)
     _warn_of_idle_inputs(
         options, data, has_model=estimator is not None, has_ranks=_ranks(estimator), tags_words=words
     )
+    if panel.judges and estimator and not words:
+        warn(
+            "a model's score is its own, and this format shows nothing else. For the judges, use tsv, csv or jsonl."
+        )
+    elif panel.judges:
+        data = with_opinions(data, panel)
     estimates = predict(data, estimator, options.level, words, options.jobs)
     if options.report is None:
         return estimates
-    return report_estimates(options.report, estimates, estimator, options.level, options.threshold)
+    return report_estimates(options.report, estimates, estimator, options.level, options.threshold, worst)
 
 
 def _ranks(estimator: Estimator | None) -> bool:

@@ -45,7 +45,9 @@ def predict(
     ] = None,
     worst: Annotated[
         int | None,
-        Flag("N", "List only the N worst segments, the worst first, as tsv.", least=1, usage_error=True),
+        Flag(
+            "N", "List only the N segments of highest risk, in that order, as tsv.", least=1, usage_error=True
+        ),
     ] = None,
 ) -> None:
     """Print the estimated quality of each translation.

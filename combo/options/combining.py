@@ -17,6 +17,7 @@ from combo.options.shared import (
     TOKENIZE_NEEDS,
     UNREAD_TREES,
     AnyPath,
+    Cache,
     Features,
     Jobs,
     Judges,
@@ -67,15 +68,7 @@ class Engines(Options):
             written=FILES,
         ),
     ] = None
-    cache: Annotated[
-        bool | AnyPath,
-        Flag(
-            "FOLDER",
-            "For the replies of engines and judges. Default: $COMBO_CACHE or ~/.cache/combo.",
-            default=None,
-            is_output=True,
-        ),
-    ] = True
+    cache: Cache = True
 
     needs = [
         Needs(
@@ -248,15 +241,7 @@ class Evaluate(Options):
     ] = False
     language: Language = None
     tokenize: Tokenize = None
-    cache: Annotated[
-        bool | AnyPath,
-        Flag(
-            "FOLDER",
-            "For the judges' scores. Default: $COMBO_CACHE or ~/.cache/combo.",
-            default=None,
-            is_output=True,
-        ),
-    ] = True
+    cache: Cache = True
     report: Report = None
     jobs: Jobs = 1
 

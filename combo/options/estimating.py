@@ -15,8 +15,10 @@ from combo.options.shared import (
     FILES,
     SOURCE,
     AnyPath,
+    Cache,
     Features,
     Jobs,
+    Judges,
     Model,
     Plugins,
     Report,
@@ -145,9 +147,12 @@ class Estimate(Texts):
     threshold: Annotated[float | None, Flag("SCORE", "Flag for review the segments with a worse score.")] = (
         None
     )
+    judges: Judges = ()
+    cache: Cache = True
     report: Report = None
 
     needs = [
+        Needs("cache", lambda options: options.judges, "without --judge"),
         Needs("level", "has_model", "without --model"),
         Needs("level", "shows_intervals", "in this format, which has no intervals. Use tsv, csv or jsonl"),
         Needs(

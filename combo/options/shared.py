@@ -110,6 +110,15 @@ Features = Annotated[
         plugin="feature",
     ),
 ]
+Cache = Annotated[
+    bool | AnyPath,
+    Flag(
+        "FOLDER",
+        "For the replies of engines and judges. Default: $COMBO_CACHE or ~/.cache/combo.",
+        default=None,
+        is_output=True,
+    ),
+]
 Judges = Annotated[
     Plugins,
     Flag(

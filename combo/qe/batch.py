@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from combo.base.batching import batched_by_weight
+from combo.base.issues import Issue
 from combo.base.ngrams import Numbered
 from combo.base.text.tokens import tokenize
 from combo.core.hypothesis import Hypothesis
@@ -16,6 +18,15 @@ from combo.qe.stems import stem
 
 BATCH_ROWS = 512
 BATCH_CHARACTERS = 200_000
+
+
+class Opinion(NamedTuple):
+    """The judges', of one translation."""
+
+    leads: Mapping[str, float]
+    """For each judge, 0 for an average translation and 1 for one of the best."""
+    shortfall: float | None = None
+    issues: tuple[Issue, ...] = ()
 
 
 @dataclass(slots=True)
@@ -39,6 +50,7 @@ class Row:
     """For each word between spaces, whether it is BAD."""
     gaps: Sequence[bool] | None = None
     """For the gap before each of those words, and after the last, whether something is missing there."""
+    opinion: Opinion = Opinion({})
     _edited: list[str] | None = None
 
     @property

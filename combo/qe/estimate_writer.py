@@ -1,12 +1,12 @@
 """Writing estimates."""
 
-import heapq
 from collections.abc import Iterable
 from itertools import chain
 from typing import Any, TextIO
 
 from combo.base.errors import ComboError
 from combo.base.issues import Issue, joined
+from combo.flow.queue import riskiest
 from combo.io.output import json_line
 from combo.io.rows import RowWriter
 from combo.qe.estimator import Estimator
@@ -25,7 +25,7 @@ def write_estimates(
     threshold: float | None = None,
     worst: int | None = None,
 ) -> None:
-    """Scores worse than `threshold` are flagged for review. With `worst`, only so many are written, worst first."""
+    """Scores worse than `threshold` are flagged for review. With `worst`, only the riskiest are written."""
     sign = model.scale.sign if model else 1
     if format == "tags" and not (model and model.tagger):
         raise ComboError("word tags need a model (-m) that was trained with --post-edits or --tags.")
@@ -34,7 +34,7 @@ def write_estimates(
             "gap tags need a model (-m) that learned omissions, from --post-edits or from --tags for gaps and words."
         )
     if worst is not None:
-        estimates = heapq.nsmallest(worst, estimates, lambda estimate: sign * estimate.score)
+        estimates = riskiest(estimates, worst)
     table = RowWriter(out, "," if format == "csv" else "\t")
     for count, estimate in enumerate(estimates):
         score = round(estimate.score, _DIGITS)
@@ -68,6 +68,7 @@ def _record(estimate: Estimate, review: bool | None) -> dict[str, Any]:
         "words": _listed(estimate.words),
         "omissions": _listed(estimate.omissions),
         "issues": [issue._asdict() for issue in estimate.issues],
+        "risk": estimate.risk,
     }
     return {key: value for key, value in record.items() if value is not None}
 

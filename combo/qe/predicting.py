@@ -1,5 +1,6 @@
 """Estimating the quality of a stream of translations."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -13,6 +14,7 @@ from combo.base.progress import track
 from combo.core.combiner import Component
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
+from combo.core.risk import risk
 from combo.flow.recipe import Plan, faults_check
 from combo.flow.survey import SAMPLE_SEGMENTS
 from combo.io.parallel import map_ordered
@@ -34,6 +36,12 @@ _PENALTY = 0.6
 _COPIED = 0.5
 """For the share of its words that a translation has from the source."""
 _NEUTRAL = 0.5
+_JUDGES = 0.4
+"""For the way from an average translation to one of the best, as the judges see it."""
+_USUAL_DOUBT = 0.35
+"""1 less an engine's mean token probability."""
+_BEST = 1.5
+"""An estimate that few translations pass, in standard deviations of the labels."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,9 +63,11 @@ class Estimate:
     omissions: tuple[Omission, ...] | None = None
     """The `start` and `chance` of each place where something seems to be missing, if the model learned gaps."""
     issues: tuple[Issue, ...] = ()
-    """What the checks find wrong with the text."""
+    """What the checks and the judges find wrong with the text."""
     rivals: tuple[tuple[str, str], ...] = ()
     """The name and text of each other engine's translation."""
+    risk: float = 0.0
+    """The errors to expect for each word of the source. Higher is to be reviewed sooner."""
 
 
 def predict(
@@ -68,7 +78,7 @@ def predict(
     jobs: int | None = 1,
     job: Job | None = None,
 ) -> Iterator[Estimate]:
-    """An estimate for each segment, in order and in constant memory. `words=False` spares a model tags and issues."""
+    """An estimate for each segment, in order and in constant memory. `words=False` spares a model tags, issues and risk."""
     if not 0 < level < 1:
         raise ComboError(f"--level must lie between 0 and 1, such as 0.9, not {level:g}.")
     if model is not None:
@@ -82,7 +92,7 @@ def predict(
     if model is None:
         evidence = evidence_in(sample)
         task = _Untrained.of(evidence, job, checker)
-        _warn_uncalibrated(evidence)
+        _warn_uncalibrated(evidence, "opinion" in data.extras)
     else:
         extractor = model.prepared(job, sample)
         if words and model.tagger and "subwords" in model.evidence and "subwords" not in evidence_in(sample):
@@ -92,11 +102,12 @@ def predict(
     return track(chain.from_iterable(results), "estimating", len(data))
 
 
-def _warn_uncalibrated(evidence: tuple[str, ...]) -> None:
-    used = [EVIDENCE[name].description for name in _CONFIDENCE if name in evidence]
+def _warn_uncalibrated(evidence: tuple[str, ...], has_judges: bool) -> None:
+    used = ["the judges"] if has_judges else []
+    used += [EVIDENCE[name].description for name in _CONFIDENCE if name in evidence]
     basis = f"It rests on {', '.join(used)} and checks against the source."
     if not used:
-        basis = "It rests only on checks against the source; --token-scores or --others would tell far more."
+        basis = "It rests only on checks against the source; --judge, --token-scores or --others would tell far more."
     warn(
         f"with no model (-m) the score is uncalibrated: use it only to rank segments, higher as better. {basis}"
     )
@@ -117,6 +128,11 @@ class _Checker:
 
     def __call__(self, row: Row) -> tuple[Issue, ...]:
         return tuple(dict.fromkeys(self.faults.issues(row.segment, row.place)))
+
+
+def _risk(row: Row, issues: Sequence[Issue], shortfall: float | None) -> float:
+    known = [each for each in (row.opinion.shortfall, shortfall) if each is not None]
+    return risk(row.segment, row.place, issues, sum(known) / len(known) if known else None)
 
 
 def _rivals(row: Row) -> tuple[tuple[str, str], ...]:
@@ -149,17 +165,15 @@ class _Trained:
                 omissions = model.gap_tagger.omissions(word_features, batch, estimates)
         drivers = _drivers(effects * units, model.columns)
         details = zip(scores.tolist(), map(tuple, intervals.tolist()), drivers, words, omissions, strict=True)
-        return [
-            Estimate(
-                row.index,
-                row.source,
-                row.hypothesis.text,
-                *each,
-                self.checker(row) if self.checker else (),
-                _rivals(row),
+        shortfalls = (1 - model.scale.sign * estimates / _BEST).clip(min=0).tolist()
+        results = []
+        for row, each, shortfall in zip(rows, details, shortfalls, strict=True):
+            issues = (*self.checker(row), *row.opinion.issues) if self.checker else ()
+            chance = _risk(row, issues, shortfall) if self.checker else 0.0
+            results.append(
+                Estimate(row.index, row.source, row.hypothesis.text, *each, issues, _rivals(row), chance)
             )
-            for row, each in zip(rows, details, strict=True)
-        ]
+        return results
 
 
 @dataclass(frozen=True)
@@ -188,23 +202,29 @@ class _Untrained:
         for own, found in zip(penalties, issues, strict=True):
             for kind, _ in found:
                 own[kinds.index(kind)] = -_PENALTIES.get(kind, _PENALTY)
-        effects = np.hstack([effects, penalties])
-        drivers = _drivers(effects, (*columns, *(f"issues.{kind}" for kind in kinds)))
+        judges = sorted({name for row in rows for name in row.opinion.leads})
+        leads = [
+            [row.opinion.leads.get(name, 0.0) / (len(row.opinion.leads) or 1) for name in judges]
+            for row in rows
+        ]
+        effects = np.hstack([effects, penalties, _JUDGES * np.array(leads)])
+        drivers = _drivers(effects, (*columns, *(f"issues.{kind}" for kind in kinds), *judges))
         omitted = batch.blank & ~batch.sources.blank
         scores = np.where(omitted, -1, (_NEUTRAL + effects.sum(axis=1)).clip(min=-1)).tolist()
-        return [
-            Estimate(
-                row.index,
-                row.source,
-                row.hypothesis.text,
-                score,
-                None,
-                own,
-                issues=found,
-                rivals=_rivals(row),
-            )
-            for row, score, own, found in zip(rows, scores, drivers, issues, strict=True)
-        ]
+        results = []
+        for row, score, own, checked, doubt in zip(
+            rows, scores, drivers, issues, self._doubts(values), strict=True
+        ):
+            found = (*checked, *row.opinion.issues)
+            estimate = Estimate(row.index, row.source, row.hypothesis.text, score, None, own, issues=found)
+            results.append(replace(estimate, rivals=_rivals(row), risk=_risk(row, found, doubt)))
+        return results
+
+    def _doubts(self, values: Matrix) -> list[float | None]:
+        """The engine's own, as shortfalls."""
+        column, columns = _CONFIDENCE["token_scores"], self.extractor.columns
+        chances = values[:, columns.index(column)].tolist() if column in columns else [math.nan] * len(values)
+        return [None if math.isnan(chance) else (1 - chance) / _USUAL_DOUBT for chance in chances]
 
 
 def _drivers(effects: Matrix, columns: tuple[str, ...]) -> list[dict[str, float]]:

@@ -62,7 +62,7 @@ def _entry(estimate: Estimate) -> Entry:
         segment,
         {},
         confidence=score,
-        risk=getattr(estimate, "risk", 0.0),
+        risk=estimate.risk,
         result=[(-1, text)],
         interval=estimate.interval and [round(end, _DIGITS) for end in estimate.interval],
         drivers=[(name, round(effect, _DIGITS)) for name, effect in estimate.drivers.items()],
@@ -77,5 +77,5 @@ def _entry(estimate: Estimate) -> Entry:
         packed,
         estimate.issues,
         tallies,
-        risk=getattr(estimate, "risk", 0.0),
+        risk=estimate.risk,
     )

@@ -1,12 +1,15 @@
 """The check of a metric."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import combo.testing.samples as samples
 from combo.base.arrays import Matrix
+from combo.base.errors import ComboError
 from combo.core.metrics import Metric
+from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.testing.plugins import checked_plugin, finite_numbers, pickled, require
@@ -14,7 +17,11 @@ from combo.testing.plugins import checked_plugin, finite_numbers, pickled, requi
 
 def check_metric(metric: Any) -> None:
     """Finite statistics that depend on their own text alone, and scores on which a right translation does best."""
-    plugin = checked_plugin("metric", metric, "statistics")
+    plugin = checked_plugin("metric", metric, "judge" if _judges(metric) else "statistics")
+    if hasattr(plugin, "judge"):
+        _check_judge(Metric(plugin, Spec(type(plugin).__name__)))
+    if not hasattr(plugin, "statistics"):
+        return
     require(hasattr(plugin, "score"), "it has no `score`")
     metric = Metric(plugin, Spec(type(plugin).__name__))
     firsts = []
@@ -33,6 +40,33 @@ def check_metric(metric: Any) -> None:
         scores[0] > scores[1], "the reference does no better than an unrelated text; see `higher_is_better`"
     )
     require(scores[0] - scores[1] > 2, "its scores hardly differ; tuning needs a scale of about 0 to 100")
+
+
+def _judges(metric: Any) -> bool:
+    return hasattr(installed().class_of("metric", metric) if isinstance(metric, str) else metric, "judge")
+
+
+def _check_judge(metric: Metric) -> None:
+    """A verdict for each segment, which is the same in any batch and in any process."""
+    named = [
+        (name, each)
+        for name, each in samples.segments()
+        if each.source is not None or not metric.needs_source
+    ]
+    if not metric.needs_references:
+        named = [(name, replace(each, references=())) for name, each in named]
+    other = replace(metric, plugin=pickled(metric.plugin))
+    try:
+        together = metric.verdicts([segment for _, segment in named])
+        alone = [other.verdicts([segment])[0] for _, segment in named]
+    except Exception as error:
+        raise AssertionError(f"`judge` failed: {error!r}") from error
+    for (name, _), *verdicts in zip(named, together, alone, strict=True):
+        require(not any(isinstance(each, ComboError) for each in verdicts), f"on {name}: {verdicts[0]}")
+        first, second = ([each.score if each else np.nan for each in verdict] for verdict in verdicts)
+        same = np.allclose(first, second, atol=1e-3, equal_nan=True)
+        require(same, f"on {name}: its scores change from run to run, or with the other segments")
+    require(any(any(verdict) for verdict in together if isinstance(verdict, list)), "it scores nothing")
 
 
 def _checked_statistics(metric: Metric, segment: Segment) -> Matrix:

@@ -18,7 +18,7 @@ from combo.workflow.tasks import MODEL, PAGE, SUMMARY, Plugin, Task, TaskContext
 if TYPE_CHECKING:
     from combo.core.translation import Translation
 
-_TUNED = ("metric", "tuner", "rounds", "seed", "scores", "tokenize")
+_TUNED = ("metric", "tuner", "rounds", "seed", "scores", "reviewed", "tokenize")
 _UNTUNED = ("weights", "selector")
 _SHARED = ("method", "features", "decoders", "lm", "system_weights")
 
@@ -57,7 +57,10 @@ class Combine(System):
         self.refuse(_UNTUNED, "is settled by tuning. Remove it, or add tune_on = false.")
         data = plan.data(place / "tune_on", self.tune_on if isinstance(self.tune_on, str) else TUNE, True)
         if self.scores is not None:
-            self.refuse(["metric"], "has no use beside scores. Give one of them.")
+            self.refuse(["metric", "reviewed"], "has no use beside scores. Give one of them.")
+        if self.reviewed:
+            self.refuse(["metric"], "has no use beside reviewed. Give one of them.")
+        needs_references = not (self.scores or self.reviewed or self.judges)
         metric = plan.named_plugin(place / "metric", "metric", self.metric)
         plan.check(place / "metric", check_metric, metric, self.tokenize)
         arguments = {
@@ -65,10 +68,12 @@ class Combine(System):
             **self._recipe(plan, self.method or self.tuned_method, tuned=True),
             **self.values("rounds", "seed", "tokenize"),
             "metric": metric,
-            "references": sets.targets_of(plan, data, None if self.scores else place / "tune_on"),
+            "references": sets.targets_of(plan, data, place / "tune_on" if needs_references else None),
             "scores": None if self.scores is None else plan.file(place / "scores", self.scores),
             "tuner": plan.plugin(place / "tuner", "tuner", self.tuner),
         }
+        if self.reviewed:  # Only then is it part of the task's key.
+            arguments["reviewed"] = [plan.file(place / "reviewed", each) for each in self.reviewed]
         return Task(place, None, _tune, arguments, key_name="_tune")
 
     def apply(self, plan: Planner, data: Data) -> Task:
@@ -98,7 +103,8 @@ class Combine(System):
         if self.system_weights:
             sets.check_names(plan, self.place / "system_weights", list(self.system_weights), systems, data)
         source = sets.source_of(plan, data)
-        return {"systems": systems, "source": source, "encoding": data.encoding, "report": self.report}
+        text = {"systems": systems, "source": source, "encoding": data.encoding, "report": self.report}
+        return text | sets.judges_of(plan, self.place, self.judges, data)
 
     def _recipe(self, plan: Planner, method: str | None, tuned: bool) -> dict[str, Any]:
         place = self.place

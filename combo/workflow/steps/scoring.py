@@ -147,7 +147,7 @@ class Qe(Step):
 
 
 @dataclass(frozen=True, kw_only=True)
-@keys_from(estimating.Estimate, but=_FROM_FILES)
+@keys_from(estimating.Estimate, but=(*_FROM_FILES, "cache"))
 class Estimate(_Judging):
     """The quality of each of a system's translations, as a table and a report."""
 
@@ -159,6 +159,7 @@ class Estimate(_Judging):
         model = None if self.model is None else plan.model(self.place / "model", self.model, Qe, "estimator")
         plan.check(self.place / "model", _estimator, model)
         arguments = {"text": _judged(plan, self, data), "model": model, **self.values("level", "threshold")}
+        arguments |= sets.judges_of(plan, self.place, self.judges, data)
         return Task(self.place, data.name, _estimate, arguments, key_name="_estimate")
 
 

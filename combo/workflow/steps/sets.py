@@ -163,3 +163,9 @@ def _check_names(
     for name in names:
         if name not in known:
             raise unknown("system", name, known)
+
+
+def judges_of(plan: Planner, place: Place, judges: Sequence[str], data: Data) -> dict[str, Any]:
+    """As arguments of a task. With no judge there is none, since stored tasks are known by their arguments."""
+    specs = [plan.plugin(place / "judges", "metric", each.replace(SET, data.name)) for each in judges]
+    return {"judges": specs} if specs else {}
