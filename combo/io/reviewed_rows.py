@@ -21,11 +21,19 @@ from combo.options.shared import AnyPath
 ACTIONS = ("accepted", "picked", "edited")
 _UNDECIDED = ("", "pending", "skipped")
 # A spreadsheet saves true and false in its own language.
-_MARKED = "true yes y x 1 wahr vrai verdadero verdadeiro vero waar prawda pravda sant sand tosi igaz истина"
-_UNMARKED = "false no n 0 falsch faux falso onwaar fałsz nepravda falskt falsk usann epätosi hamis ложь"
+_MARKED = "review yes y x 1 true wahr vrai verdadero verdadeiro vero waar prawda pravda sant sand tosi истина"
+_UNMARKED = "skip no n 0 false falsch faux falso onwaar fałsz nepravda falskt falsk usann epätosi ложь"
 _MARKS = dict.fromkeys(_MARKED.split(), True) | dict.fromkeys(["", *_UNMARKED.split()], False)
 _POST_EDIT = re.compile(r"(post.?edit(ed)?|pe|edited|corrected|correction|final)(.?(text|translation))?")
 _FORM = "It needs one column `text` with the reviewed translation, and `id` or `source`."
+_OWN_COLUMNS = {
+    "action": "action",
+    "review": "review",
+    "original": "original",
+    "line": "number",
+    "segment": "number",
+}
+"""The roles of columns that Combo writes, and that mean something else, or nothing, in a table of engines."""
 _PAIR = ("source", "text")
 
 
@@ -39,7 +47,7 @@ class ReviewedRow(NamedTuple):
     id: str | None = None
     document: str | None = None
     number: str | None = None
-    """The report's `segment`, which counts from 1."""
+    """The report's `segment` or the `line` of `qe predict`, which count from 1."""
 
 
 def rows_of_file(path: AnyPath, encoding: str | None = None) -> Iterator[ReviewedRow]:
@@ -84,9 +92,7 @@ def _reviewed(where: str, cells: Mapping[str, str]) -> ReviewedRow | None:
 def _columns(names: tuple[Any, ...]) -> dict[str, Any] | None:
     """From a role to its column; None if the names do not say where the text is and what it belongs to."""
     plain = {str(name).strip().lower(): name for name in names}
-    columns = {role: plain.pop(role) for role in ("action", "review", "original") if role in plain}
-    if "segment" in plain:
-        columns["number"] = plain.pop("segment")
+    columns = {role: plain.pop(name) for name, role in _OWN_COLUMNS.items() if name in plain}
     for role in ("id", "document", "source"):
         if found := [name for name in plain if role_of(name) == role]:
             columns[role] = plain[role if role in found else found[0]]

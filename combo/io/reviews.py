@@ -184,7 +184,7 @@ def _overlap(text: str, other: str) -> float:
 
 def _keys(segment: Segment) -> set[_Key]:
     source, id, number = _plain(segment.source or ""), _id(segment), str(segment.index + 1)
-    keys = set()
+    keys: set[_Key] = set()
     for document in (None, segment.document):
         for known in (None, source):
             labels = ((id, number), (id, None), (None, number), (None, None))

@@ -12,8 +12,10 @@ from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.metrics import Metric, metric_named
 from combo.core.plugins.protocols import prepared
+from combo.core.risk import risk_given
 from combo.core.segment import Segment
-from combo.core.translation import Translation, agreement, translate
+from combo.core.similarity import agreement
+from combo.core.translation import Translation, translate
 from combo.flow.evaluation import Evaluation, compare
 from combo.flow.model import Model
 from combo.flow.recipe import faults_check
@@ -26,6 +28,9 @@ from combo.report.digest import Digest
 from combo.report.entry import Entry, describe, sentence_chrf
 from combo.report.page import write_page
 from combo.report.sections import COMBINED, Sections
+
+_USUAL_CHRF = 0.6
+"""Of an average translation with its reference."""
 
 
 def report_combination(
@@ -92,13 +97,16 @@ def report_evaluation(
     sample = [_first_hypotheses(job, segment) for segment in take_sample(corpus)]
     task = partial(_describe_system, job, best, replace(check, plugin=prepared(check.plugin, sample)))
     digest, lengths = _digest(map_segments(task, corpus, jobs, "reporting", len(corpus)))
-    page = {
+    page: Sections = {
         "command": "evaluate",
         "shown": best,
         **sections.overview(digest),
         **sections.engines(digest, job, np.array([ranking.index(system) for system in job.systems])),
         **sections.scores(evaluation, job.systems, metrics, statistics, lengths),
     }
+    page["scores"]["notes"] = list(evaluation.notes)
+    for key, described in zip(metrics, page["scores"]["metrics"], strict=True):
+        described["decimals"] = evaluation.decimals[key]
     write_page(path, page, digest.kept())
 
 
@@ -116,15 +124,17 @@ def _first_hypotheses(job: Job, segment: Segment) -> Segment:
 
 
 def _describe_system(job: Job, system: int, check: Component, segment: Segment) -> Entry:
-    """A system with no rival to bear it out is judged by the references."""
+    """A system with no rival to bear it out is judged by the references, if there are any."""
     segment = _first_hypotheses(job, segment)
     text = segment.texts[system]
-    if len(segment) > 1:
-        confidence = agreement(segment, system)
-    else:
+    confidence, shortfall = agreement(segment, system), None
+    if len(segment) == 1 and segment.references:
         confidence = float(sentence_chrf([text], segment.references)[0]) / 100
-    issues = tuple(dict.fromkeys(check.issues(segment, system)))
-    shown = Translation(text, job.systems[system], confidence, 0.0, segment.index, issues=issues)
+        shortfall = (1 - confidence) / (1 - _USUAL_CHRF)
+    judged = segment.assessment.issues(segment.hypotheses[system]) if segment.assessment else []
+    issues = tuple(dict.fromkeys([*check.issues(segment, system), *judged]))
+    risk = risk_given(segment, system, issues, confidence, shortfall)
+    shown = Translation(text, job.systems[system], confidence, 0.0, segment.index, issues=issues, risk=risk)
     return describe(segment, shown)
 
 

@@ -64,7 +64,7 @@ def engines(digest: Digest, job: Job, order: Vector) -> Sections:
         ],
         "order": ranked.tolist(),
         "alike": alike.round(1).tolist() if len(ranked) > 1 else None,
-        "judges": list(getattr(job, "judges", ())),
+        "judges": [{"name": name, "sign": sign} for name, sign in job.judges.items()],
         "teaching": digest.teaching(),
         "spliced": totals["spliced"] / digest.size,
         "language": job.language or LANGUAGES.get(job.script or ""),

@@ -61,7 +61,7 @@ function measureOf({ command, engines, estimator, confidence: { sign, edges } })
       : "No trained model was given, so this only puts the segments in order.";
     return { ...byQuality, name: "Estimate", meaning: `${meaning} ${sign > 0 ? "Higher" : "Lower"} is better.` };
   }
-  if (command === "evaluate" && engines.length === 1) {
+  if (command === "evaluate" && engines.length === 1 && engines[0].closest != null) {
     return { ...byQuality, name: "Closeness", meaning: "From 0 to 100: each segment’s likeness to the reference (chrF)." };
   }
   return usual;

@@ -222,12 +222,16 @@ class SegmentList {
 
   /** Each judge's score of a text, and the errors that it found. */
   verdicts(judgements, withErrors = true) {
-    const named = (judgements ?? []).map((judgement, place) => [html("bdi", {}, this.report.judges[place]), judgement]);
-    if (!named.length) return null;
-    const score = ([name, judgement]) => html("span", {}, name, " ", html("b", {}, String(judgement?.[0] ?? "no score").replace("-", "−")));
-    const errors = ([name, judgement]) =>
-      judgement?.[1].map(([kind, detail]) => html("div", { class: "error" }, name.cloneNode(true), " found ", html("b", {}, kind), ": ", html("bdi", {}, detail)));
-    return html("div", { class: "verdicts" }, named.map(score), withErrors && named.map(errors));
+    if (!judgements) return null;
+    const { judges } = this.report;
+    const score = ({ name, sign }, place) => {
+      const figure = String(judgements[place]?.[0] ?? "no score").replace("-", "−");
+      const direction = sign < 0 && html("span", { role: "img", "aria-label": "lower is better" }, "↓");
+      return html("span", {}, html("bdi", {}, name), direction, " ", html("b", {}, figure));
+    };
+    const errors = ({ name }, place) =>
+      judgements[place]?.[1].map(([kind, detail]) => html("div", { class: "error" }, html("b", {}, kind), ": ", html("bdi", {}, detail), ` (${name})`));
+    return html("div", { class: "verdicts" }, judges.map(score), withErrors && judges.map(errors));
   }
 
   candidate({ text, writers, score, judged, judgements, failed }, buttons) {
@@ -327,7 +331,7 @@ class SegmentList {
       ...rivals,
       ["chrF", (segment) => segment.score],
       ["judged", (segment) => segment.judged],
-      ...(this.report.judges ?? []).map((name, place) => [`judge:${name}`, (segment) => segment.judgements?.[place]?.[0]]),
+      ...(this.report.judges ?? []).map(({ name }, place) => [`judge:${name}`, (segment) => segment.judgements?.[place]?.[0]]),
       [this.engines.name(this.rival), (segment) => this.rivalOf(segment)?.text.join("")],
     ];
   }

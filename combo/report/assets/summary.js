@@ -13,6 +13,8 @@ const METHODS = {
   flexible: "piecing phrases together",
 };
 
+const figureOf = ({ decimals = 2 }, value) => value.toFixed(decimals);
+
 function verdictOf({ command, scores, tuning, fallback, flagged, review }, engines) {
   const said = [];
   if (scores && scores.order.length > 1) {
@@ -20,7 +22,7 @@ function verdictOf({ command, scores, tuning, fallback, flagged, review }, engin
     const place = command === "evaluate" ? scores.order[0] : engines.all.length;
     const [name, baseline] = [place, scores.baseline].map((each) => html("bdi", {}, engines.name(each)));
     const lead = metric.sign * (metric.systems[place].score - metric.systems[scores.baseline].score);
-    const gap = `${Math.abs(lead).toFixed(2)} ${metric.name in METRICS ? metric.name : "points"} ${lead < 0 ? "worse" : "better"} than`;
+    const gap = `${figureOf(metric, Math.abs(lead))} ${metric.name in METRICS ? metric.name : "points"} ${lead < 0 ? "worse" : "better"} than`;
     if (place === scores.baseline) {
       const level = scores.order.filter((other) => other !== place && !metric.systems[other].standing);
       const rivals = level.length > 1 ? `${level.length} of the others` : html("bdi", {}, engines.name(level[0]));
@@ -82,8 +84,8 @@ function scoreCell(scores, metric, place) {
   return html(
     "div",
     { class: "score" },
-    html("b", {}, score.toFixed(2)),
-    html("small", {}, `±${((interval[1] - interval[0]) / 2).toFixed(2)}`),
+    html("b", {}, figureOf(metric, score)),
+    html("small", {}, `±${figureOf(metric, (interval[1] - interval[0]) / 2)}`),
     html("span", test ? { role: "img", "aria-label": test, title: test } : {}, test && sign),
     svg(
       "svg",
@@ -103,12 +105,13 @@ function showScores({ scores }, engines) {
   ];
   const rows = order.map((place) => [engines.label(place), ...metrics.map((each) => scoreCell(scores, each, place))]);
   if (metrics[0].oracle != null) {
-    const cell = ({ oracle }) => html("div", { class: "score" }, html("b", {}, oracle.toFixed(2)));
+    const cell = (metric) => html("div", { class: "score" }, html("b", {}, figureOf(metric, metric.oracle)));
     rows.push(["Best possible choice", ...metrics.map(cell)]);
   }
   const drawn = table(["Engine", ...metrics.map(heading)], rows);
   drawn.tBodies[0].rows[order.indexOf(engines.all.length)]?.classList.add("ours");
   find("#scores .scroll").append(drawn);
+  fill(find("#scores"), {}, (scores.notes ?? []).map((note) => html("p", {}, note)));
   const signatures = metrics.map((each) => html("p", {}, html("code", {}, `${each.name}: ${each.signature}`)));
   fill(find("footer"), {}, signatures);
 }
@@ -211,7 +214,7 @@ function showLengths({ lengths, scores, shown, confidence }, engines, measure) {
       values: metric.systems[place].lengths,
       kind: place === first ? "first" : place === second ? "second" : "",
     }));
-    return [metric.name, series, (value) => value.toFixed(1), metric.sign];
+    return [metric.name, series, (value) => value.toFixed((metric.decimals ?? 2) - 1), metric.sign];
   };
   const own = { label: measure.name, values: lengths.map((each) => each.confidence), kind: "first" };
   const views = [...(scores?.metrics.map(byMetric) ?? []), [measure.name, [own], measure.format, confidence.sign]];

@@ -84,7 +84,9 @@ def test_the_output_of_combine_edited_by_hand(combo_cli, write, format):
     assert read_reviews([path], job()) == expected
 
 
-@pytest.mark.parametrize(("yes", "no"), [("true", "false"), ("WAHR", "FALSCH"), ("1", "0"), ("x", "")])
+@pytest.mark.parametrize(
+    ("yes", "no"), [("true", "false"), ("WAHR", "FALSCH"), ("1", "0"), ("x", ""), ("review", "skip")]
+)
 def test_only_marked_rows_count(file, yes, no):
     path = file("r.csv", f"id;text;review\n0;Tür auf;{no}\n1;Sichern;{yes}\n")
     assert texts(read_reviews(path, job())) == {1: "Sichern"}

@@ -7,6 +7,7 @@ import pytest
 import sacrebleu
 
 import combo
+from combo.base.issues import Issue
 from combo.io.rows import unguard
 from combo.report import digest
 from helpers import noisy_engines
@@ -19,15 +20,15 @@ def path(tmp_path):
     return tmp_path / "report.html"
 
 
-def least_confident_first(results):
-    return [each.index + 1 for each in sorted(results, key=lambda each: round(100 * each.confidence, 1))]
+def riskiest_first(results):
+    return [each.index + 1 for each in sorted(results, key=lambda each: -each.risk)]
 
 
 def test_sort_filter_and_export(view, path):
     systems, references = noisy_engines(50)
     sources = [f"Quelle {'ÜBER' if number % 10 == 3 else 'unter'} {number}" for number in range(50)]
     results = combo.combine(systems, sources, references=references, report=path)
-    report, order = view(), least_confident_first(results)
+    report, order = view(), riskiest_first(results)
     assert report.numbers() == order[:40]
     report.page.click("#more")
     assert report.numbers() == order
@@ -57,6 +58,48 @@ def test_sort_filter_and_export(view, path):
         {name for name, lines in systems.items() if lines[each.index] == each.text} for each in wanted
     ]
     assert [float(row["confidence"]) for row in rows] == [round(100 * each.confidence, 1) for each in wanted]
+
+
+def test_the_worst_few_are_one_step(view, path):
+    systems = {name: lines * 2 for name, lines in noisy_engines(15)[0].items()}
+    results = combo.combine(systems, review="10%", report=path)
+    report, order = view(), riskiest_first(results)
+    assert order[1] == order[0] + 15  # Of equals, the earlier comes first.
+    assert sorted(report.numbers()) == [each.index + 1 for each in results if each.review]
+    for asked, size in (("7", 7), ("10%", 3), ("11 %", 4), ("2,5%", 1), ("500", 30), ("", 30), ("few", 30)):
+        report.page.fill("#worst", asked)
+        assert report.numbers() == order[:size]
+        assert ("takes a number" in report.texts("#count")[0]) == (asked == "few")
+    report.page.fill("#worst", "5")
+    report.choose("#sort", "Document order")
+    assert [int(row["segment"]) for row in report.export()] == sorted(order[:5])
+
+
+class Terse:
+    """Counts words as faults, and cannot read the word `barge`."""
+
+    name, higher_is_better, cached = "terse", False, False
+
+    def judge(self, segments):
+        def verdict(text):
+            errors = [Issue("judge", "<b>very</b> is padding")] if "very" in text else []
+            return None if "barge" in text else combo.Judgement(len(text.split()), tuple(errors))
+
+        return [list(map(verdict, segment.texts)) for segment in segments]
+
+
+def test_the_judges_speak_beside_each_candidate(view, path):
+    texts = ["The ferry is late.", "The ferry is very late.", "The barge is late."]
+    systems = {name: [text] for name, text in zip("abc", texts, strict=True)}
+    combo.combine(systems, ["Die Fähre kommt zu spät."], judges=[Terse()], report=path, jobs=1)
+    report = view()
+    report.open_segment()
+    assert dict(zip(report.texts("details .words"), report.texts("details .verdicts"), strict=True)) == {
+        texts[0]: "terse↓ 4",
+        texts[1]: "terse↓ 5judge: <b>very</b> is padding (terse)",
+        texts[2]: "terse↓ no score",
+    }
+    assert (report.texts(".result .verdicts"), report.export()[0]["judge:terse"]) == (["terse↓ 4"], "4")
 
 
 def test_the_summary_of_a_combination(view, path):
@@ -168,7 +211,10 @@ def test_an_evaluation_compares_two_engines(view, path):
     ]
 
     combo.evaluate({"only": systems["e0"]}, references, report=path)
-    assert view().numbers()[0] == chrf["e0"].index(min(chrf["e0"])) + 1
+    report = view()
+    assert chrf["e0"][report.numbers()[0] - 1] < median(chrf["e0"]) < chrf["e0"][report.numbers()[-1] - 1]
+    report.choose("#sort", "Worst first")
+    assert report.numbers()[0] == chrf["e0"].index(min(chrf["e0"])) + 1
 
 
 def test_tuning_shows_the_cross_validated_figures(view, path):
@@ -221,15 +267,15 @@ def test_quality_estimates(view, combo_cli, examples):
     assert [float(line.split()[0]) for line in printed] == [each["estimate"] for each in records]
     report = view()
     # These estimate edits, so the highest is the worst.
-    flagged = sorted(
-        (each for each in records if each["estimate"] > middle), key=lambda each: -each["estimate"]
-    )
+    flagged = sorted((each for each in records if each["estimate"] > middle), key=lambda each: -each["risk"])
     assert report.numbers() == [each["line"] for each in flagged]
     bad = "".join(word["text"] for each in flagged for word in each["words"] if word["tag"] == "BAD")
     assert "".join(report.texts("article .disputed")).replace(" ", "") == bad != ""
     assert [[float(row[key]) for key in ("estimate", "low", "high")] for row in report.export()] == [
         [each["estimate"], *each["interval"]] for each in flagged
     ]
+    worst = combo_cli(*predict, "--worst", 5, "--format", "jsonl", "--report", "report.html").lines
+    assert view().numbers() == [json.loads(line)["line"] for line in worst]
 
 
 def test_estimates_without_a_model(view, path):
@@ -258,14 +304,14 @@ def test_lists_show_the_chosen_hypothesis(view, path):
 
 
 @pytest.mark.parametrize(("limit", "size"), [("MOST_SEGMENTS", 12), ("MOST_BYTES", 6000)])
-def test_a_long_input_keeps_the_least_confident(view, path, monkeypatch, limit, size):
+def test_a_long_input_keeps_the_riskiest(view, path, monkeypatch, limit, size):
     monkeypatch.setattr(digest, limit, size)
     results = combo.combine(noisy_engines(60)[0], report=path)
     report = view()
     kept = report.numbers()
     assert 5 < len(kept) < 30
-    assert kept == least_confident_first(results)[: len(kept)]
-    assert f"the {len(kept)} least confident of 60 segments" in report.page.inner_text("#cut")
+    assert kept == riskiest_first(results)[: len(kept)]
+    assert f"the {len(kept)} riskiest of 60 segments" in report.page.inner_text("#cut")
     assert report.texts("#tiles dd") == ["60", "4", f"{fmean(100 * each.confidence for each in results):.0f}"]
 
 

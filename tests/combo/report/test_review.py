@@ -37,7 +37,7 @@ class Planted:
 
 def test_issues_are_shown_counted_found_and_exported(view, path):
     results = combo.combine(noisy_engines(30)[0], features=[Planted()], report=path)
-    flagged = sorted((5, 18, 30), key=lambda number: results[number - 1].confidence)
+    flagged = sorted((5, 18, 30), key=lambda number: -results[number - 1].risk)
     report = view()
     assert report.numbers()[:3] == flagged
     assert report.table("#issues") == {
@@ -51,6 +51,7 @@ def test_issues_are_shown_counted_found_and_exported(view, path):
 
     report.choose("#sort", "Least confident first")
     assert report.numbers()[:3] != flagged
+    report.choose("#sort", "Queue order")
     report.choose("#kind", "Any issue (3)")
     assert report.numbers() == flagged
     report.page.fill("#search", "warenkorb")
@@ -145,8 +146,19 @@ def test_an_estimate_is_explained_by_what_makes_it_worse(view, path):
         path,
         [
             Estimate(0, "Eins", "One.", 0.9, None, {"peers.chrf": 0.4}),
-            Estimate(1, "Tür auf", "Open the door.", 0.55, None, {"peers.chrf": 0.05}, rivals=rivals),
-            Estimate(2, "3 Uhr", "Time.", 0.6, None, {"peers.chrf": 0.4, "issues.number": -0.3}, issues=lost),
+            Estimate(
+                1, "Tür auf", "Open the door.", 0.55, None, {"peers.chrf": 0.05}, rivals=rivals, risk=0.1
+            ),
+            Estimate(
+                2,
+                "3 Uhr",
+                "Time.",
+                0.6,
+                None,
+                {"peers.chrf": 0.4, "issues.number": -0.3},
+                issues=lost,
+                risk=1,
+            ),
         ],
     )
     report = view()

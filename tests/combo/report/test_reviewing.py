@@ -194,6 +194,16 @@ def test_the_ids_are_those_of_combine(view, combo_cli, write):
     assert labels == [line.split(",")[:3] for line in written] == [["7", "x", "Eins"], ["7", "y", "Eins"]]
 
 
+def test_tuning_learns_from_the_export(view, path):
+    systems, _ = noisy_engines(30, rates=(0.1, 0.1, 0.4))
+    combo.combine(systems, report=path)
+    report = view()
+    assert list(report.table("#engines"))[2] == "e2"
+    report.press("n", *"3" * 30)
+    model = combo.tune(systems, reviewed=[report.download("#save")], jobs=1)
+    assert [each.text for each in combo.combine(systems, model=model)] == systems["e2"]
+
+
 def test_moving_on_passes_the_first_page(view, path):
     combo.combine(noisy_engines(45)[0], report=path)
     report = in_document_order(view())

@@ -38,7 +38,7 @@ def test_a_close_call_comes_first_on_any_scale():
 
 @pytest.mark.parametrize("other", [{"document": "y"}, {"contest": (0, 2)}])
 def test_the_offer_is_spread(other):
-    usual = Lesson(1.0, 0.0, "x", (0, 1))
+    usual = Lesson(1.0, 0.0, "x" if "document" in other else None, (0, 1))
     lessons = {0: usual, 1: usual, 2: usual._replace(worth=0.95)}
     assert teaching_order(lessons) == [0, 1, 2]
     assert teaching_order(lessons | {2: lessons[2]._replace(**other)}) == [0, 2, 1]
