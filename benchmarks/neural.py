@@ -1,6 +1,5 @@
 """the neural extra: quality estimation on MLQE, and word links on the Hansards"""
 
-import os
 import tempfile
 from pathlib import Path
 
@@ -33,10 +32,7 @@ def links() -> None:
 
 
 def assessments() -> None:
-    """ENCODER holds the options of an encoder to fine-tune as well, such as model=NAME,epochs=3."""
     options = ["-f", "embedding"]
-    if encoder := os.environ.get("ENCODER"):
-        options += ["--regressor", "auto", "--regressor", f"encoder:{encoder}"]
     for pair, aim in AIMS.items():
         train, test = ([*mlqe(pair, part), "--scores", "z_mean"] for part in ("train", "test20"))
         with tempfile.TemporaryDirectory() as folder:

@@ -16,6 +16,7 @@ import pytest
 from combo import ComboError, Hypothesis, Segment
 from combo.cli import run
 from combo.toolkit import metric_named
+from tiny_checkpoints import scores, write_comet
 
 ROOT = Path(__file__).parent.parent
 TRIES, SEED = int(os.environ.get("COMBO_FUZZ", 6)), os.environ.get("COMBO_FUZZ_SEED", "0")
@@ -48,6 +49,11 @@ WRITTEN = {
     "(NP (N maison) (A bleue))\n",
     "in.conllu": "1\tDer\t_\tDET\t_\t_\t0\troot\t_\t_\n\n"
     "1\tmaison\t_\tNOUN\t_\t_\t0\troot\t_\t_\n2\tbleue\t_\tADJ\t_\t_\t1\tamod\t_\t_\n\n",
+    "reviewed.csv": '\ufeff"id";"source";"text";"action";"original"\r\n'
+    + "".join(f'{n};"Haus {n}";"\'=a ""big""\nhouse";edited;home\r\n' for n in range(12)),
+    "reviewed.jsonl": "".join(f'{{"id": {n}, "text": "a house", "review": true}}\n' for n in range(12)),
+    "reviewed.tsv": "".join(f"Haus {n}\tthe house\n" for n in range(12)),
+    "houses.tsv": "source\ta\tb\n" + "".join(f"Haus {n}\tthe house\thome\n" for n in range(12)),
     "in.cn": "maison 0.5 mai 0.5\nbleue 0.2 *EPS* 0.8\n\n",
     "in.fst": "0 1 a a 0.5\n1 2 b b\n0 2 c c 2\n2\n",
     "p.toml": '[data.test]\nsource = "in.de"\ntarget = ["in.en"]\n[files.a]\npath = "in.en"\n'
@@ -68,6 +74,7 @@ CASES = {
     "in.scored": "convert {} --per-source 2 --to jsonl",
     **dict.fromkeys(("in.documents", "in.testset"), "evaluate in.documents -r in.testset -j 1"),
     "in.mqm": "features {0} -f scores:path={0} -j 1",
+    **{f"reviewed.{end}": "tune houses.tsv --reviewed {} -o out -j 1" for end in ("csv", "jsonl", "tsv")},
     "in.xml": "evaluate {} -j 1",
     "in.metricx": "features in.en -f scores:path={} -j 1",
     **dict.fromkeys(("in.cn", "in.fst", "lattices/door.slf", "lattices/door.kaldi"), "lattice nbest {} -n 3"),
@@ -173,3 +180,15 @@ def test_a_damaged_reply_of_a_judge_is_read_or_refused(spec, tmp_path, monkeypat
             if not isinstance(verdict, ComboError):
                 assert all(issue.detail.isprintable() for issue in verdict[0].issues)
                 assert spec.startswith("command") or -25 <= verdict[0].score <= 100
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["hparams.yaml", "config.json", "checkpoints/model.ckpt"])
+def test_a_damaged_checkpoint_is_read_or_refused(name, require_networks, tmp_path):
+    require_networks()
+    chance = random.Random(SEED + name)
+    for attempt in range(TRIES):
+        folder = write_comet(tmp_path / str(attempt), "kiwi")
+        (folder / name).write_bytes(damaged((folder / name).read_bytes(), chance))
+        with suppress(ComboError):
+            scores(f"comet:path={folder}")

@@ -21,7 +21,7 @@ Triple = tuple[str | None, str, str | None]
 
 _ENCODERS = {"XLM-RoBERTa": "XLMRobertaModel", "XLM-RoBERTa-XL": "XLMRobertaXLModel", "MiniLM": "BertModel"}
 _ACTIVATIONS = {"tanh": torch.tanh, "sigmoid": torch.sigmoid}
-_DEFAULTS = {
+_DEFAULTS: dict[str, Any] = {
     "encoder_model": "XLM-RoBERTa",
     "pretrained_model": "xlm-roberta-large",
     "layer": "mix",

@@ -84,7 +84,7 @@ def unsupported(name: str, setting: str, value: object) -> ComboError:
     )
 
 
-class _PlainLoader(yaml.SafeLoader):
+class _PlainLoader(yaml.SafeLoader):  # type: ignore[misc]
     """Lightning may write Python objects among the settings. They are read as None."""
 
 

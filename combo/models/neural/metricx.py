@@ -50,7 +50,7 @@ class MetricXNetwork:
 
     def _tokens(self, text: str) -> list[int]:
         """As in the release of transformers that MetricX pins: its marks are read, and so is a space at the end."""
-        tokens = []
+        tokens: list[int] = []
         for part in _MARK.split(text):
             tokens += (
                 [self._tokenizer.piece_to_id(part)] if _MARK.match(part) else self._tokenizer.encode(part)

@@ -21,8 +21,9 @@ def file_of(name: str, *choices: str) -> Path:
         try:
             found = _cached(name, choices) or _fetched(name, choices)
         except Exception as error:  # The hub's client has errors of several libraries.
+            cause = first_line(error).partition(". ")[0].rstrip(".")
             raise ComboError(
-                f"cannot fetch the network {name}: {first_line(error)} Check the name and the connection, or "
+                f"cannot fetch the network {name}: {cause}. Check the name and the connection, or "
                 "give a folder. A gated model needs its terms accepted on Hugging Face, and `hf auth login`."
             ) from error
     if found is None:

@@ -189,8 +189,10 @@ def in_batches(
 
 def cut_short(row: list[int], most: int, metric: str) -> list[int]:
     if len(row) > most:
-        warn(
-            f"some segments are too long for {metric}, so it does not read their ends. "
-            "Score shorter segments if you can."
+        _warn_once(
+            f"some segments are too long for {metric}, so it does not read their ends. Split them if you can."
         )
     return row[:most]
+
+
+_warn_once = cache(warn)

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import zipfile
 from collections import OrderedDict
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from combo.models.neural.runtime import in_16_bits, quietly, threads
 
 Weights = dict[str, Any]
 
+_ENCODER_LAYER = re.compile(r"encoder\.(?:layer|block)\.(\d+)\.")
 _TRAINING_RECORDS = (
     *("pytorch_lightning.", "lightning.", "lightning_fabric.", "torchmetrics.", "comet."),
     *("argparse.", "jsonargparse.", "pathlib.", "datetime."),
@@ -84,18 +86,17 @@ def read_weights(name: str) -> Weights:
 
 def network_with(kind: Any, settings: dict[str, Any], weights: Weights, **options: Any) -> Any:
     """A network of transformers, for inference. The library alone would fill in missing weights at random."""
-    network, found = kind.from_pretrained(
-        None,
-        config=kind.config_class.from_dict(settings),
-        state_dict=weights,
-        dtype=torch.bfloat16 if in_16_bits() else torch.float32,
-        output_loading_info=True,
-        ignore_mismatched_sizes=True,
-        **options,
-    )
-    if missing := sorted(found["missing_keys"]):
+    config = kind.config_class.from_dict(settings)
+    blocks = filter(None, map(_ENCODER_LAYER.match, weights))
+    if (depth := len({block[1] for block in blocks})) != config.num_hidden_layers:
+        raise ValueError(
+            f"its weights have {depth} layers, and config.json states {config.num_hidden_layers}"
+        )
+    with torch.device("meta"):
+        shapes = {key: value.shape for key, value in kind(config, **options).named_parameters()}
+    if missing := [key for key in shapes if key not in weights]:
         raise ValueError(f"it lacks the weights {listing(missing, 3)}")
-    unused = [key for key in found["unexpected_keys"] if ".layer." in key and key.endswith(".query.weight")]
-    if found["mismatched_keys"] or unused:
-        raise ValueError("its weights do not have the sizes that config.json states")
-    return network.eval()
+    if misfits := [key for key, shape in shapes.items() if weights[key].shape != shape]:
+        raise ValueError(f"{misfits[0]} does not have the size that config.json states")
+    dtype = torch.bfloat16 if in_16_bits() else torch.float32
+    return kind.from_pretrained(None, config=config, state_dict=weights, dtype=dtype, **options).eval()

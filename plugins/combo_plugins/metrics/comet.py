@@ -52,7 +52,7 @@ class Comet(LearnedMetric):
         return not (self.model or self.path) or "src" in self._checkpoint.inputs
 
     def scores(self, triples: Sequence[Triple]) -> Vector:
-        return open_comet(self.network).scores(triples)
+        return self._scorer.scores(triples)
 
     # Only a model that embeds the reference apart has the next three. With another, `hasattr` is false.
 
@@ -77,6 +77,10 @@ class Comet(LearnedMetric):
     def _checkpoint(self) -> Any:
         return comet_checkpoint(self.network)
 
+    @property
+    def _scorer(self) -> Any:
+        return open_comet(self.network)
+
     def _check_embeds(self) -> None:
         if not self.needs_references or (
             (self.model or self.path) and not self._checkpoint.embeds_references
@@ -86,7 +90,7 @@ class Comet(LearnedMetric):
     def _against(self, segment: Segment, rows: Indices, references: Matrix) -> Matrix:
         translations = self._embedded(segment, rows)
         source = segment.cached(self._known)[segment.source or ""]
-        return open_comet(self.network).pairwise(source, translations, np.asarray(references))
+        return self._scorer.pairwise(source, translations, np.asarray(references))
 
     def _embedded(self, segment: Segment, places: Indices) -> Matrix:
         """Each text is embedded when it is first asked for, and then kept with its segment."""
@@ -95,7 +99,7 @@ class Comet(LearnedMetric):
         known = segment.cached(self._known)
         texts = [segment.texts[place] for place in places]
         if new := [text for text in (segment.source, *texts) if text not in known]:
-            known.update(open_comet(self.network).embed(new))
+            known.update(self._scorer.embed(new))
         return np.array([known[text] for text in texts]).reshape(len(texts), len(known[segment.source]))
 
     def _known(self, segment: Segment) -> dict[str, Vector]:

@@ -102,12 +102,17 @@ def test_several_references_give_the_mean(models):
     assert both == pytest.approx((first + second) / 2, abs=1e-6)
 
 
-def test_a_long_segment_gets_a_warning(models, recwarn):
+def test_long_segments_get_one_warning(models, recwarn):
+    from combo.models.neural import runtime
+
+    runtime._warn_once.cache_clear()
     metric = metric_named(f"comet:path={models}/da")
     metric.verdicts(segments()[:2])
     assert not [each for each in recwarn if each.category is combo.ComboWarning]
-    with pytest.warns(combo.ComboWarning, match="too long for COMET"):
+    with pytest.warns(combo.ComboWarning, match="too long for COMET") as caught:
         metric.verdicts(segments())
+        metric.verdicts(segments())
+    assert len(caught) == 1
 
 
 def test_mbr_embeds_each_text_once(models, monkeypatch):
@@ -197,9 +202,9 @@ def test_other_kinds_are_refused(models, tmp_path, setting, value):
 @pytest.mark.parametrize(
     ("changed", "message"),
     [
-        ({"num_hidden_layers": 4}, "lacks the weights"),
-        ({"num_hidden_layers": 2}, "do not have the sizes"),
-        ({"intermediate_size": 21}, "do not have the sizes"),
+        ({"num_hidden_layers": 4}, "have 3 layers"),
+        ({"num_hidden_layers": 2}, "have 3 layers"),
+        ({"intermediate_size": 21}, "does not have the size"),
     ],
 )
 def test_weights_that_do_not_fit_the_encoder_are_refused(models, tmp_path, changed, message):
