@@ -214,3 +214,21 @@ def test_short_and_empty_lists(way):
 def test_what_cannot_be_done_is_refused(options, message):
     with pytest.raises(combo.ComboError, match=message):
         ranking([["a", "b"]], options)
+
+
+def test_comet_takes_every_way(require_networks, tmp_path):
+    require_networks()
+    from tiny_checkpoints import write_comet
+
+    write_comet(tmp_path, "da")
+    given = [[" ".join(text.split()[:5]) for text in lists()[0][:12]]]
+
+    def scored(way):
+        return scores(ranking(given, f"{way},utility=comet:path={tmp_path}", source=["a source"])[0])
+
+    exact = scored("seed=0")
+    for way in ("centroids=12", "complete=0.99", "shortlist=12"):
+        assert scored(way) == pytest.approx(exact, abs=1e-5)
+    for way in ("aggregate=true", "centroids=3"):
+        assert scored(way) != exact
+        assert scored(way) == pytest.approx(exact, abs=0.1)
