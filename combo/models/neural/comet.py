@@ -43,7 +43,7 @@ class _Encoder:
     def __init__(self, checkpoint: CometCheckpoint, settings: dict[str, Any], weights: Weights) -> None:
         kind, pretrained = settings["encoder_model"], settings["pretrained_model"]
         vocabulary = "FacebookAI/xlm-roberta-base" if kind == "MiniLM" else pretrained
-        self._tokenizer = Tokenizer.from_file(str(checkpoint.encoder_file("tokenizer.json", vocabulary)))
+        self._tokenizer: Any = Tokenizer.from_file(str(checkpoint.encoder_file("tokenizer.json", vocabulary)))
         self._tokenizer.no_padding()
         self._tokenizer.no_truncation()
         self.start, self.end, self.padding = map(self._tokenizer.token_to_id, ("<s>", "</s>", "<pad>"))
