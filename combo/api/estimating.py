@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from combo.api.arguments import is_path
@@ -15,6 +17,7 @@ from combo.core.plugins.spec import Spec
 from combo.flow.judges.panel import Panel
 from combo.io.fields import Field, named_numbers
 from combo.io.formats.detect import offered_format
+from combo.io.formats.names import stem
 from combo.io.output import open_output
 from combo.io.store import check_destination
 from combo.options import estimating as declared
@@ -179,7 +182,9 @@ def _estimates(
             "a model's score is its own, and this format shows nothing else. For the judges, use tsv, csv or jsonl."
         )
     elif panel.judges:
-        data = with_opinions(data, panel)
+        files = options.translations if isinstance(options.translations, TextFiles) else TextFiles()
+        data = replace(data, corpus=replace(data.corpus, truncated=files.first is not None))
+        data = with_opinions(data, panel, stem(Path(files.target)) if files.target else None)
     estimates = predict(data, estimator, options.level, words, options.jobs)
     if options.report is None:
         return estimates

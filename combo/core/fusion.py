@@ -32,9 +32,10 @@ def judges_scores(segment: Segment, standings: bool = True) -> Matrix:
         return scores
     by_system = np.array([assessment.standings[system] for system in segment.job.systems])
     of_writers = by_system[segment.system_ids]
-    return scores + (
-        np.where(spliced[:, None], credit(segment) @ by_system, of_writers) if spliced.any() else of_writers
-    )
+    if spliced.any():
+        of_writers[spliced] = credit(segment)[spliced] @ by_system
+    # A judge that failed on this segment has no say in it.
+    return scores + of_writers * ~np.isnan(raw).all(axis=0)
 
 
 def centred(scores: Matrix, counted: Mask | None = None) -> tuple[Matrix, Matrix]:

@@ -24,9 +24,12 @@ class Opinion(NamedTuple):
     """The judges', of one translation."""
 
     leads: Mapping[str, float]
-    """For each judge, 0 for an average translation and 1 for one of the best."""
+    """For each judge, from -1 through 0 for an average translation to 1 for one of the best."""
     shortfall: float | None = None
     issues: tuple[Issue, ...] = ()
+
+
+_NO_OPINION = Opinion({})
 
 
 @dataclass(slots=True)
@@ -50,7 +53,7 @@ class Row:
     """For each word between spaces, whether it is BAD."""
     gaps: Sequence[bool] | None = None
     """For the gap before each of those words, and after the last, whether something is missing there."""
-    opinion: Opinion = Opinion({})
+    opinion: Opinion = _NO_OPINION
     _edited: list[str] | None = None
 
     @property

@@ -36,7 +36,7 @@ _PENALTY = 0.6
 _COPIED = 0.5
 """For the share of its words that a translation has from the source."""
 _NEUTRAL = 0.5
-_JUDGES = 0.4
+_JUDGES = 0.6
 """For the way from an average translation to one of the best, as the judges see it."""
 _USUAL_DOUBT = 0.35
 """1 less an engine's mean token probability."""
@@ -78,7 +78,10 @@ def predict(
     jobs: int | None = 1,
     job: Job | None = None,
 ) -> Iterator[Estimate]:
-    """An estimate for each segment, in order and in constant memory. `words=False` spares a model tags, issues and risk."""
+    """An estimate for each segment, in order and in constant memory.
+
+    `words=False` spares a model tags, issues and risk.
+    """
     if not 0 < level < 1:
         raise ComboError(f"--level must lie between 0 and 1, such as 0.9, not {level:g}.")
     if model is not None:

@@ -27,7 +27,8 @@ class Fusion:
     """For each system, and last for what a decoder made."""
 
     def __call__(self, segment: Segment) -> Vector:
-        return self.weight * segment.cached(judges_scores).mean(axis=1) - self.offsets[segment.system_ids]
+        scores = segment.cached(judges_scores).mean(axis=1)
+        return self.weight * scores - self.offsets[segment.system_ids] if scores.any() else scores
 
 
 def with_judges(

@@ -34,7 +34,9 @@ def reviewed(segments: Sequence[Segment], reviews: Mapping[int, Review]) -> tupl
 
 def _preferences(segment: Segment, review: Review) -> Vector:
     final = normalize(review.text).strip()
-    scores = np.array([text.strip() == final for text in segment.normalized], dtype=float)
+    scores = np.array([text.strip() == review.text.strip() for text in segment.texts], dtype=float)
+    if not scores.any():
+        scores = np.array([text.strip() == final for text in segment.normalized], dtype=float)
     if not scores.any():
         size = len(segment)
         both = Segment([*segment.hypotheses, Hypothesis(review.text), Hypothesis(review.original or "")])

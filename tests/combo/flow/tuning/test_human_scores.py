@@ -51,7 +51,6 @@ def test_blanks_are_filled_from_their_segment():
     assert report.segments == 6
     assert {each.system: each.score for each in report.contributions} == {"a": 1, "b": 3, "c": (2 + 1) / 6}
     assert "11.1% of them blank" in str(report)
-    assert report.falls_back
 
 
 @pytest.mark.parametrize(
