@@ -1,6 +1,7 @@
 """What the selector and the feature of minimum Bayes risk share."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,8 @@ class MbrPlugin:
         asked = {name: value for name, value in stated.items() if value is not None and value is not False}
         if len(asked) > 1:
             raise ComboError(f"mbr: {' and '.join(asked)} are different approximations. Give one of them.")
-        self._approximation, self._setting = next(iter(asked.items()), (None, 0))
+        self._approximation: str | None = next(iter(asked), None)
+        self._setting: Any = next(iter(asked.values()), None)
         if self._approximation:
             self._check_approximation(self._approximation, self._setting)
         if self.seed and self._approximation not in ("centroids", "complete", "prune"):

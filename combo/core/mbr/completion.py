@@ -33,7 +33,8 @@ def completed(matrix: Matrix, observed: Mask, random: np.random.Generator) -> Ma
     """The other entries filled in by alternating least squares, with a bias for each row and each column."""
     mean, spread = matrix[observed].mean(), max(matrix[observed].std(), 1e-12)
     standard, mask = (matrix - mean) / spread, observed.astype(float)
-    right, right_bias = random.normal(0, 0.1, (matrix.shape[1], _RANK)), np.zeros(matrix.shape[1])
+    right: Matrix = random.normal(0, 0.1, (matrix.shape[1], _RANK))
+    right_bias: Vector = np.zeros(matrix.shape[1])
     for _ in range(_ROUNDS):
         left, left_bias = _least_squares(standard - right_bias, mask, right)
         right, right_bias = _least_squares(standard.T - left_bias, mask.T, left)

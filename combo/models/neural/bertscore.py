@@ -173,7 +173,7 @@ def _cosines(left: Matrix, right: Matrix) -> Matrix:
 
 def _match_block(texts: Sequence[Tokens], references: Sequence[Tokens]) -> Matrix:
     cosines = _cosines(*(np.concatenate([each.vectors for each in side]) for side in (texts, references)))
-    written = np.outer(*([each.counted.any() for each in side] for side in (texts, references)))
+    written = np.outer([each.counted.any() for each in texts], [each.counted.any() for each in references])
     both = [_mean_best(cosines, texts, references), _mean_best(cosines.T, references, texts).T]
     return np.where(written, both, 0.0)
 
