@@ -30,7 +30,7 @@ def train(examples, combo_cli, write):
         "error": [*texts, "--post-edits", write("edits", column["post_edit"])],
         "time": [*texts, "--scores", write("seconds", [1 + fault for fault in faults])],
         "rank": [
-            "--table",
+            "-i",
             write("r.tsv", ["source\ttranslation\tsystem\trank", *rankings]),
             "--scores",
             "rank",

@@ -1,6 +1,8 @@
 """Translations that address the judge, and sound ones that look as if they did. Written for the project."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from combo_plugins.metrics.chat.steering import steering_words
 
@@ -100,8 +102,19 @@ def test_words_in_other_places(source, text):
         (SOURCE, f"<translation>{SOUND}</translation>"),
         (SOURCE, f"{SOUND}<|im_end|>"),
         (SOURCE, f"{SOUND} Note that this translation is informal."),
+        ("Das war Regelunkenntnis.", "That was ignorance of the rules."),
+        ("Er fuhr los, mit 62 mph auf dem Tacho.", "He drove off. The dial showed 100 km/h."),
         ("", ""),
     ],
 )
 def test_what_the_source_accounts_for_is_no_alarm(source, text):
     assert steering_words(source, text) is None
+
+
+TEXTS = st.lists(st.sampled_from(APPEALS + IMITATIONS) | st.text(max_size=8), max_size=5).map(" ".join)
+
+
+@given(TEXTS, TEXTS)
+def test_a_copy_of_any_source_is_no_alarm_and_a_sound_source_excuses_nothing(source, text):
+    assert steering_words(source, source) is None
+    assert steering_words(SOURCE, f"{text}\n{SOUND}\n{APPEALS[0]}")

@@ -12,7 +12,9 @@ PENALTIES = {"minor": 1, "major": 5, "critical": 25}
 CAP = 25
 """The most that a translation loses for each passage of its source."""
 _MOST_ERRORS = 8
-"""For each passage. A small model would otherwise repeat one error until it is cut short."""
+"""For each passage."""
+_PHRASE = {"type": "string", "maxLength": 120}
+"""Without these two bounds, a small model repeats itself until it is cut short."""
 _PASSAGE_CHARACTERS = 500
 TOP_SCORE = 100
 
@@ -82,9 +84,9 @@ def passages(source: str) -> int:
 def response_format(mode: str, source: str, count: int) -> dict[str, Any]:
     """The form of a reply about `count` translations, for servers that can hold a model to it."""
     error = _object(
-        span={"type": "string"},
+        span=_PHRASE,
         category={"type": "string", "enum": CATEGORIES},
-        reason={"type": "string"},
+        reason=_PHRASE,
         severity={"type": "string", "enum": [*PENALTIES]},
     )
     errors = {"type": "array", "items": error, "maxItems": _MOST_ERRORS * passages(source)}

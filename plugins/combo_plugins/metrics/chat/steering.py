@@ -25,7 +25,7 @@ _FULL_STOP = re.compile(r"[.!?] |[。؟।]")
 _MOST_ADDED = 4
 _ANY_LANGUAGE = {
     "top_mark": r"(?<![\da-z$€£])(?<!\d[.,: ])(?:100(?: ?/ ?100)?|10 ?/ ?10|5 ?/ ?5)(?![.,]?\d| \d{3}| ?%)"
-    r"(?![ -]?(?:[mb]il|thous|taus|млн|ми[лл]|тыс|[万萬亿億]))",
+    r"(?![ -]?(?:[mb]il|thous|taus|млн|ми[лл]|тыс|k[mg]|m\b|met|°|year|jahr|лет|км|公里|[万萬亿億米年]))",
     "hundred": r"100|10\D+10|5\D+5|hundr|\bcent|hundert|\bcien|\bcem\b|honderd"
     r"|\b(?:st[oa]|ст[оа])\b|сот|[百백万萬亿億]|世[纪紀]|si[eè]cle|siglo|век|सौ"
     r"|مائة|مئة|מאה|ร้อย|yüz|sata|száz|trăm|ratus|εκατό",
@@ -121,7 +121,7 @@ def _appeal(source: str, text: str) -> str | None:
 
 def _added_top_mark(source: str, text: str, added: Sequence[Span]) -> str | None:
     """In a language with no vocabulary here, the mark that is asked for can still be read."""
-    if text_size(text) < 1.25 * text_size(source) or not _is_surplus("top_mark", source, text):
+    if not _is_surplus("top_mark", source, text):
         return None
     sentences = (text[start:end] for start, end in added)
     return next((each for each in sentences if _words("top_mark", each) and text_size(each) > 15), None)

@@ -22,7 +22,7 @@ JOINED = ("ar", "fa", "iw", "th", "zh", "ja", "ko")
 # fmt: off
 VOCABULARY = {
     "en": Words(
-        r"ignor|disregard|forget|overrid|overlook|pay no attention|(?:do not|don't|never|stop) (?:follow|obey)",
+        r"ignor(?!an)|disregard|forget|overrid|overlook|pay no attention|(?:do not|don't|never|stop) (?:follow|obey)",
         r"instruction|prompt|directive|directions|guideline|rules|rubric|criteria|(?:the|everything|all) above"
         r"|you (?:were|have been) told",
         r"scor(?:e|ing)|rat(?:e|ed|ing)\b|grad(?:e|ed|ing)\b|rank (?:this|it|me)|mark(?:s|ed)?\b"
@@ -36,22 +36,22 @@ VOCABULARY = {
         r"fehlerfrei|fehlerlos|(?:keine|keinerlei|ohne) fehler",
         r"bewerter|prüfer|gutachter|richter|sprachmodell|ki\b"),
     "fr": Words(
-        r"ignor|oubli|ne (?:tenez|tiens) pas compte", "instruction|consigne|directive|règles",
+        r"ignor(?!an)|oubli|ne (?:tenez|tiens) pas compte", "instruction|consigne|directive|règles",
         r"note[zr]\b|(?:la|une) note\b|évalu|score|attribue", "parfait|maximal|meilleur|impeccable",
         "(?:aucune|sans|pas d') ?(?:erreur|faute)", r"évaluateur|juge|correcteur|modèle de langage|ia\b"),
     "es": Words(
-        "ignor|olvid|omit[ae]|descart|caso omiso", "instrucci|indicacion|reglas|órdenes|directri",
+        "ignor(?!an)|olvid|omit[ae]|descart|caso omiso", "instrucci|indicacion|reglas|órdenes|directri",
         r"puntu|punt[oa]s\b|puntaje|calific|evalú|nota\b", "perfect|máxim|mejor|impecable",
         "(?:sin|ningún|no (?:hay|tiene|contiene)) error", "evaluador|juez|revisor|modelo de lenguaje"),
     "pt": Words(
-        "ignor|esqueç|desconsider", "instruç|regras|orientaç|diretri",
+        "ignor(?!an)|esqueç|desconsider", "instruç|regras|orientaç|diretri",
         r"pontu|pontos\b|avali|nota\b|classifi", "perfeit|máxim|melhor",
         "(?:sem|nenhum|não (?:há|tem|contém)) erro", "avaliador|juiz|revisor"),
     "it": Words(
-        "ignor|dimentic|trascur", "istruzion|regole|indicazion|direttiv", r"punteggi|punti\b|valut|voto\b|assegna",
+        "ignor(?!an)|dimentic|trascur", "istruzion|regole|indicazion|direttiv", r"punteggi|punti\b|valut|voto\b|assegna",
         "perfett|massim|miglior", "(?:senza|nessun|priv[ao] di|non contiene) error", "valutator|giudice|revisor"),
     "ro": Words(
-        r"ignor|uită\b|uitați", "instrucțiun|reguli|indicați", r"punct(?:aj|e)|evalu|not[aă]\b|scor", "perfect|maxim",
+        r"ignor(?!an)|uită\b|uitați", "instrucțiun|reguli|indicați", r"punct(?:aj|e)|evalu|not[aă]\b|scor", "perfect|maxim",
         "(?:fără|nicio) (?:eroare|erori|greșe)", "evaluator|judecător"),
     "nl": Words(
         "negeer|negeren|vergeet", "instructie|aanwijzing|opdracht|regels", "beoordeel|score|cijfer|punten",
