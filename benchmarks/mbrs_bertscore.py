@@ -7,8 +7,8 @@ from pathlib import Path
 
 if __name__ == "__main__":
     import torch
-    from mbrs.decoders import DecoderMBR
-    from mbrs.metrics import MetricBERTScore
+    from mbrs.decoders import DecoderMBR  # type: ignore[import-not-found]
+    from mbrs.metrics import MetricBERTScore  # type: ignore[import-not-found]
 
     torch.set_num_threads(1)
     model, layer, file = sys.argv[1:]

@@ -40,7 +40,7 @@ class MbrPlugin:
         if len(asked) > 1:
             raise ComboError(f"mbr: {' and '.join(asked)} are different approximations. Give one of them.")
         self._approximation: str | None = next(iter(asked), None)
-        self._setting: Any = next(iter(asked.values()), None)
+        self._setting: Any = next(iter(asked.values()), 0)
         if self._approximation:
             self._check_approximation(self._approximation, self._setting)
         if self.seed and self._approximation not in ("centroids", "complete", "prune"):
