@@ -26,6 +26,8 @@ from combo.flow.recipe import Plan, Recipe, components_of
 from combo.flow.survey import MOST_ENGINE_FEATURES, find_copies, take_sample
 from combo.flow.tuning.report import Report
 
+_NEW_VOTE = 0.5
+"""A new system may repeat the others' errors, and a whole vote did worse."""
 _AGREEMENT_POWER = 3
 _ORDINARY_AGREEMENT = 0.9
 """Of that of the known systems. A new one that agrees less loses some of its vote."""
@@ -67,7 +69,7 @@ class Panel:
         return cls(
             tuned,
             {system: names[system] for system in ordered},
-            {system: share for system, share in trust if names[system] not in tuned.systems},
+            {system: _NEW_VOTE * share for system, share in trust if names[system] not in tuned.systems},
         )
 
     @cached_property
@@ -113,11 +115,11 @@ class Panel:
                 yield f"{system} is a copy of {self.heirs[name]}, or nearly so, and shares its vote."
             elif name != system:
                 yield f"{system} writes as {name} did, and is taken to be {name}."
-            elif self.trust.get(system, 1) < 0.95:
+            elif self.trust.get(system, 1) < 0.9 * _NEW_VOTE:
                 share = self.trust[system]
-                yield f"{system} is new and agrees little with the rest, so it has {share:.0%} of an average vote."
+                yield f"{system} is new and agrees little with the rest, so it has {share:.0%} of a vote."
             elif system in self.trust:
-                yield f"{system} is new, and is taken to be as good as the average of the tuned systems."
+                yield f"{system} is new, so it has half a vote and otherwise the mean weights."
 
 
 def _trust(profile: Profile | None, count: int) -> list[float]:
@@ -242,8 +244,8 @@ def _carried_weights(
             names.sort(key=lambda name: job.systems.index(after[name].systems[0]))
             old_votes = np.array([families[family][owner] for owner in owners])
             votes = carried_over(old_votes, panel.tuned.systems, panel.aliases, votes=True)
-            trust = [panel.trust.get(name, 1.0) for name in panel.aliases]
-            weights.update(zip(names, (votes * trust).tolist(), strict=True))
+            trust = np.array([panel.trust.get(name, 1.0) for name in panel.aliases])
+            weights.update(zip(names, (votes * trust / trust.mean()).tolist(), strict=True))
     return weights
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combo.base.arrays import Mask, Matrix, Vector
+from combo.base.arrays import Mask, Matrix, Vector, median
 from combo.flow.profile import Profile, relative_agreement
 
 _ENOUGH_SEGMENTS = 10
@@ -21,7 +21,7 @@ _SURE_CHANGE = 4.0
 """In standard errors, as is the next."""
 _CLEAR = 3.0
 _HABITS_KEPT = 0.7
-_HABITS_LOST = 0.3
+_HABITS_LOST = 0.4
 _COPY_AGREEMENT = 0.95
 _DISTINCT_AGREEMENT = 0.8
 _LOST_AGREEMENT = 0.3
@@ -80,7 +80,10 @@ class Comparison:
         chi_square = (uses**2).sum(axis=0) / (len(uses) - 1) / (variance + 1)
         # As James and Stein do: a token on which the systems differ no more than by chance is no habit.
         leanings = uses / (variance + _HABIT_RIDGE) * (1 - 1 / np.maximum(chi_square, 1))
-        return Habits(leanings, _centred(self.now.uses[:, after]), self.now.use_variance[after])
+        # Where a habit is gone, the systems no longer differ, so its variance is also judged from the tuning set.
+        growth = self.now.uses[:, after].mean(axis=0) / (self.tuned.uses[:, before].mean(axis=0) + 1)
+        variance = np.maximum(self.now.use_variance[after], growth * variance)
+        return Habits(leanings, _centred(self.now.uses[:, after]), variance)
 
 
 @dataclass(frozen=True)
@@ -121,9 +124,13 @@ class Habits:
 
     def _own(self) -> tuple[Vector, Vector]:
         """Each system's evidence for its own habits, and what it would be if nothing had changed."""
-        noise = 1 - 1 / len(self.uses)
-        expected = self.leanings * self.variance
-        return self.evidence(self.leanings, self.uses, noise), self.evidence(self.leanings, expected, noise)
+        # Beside the mean, each system would seem to have the opposite of every other's habits.
+        leanings, uses = self.leanings - median(self.leanings), self.uses - median(self.uses)
+        noise = 1 - 1 / len(uses)
+        seen = self.evidence(leanings, uses, noise)
+        expected = self.evidence(leanings, leanings * self.variance, noise)
+        # The leanings are shrunk, and the other systems show by how much.
+        return seen, expected * np.clip(median(seen / (expected + 1)), 1, 2)
 
 
 def _centred(uses: Matrix) -> Matrix:
@@ -188,7 +195,7 @@ def renamed(tuned: Profile, now: Profile, old: Sequence[str], new: Sequence[str]
     for before, after in sorted(likeness, key=likeness.__getitem__, reverse=True):
         if before not in guesses and after not in guesses.values():
             guesses[before] = after
-    if len(kept) + len(guesses) < 2:
+    if len(kept) + len(guesses) < (3 if kept else 2):  # Beside one system, any other has the same habits.
         return {}
     befores, afters = zip(*guesses.items(), *kept, strict=True)
     paired = Comparison(tuned.only(befores), now.only(afters))

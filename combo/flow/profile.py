@@ -37,7 +37,7 @@ class Profile:
     """The mean logarithm of a system's length over the median length."""
     length_variance: Vector
     keys: Indices
-    """Checksums of the tokens that the systems differ on most often."""
+    """Checksums of the most common tokens."""
     uses: Matrix
     """[system, key]: the segments in which it wrote the token."""
     use_variance: Vector
@@ -121,14 +121,18 @@ def _uses(written: Sequence[Sequence[set[str]]]) -> tuple[Indices, Matrix, Vecto
     """From each segment's tokens, by system."""
     count = len(written[0])
     uses = [Counter(chain.from_iterable(own)) for own in zip(*written, strict=True)]
+    totals: Counter[str] = Counter()
     disputes: dict[str, int] = {}
     for tokens in written:
-        for token, users in Counter(chain.from_iterable(tokens)).items():
-            if users < count:
-                disputes[token] = disputes.get(token, 0) + users * (count - users)
-    disputed = sorted(sorted(disputes), key=disputes.__getitem__, reverse=True)[:_MOST_TOKENS]
+        users = Counter(chain.from_iterable(tokens))
+        for token, number in users.items():
+            if number < count:
+                disputes[token] = disputes.get(token, 0) + number * (count - number)
+    for own in uses:
+        totals.update(own)
+    common = sorted(sorted(totals), key=totals.__getitem__, reverse=True)[:_MOST_TOKENS]
     return (
-        np.array([zlib.crc32(token.encode(errors="surrogatepass")) for token in disputed], dtype=np.int64),
-        np.array([[own[token] for token in disputed] for own in uses], dtype=np.float32),
-        np.array([disputes[token] for token in disputed], dtype=np.float32) / (count * (count - 1)),
+        np.array([zlib.crc32(token.encode(errors="surrogatepass")) for token in common], dtype=np.int64),
+        np.array([[own[token] for token in common] for own in uses], dtype=np.float32),
+        np.array([disputes.get(token, 0) for token in common], dtype=np.float32) / (count * (count - 1)),
     )

@@ -18,6 +18,8 @@ from combo.core.segment import Segment
 
 ORDER = 4
 STEM_LETTERS = 4
+ALONE = 4
+"""The column that says that only one system has an n-gram."""
 
 
 def spelled_ngrams(segment: Segment) -> NgramTable:

@@ -6,15 +6,16 @@ less often than the regression expects. That is how house style and terminology 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.logistic import fit_logistic, sigmoid
+from combo.core.per_system import carried_over
 from combo.core.segment import Segment
-from combo.models.consensus.evidence import ORDER, Evidence, gather, labels
+from combo.models.consensus.evidence import ALONE, ORDER, Evidence, gather, labels
 
 _LEXICAL_ORDERS = 2
 _GENERAL_RIDGE = 0.3
@@ -29,10 +30,16 @@ class Learned:
     keys: NDArray[np.uint64]
     """Sorted."""
     shifts: NDArray[np.float32]
+    copies: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """The systems that have joined since tuning, and only repeat another."""
 
     def __call__(self, segment: Segment) -> Vector:
         """The posterior of each id of `spelled_ngrams`."""
         evidence = segment.cached(gather)
+        if len(self.copies):
+            evidence = replace(evidence, columns=evidence.columns.copy())
+            others = np.delete(evidence.holders, self.copies, axis=1)
+            evidence.columns[:, ALONE] = np.count_nonzero(others, axis=1) <= 1
         logits = np.zeros(len(evidence.orders), dtype=np.float32)
         for order in range(ORDER):
             rows = np.flatnonzero(evidence.orders == order)
@@ -41,6 +48,12 @@ class Learned:
                 places = np.searchsorted(self.keys, evidence.keys[rows]) % len(self.keys)
                 logits[rows] += np.where(self.keys[places] == evidence.keys[rows], self.shifts[places], 0)
         return sigmoid(logits).astype(float)
+
+    def adapted(self, old_systems: Sequence[str], new_systems: Sequence[str]) -> "Learned":
+        general, by_system = np.split(self.coefficients, [-len(old_systems)], axis=1)
+        by_system = carried_over(by_system, old_systems, new_systems, votes=True)
+        copies = np.flatnonzero([name in new_systems[:place] for place, name in enumerate(new_systems)])
+        return replace(self, coefficients=np.hstack([general, by_system]), copies=copies)
 
     @classmethod
     def fit(cls, segments: Sequence[Segment]) -> "Learned":

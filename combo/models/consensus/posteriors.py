@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from combo.base.arrays import Vector
-from combo.core.per_system import carried_over
 from combo.core.plugins.protocols import State
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
@@ -14,6 +13,7 @@ from combo.models.consensus.evidence import ORDER, labels, spelled_ngrams
 from combo.models.consensus.learned import Learned
 from combo.models.consensus.untrained import Untrained
 
+_SAVED = ("coefficients", "keys", "shifts")
 WORD_COST = 0.45
 """Log BLEU loses 1 for each word in its precisions, and wins up to 1 back in its brevity penalty."""
 
@@ -36,25 +36,28 @@ class NgramPosteriors:
     @staticmethod
     def fit(segments: Sequence[Segment]) -> State:
         rates = _match_rates(segments, lambda segment: segment.cached(labels), by_system=True)
-        return {**vars(Learned.fit(segments)), "rates": rates}
+        learned = Learned.fit(segments)
+        return {**{name: getattr(learned, name) for name in _SAVED}, "rates": rates}
 
     @staticmethod
     def adapt(state: State, old_systems: Sequence[str], new_systems: Sequence[str]) -> State | None:
         """One system's lists cannot have shown what it is worth when systems agree."""
         if len(old_systems) == 1:
             return None
-        general, by_system = np.split(state["coefficients"], [-len(old_systems)], axis=1)
-        by_system = carried_over(by_system, old_systems, new_systems, votes=True)
-        return {**state, "coefficients": np.hstack([general, by_system])}
+        return {**state, **vars(_learned(state).adapted(old_systems, new_systems))}
 
     @classmethod
     def restore(cls, state: State) -> "NgramPosteriors":
-        return cls(Learned(state["coefficients"], state["keys"], state["shifts"]), state["rates"])
+        return cls(_learned(state), state["rates"])
 
     def expected_gain(self, segment: Segment) -> Vector:
         """For each hypothesis, the matches that it can expect over their rates, less a cost for each word."""
         matches = segment.cached(spelled_ngrams).sums(self.of(segment))
         return (matches / self.rates).mean(axis=1) - WORD_COST * segment.lengths
+
+
+def _learned(state: State) -> Learned:
+    return Learned(**{name: array for name, array in state.items() if name != "rates"})
 
 
 def _match_rates(
