@@ -111,7 +111,7 @@ class Model:
 
             panel = Panel.of(job, self._observed.profile, corpus)
             job, recipe, assumptions = adapted(recipe, self.report, panel, corpus)
-            warn(f"the model is adapted to these systems. {' '.join(assumptions)} Tuning again does better.")
+            warn(f"the model is adapted to these systems. {' '.join(assumptions)}")
             places = {system: places[name] for name, system in panel.heirs.items() if name in places}
         elif len(job.systems) == 1:
             (name,) = corpus.systems

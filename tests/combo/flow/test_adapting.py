@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_up_engines import ENGINES, made_up
 
 import combo
 from combo import Hypothesis
 from combo.toolkit import carried_over
+from made_up_engines import ENGINES, made_up
 
 FROZEN = Path(__file__).parent / "frozen"
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
@@ -89,7 +89,7 @@ def test_the_error_names_the_flag(combo_cli, write, model):
     assert "add --adapt" in combo_cli("combine", *files, "-m", "model", status=1).err
     assert "c is gone" in combo_cli("rerank", *files, "-m", "model", "--adapt").err
     assert "--adapt has no effect without a model" in combo_cli("combine", *files, "--adapt").err
-    with pytest.raises(combo.ComboError, match="Missing: c. Not in the model: d.*adapt=True"):
+    with pytest.raises(combo.ComboError, match=r"Missing: c. Not in the model: d.*adapt=True"):
         combo.combine(given("a", "b", "d"), model=model)
 
 
@@ -124,10 +124,8 @@ def test_a_system_keeps_its_own_weight_and_a_new_one_gets_the_mean():
 
 def test_the_fallback(model):
     def falling_back(score, interval):
-        scores = zip(model.report.contributions, (30, 28, 20), strict=True)
-        contributions = tuple(
-            replace(each, system=name, score=own) for name, (each, own) in zip("abc", scores)
-        )  # noqa: B905
+        scores = {"a": 30, "b": 28, "c": 20}
+        contributions = tuple(replace(each, score=scores[each.system]) for each in model.report.contributions)
         report = replace(
             model.report, best_score=30, score=score, interval=interval, contributions=contributions
         )

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_up_engines import ENGINES, made_up
 
 import combo
+from made_up_engines import ENGINES, made_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::combo.ComboWarning")
 PANEL = {name: ENGINES[name] for name in "abcd"}
