@@ -238,11 +238,11 @@ def _carried_weights(
         if known and len(column.systems) == 1:
             members[column.family].append(name)
     for family, names in members.items():
-        owners = [(system,) for system in panel.tuned.systems]
-        is_complete = len(names) == len(job.systems) and families[family].keys() == set(owners)
+        each_alone = [(system,) for system in panel.tuned.systems]
+        is_complete = len(names) == len(job.systems) and families[family].keys() == set(each_alone)
         if is_complete and _are_votes(new, names, sample):
             names.sort(key=lambda name: job.systems.index(after[name].systems[0]))
-            old_votes = np.array([families[family][owner] for owner in owners])
+            old_votes = np.array([families[family][owner] for owner in each_alone])
             votes = carried_over(old_votes, panel.tuned.systems, panel.aliases, votes=True)
             trust = np.array([panel.trust.get(name, 1.0) for name in panel.aliases])
             weights.update(zip(names, (votes * trust / trust.mean()).tolist(), strict=True))
