@@ -26,7 +26,7 @@ from combo.toolkit import metric_named, open_bertscore
 
 LISTS = DATA / "nbest" / "moses" / "europarl100"
 MODEL = "distilbert/distilbert-base-uncased"
-WAYS = ("exact", "aggregate=true", "centroids=8", "prune=0.99", "complete=0.2", "shortlist=5")
+WAYS = ("exact", "aggregate=true", "centroids=8", "prune=0.99", "prune=0.9", "complete=0.2", "shortlist=5")
 
 
 class Counted:
@@ -67,7 +67,7 @@ def run() -> None:
             way,
             f"{own['pairs']:,} ({ratios[way]['pairs']:.0%})",
             f"{own['seconds']:.1f} ({ratios[way]['seconds']:.0%})",
-            f"{ratios[way]['expected']:.0%}",
+            f"{ratios[way]['expected']:.1%}",
             f"{own['true'] / len(segments):+.4f}",
             own["same"],
         ]
@@ -79,7 +79,7 @@ def run() -> None:
     for cost in ("pairs", "seconds"):
         cheap = [way for way in WAYS if ratios[way][cost] <= 0.2] or ["exact"]
         best = max(cheap, key=lambda way: ratios[way]["expected"])
-        figure = f"{best}, {ratios[best][cost]:.0%} for {ratios[best]['expected']:.0%}"
+        figure = f"{best}, {ratios[best][cost]:.0%} for {ratios[best]['expected']:.1%}"
         met = best != "exact" and ratios[best]["expected"] >= 0.9
         target(f"a fifth of the {cost} gives 90% of the gain", figure, met)
     if theirs:

@@ -59,10 +59,14 @@ class MbrPlugin:
             )
         if name == "aggregate" and not can_aggregate(metric):
             raise ComboError(
-                f"mbr: {metric.name} cannot aggregate references. Use complete=0.2, which suits any metric."
+                f"mbr: {metric.name} cannot aggregate references. Use an option that takes any metric, such as shortlist=5."
             )
         if name == "centroids" and not can_cluster(metric):
-            remedy = "aggregate=true" if can_aggregate(metric) else "complete=0.2, which suits any metric"
+            remedy = (
+                "aggregate=true"
+                if can_aggregate(metric)
+                else "an option that takes any metric, such as shortlist=5"
+            )
             raise ComboError(f"mbr: {metric.name} has no embeddings to find centroids among. Use {remedy}.")
 
     def expected(self, segment: Segment, weights: Vector) -> Vector:

@@ -7,6 +7,7 @@ import numpy as np
 from combo.base.arrays import Mask, Matrix, Vector
 from combo.core.mbr.problem import Problem
 from combo.core.segment import Segment
+from combo.core.similarity import pairwise_chrf1
 
 _LEAST_REFERENCES = 4
 _RANK = 4
@@ -26,7 +27,17 @@ def by_completion(problem: Problem, share: float, random: np.random.Generator) -
     met = random.permutation(width)[(starts[:, None] + random.permutation(width)[:count]) % width]
     observed = np.zeros((height, width), dtype=bool)
     np.put_along_axis(observed, met, True, axis=1)
-    return completed(_scored(problem, observed), observed, random) @ problem.shares
+    utilities = _scored(problem, observed)
+    trend = _trend(problem, utilities, observed)
+    return (trend + completed(utilities - trend, observed, random)) @ problem.shares
+
+
+def _trend(problem: Problem, utilities: Matrix, observed: Mask) -> Matrix:
+    """What chrF predicts of every pair. A few pairs alone cannot tell near copies apart."""
+    alike = pairwise_chrf1(problem.segment, problem.rows, problem.columns)
+    inputs = np.column_stack([alike[observed], np.ones(observed.sum())])
+    slope, intercept = np.linalg.lstsq(inputs, utilities[observed], rcond=None)[0]
+    return slope * alike + intercept
 
 
 def completed(matrix: Matrix, observed: Mask, random: np.random.Generator) -> Matrix:
