@@ -80,7 +80,9 @@ def tune(files: OptionalSystemFiles, output: ModelFolder, options: Annotated[Key
 def evaluate(
     files: SystemFiles, options: Annotated[Keywords, Evaluate], output: Output = None, as_json: Json = False
 ) -> None:
-    """Score translations with BLEU, chrF and TER, as sacrebleu does.
+    """Score translations with BLEU, chrF and TER, as sacrebleu does, or with a judge.
+
+    With --judge, no reference is needed.
 
     Example: combo evaluate engines best.txt -r reference.txt --oracle
     """

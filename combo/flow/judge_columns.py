@@ -68,7 +68,9 @@ def judge_columns(
         statistics[complete, :, 0], statistics[complete, :, 1] = firsts[complete, :, place], 1
         metric = _settled(judge, name, judged.signs[name], corpus)
         best = float(bests[complete, place].mean()) if oracle else None
-        columns[key] = Column(metric, statistics, best, list(_notes(judge, metric, complete, corpus)))
+        columns[key] = Column(
+            metric, statistics, best, list(_notes(judge, metric, int(np.sum(~complete)), corpus))
+        )
     return columns
 
 
@@ -91,7 +93,7 @@ def _settled(judge: Metric, name: str, sign: int, corpus: Corpus) -> Metric:
     return Metric(_MeanJudgement(name, sign > 0, settings), judge.spec)
 
 
-def _notes(judge: Metric, settled: Metric, complete: Matrix, corpus: Corpus) -> Iterator[str]:
+def _notes(judge: Metric, settled: Metric, failed: int, corpus: Corpus) -> Iterator[str]:
     if _goes_by_rivals(judge, corpus):
         yield f"{settled.name} measures how far a system agrees with the others, and not its quality."
     elif getattr(judge.plugin, "higher_is_better", True) is None:
@@ -102,7 +104,7 @@ def _notes(judge: Metric, settled: Metric, complete: Matrix, corpus: Corpus) -> 
         )
         direction = "higher" if settled.sign > 0 else "lower"
         yield f"{settled.name} does not state its direction, and {direction} is taken as better.{remedy}"
-    if failed := int((~complete).sum()):
+    if failed:
         yield (
             f"{settled.name} failed on {failed:,} of the {len(corpus):,} segments, "
             "which its figures leave out for every system."

@@ -2,8 +2,9 @@
 
 import hashlib
 import os
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from combo import ComboError
 from combo.toolkit import cached_until_changed
@@ -12,7 +13,8 @@ SACREBLEU_FILES = {"flores200": "flores200sacrebleuspm", "flores101": "sacrebleu
 """What sacrebleu calls each model in its cache."""
 
 
-class SubwordTokenizer(NamedTuple):
+@dataclass(frozen=True)
+class SubwordTokenizer:
     processor: Any
     name: str
     """For a signature: sacrebleu's, or else one made from the file's checksum."""
