@@ -131,7 +131,8 @@ function showEngines(engines, facts) {
     facts.failures && ["Failed", (each) => count(each.failed)],
   ].filter(Boolean);
   const rows = order.map((place) => [engines.label(place), ...columns.map(([, cell]) => cell(all[place], place))]);
-  find("#engines .scroll").append(table(["Engine", ...columns.map(([name]) => name)], rows));
+  if (columns.length) find("#engines .scroll").append(table(["Engine", ...columns.map(([name]) => name)], rows));
+  else find("#engines").remove();
 }
 
 function showAlike({ alike }, engines) {

@@ -102,6 +102,14 @@ def test_the_judges_speak_beside_each_candidate(view, path):
     assert (report.texts(".result .verdicts"), report.export()[0]["judge:terse"]) == (["terse↓ 4"], "4")
 
 
+def test_an_evaluation_by_a_judge_alone(view, path):
+    systems = {"a": ["It is late.", "It rains."], "b": ["It is very late now.", "It is raining."]}
+    combo.evaluate(systems, source=["Es ist spät.", "Es regnet."], judges=[Terse()], report=path, jobs=1)
+    report = view()
+    scores = {name: float(row[0].partition("±")[0]) for name, row in report.table("#scores").items()}
+    assert (scores, report.page.locator("#engines").count()) == ({"a": 2.5, "b": 4}, 0)
+
+
 def test_the_summary_of_a_combination(view, path):
     systems, references = noisy_engines(60)
     systems["e3"][:4] = [""] * 4
