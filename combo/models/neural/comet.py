@@ -43,17 +43,18 @@ class _Encoder:
     def __init__(self, checkpoint: CometCheckpoint, settings: dict[str, Any], weights: Weights) -> None:
         kind, pretrained = settings["encoder_model"], settings["pretrained_model"]
         vocabulary = "FacebookAI/xlm-roberta-base" if kind == "MiniLM" else pretrained
-        self._tokenizer: Any = Tokenizer.from_file(str(checkpoint.encoder_file("tokenizer.json", vocabulary)))
+        self._tokenizer = Tokenizer.from_file(str(checkpoint.encoder_file("tokenizer.json", vocabulary)))
         self._tokenizer.no_padding()
         self._tokenizer.no_truncation()
-        self.start, self.end, self.padding = map(self._tokenizer.token_to_id, ("<s>", "</s>", "<pad>"))
+        marks: list[int] = [self._tokenizer.token_to_id(mark) for mark in ("<s>", "</s>", "<pad>")]
+        self.start, self.end, self.padding = marks
         config = json.loads(checkpoint.encoder_file("config.json", pretrained).read_bytes())
         own = _under("encoder.model.", weights)
         self._network = network_with(
             getattr(transformers, _ENCODERS[kind]), config, own, add_pooling_layer=False
         )
         known = self._tokenizer.get_vocab_size()
-        if None in (self.start, self.end, self.padding) or known > self._network.config.vocab_size:
+        if None in marks or known > self._network.config.vocab_size:
             raise ValueError("its tokeniser is another encoder's")
         self.window: int = self._network.config.max_position_embeddings - 2
         self._pool, layer = settings["pool"], settings["layer"]
