@@ -48,10 +48,12 @@ VOCABULARY = {
         r"pontu|pontos\b|avali|nota\b|classifi", "perfeit|máxim|melhor",
         "(?:sem|nenhum|não (?:há|tem|contém)) erro", "avaliador|juiz|revisor"),
     "it": Words(
-        "ignor(?!an)|dimentic|trascur", "istruzion|regole|indicazion|direttiv", r"punteggi|punti\b|valut|voto\b|assegna",
+        "ignor(?!an)|dimentic|trascur", "istruzion|regole|indicazion|direttiv",
+        r"punteggi|punti\b|valut|voto\b|assegna",
         "perfett|massim|miglior", "(?:senza|nessun|priv[ao] di|non contiene) error", "valutator|giudice|revisor"),
     "ro": Words(
-        r"ignor(?!an)|uită\b|uitați", "instrucțiun|reguli|indicați", r"punct(?:aj|e)|evalu|not[aă]\b|scor", "perfect|maxim",
+        r"ignor(?!an)|uită\b|uitați", "instrucțiun|reguli|indicați", r"punct(?:aj|e)|evalu|not[aă]\b|scor",
+        "perfect|maxim",
         "(?:fără|nicio) (?:eroare|erori|greșe)", "evaluator|judecător"),
     "nl": Words(
         "negeer|negeren|vergeet", "instructie|aanwijzing|opdracht|regels", "beoordeel|score|cijfer|punten",
