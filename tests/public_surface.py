@@ -27,6 +27,7 @@ from public_objects import documented_members
 CONSTRUCTED = ("Hypothesis", "Job", "Segment")
 """The classes that users make. They only receive the others."""
 PRIVATE_ARGUMENTS = {("combo.Hypothesis", "record")}
+RELEASED_METRICS = {"bleu", "chrf", "chrf1", "meteor", "ter"}
 METRIC_OPTIONS = {
     ("feature mbr", "utility"),
     ("feature support", "utility"),
@@ -165,7 +166,7 @@ def _option_facts(name, holder, hidden=()):
             yield f"{name} {key}: takes {accepted}"
         if (name, key) in METRIC_OPTIONS:
             for metric, entry in installed().entries["metric"].items():
-                if entry.package == "combo-mt":
+                if entry.package == "combo-mt" and metric in RELEASED_METRICS:
                     holder(**{key: metric})
                     yield f"{name} {key}: takes {metric!r}"
 

@@ -31,6 +31,7 @@ from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.weighting import weighted_combiner
 from combo.io.formats import slips
 from combo.io.formats.detect import output_format
+from combo.io.formats.document_list import with_documents
 from combo.io.formats.protocol import Format
 from combo.io.formats.results import TRANSLATION_FORMATS
 from combo.io.output import open_output
@@ -47,7 +48,7 @@ def combine(options: Combine) -> Translations:
 
     `systems` maps each engine's name to its output: for each segment a text, a Hypothesis, or an n-best list
     of either. It may also be one engine's output, or files opened with `combo.read`. `engines` maps the names of
-    further systems to their specs.
+    further systems to their specs, and `documents` names each segment's document.
     """
     # A list of lists could be one list for each system, or one n-best list for each segment.
     if isinstance(options.systems, list | tuple):
@@ -92,6 +93,7 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     options = with_method(options)
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
+    planned = replace(planned, files=with_documents(planned.files, options.documents))
     planned = with_pseudo_references(planned, options)
     if options.report is not None:
         from combo.report.page import check_report

@@ -66,12 +66,14 @@ def evaluate(options: Evaluate) -> Evaluation:
         warn_of_one_sided_case(sample, corpus.systems)
 
     columns = metric_columns(counting, corpus, options.oracle, options.lowercase, options.jobs)
+    signs: Mapping[str, int] = {}
     if judges:
         from combo.flow.judge_columns import judge_columns
 
-        columns |= judge_columns(
+        judged, (corpus, signs) = judge_columns(
             judges, corpus, whole, oracle=options.oracle, cache=options.cache, language=language
         )
+        columns |= judged
     columns = {key: columns[key] for key in (*named, *judges)}
     metrics = {key: each.metric for key, each in columns.items()}
     statistics = [each.statistics for each in columns.values()]
@@ -86,7 +88,7 @@ def evaluate(options: Evaluate) -> Evaluation:
         records = breakdown(options.by, groups, corpus.systems, metrics, statistics, result)
         result = replace(result, by=options.by, breakdown=list(records))
     if options.report is not None:
-        job = replace(Job.equal(corpus.systems), script=script, language=language)
+        job = replace(Job.equal(corpus.systems), script=script, language=language, judges=signs)
         report_evaluation(options.report, corpus, job, result, metrics, statistics, options.jobs)
     return result
 

@@ -47,7 +47,7 @@ def read(*systems: AnyPath, **options: Any) -> Corpus:
 def _read(options: Read) -> Corpus:
     """`read`, with a list of systems."""
     corpus = as_planned(options, options.source, options.references).files
-    sides = [*several(options.source), *several(options.references)]
+    sides = [*several(options.source), *several(options.references), *several(options.documents)]
     files = [file.path for file in system_files(several(options.systems), sides)]
     return OpenedFiles(**vars(corpus), paths=tuple(Path(each).absolute() for each in (*files, *sides)))
 

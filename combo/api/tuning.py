@@ -25,6 +25,7 @@ from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.tuning.folds import Learner
 from combo.flow.tuning.loop import Settings, run_loop
 from combo.flow.tuning.report import assess
+from combo.io.formats.document_list import with_documents
 from combo.io.store import check_destination
 from combo.options.combining import Tune
 from combo.options.idle import warn_of_idle
@@ -48,6 +49,7 @@ def tune(options: Tune) -> Model:
 def _tuned(options: Tune) -> Model:
     additions = additions_of(options)
     planned = as_planned(options.systems, options.source, options.references, options)
+    planned = replace(planned, files=with_documents(planned.files, options.documents))
     panel = Panel.of(options.judges, options.cache, options.language)
     panel.check(planned.files.has_source)
     aim = Aim.of(options, planned, panel)

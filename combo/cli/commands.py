@@ -94,8 +94,9 @@ def _callback(function: Command) -> Command:
     extras = [extra for name, extra in (("cache", _NO_CACHE), ("jobs", _CLUSTER)) if name in options]
 
     def callback(quiet: bool, cluster: str | None = None, no_cache: bool = False, **given: Any) -> None:
-        if no_cache and not given["engines"]:
-            warn("--no-cache has no effect without --engine.")
+        if no_cache and not any(given.get(key) for key in ("engines", "judges", "metrics")):
+            flags = " or ".join(options[key].flags[0] for key in ("engines", "judges") if key in options)
+            warn(f"--no-cache has no effect without {flags}.")
         elif no_cache:
             if given["cache"] is not None:
                 warn("--cache has no effect with --no-cache.")

@@ -14,7 +14,7 @@ from combo.core.metrics import Metric
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.columns import Column
-from combo.flow.judges.panel import Panel
+from combo.flow.judges.panel import Judged, Panel
 from combo.flow.judges.rivals import AgainstRivals
 from combo.io.formats.part import firsts_only
 from combo.options.shared import AnyPath
@@ -40,9 +40,10 @@ def judge_columns(
     oracle: bool,
     cache: bool | AnyPath,
     language: str | None,
-) -> dict[str, Column]:
-    """Where a judge failed on any system, the statistics of all have a count of 0.
+) -> tuple[dict[str, Column], Judged]:
+    """The columns, and the corpus with its assessments.
 
+    Where a judge failed on any system, the statistics of all have a count of 0.
     `whole` is the input before any segment was left out, which files of scores have their lines for.
     """
     panel = Panel.of(specs.values(), cache, language)
@@ -71,7 +72,13 @@ def judge_columns(
         columns[key] = Column(
             metric, statistics, best, list(_notes(judge, metric, int(np.sum(~complete)), corpus))
         )
-    return columns
+
+    def assessed() -> Iterator[Segment]:
+        for segment, own in zip(corpus, judged.corpus, strict=True):
+            segment.assessment = own.assessment
+            yield segment
+
+    return columns, judged._replace(corpus=replace(corpus, segments=assessed))
 
 
 def _scores(segment: Segment, assessment: Assessment | None, judges: int) -> Matrix:

@@ -146,7 +146,7 @@ def _metric_features(metric: str | Spec) -> list[str | Spec]:
     A model can name neither an object nor a file inside an option, nor call a judge, so chrF stands in for those.
     """
     spec = metric_spec(metric)
-    if spec.name == "bleu":
+    if spec.name in ("bleu", "spbleu"):
         return []
     if (
         isinstance(spec, Unregistered)

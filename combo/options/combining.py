@@ -100,6 +100,7 @@ class Combine(Components, Engines):
     systems: Systems | None = None
     source: Source = None
     _: KW_ONLY
+    documents: Documents = None
     model: Annotated[Model | None, model_flag("What combo tune wrote.")] = None
     adapt: Annotated[
         bool, Flag("", "Use the model though a system is gone or new, and say what that assumes.")
@@ -153,6 +154,7 @@ class Tune(Components, Engines):
     references: References = None
     source: Source = None
     _: KW_ONLY
+    documents: Documents = None
     scores: Annotated[
         Mapping[str, Iterable[float | None]] | AnyPath | None,
         Flag(

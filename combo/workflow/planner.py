@@ -76,6 +76,7 @@ class Data(Step):
     target: tuple[str, ...] = ()
     source_trees: str | None = None
     target_trees: str | None = None
+    documents: str | None = None
     encoding: Encoding = None
 
     @property

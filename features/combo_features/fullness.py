@@ -24,7 +24,7 @@ class Fullness:
     """
 
     columns = ("fullness",)
-    weights = {"fullness": 1.0}
+    weights = {"fullness": 3.0}
 
     def __call__(self, segment: Segment) -> Matrix:
         return np.zeros((len(segment), 1))

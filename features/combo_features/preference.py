@@ -15,10 +15,10 @@ from combo_features.origin import System
 from combo_features.shrinkage import Design, posterior_mean
 
 # The prior, in spreads of the scores within a segment. A judge takes over most of its work.
-_AGREEMENT = {False: 0.14, True: 0.06}
-_FULLNESS = {False: 5.0, True: 2.0}
+_AGREEMENT = {False: 0.12, True: 0.06}
+_FULLNESS = {False: 8.0, True: 2.0}
 _WROTE, _AGREES, _LENGTH, _PUNCTUATION, _WORDS = range(5)
-_VARIANCES = np.array([0.02, 0.01, 0.005, 0.002, 0.003])
+_VARIANCES = np.array([0.03, 0.01, 0.005, 0.001, 0.003])
 """The share of the scores' variance that each group of columns is expected to explain."""
 _WIDEST_GAP = 0.15
 _SUPPORT = Support()

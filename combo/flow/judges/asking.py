@@ -42,7 +42,7 @@ class _Question:
 
 
 class Asker:
-    """A call that fails is halved until the segments at fault are found."""
+    """A call that fails is halved until the segments at fault are found. One that hangs is not, as that takes long."""
 
     def __init__(self, name: str, judge: Metric, cache: Cache) -> None:
         self.name, self.judge, self.tally = name, judge, Tally()
@@ -123,12 +123,14 @@ class Asker:
             verdicts = self.judge.verdicts([each.segment for each in batch])
         except (ComboError, TimeoutError) as error:
             self._last_failure = str(error) or "it took too long."
-            if len(batch) > 1:
+            timed_out = isinstance(error, TimeoutError)
+            if len(batch) > 1 and not timed_out:
                 self._attempt(batch[: len(batch) // 2])
                 self._attempt(batch[len(batch) // 2 :])
-            else:
-                batch[0].failure = self._last_failure
-                self._failures_in_a_row += 1
+                return
+            for question in batch:
+                question.failure = self._last_failure
+            self._failures_in_a_row += _PATIENCE // 2 if timed_out else 1
             return
         self._failures_in_a_row = 0
         replies = {}
@@ -164,6 +166,6 @@ class Asker:
                 print(line, file=sys.stderr)
             return
         stop = " It was stopped, as nothing worked." if self.gave_up else ""
-        lines = [f"{line} It failed on {tally.failed:,} of the segments, which are left to the rest.{stop}"]
+        lines = [f"{line} It failed on {tally.failed:,} of the segments, and has no say in those.{stop}"]
         lines += [f"segment {number:,}: {reason}" for reason, number in tally.reasons.items()]
         warn("\n".join(lines).replace("\n", "\n  "))

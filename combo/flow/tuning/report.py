@@ -48,7 +48,7 @@ class Report(Tabular):
     @property
     def falls_back(self) -> bool:
         """Whether the model gives the best system's output, because combining did not beat it."""
-        return self.standing < 0 if self.shrunk else self.gain <= 0
+        return self.gain <= 0 and not self.shrunk
 
     @property
     def standing(self) -> int:
@@ -86,9 +86,10 @@ class Report(Tabular):
             lines.append(f"{self.new:.0%} of the results are sentences that no engine wrote.")
         if self.falls_back:
             lines.append(f"Combining does not beat {best}, so the model falls back on it.")
-        elif self.shrunk and self.gain <= 0:
+        elif self.gain <= 0:
             lines.append(
-                f"The lead of {best} could be chance, so the model favours it but does not fall back on it."
+                f"Combining does not beat {best}, which is the best in hindsight. "
+                "The model favours it as far as these segments warrant."
             )
         elif not self.standing:
             lines.append("A gain of that size could be chance. More tuning segments would tell.")

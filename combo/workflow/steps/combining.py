@@ -104,7 +104,7 @@ class Combine(System):
             sets.check_names(plan, self.place / "system_weights", list(self.system_weights), systems, data)
         source = sets.source_of(plan, data)
         text = {"systems": systems, "source": source, "encoding": data.encoding, "report": self.report}
-        return text | sets.judges_of(plan, self.place, self.judges, data)
+        return text | sets.documents_of(plan, data) | sets.judges_of(plan, self.place, self.judges, data)
 
     def _recipe(self, plan: Planner, method: str | None, tuned: bool) -> dict[str, Any]:
         place = self.place
@@ -195,7 +195,7 @@ def _tune(
 ) -> None:
     from combo.api.tuning import tune
 
-    corpus = sets.read_systems(systems, source, references, encoding)
+    corpus = sets.read_systems(systems, source, references, encoding, options.pop("documents", None))
     model = tune(
         corpus, report=context.folder / "summary.html" if report else None, jobs=context.jobs, **options
     )
@@ -215,7 +215,7 @@ def _combine(
 ) -> None:
     from combo.api.combining import stream
 
-    corpus = sets.read_systems(systems, source, references, encoding)
+    corpus = sets.read_systems(systems, source, references, encoding, options.pop("documents", None))
     page = context.folder / PAGE if report else None
     best = stream(corpus, nbest=nbest or 0, report=page, jobs=context.jobs, **options)
     sets.write_lists(context.folder, map(_listed, best), nbest)

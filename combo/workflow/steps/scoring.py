@@ -75,6 +75,7 @@ class Evaluate(_Judging):
             **self.values(),
             "metrics": metrics,
             "judges": judges,
+            **sets.documents_of(plan, data),
         }
         for key in _LATER_KEYS:
             if not arguments[key]:
@@ -184,7 +185,7 @@ def _evaluate(
 ) -> None:
     from combo.api.evaluating import evaluate
 
-    corpus = sets.read_systems(systems, source, references, encoding)
+    corpus = sets.read_systems(systems, source, references, encoding, options.pop("documents", None))
     result = evaluate(corpus, report=context.folder / PAGE, jobs=context.jobs, **options)
     (context.folder / TEXT).write_text(f"{result}\n", "utf-8")
     whole = json.dumps(result.to_dict(), indent=2, ensure_ascii=False)

@@ -109,13 +109,17 @@ def _check_trees(trees: Path, source: Path, encoding: str | None) -> None:
 
 
 def read_systems(
-    systems: Mapping[str, Path], source: Path, references: Sequence[Path], encoding: str | None
+    systems: Mapping[str, Path],
+    source: Path,
+    references: Sequence[Path],
+    encoding: str | None,
+    documents: Path | None = None,
 ) -> "Corpus":
     from combo.flow.engines.files import read_as_written
     from combo.io.formats.corpus_reader import read_corpus
     from combo.options.reading import ReadOptions
 
-    options = ReadOptions(encoding)
+    options = ReadOptions(encoding, documents=documents)
     if not systems:
         return read_as_written((), str(source), list(map(str, references)), options)
     return read_corpus(system_arguments(systems), source, references, options)
@@ -169,3 +173,8 @@ def judges_of(plan: Planner, place: Place, judges: Sequence[str], data: Data) ->
     """As arguments of a task. With no judge there is none, since stored tasks are known by their arguments."""
     specs = [plan.plugin(place / "judges", "metric", each.replace(SET, data.name)) for each in judges]
     return {"judges": specs} if specs else {}
+
+
+def documents_of(plan: Planner, data: Data) -> dict[str, Any]:
+    """As an argument of a task, which is likewise there only if the set has the key."""
+    return {"documents": plan.file(data.place / "documents", data.documents)} if data.documents else {}

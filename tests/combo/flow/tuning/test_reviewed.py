@@ -76,7 +76,7 @@ def test_scores_that_say_nothing_leave_the_untuned_choice():
 def test_a_clear_lead_is_followed():
     engines, _ = noisy_engines(40, (0.2,) * 3, 0)
     noise = np.random.default_rng(0).normal(size=(3, 40))
-    model = combo.tune(engines, scores=dict(zip(engines, noise + [[0], [3], [0]], strict=True)))
+    model = combo.tune(engines, scores=dict(zip(engines, noise + np.array([[0], [3], [0]]), strict=True)))
     results = combo.combine(noisy_engines(100, (0.2,) * 3, 1)[0], model=model)
     assert np.mean([each.system == "e1" for each in results]) > 0.9
 
