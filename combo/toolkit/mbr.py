@@ -59,14 +59,10 @@ class MbrPlugin:
             )
         if name == "aggregate" and not can_aggregate(metric):
             raise ComboError(
-                f"mbr: {metric.name} cannot aggregate references. Use an option that takes any metric, such as shortlist=5."
+                f"mbr: {metric.name} cannot aggregate references. Use prune=0.99 or shortlist=5."
             )
         if name == "centroids" and not can_cluster(metric):
-            remedy = (
-                "aggregate=true"
-                if can_aggregate(metric)
-                else "an option that takes any metric, such as shortlist=5"
-            )
+            remedy = "aggregate=true" if can_aggregate(metric) else "prune=0.99 or shortlist=5"
             raise ComboError(f"mbr: {metric.name} has no embeddings to find centroids among. Use {remedy}.")
 
     def expected(self, segment: Segment, weights: Vector) -> Vector:
