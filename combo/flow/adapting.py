@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combo.base.arrays import median
 from combo.base.errors import listing
 from combo.core.combiner import Component
 from combo.core.corpus import Corpus
@@ -26,12 +25,6 @@ from combo.flow.recipe import Plan, Recipe, components_of
 from combo.flow.survey import MOST_ENGINE_FEATURES, find_copies, take_sample
 from combo.flow.tuning.report import Report
 
-_NEW_VOTE = 0.5
-"""A new system may repeat the others' errors, and a whole vote did worse."""
-_AGREEMENT_POWER = 3
-_ORDINARY_AGREEMENT = 0.9
-"""Of that of the known systems. A new one that agrees less loses some of its vote."""
-_ENOUGH_SEGMENTS = 10
 _PROBED_SEGMENTS = 20
 _MARK = re.compile(r"zq(\d+)qz")
 
@@ -43,8 +36,6 @@ class Panel:
     tuned: Job
     names: Mapping[str, str]
     """For each given system, the one that it stands for: itself, a missing one, or one that it is a copy of."""
-    trust: Mapping[str, float]
-    """For each system that stands for none of the tuned, its share of an average vote."""
 
     @classmethod
     def of(cls, tuned: Job, profile: Profile | None, corpus: Corpus) -> "Panel":
@@ -56,21 +47,16 @@ class Panel:
             original = next((system for system in group if system in tuned.systems), group[0])
             names |= {system: original for system in group if system not in tuned.systems}
         distinct = [system for system in given if names[system] == system]
-        now = Profile.of(sample, distinct)
-        if profile and now and set(tuned.systems) - set(given) and set(distinct) - set(tuned.systems):
+        could_be_renamed = set(tuned.systems) - set(given) and set(distinct) - set(tuned.systems)
+        if profile and could_be_renamed and (now := Profile.of(sample, distinct)):
             old_names = renamed(profile, now, tuned.systems, distinct)
             names = {system: old_names.get(name, name) for system, name in names.items()}
-        trust = zip(distinct, _trust(now, len(distinct)), strict=True)
         places = {system: place for place, system in enumerate(tuned.systems)}
         # The model's order settles the last digit of a sum.
         ordered = sorted(
             given, key=lambda system: (places.get(names[system], len(places)), names[system] != system)
         )
-        return cls(
-            tuned,
-            {system: names[system] for system in ordered},
-            {system: _NEW_VOTE * share for system, share in trust if names[system] not in tuned.systems},
-        )
+        return cls(tuned, {system: names[system] for system in ordered})
 
     @cached_property
     def aliases(self) -> tuple[str, ...]:
@@ -88,20 +74,22 @@ class Panel:
     def gone(self) -> list[str]:
         return sorted(set(self.tuned.systems) - set(self.aliases))
 
+    @property
+    def new(self) -> set[str]:
+        return set(self.aliases) - set(self.tuned.systems)
+
     def job(self, corpus: Corpus) -> Job:
         tuned_votes = dict(zip(self.tuned.systems, self.tuned.votes, strict=True))
         copies = Counter(self.aliases)
-        votes = [
-            (tuned_votes[name] if name in tuned_votes else self.trust[name] / len(tuned_votes)) / copies[name]
-            for name in self.aliases
-        ]
+        # Not a smaller vote for a new system: what the consensus learned holds only for the votes that it saw.
+        votes = [tuned_votes.get(name, 1 / len(tuned_votes)) / copies[name] for name in self.aliases]
         if not any(votes):
             votes = [1 / copies[name] for name in self.aliases]
         features = {}
         for system, name in self.names.items():
             if name in self.tuned.engine_features:
                 features[system] = self.tuned.engine_features[name]
-            elif name in self.trust and self.tuned.engine_features and system in corpus.engine_features:
+            elif name in self.new and self.tuned.engine_features and system in corpus.engine_features:
                 features[system] = corpus.engine_features[system][:MOST_ENGINE_FEATURES]
         if sorted(self.aliases) != sorted(self.tuned.systems):
             votes = [vote / math.fsum(votes) for vote in votes]
@@ -115,20 +103,8 @@ class Panel:
                 yield f"{system} is a copy of {self.heirs[name]}, or nearly so, and shares its vote."
             elif name != system:
                 yield f"{system} writes as {name} did, and is taken to be {name}."
-            elif self.trust.get(system, 1) < 0.9 * _NEW_VOTE:
-                share = self.trust[system]
-                yield f"{system} is new and agrees little with the rest, so it has {share:.0%} of a vote."
-            elif system in self.trust:
-                yield f"{system} is new, so it has half a vote and otherwise the mean weights."
-
-
-def _trust(profile: Profile | None, count: int) -> list[float]:
-    """For each system, from 0 to 1. Of two that disagree, either could be right."""
-    if profile is None or count < 3 or profile.size < _ENOUGH_SEGMENTS:
-        return [1.0] * count
-    agreement = profile.agreement.sum(axis=1) - profile.agreement.diagonal()
-    ordinary = max(_ORDINARY_AGREEMENT * float(median(agreement)), 1e-9)
-    return np.clip((agreement / ordinary) ** _AGREEMENT_POWER, 0.01, 1).tolist()
+            elif system in self.new:
+                yield f"{system} is new, and is taken to be about as good as the tuned systems' average."
 
 
 class Adapted(NamedTuple):
@@ -180,7 +156,7 @@ def _carried_plan(plan: Plan, component: Component, panel: Panel) -> Plan | None
 
 def _fallback(tuned: str | None, report: Report, panel: Panel) -> str | None:
     """The best system that is left, if combining did not beat it. With a new system, only if it clearly lost."""
-    if tuned is None or (panel.trust and report.standing >= 0):
+    if tuned is None or (panel.new and report.standing >= 0):
         return None
     scores = {each.system: each.score for each in report.contributions}
     low, high = sorted([report.score, report.best_score])
@@ -244,8 +220,7 @@ def _carried_weights(
             names.sort(key=lambda name: job.systems.index(after[name].systems[0]))
             old_votes = np.array([families[family][owner] for owner in each_alone])
             votes = carried_over(old_votes, panel.tuned.systems, panel.aliases, votes=True)
-            trust = np.array([panel.trust.get(name, 1.0) for name in panel.aliases])
-            weights.update(zip(names, (votes * trust / trust.mean()).tolist(), strict=True))
+            weights.update(zip(names, votes.tolist(), strict=True))
     return weights
 
 

@@ -21,6 +21,8 @@ _LEXICAL_ORDERS = 2
 _GENERAL_RIDGE = 0.3
 _SYSTEM_RIDGE = 50.0
 _LEXICAL_RIDGE = 4.0
+_NEW_SYSTEM_DOUBT = 0.133
+"""In logits. A system that joins after tuning may repeat the others' errors, so its support counts for less."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Learned:
     def adapted(self, old_systems: Sequence[str], new_systems: Sequence[str]) -> "Learned":
         general, by_system = np.split(self.coefficients, [-len(old_systems)], axis=1)
         by_system = carried_over(by_system, old_systems, new_systems, votes=True)
+        is_new = np.array([name not in old_systems for name in new_systems])
+        by_system -= _NEW_SYSTEM_DOUBT * (is_new - is_new.mean())
         copies = np.flatnonzero([name in new_systems[:place] for place, name in enumerate(new_systems)])
         return replace(self, coefficients=np.hstack([general, by_system]), copies=copies)
 

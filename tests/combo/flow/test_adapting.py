@@ -110,9 +110,9 @@ def test_a_copy_changes_no_choice(model):
         assert texts(result) == texts(expected)
 
 
-def test_a_poor_newcomer_has_less_of_a_vote(model):
+def test_a_poor_newcomer_is_not_chosen(model):
     systems = given("a", "b", "c") | made_up({"poor": ENGINES["d"]._replace(errors=0.8)}, seed=2)[0]
-    assert "poor is new and agrees little" in adapted(model, systems)[1]
+    assert "poor" not in {each.system for each in adapted(model, systems)[0]}
 
 
 def test_a_system_keeps_its_own_weight_and_a_new_one_gets_the_mean():
