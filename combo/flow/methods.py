@@ -19,6 +19,8 @@ SELECTING = ("select", "mbr")
 SPLICING = ("confusion", "flexible")
 METHODS = (*SELECTING, *SPLICING)
 """The built-in ones. Any other decoder that splices is a method too."""
+_FEW_SYSTEMS = 5
+"""Among more there are weak ones, and those are often the wordiest."""
 _JUDGES_START = 0.03
 
 
@@ -91,7 +93,7 @@ def untuned_recipe(method: str, job: Job, additions: Additions) -> Recipe:
     check_method(method, additions.decoders)
     match method:
         case "select":
-            fullness = ["fullness"] if len(job.systems) > 1 else []
+            fullness = ["fullness"] if 1 < len(job.systems) <= _FEW_SYSTEMS else []
             return compose(["faults", "consensus", "mbr", "checks", *fullness], "linear", job, additions)
         case "mbr":
             return compose(["faults"], "mbr", job, additions)

@@ -10,7 +10,7 @@ from combo.toolkit import Matrix, Vector
 
 _WIDEST_GAP = 0.15
 """In log length. A wider one is a fault of that segment, and no habit."""
-_MOST = 0.03
+_MOST = 0.015
 """Past this, a longer text is no more likely to be complete than to be padded."""
 _DOUBT = 30
 """As if so many more segments had shown no difference."""

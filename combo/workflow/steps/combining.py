@@ -37,6 +37,8 @@ class Combine(System):
     adapt: bool = False
     weights: str | Mapping[str, float] | None = None
     selector: str | None = None
+    pseudo_references: str | None = None
+    diversity: float = 0.0
 
     tuned_method: ClassVar[str] = "auto"
 
@@ -82,6 +84,13 @@ class Combine(System):
         arguments["references"] = sets.targets_of(plan, data) if self.report or self.selector else []
         if self.adapt:  # Only then is it part of the task's key.
             arguments["adapt"] = True
+        if self.diversity:
+            arguments["diversity"] = self.diversity
+        if self.pseudo_references:
+            names = (self.pseudo_references,)
+            arguments["pseudo_references"] = plan.outputs(
+                place / "pseudo_references", names, data, lists=True
+            )
         if self.model is not None:
             arguments["model"] = plan.model(place / "model", self.model, Combine, "combination")
             plan.check(place / "model", _check_model, arguments["model"])
@@ -216,6 +225,8 @@ def _combine(
     from combo.api.combining import stream
 
     corpus = sets.read_systems(systems, source, references, encoding, options.pop("documents", None))
+    if lists := options.get("pseudo_references"):
+        options["pseudo_references"] = sets.read_systems(lists, source, (), encoding)
     page = context.folder / PAGE if report else None
     best = stream(corpus, nbest=nbest or 0, report=page, jobs=context.jobs, **options)
     sets.write_lists(context.folder, map(_listed, best), nbest)
