@@ -1,7 +1,7 @@
 """Whether the systems still write as they did in tuning.
 
 A change counts where it is both large and beyond chance. The limits were chosen on the judged sets and the older
-WMT sets, for a false alarm in about one run of a hundred.
+WMT sets, to keep false alarms rare.
 """
 
 from collections.abc import Iterator, Sequence
