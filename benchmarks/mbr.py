@@ -26,7 +26,7 @@ from combo.toolkit import metric_named, open_bertscore
 
 LISTS = DATA / "nbest" / "moses" / "europarl100"
 MODEL = "distilbert/distilbert-base-uncased"
-WAYS = ("exact", "aggregate=true", "centroids=8", "prune=0.99", "prune=0.9", "complete=0.2", "shortlist=5")
+WAYS = ("exact", "aggregate=true", "centroids=8", "prune=0.99", "prune=0.9", "complete=0.2", "shortlist=6")
 
 
 class Counted:

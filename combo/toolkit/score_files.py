@@ -22,7 +22,7 @@ from combo.toolkit.scores import scores_by_text
 class ScoreFiles:
     path: Path
     better: Literal["higher", "lower"] | None = None
-    label: str | None = None
+    name: str | None = None
 
     _columns: dict[str, Vector] = field(default_factory=dict, init=False, repr=False, compare=False)
     _starts: dict[str, Indices] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -35,10 +35,10 @@ class ScoreFiles:
     def __post_init__(self) -> None:
         if not self.path.exists():
             raise ComboError(f"scores: there is no {self.path}. Name a folder of scores, or a metric's JSON.")
-
-    @property
-    def name(self) -> str:
-        return self.label or (self.path.stem if self.path.is_file() else self.path.resolve().name)
+        if not self.name:
+            object.__setattr__(
+                self, "name", self.path.stem if self.path.is_file() else self.path.resolve().name
+            )
 
     @property
     def higher_is_better(self) -> bool | None:

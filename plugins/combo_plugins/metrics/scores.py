@@ -11,5 +11,5 @@ class Scores(ScoreFiles):
 
     `path` is a folder with a file for each system, and a number or a blank for each of its translations; or the
     JSON that COMET or MetricX wrote; or an MQM table. `better` says which end of the scale is good, where the scores
-    do not show it. `label` names the judge in tables and models.
+    do not show it. `name` is the judge's in tables and models; by default, the folder's.
     """
