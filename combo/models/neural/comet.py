@@ -46,7 +46,7 @@ class _Encoder:
         self._tokenizer = Tokenizer.from_file(str(checkpoint.encoder_file("tokenizer.json", vocabulary)))
         self._tokenizer.no_padding()
         self._tokenizer.no_truncation()
-        marks: list[int] = [self._tokenizer.token_to_id(mark) for mark in ("<s>", "</s>", "<pad>")]
+        marks: list[Any] = [self._tokenizer.token_to_id(mark) for mark in ("<s>", "</s>", "<pad>")]
         self.start, self.end, self.padding = marks
         config = json.loads(checkpoint.encoder_file("config.json", pretrained).read_bytes())
         own = _under("encoder.model.", weights)
