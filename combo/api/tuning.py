@@ -65,9 +65,11 @@ def _tuned(options: Tune) -> Model:
     job = replace(survey(corpus, sample, options.language, options.system_weights), judges=signs)
     observed = Observations.of(segments, job.systems)
     objective = human or metric_named(options.metric, job.script, options.tokenize, job.language)
-    aimed_at = human.standardized() if human else objective.in_points(sample)
+    has_lists = any(len(segment) > len(job.systems) for segment in segments)
+    has_evidence = bool(signs or additions.plans() or has_lists or options.method == "mbr")
+    aimed_at = human.standardized(has_evidence) if human else objective.in_points(sample)
     settings = Settings(aimed_at, optimizer, options.seed, options.rounds, options.jobs)
-    recipes = recipes_for(job, any(len(segment) > len(job.systems) for segment in segments))
+    recipes = recipes_for(job, has_lists)
     warn_of_idle(
         options,
         has_rivals=len(job.systems) > 1,

@@ -18,8 +18,9 @@ _FILLED = "filled score"
 
 _POINTS = 10.0
 """What the spread of the scores within a segment is worth to a tuner, whose settings are in points of BLEU."""
-_DOUBT = 3000
-"""A score is far noisier than BLEU. With this many segments it is worth half its points."""
+_DOUBT = {True: 100, False: 3000}
+"""A score is far noisier than BLEU, and with so many segments is worth half its points. The key says whether the
+tuner has more to weigh than the checks, which fire too seldom to be learned from a few lines."""
 
 Scores = Mapping[str, Iterable[float | None]]
 
@@ -45,10 +46,10 @@ class HumanScore(Metric):
     def measure(self, segment: Segment) -> Matrix:
         return np.array([[each.features[_FILLED], 1.0] for each in segment.hypotheses])
 
-    def standardized(self) -> "HumanScore":
+    def standardized(self, has_evidence: bool) -> "HumanScore":
         """On a scale that does not depend on the judges', so that a tuner regularises all scores alike."""
         plugin = self.plugin
-        points = _POINTS * plugin.segments / (plugin.segments + _DOUBT)
+        points = _POINTS * plugin.segments / (plugin.segments + _DOUBT[has_evidence])
         return replace(self, scale=points / (plugin.spread or 1))
 
 
