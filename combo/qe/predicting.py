@@ -215,11 +215,11 @@ class _Untrained:
         omitted = batch.blank & ~batch.sources.blank
         scores = np.where(omitted, -1, (_NEUTRAL + effects.sum(axis=1)).clip(min=-1)).tolist()
         results = []
-        for row, score, own, checked, doubt in zip(
+        for row, score, moved, checked, doubt in zip(
             rows, scores, drivers, issues, self._doubts(values), strict=True
         ):
             found = (*checked, *row.opinion.issues)
-            estimate = Estimate(row.index, row.source, row.hypothesis.text, score, None, own, issues=found)
+            estimate = Estimate(row.index, row.source, row.hypothesis.text, score, None, moved, issues=found)
             results.append(replace(estimate, rivals=_rivals(row), risk=_risk(row, found, doubt)))
         return results
 

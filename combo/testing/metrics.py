@@ -7,7 +7,6 @@ import numpy as np
 
 import combo.testing.samples as samples
 from combo.base.arrays import Matrix
-from combo.base.errors import ComboError
 from combo.core.metrics import Metric
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
@@ -62,8 +61,9 @@ def _check_judge(metric: Metric) -> None:
     except Exception as error:
         raise AssertionError(f"`judge` failed: {error!r}") from error
     for (name, _), *verdicts in zip(named, together, alone, strict=True):
-        require(not any(isinstance(each, ComboError) for each in verdicts), f"on {name}: {verdicts[0]}")
-        first, second = ([each.score if each else np.nan for each in verdict] for verdict in verdicts)
+        scored = [verdict for verdict in verdicts if isinstance(verdict, list)]
+        require(len(scored) == len(verdicts), f"on {name}: {verdicts[0]}")
+        first, second = ([each.score if each else np.nan for each in verdict] for verdict in scored)
         same = np.allclose(first, second, atol=1e-3, equal_nan=True)
         require(same, f"on {name}: its scores change from run to run, or with the other segments")
     require(any(any(verdict) for verdict in together if isinstance(verdict, list)), "it scores nothing")
