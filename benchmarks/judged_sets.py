@@ -42,6 +42,10 @@ class Part:
     def scores(self) -> dict[str, list[float]]:
         return {name: self.numbers(f"scores/{name}.txt") for name in self.texts}
 
+    @cached_property
+    def spread(self) -> float:
+        return float(np.sqrt(np.nanvar(list(self.scores.values()), axis=0).mean()))
+
     def numbers(self, file: str) -> list[float]:
         return [float(line or "nan") for line in lines(self.folder / file)]
 
@@ -63,7 +67,7 @@ class Part:
 
     def leads(self, panel: Sequence[str], chosen: Iterable[str]) -> tuple[float, float]:
         """Of these texts and of the panel's best engine over its average engine, in the set's spreads."""
-        spread = np.sqrt(np.nanvar(list(self.scores.values()), axis=0).mean())
+        spread = self.spread
         engines = [_engine_mean(self, name) for name in panel]
         result = np.nanmean(self.human_scores(chosen))
         return float((result - np.mean(engines)) / spread), float((max(engines) - np.mean(engines)) / spread)

@@ -43,6 +43,7 @@ def run() -> None:
         got["100 judged lines"] = measured(tuning=partial(scores, 100))
         got["30 judged lines"] = measured(tuning=partial(scores, 30))
         got["100 picks"] = measured(tuning=picks)
+        got["100 reviews, most of them accepted"] = measured(tuning=reviews)
         got["tuned to both, run without them"] = measured(BOTH, distilled=True)
     table(
         ["given", "sets", "reader index", "lowest set", "queue"],
@@ -78,6 +79,16 @@ def picks(tune: Part, panel: Sequence[str]) -> dict[str, Any]:
     human = np.nan_to_num([tune.human_scores(tune.texts[name]) for name in panel], nan=-np.inf)
     best = (human + 1e-9 * np.random.default_rng(0).random(human.shape)).argmax(axis=0)
     rows = [{"id": line, "text": tune.texts[panel[place]][line]} for line, place in enumerate(best)]
+    return {"reviewed": rows}
+
+
+def reviews(tune: Part, panel: Sequence[str]) -> dict[str, Any]:
+    """One who accepts Combo's result, unless the best text leads it by more than the set's usual spread."""
+    offered = [each.text for each in combo.combine(**_inputs(tune, panel, ()))]
+    rows = picks(tune, panel)["reviewed"]
+    leads = tune.human_scores(row["text"] for row in rows) - tune.human_scores(offered)
+    for row, text, lead in zip(rows, offered, leads, strict=True):
+        row.update(original=text, text=row["text"] if lead > tune.spread else text)
     return {"reviewed": rows}
 
 

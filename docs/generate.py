@@ -169,7 +169,7 @@ def _escaped(text: str) -> str:
 
 
 def _link(heading: str, text: str) -> str:
-    return f"[{text}](#{heading.replace(' ', '-')})"
+    return f"[{text}](#{heading.replace(' ', '-').replace('+', '')})"
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -22,7 +22,7 @@ from combo.flow.tuning.human import HumanScore, Scores, judged
 from combo.flow.tuning.labels import by_judges, reviewed
 from combo.io.ratings import Ratings, read_ratings
 from combo.io.reviews import Review, read_reviews
-from combo.io.system_scores import read_system_scores
+from combo.io.system_scores import read_system_scores, warn_of_other_order
 from combo.options.combining import Tune
 from combo.options.reading import ReadOptions
 
@@ -52,7 +52,7 @@ class Aim:
         """Files are read now, before any engine or judge is asked."""
         reading = options.systems if isinstance(options.systems, ReadOptions) else ReadOptions()
         if options.scores is not None:
-            return cls("--scores", panel, _human_scores(options, planned.systems, reading))
+            return cls("--scores", panel, _human_scores(options, planned, reading))
         if options.is_reviewed:
             reviews = read_reviews(options.reviewed, list(planned.files), reading.encoding)
             return cls("--reviewed", panel, reviews=reviews)
@@ -65,7 +65,7 @@ class Aim:
         if not panel.judges:
             raise ComboError(
                 "tuning needs references, or human scores. Give them with -r or --scores; "
-                "or tune to what reviewers chose, with --reviewed, or to a --judge."
+                "or tune to what reviewers chose, with --reviewed, or to a judge, with --judge."
             )
         return cls("--judge", panel)
 
@@ -92,12 +92,13 @@ class Aim:
         return Labelled(corpus, _enough(segments, "the judge's scores for two translations"), objective, {})
 
 
-def _human_scores(options: Tune, systems: tuple[str, ...], reading: ReadOptions) -> Scores | Ratings | None:
+def _human_scores(options: Tune, planned: Planned, reading: ReadOptions) -> Scores | Ratings | None:
     if not isinstance(options.scores, str | os.PathLike):
         return options.scores
     if Path(options.scores).is_file() and (ratings := read_ratings(options.scores, reading.encoding)):
         return ratings
-    return read_system_scores(options.scores, systems, reading.encoding, reading.first)
+    warn_of_other_order(options.scores, planned.files.reordered)
+    return read_system_scores(options.scores, planned.systems, reading.encoding, reading.first)
 
 
 def _enough(segments: list[Segment], having: str) -> list[Segment]:

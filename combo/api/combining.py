@@ -16,6 +16,7 @@ from combo.base.errors import ComboError, unknown, warn
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
 from combo.core.job import Job
+from combo.core.judgement import UNJUDGED
 from combo.core.plugins.given import given_plugin
 from combo.core.plugins.registry import installed
 from combo.core.segment import Segment
@@ -134,6 +135,8 @@ def _check(options: Combine, kinds: Sequence[str], panel: Panel, combiner: Combi
     if options.model is not None:
         seated(panel, combiner.job, quietly=True)
     for kind in kinds:
+        if kind in (UNJUDGED, "judge") and not panel.judges and kind not in combiner.issue_kinds:
+            raise ComboError(f"--fail-on {kind} needs a judge. Name one with --judge.")
         if kind not in (known := {ANY_KIND, SLIP, *combiner.issue_kinds, *panel.issue_kinds}):
             raise unknown("kind of issue", kind, known)
     if kinds and not combiner.job.has_source and set(kinds) - {"engine", SLIP}:

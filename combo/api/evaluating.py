@@ -10,7 +10,7 @@ from combo.api.operation import operation
 from combo.base.errors import ComboError, listing, unknown
 from combo.core.corpus import Corpus
 from combo.core.job import Job
-from combo.core.metrics.metric import Metric, metrics_named
+from combo.core.metrics.metric import Metric, judge_spec, metrics_named
 from combo.core.plugins.spec import Spec
 from combo.flow.breakdown import breakdown, groups_of
 from combo.flow.casing import heeds_case, lower_cased_signature, warn_of_one_sided_case
@@ -58,7 +58,7 @@ def evaluate(options: Evaluate) -> Evaluation:
     ]:
         raise ComboError(f"there is no reference for {listing(lacking)} to score against. Give one with -r.")
     counting = {key: each for key, each in named.items() if not is_mean(each)}
-    judges = _judges(named, metrics_named(options.judges))
+    judges = _judges(named, metrics_named(map(judge_spec, options.judges)))
     if not (named or judges):
         raise ComboError("name at least one metric.")
     _warn_of_idle(options, corpus, counting, judges)

@@ -95,6 +95,9 @@ def _warn_of_misalignment(name: str, corpus: Corpus) -> None:
     if not corpus.systems:
         return
     full = (each for each in corpus if each.pseudo_references and not each.blank.all())
+    if _copies_source(corpus):
+        warn(f"{name} holds the source, and no translations. Give texts in the target language.")
+        return
     sample = [(max(each.texts, key=len), each.pseudo_references) for each in islice(full, SAMPLE_ROWS)]
     rows = [(text, following, own) for (text, own), (following, _) in pairwise(sample) if text != following]
     if len(rows) >= _LEAST_SEGMENTS:
@@ -108,6 +111,14 @@ def _warn_of_misalignment(name: str, corpus: Corpus) -> None:
             return
     pairs = ([each.texts[0], next((own.text for own in each.pseudo_references), "")] for each in corpus)
     warn_of_slipped_rows([Text(corpus.systems[0], checked=True), Text(name)], pairs)
+
+
+def _copies_source(corpus: Corpus) -> bool:
+    sample = [each for each in islice(corpus, SAMPLE_ROWS) if each.pseudo_references]
+    copies = [
+        each.pseudo_references[0].text == each.source and each.source not in each.texts for each in sample
+    ]
+    return 2 * sum(copies) > len(copies)
 
 
 def warn_of_idle_pseudo_references(options: Combine, combiner: Combiner) -> None:

@@ -13,7 +13,7 @@ from combo.base.errors import ComboError
 from combo.base.issues import Issue
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
-from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared
+from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared, weights_of
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.core.pseudo_references import feature_values, sample_for, selector_scores
@@ -36,10 +36,7 @@ class Component:
     @classmethod
     def of(cls, kind: str, spec: Spec, job: Job) -> "Component":
         plugin = installed().create(kind, spec)
-        weights = getattr(plugin, "weights", {})
-        return cls(
-            kind, spec, plugin, columns_of(plugin, job), weights(job) if callable(weights) else weights
-        )
+        return cls(kind, spec, plugin, columns_of(plugin, job), weights_of(plugin, job))
 
     @cached_property
     def columns(self) -> tuple[str, ...]:

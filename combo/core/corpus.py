@@ -25,6 +25,8 @@ class Corpus:
     """The target language, where the files state it."""
     truncated: bool = False
     """Whether only the first segments of the files were asked for."""
+    reordered: tuple[str, ...] = ()
+    """The systems whose files have their segments in another order, and were joined by id or document."""
 
     def __iter__(self) -> Iterator[Segment]:
         return self.segments()

@@ -46,7 +46,7 @@ def judge_columns(
     Where a judge failed on any system, the statistics of all have a count of 0.
     `whole` is the input before any segment was left out, which files of scores have their lines for.
     """
-    panel = Panel.of(specs.values(), cache, language)
+    panel = Panel.of_metrics(specs.values(), cache, language)
     asked = corpus if oracle else replace(corpus, segments=partial(firsts_only, corpus))
     judged = panel.judged(whole, everything=True, candidates=lambda _: asked)
     assessments = (each.assessment for each in judged.corpus)  # One for each segment that was asked about.

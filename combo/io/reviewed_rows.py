@@ -30,6 +30,7 @@ _OWN_COLUMNS = {
     "action": "action",
     "review": "review",
     "original": "original",
+    "system": "system",
     "line": "number",
     "segment": "number",
 }
@@ -48,6 +49,10 @@ class ReviewedRow(NamedTuple):
     document: str | None = None
     number: str | None = None
     """The report's `segment` or the `line` of `qe predict`, which count from 1."""
+    system: str | None = None
+    """Whose text the reviewer was offered."""
+    unmarked: bool = False
+    """Such a row counts only if its text is no longer that system's."""
 
 
 def rows_of_file(path: AnyPath, encoding: str | None = None) -> Iterator[ReviewedRow]:
@@ -79,13 +84,15 @@ def _reviewed(where: str, cells: Mapping[str, str]) -> ReviewedRow | None:
         )
     if mark not in _MARKS:
         raise ComboError(f"{where}: `review` holds '{mark[:40]}'. Write true where the row was reviewed.")
-    if action not in ACTIONS:
-        changed = original is not None and text != original
-        awaited = not _MARKS[mark] if "review" in cells else "action" in cells
-        if not text.strip() or (awaited and not changed):
-            return None
-    labels = {role: cells.get(role, "").strip() or None for role in ("source", "id", "document", "number")}
-    return ReviewedRow(where, text, action if action in ACTIONS else None, original, **labels)
+    roles = ("source", "id", "document", "number", "system")
+    labels = {role: cells.get(role, "").strip() or None for role in roles}
+    if action in ACTIONS:
+        return ReviewedRow(where, text, action, original, **labels, unmarked=False)
+    changed = original is not None and text != original
+    unmarked = not changed and (not _MARKS[mark] if "review" in cells else "action" in cells)
+    if not text.strip() or (unmarked and (original is not None or labels["system"] is None)):
+        return None
+    return ReviewedRow(where, text, None, original, **labels, unmarked=unmarked)
 
 
 @lru_cache(maxsize=64)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from combo.base.errors import ComboError, listing, warn
 from combo.base.text.normalize import normalize
+from combo.base.text.wrappers import unwrap
 from combo.core.segment import Segment
 from combo.io.reviewed_rows import ReviewedRow, rows_of_file, rows_of_records
 from combo.options.shared import AnyPath
@@ -42,15 +43,20 @@ def read_reviews(
 ) -> dict[int, Review]:
     """By place in `segments`. A row reviews one segment, and of two for the same segment the later holds."""
     files = list(_files(paths_or_rows, encoding))
-    rows = [row for _, own in files for row in own]
     names = listing(name for name, _ in files) or "--reviewed"
+    index = _Index(segments, [row for _, own in files for row in own])
+    joined = [
+        (row, place)
+        for _, own in files
+        for row, place in zip(own, index.places(own), strict=True)
+        if not row.unmarked or (place is not None and _offered(row, segments[place]) not in (None, row.text))
+    ]
+    rows = [row for row, _ in joined]
     if not rows:
         raise ComboError(
             f"{names}: no row has been reviewed. A row counts if it has an `action`, is marked in `review`, "
-            "or has a text in a file with neither column."
+            "was changed, or has a text in a file with neither column."
         )
-    index = _Index(segments, rows)
-    joined = [(row, place) for _, own in files for row, place in zip(own, index.places(own), strict=True)]
     reviews = {place: _review(row, segments[place]) for row, place in joined if place is not None}
     remedy = "Give the source and the systems that were reviewed."
     if not reviews:
@@ -208,11 +214,22 @@ def _as_read(text: str) -> str:
     return guard + re.sub(r"\r+\n", "\n", text)
 
 
+def _offered(row: ReviewedRow, segment: Segment) -> str | None:
+    """The row's own text, unless the system that it names wrote another. A check may have trimmed that."""
+    texts = [each.text for each in segment.hypotheses if each.system == row.system]
+    kept = _plain(row.text)
+    unwrapped = (text[slice(*unwrap(text, segment.source))] for text in texts)
+    if kept in map(_plain, [*texts, *unwrapped]):
+        return row.text
+    return texts[0] if texts else None
+
+
 def _review(row: ReviewedRow, segment: Segment) -> Review:
     """The texts outrank the action, since a row may have been edited after the report wrote it."""
     written = {_as_read(text): text for text in segment.texts} | {text: text for text in segment.texts}
     text, action = written.get(row.text, row.text), row.action
-    original = row.original and written.get(row.original, row.original)
+    offered = row.original or _offered(row, segment)
+    original = offered and written.get(offered, offered)
     if text == original:
         action = "accepted"
     elif original is not None:

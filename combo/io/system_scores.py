@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from combo.base.arrays import Vector
-from combo.base.errors import ComboError, listing
+from combo.base.errors import ComboError, listing, warn
 from combo.io.fields import Field
 from combo.io.formats.names import stem, visible_files
 from combo.io.lines import Lines
@@ -25,11 +25,7 @@ def read_system_scores(
             f"{folder} is not a folder. Give one with a file of scores for each system, or an MQM table."
         )
     files = visible_files(str(folder))
-    found = {
-        system: [file for file in files if stem(file) == system]
-        or [file for file in files if Path(stem(file)).stem == system]
-        for system in systems
-    }
+    found = {system: score_files_of(folder, system) for system in systems}
     if missing := [system for system in systems if not found[system]]:
         raise ComboError(
             f"{folder} has no scores for {listing(missing)}; it holds {listing(f.name for f in files) or 'nothing'}. "
@@ -45,6 +41,23 @@ def read_system_scores(
     return {system: _read(Lines(own[0], encoding), first) for system, own in found.items()}
 
 
+def score_files_of(folder: AnyPath, system: str) -> list[Path]:
+    files = visible_files(str(folder))
+    return [file for file in files if stem(file) == system] or [
+        file for file in files if Path(stem(file)).stem == system
+    ]
+
+
 def _read(lines: Lines, first: int | None) -> Vector:
     numbers = Field(lines.name, lambda: enumerate(islice(lines, first), 1)).numbers()
     return np.fromiter((np.nan if number is None else number for number in numbers), float)
+
+
+def warn_of_other_order(folder: AnyPath, reordered: Sequence[str]) -> None:
+    """Scores have no ids to be joined by."""
+    if reordered:
+        warn(
+            f"the segments of {listing(reordered)} were put in the order of the other files, but the scores in "
+            f"{folder} go by line. They must be in the order that `combo convert` writes; if they follow each "
+            "system's own file, they now belong to other segments."
+        )

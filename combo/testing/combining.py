@@ -11,7 +11,7 @@ import combo.testing.samples as samples
 from combo.base.batching import batched
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
-from combo.core.plugins.protocols import Learning, columns_of, prepared
+from combo.core.plugins.protocols import Learning, columns_of, prepared, weights_of
 from combo.core.segment import Segment
 from combo.flow.engines.naming import make_engines
 from combo.qe.batch import Batch
@@ -45,7 +45,7 @@ def check_decoder(decoder: Any) -> None:
     """New hypotheses, whose features are among the decoder's columns."""
     decoder = checked_plugin("decoder", decoder)
     columns = _columns(decoder)
-    weights = {column: getattr(decoder, "weights", {}).get(column, 0.0) for column in columns}
+    weights = {column: weights_of(decoder, samples.JOB).get(column, 0.0) for column in columns}
 
     def call(plugin: Any, segment: Segment) -> object:
         made = list(plugin(segment, weights))
@@ -177,5 +177,5 @@ def _columns(plugin: Any) -> tuple[str, ...]:
     columns = columns_of(plugin, samples.JOB)
     require(all(isinstance(column, str) and column for column in columns), "each column needs a name")
     require(len(set(columns)) == len(columns), "two columns have one name")
-    require(set(getattr(plugin, "weights", {})) <= set(columns), "`weights` names a column that it lacks")
+    require(set(weights_of(plugin, samples.JOB)) <= set(columns), "`weights` names a column that it lacks")
     return columns

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -14,7 +15,7 @@ from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
 from combo.core.judgement import Verdict
 from combo.core.segment import Segment
-from combo.io.system_scores import read_system_scores
+from combo.io.system_scores import read_system_scores, score_files_of, warn_of_other_order
 from combo.toolkit.scores import scores_by_text
 
 
@@ -74,8 +75,12 @@ class ScoreFiles:
         """Numbers that go by line fit any text, so their count is all that can be checked."""
         if self._by_text:
             return self
+        warn_of_other_order(self.path, corpus.reordered)
         bound = replace(self)
-        bound._columns.update(read_system_scores(self.path, corpus.systems))
+        if self.path.is_file() and len(corpus.systems) > 1:
+            bound._columns.update(_unflattened(self.path, corpus))
+        else:
+            bound._columns.update(_columns_for(self.path, corpus))
         wanted = _line_counts(corpus, bound._starts)
         for system, column in bound._columns.items():
             size, unit = wanted[system]
@@ -100,3 +105,42 @@ def _line_counts(corpus: Corpus, starts: dict[str, Indices]) -> Mapping[str, tup
         starts[system] = np.cumsum([0, *(1 + last_ranks.get(index, 0) for index in range(size))])
         wanted[system] = int(starts[system][-1]), "hypotheses in its n-best lists"
     return wanted
+
+
+def _unflattened(path: Path, corpus: Corpus) -> dict[str, Vector]:
+    """From a line for each hypothesis of every system, in the order of `convert --flat`."""
+    (scores,) = read_system_scores(path, ["all"]).values()
+    places = {system: place for place, system in enumerate(sorted(corpus.systems))}
+    owners = np.fromiter(
+        chain.from_iterable(sorted(places[each.system] for each in segment.hypotheses) for segment in corpus),
+        np.int16,
+    )
+    if len(scores) < len(owners) or not (corpus.truncated or np.isnan(scores[len(owners) :]).all()):
+        raise ComboError(
+            f"{path} has {len(scores):,} scores, but the systems have {len(owners):,} translations in all. Give one "
+            "for each line that `combo convert --flat` writes, or a folder with a file for each system."
+        )
+    return {system: scores[: len(owners)][owners == place] for system, place in places.items()}
+
+
+def _columns_for(path: Path, corpus: Corpus) -> dict[str, Vector]:
+    """A system with no file may be a choice among the others, such as Combo's own, and then has their scores."""
+    filed = [each for each in corpus.systems if not path.is_dir() or score_files_of(path, each)]
+    if len(filed) in (0, len(corpus.systems)):
+        return read_system_scores(path, corpus.systems)
+    columns = read_system_scores(path, filed)
+    borrowed = {system: np.full(len(corpus), np.nan) for system in corpus.systems if system not in filed}
+    for segment in corpus:
+        if len(segment) > len(corpus.systems) or any(segment.index >= len(own) for own in columns.values()):
+            return read_system_scores(path, corpus.systems)
+        known = {
+            each.text: columns[each.system][segment.index]
+            for each in segment.hypotheses
+            if each.system in filed
+        }
+        for each in segment.hypotheses:
+            if each.text not in known:
+                return read_system_scores(path, corpus.systems)
+            if each.system in borrowed:
+                borrowed[each.system][segment.index] = known[each.text]
+    return columns | borrowed

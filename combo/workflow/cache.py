@@ -75,7 +75,7 @@ class Cache:
         if (entry := self.tasks.get(key)) is None:
             return None, None
         if not entry["finished"]:
-            return None, "some segments were left empty"
+            return None, "some segments were left empty or unjudged"
         folder = self.folder / "outputs" / entry["output"]
         return (folder, None) if self._is_whole(folder) else (None, "its files were changed or removed")
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from combo.base import progress
 from combo.base.errors import ComboError, listing
+from combo.flow.judges.asking import failed_judges
 from combo.options.idle import within_step
 from combo.workflow import results
 from combo.workflow.cache import Cache
@@ -63,13 +64,14 @@ class Runner:
     def _make(self, task: Task, key: str, jobs: int | None) -> Path:
         draft = self.cache.draft()
         finished = True
+        failed_judges.set(failed := list[str]())
         try:
             task.action(TaskContext(draft, jobs), **realized(task.arguments, self._path))
         except Unfinished:
             finished = False
         if self._key(task) != key:
             raise ComboError("one of its inputs changed while it ran. Run again.")
-        return self.cache.keep(key, draft, finished)
+        return self.cache.keep(key, draft, finished and not failed)
 
     def _judge(self, task: Task) -> _Verdict:
         with task.place.blamed():

@@ -14,6 +14,8 @@ _MOST = 0.015
 """Past this, a longer text is no more likely to be complete than to be padded."""
 _DOUBT = 30
 """As if so many more segments had shown no difference."""
+_FEWEST = 10
+"""Fewer segments show no habit."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Habits:
 
 def fullness(segments: Sequence[Segment]) -> Vector:
     """For each system, from its first hypotheses where they passed the checks."""
+    if len(segments) < _FEWEST:
+        return np.zeros(len(segments[0].job.systems))
     lengths = np.log1p([each.lengths[each.firsts] for each in segments])
     usable = np.array([each.usable[each.firsts] for each in segments])
     means = (lengths * usable).sum(axis=1, keepdims=True) / np.maximum(usable.sum(axis=1, keepdims=True), 1)

@@ -12,6 +12,8 @@ _SCALES = (0.02, 0.05, 0.1, 0.3, 1.0, 3.0)
 """Times the dense columns' expected variances: from systems that are all alike, to ones that differ widely."""
 _NOISE = 4 / 3
 _NEGLIGIBLE = 0.01
+_BEYOND_CHANCE = 4.0
+"""In standard errors. Among thousands of tokens, hardly one seems to matter so much by chance."""
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,14 @@ def posterior_mean(design: Design, scores: Vector, guesses: Vector, variances: V
 
     rows, owners = hstack([csr_array(design.dense), design.sparse], format="csr"), design.owners
     sums = csr_array((design.sizes[owners] ** -0.5, (owners, np.arange(len(owners))))) @ rows
-    spreads = np.bincount(
-        design.groups, rows.power(2).sum(axis=0) - sums.power(2).sum(axis=0), len(variances)
-    )
+    squares = rows.power(2).sum(axis=0) - sums.power(2).sum(axis=0)
+    spreads = np.bincount(design.groups, squares, len(variances))
     deviations = np.sqrt(np.where(spreads > 1e-6, len(owners) * variances / np.maximum(spreads, 1e-6), 0))[
         design.groups
     ]
     residuals = _standardised(design, scores) - design.centred(guesses)
     width = design.dense.shape[1]
+    deviations[width:] = np.hypot(deviations, _evident(residuals @ rows, squares))[width:]
 
     def solution(scale: float) -> Vector:
         units = np.append(deviations[:width] * scale**0.5, deviations[width:])
@@ -71,6 +73,12 @@ def posterior_mean(design: Design, scores: Vector, guesses: Vector, variances: V
     return np.sum(
         [chance * solution(scale) for scale, chance in zip(_SCALES, chances, strict=True) if chance], axis=0
     )
+
+
+def _evident(products: Vector, squares: Vector) -> Vector:
+    """For each column, the size of weight that it shows beyond chance. Thus a house style is learned in full."""
+    squares = np.maximum(squares, 1e-6)
+    return np.sqrt((products**2 - _BEYOND_CHANCE**2 * _NOISE * squares).clip(0)) / squares
 
 
 def _standardised(design: Design, scores: Vector) -> Vector:

@@ -241,6 +241,15 @@ def metrics_named(
     return metrics
 
 
+def judge_spec(given: str | Spec) -> Spec:
+    """The metric's spec, with the options that make it do without references, where it has such."""
+    metric = metric_named(given)
+    added = getattr(metric.plugin, "as_judge", {})
+    if not added or isinstance(metric.spec, Unregistered):
+        return metric.spec
+    return Spec(metric.spec.name, {**metric.spec.options, **added})
+
+
 def metric_spec(given: str | Spec) -> Spec:
     """With the name spelled as it is installed. Users may write it in any case."""
     if isinstance(given, Unregistered):

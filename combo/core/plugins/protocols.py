@@ -64,5 +64,10 @@ def columns_of(plugin: Any, job: Job) -> tuple[str, ...]:
     return tuple(columns(job) if callable(columns) else columns)
 
 
+def weights_of(plugin: Any, job: Job) -> Mapping[str, float]:
+    weights = getattr(plugin, "weights", {})
+    return weights(job) if callable(weights) else weights
+
+
 def prepared(plugin: Any, sample: Sequence[Segment]) -> Any:
     return plugin.prepare(sample) if isinstance(plugin, Preparing) else plugin

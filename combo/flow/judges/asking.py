@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
 from combo.base import progress
@@ -21,6 +22,9 @@ _BATCH = 256
 _PATIENCE = 8
 """Calls for single segments that may fail in a row, before the judge as a whole is given up."""
 _REASONS_SHOWN = 3
+
+failed_judges: ContextVar[list[str]] = ContextVar("failed_judges")
+"""Where it is set, the judges that failed, and might not on another run, are added to it."""
 
 
 @dataclass
@@ -165,7 +169,9 @@ class Asker:
             if progress.enabled:
                 print(line, file=sys.stderr)
             return
+        if not self.is_free:
+            failed_judges.get([]).append(self.name)
         stop = " It was stopped, as nothing worked." if self.gave_up else ""
-        lines = [f"{line} It failed on {tally.failed:,} of the segments, and has no say in those.{stop}"]
+        lines = [f"{line} It failed on {tally.failed:,} of the segments, which the rest decide.{stop}"]
         lines += [f"segment {number:,}: {reason}" for reason, number in tally.reasons.items()]
         warn("\n".join(lines).replace("\n", "\n  "))

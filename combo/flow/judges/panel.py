@@ -7,18 +7,19 @@ from itertools import repeat
 from typing import NamedTuple
 
 from combo.base.arrays import Vector
-from combo.base.errors import ComboError, warn
+from combo.base.errors import ComboError
 from combo.base.progress import track
 from combo.core.corpus import Corpus
 from combo.core.judgement import UNJUDGED, Assessment, Scale
 from combo.core.metrics import Metric, metrics_named
+from combo.core.metrics.metric import judge_spec
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.engines.cache import Cache, cache_file
 from combo.flow.judges.asking import Asker
+from combo.flow.judges.doubts import settled_scales
 from combo.flow.judges.hearing import Hearing, Record, Sample
 from combo.flow.judges.rivals import AgainstRivals
-from combo.flow.judges.scaling import SURE, direction_evidence, scale_of
 from combo.flow.judges.standings import Contest, job_means, standings
 from combo.io.formats.shelf import Shelf
 from combo.options.shared import AnyPath
@@ -44,7 +45,11 @@ class Panel:
     def of(
         cls, specs: Iterable[str | Spec], cache: bool | AnyPath = True, language: str | None = None
     ) -> "Panel":
-        """Judges of one name are numbered."""
+        return cls.of_metrics(map(judge_spec, specs), cache, language)
+
+    @classmethod
+    def of_metrics(cls, specs: Iterable[str | Spec], cache: bool | AnyPath, language: str | None) -> "Panel":
+        """Each is taken as it is given, though it may read references. Those of one name are numbered."""
         judges = tuple(metrics_named(specs, language=language).values())
         names: list[str] = []
         for judge in judges:
@@ -96,10 +101,7 @@ class Panel:
         if all(each.tally.failed and not (each.tally.judged or each.tally.cached) for each in askers):
             reason = next(iter(askers[0].tally.reasons))
             raise ComboError(f"the judge {askers[0].name} scored nothing: {reason}")
-        scales = [
-            scale_of(sample.of(place), _sign(asker, sample.of(place), sample.agreements, sign))
-            for place, (asker, sign) in enumerate(zip(askers, expected or repeat(None), strict=False))
-        ]
+        scales = settled_scales(askers, sample, expected)
         signs = {name: scale.sign for name, scale in zip(self.names, scales, strict=True)}
         return Judged(replace(corpus, segments=_assessed(corpus, systems, shelf, scales)), signs)
 
@@ -114,29 +116,6 @@ def _ready(judge: Metric, corpus: Corpus, with_references: bool) -> Metric:
     if hasattr(judge.plugin, "_for_corpus"):
         return replace(judge, plugin=judge.plugin._for_corpus(corpus))
     return judge
-
-
-def _sign(asker: Asker, scores: Sequence[Vector], agreements: Sequence[float], expected: int | None) -> int:
-    """As the judge states it, or as its scores show, or as it was in tuning; or else 1. Says which."""
-    words = {1: "higher is better", -1: "lower is better"}
-    if getattr(asker.judge.plugin, "higher_is_better", True) is not None:
-        asker.show(words[asker.judge.sign])
-        return asker.judge.sign
-    evidence = direction_evidence(scores, agreements)
-    if abs(evidence) >= SURE:
-        sign = 1 if evidence > 0 else -1
-        asker.show(f"its scores show that {words[sign]}")
-    else:
-        sign = expected or 1
-        asker.show(f"{words[sign]}, as in tuning" if expected else "higher is taken as better")
-    remedy = "To state it, add better=lower or better=higher to its spec."
-    if sign != (expected or 1):
-        warn(f"the scores of the judge {asker.name} show that {words[sign]}, so they are read so. {remedy}")
-    elif sign * evidence < -1:
-        warn(
-            f"the judge {asker.name} is read as if {words[sign]}, though its scores hint otherwise. {remedy}"
-        )
-    return sign
 
 
 def _assessed(

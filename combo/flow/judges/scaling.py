@@ -13,6 +13,10 @@ SURE = 2.5
 """The evidence of a direction, in standard errors, that is taken to settle it."""
 _TAIL = 0.98
 """Past this quantile a score may be a slip of the judge's, or a code for failure."""
+_WIDEST = 20
+"""Times the upper quartile of the variances. However wild some scores are, they set no scale for the rest."""
+_STRAY = 3
+"""Bad translations score far below the usual range, but none scores so many ranges above it."""
 
 
 def direction_evidence(scores: Sequence[Vector], agreements: Sequence[float]) -> float:
@@ -43,13 +47,31 @@ def scale_of(scores: Sequence[Vector], sign: int) -> Scale:
     if not known:
         return Scale(sign, 0.0, 0.0, 0.0)
     variances = np.array([centred(own[:, None])[1][0] for own in known if len(own) > 1] or [0.0])
-    top = float(np.quantile(np.concatenate(known), _TAIL))
-    return Scale(sign, _trimmed_mean(variances), top, _trimmed_mean((top - np.concatenate(known)).clip(0)))
+    scores_known = np.concatenate(known)
+    usual = scores_known[scores_known <= ceiling_of(scores_known)]
+    top = float(np.quantile(usual, _TAIL))
+    return Scale(sign, _trimmed_mean(variances), top, _trimmed_mean((top - usual).clip(0)))
+
+
+def ceiling_of(scores: Vector) -> float:
+    """Above this, a score is likely to be on another scale, or a code. Higher must be better."""
+    low, high = np.quantile(scores, [0.1, 0.9])
+    return float(high + _STRAY * (high - low)) if high > low and len(scores) >= 50 else math.inf
+
+
+def opposition(first: Sequence[Vector], second: Sequence[Vector]) -> float:
+    """In standard errors: how far two judges rank the hypotheses of a segment in opposite ways."""
+    pairs = (centred(np.column_stack(pair))[0] for pair in zip(first, second, strict=True))
+    signs = np.sign([deviations[:, 0] @ deviations[:, 1] for deviations in pairs])
+    return float(-signs.sum() / math.sqrt(np.count_nonzero(signs) or 1))
 
 
 def _trimmed_mean(values: Vector) -> float:
     """Of values from 0 up, with the largest cut down."""
-    return float(values.clip(max=np.quantile(values[values > 0], _TAIL)).mean()) if values.any() else 0.0
+    if not values.any():
+        return 0.0
+    upper, tail = np.quantile(values[values > 0], [0.75, _TAIL])
+    return float(values.clip(max=min(tail, _WIDEST * upper)).mean())
 
 
 def _ranks(values: Vector) -> Vector:

@@ -15,6 +15,8 @@ from combo.io.reviews import Review
 
 _FAULTED = 0.5
 """The part of a candidate's likeness to an edit that is put down to both being like the text that was edited."""
+_ACCEPTED = 0.5
+"""A text that is left as it was may only be good enough, so that says less than a pick."""
 
 
 def reviewed(segments: Sequence[Segment], reviews: Mapping[int, Review]) -> tuple[list[Segment], HumanScore]:
@@ -22,8 +24,14 @@ def reviewed(segments: Sequence[Segment], reviews: Mapping[int, Review]) -> tupl
     chosen = [segments[place] for place in reviews]
     scores = [_preferences(segment, review) for segment, review in zip(chosen, reviews.values(), strict=True)]
     description = (
-        "100 for the text that the reviewer took, or that is nearest to their edit; 0 for the farthest"
+        "100 for the text that the reviewer picked, or that is nearest to their edit; "
+        f"{100 * _ACCEPTED:.0f} for one that they accepted; 0 for the farthest"
     )
+    if all(review.action == "accepted" for review in reviews.values()):
+        warn(
+            "the reviewers changed no text, so the model can only imitate the run that they reviewed, and may well "
+            "do worse than it. Is this the file with their picks and edits?"
+        )
     kept, objective = scored(chosen, scores, "review", description)
     if 0 < len(kept) < len(chosen):
         warn(
@@ -45,7 +53,7 @@ def _preferences(segment: Segment, review: Review) -> Vector:
         scores = alike[:, 0] - (_FAULTED * alike[:, 1] if was_edited else 0)
     if np.ptp(scores) < 1e-9:
         return np.full(len(segment), np.nan)
-    return 100 * (scores - scores.min()) / np.ptp(scores)
+    return 100 * (_ACCEPTED if review.action == "accepted" else 1) * (scores - scores.min()) / np.ptp(scores)
 
 
 def by_judges(segments: Sequence[Segment], signs: Mapping[str, int]) -> tuple[list[Segment], HumanScore]:

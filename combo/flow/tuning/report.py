@@ -63,6 +63,11 @@ class Report(Tabular):
         contributions = tuple(Contribution(**each) for each in saved["contributions"])
         return cls(**{**saved, "interval": tuple(saved["interval"]), "contributions": contributions})
 
+    @property
+    def _decimals(self) -> int:
+        """More for scores from 0 to 1, whose gains are small numbers."""
+        return 4 if all(abs(each.score) <= 1 for each in self.contributions) and self.shrunk else 2
+
     def records(self) -> Iterator[dict[str, Any]]:
         return map(asdict, self.contributions)
 
@@ -71,14 +76,14 @@ class Report(Tabular):
         return "\n".join([format_table(rows), "", *notes])
 
     def _display(self) -> tuple[list[list[str]], list[str]]:
-        low, high = self.interval
+        (low, high), digits = self.interval, self._decimals
         best = printable(self.best_system) if len(self.contributions) > 1 else "the engine's first choice"
         lines = [
-            f"Cross-validated gain over {best}: {self.gain:+.2f} {self.metric} "
-            f"(95% interval {low:+.2f} to {high:+.2f}, {self.segments:,} segments).",
+            f"Cross-validated gain over {best}: {self.gain:+.{digits}f} {self.metric} "
+            f"(95% interval {low:+.{digits}f} to {high:+.{digits}f}, {self.segments:,} segments).",
         ]
         if len(self.methods) > 1:
-            gains = ", ".join(f"{name} {gain:+.2f}" for name, gain in self.methods.items())
+            gains = ", ".join(f"{name} {gain:+.{digits}f}" for name, gain in self.methods.items())
             lines.append(
                 f"Chose {max(self.methods, key=self.methods.__getitem__)}, which gains most: {gains}."
             )
@@ -96,11 +101,14 @@ class Report(Tabular):
         return self._table(), [*lines, f"{self.metric}: {self.signature}"]
 
     def _table(self) -> list[list[str]]:
+        digits = self._decimals
         table = [["system", self.metric, "words" if self.new else "chosen", "lost without it"]]
         for each in self.contributions:
-            loss = round(each.loss or 0, 2) + 0  # never -0.00
-            table.append([each.system, f"{each.score:.2f}", f"{each.chosen:.0%}", f"{loss:.2f}"])
-        table.append(["(combined)", f"{self.score:.2f}", "", ""])
+            loss = round(each.loss or 0, digits) + 0  # never -0.00
+            table.append(
+                [each.system, f"{each.score:.{digits}f}", f"{each.chosen:.0%}", f"{loss:.{digits}f}"]
+            )
+        table.append(["(combined)", f"{self.score:.{digits}f}", "", ""])
         if len(self.contributions) == 1:
             return [row[:2] for row in table]
         return [row[:3] for row in table] if self.new else table

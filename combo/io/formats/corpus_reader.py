@@ -88,6 +88,9 @@ def read_corpus(
         reference_count=sum(parts[place].reference_count for place in reference_places),
         engine_features=dict(sorted(features.items())),
         language=languages.pop() if len(languages) == 1 else None,
+        reordered=tuple(
+            name for part, own in zip(parts, names, strict=True) if part.reordered for name in own.values()
+        ),
     )
     return with_document_file(corpus, options)
 

@@ -81,7 +81,7 @@ def _follow(part: Part, order: list[tuple[str, int]], leader: Part) -> Part:
         for row in order:
             yield next(iter(shelf[ascii(row)]), Segment([], document=row[0]))
 
-    return replace(part, segments=segments, size=len(order), filled=len(order))
+    return replace(part, segments=segments, size=len(order), filled=len(order), reordered=True)
 
 
 def without_unscored(parts: Sequence[Part]) -> list[Part]:

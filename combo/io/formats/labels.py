@@ -102,6 +102,7 @@ def _follow(part: Part, leader: Part) -> Part:
         segments=segments,
         size=order.key_count,
         filled=order.key_count,
+        reordered=True,
         labels=leader.labels,
         documents=leader.documents,
     )

@@ -45,6 +45,8 @@ class Part:
     """Where every segment has a document, a hash of them all in order."""
     test_suites: frozenset[str] = frozenset()
     """The documents that other files of the test set may lack."""
+    reordered: bool = False
+    """Whether its segments now follow another file's."""
 
 
 def plain_text(lines: Lines) -> Part:

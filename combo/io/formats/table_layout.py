@@ -22,7 +22,7 @@ _ROLES = {
     "language": r"language|lang|(target|tgt|trg) ?lang(uage)?",
     "text": r"text|translations?|(translated|translation|generated) ?text"
     r"|hyp|hypothesis|mt|output|prediction",
-    "note": rf"{_REMARKS}|context|genre|date|timestamp|url|status|confidence|margin|rank|lp"
+    "note": rf"{_REMARKS}|context|genre|date|timestamp|url|status|confidence|margin|risk|rank|lp"
     r"|(dataset|collection) ?id|prompt instruction|video|screenshot"
     r"|(source|src|detected source) ?lang(uage)?",
 }

@@ -16,7 +16,8 @@ class Comet(LearnedMetric):
     """COMET, or with `qe=true` CometKiwi, which reads no reference. Needs the neural extra.
 
     `model` is a Hugging Face name, by default Unbabel/wmt22-comet-da or Unbabel/wmt22-cometkiwi-da; `path` is a
-    folder or a checkpoint to use in its place. A model that can read a reference needs one, unless `qe=true`.
+    folder or a checkpoint to use in its place. A model that can read a reference needs one, unless `qe=true`,
+    which a --judge takes by default.
     """
 
     higher_is_better = True
@@ -50,6 +51,10 @@ class Comet(LearnedMetric):
     @property
     def needs_source(self) -> bool:
         return not (self.model or self.path) or "src" in self._checkpoint.inputs
+
+    @property
+    def can_do_without_references(self) -> bool:
+        return not (self.model or self.path) or self._checkpoint.can_do_without_references
 
     def scores(self, triples: Sequence[Triple]) -> Vector:
         return self._scorer.scores(triples)

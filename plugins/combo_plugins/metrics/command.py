@@ -32,7 +32,8 @@ class Command:
     text on each line, {input} for a file in place of standard input, and {output} for one in place of standard
     output. `pattern` is a regular expression whose group finds the scores among other output. `better` says which
     scores are better, and `references` that the program needs one. No shell runs it. It is started for each `batch`
-    of lines, `concurrency` at once, and is ended after `timeout` seconds.
+    of lines, `concurrency` at once, and is ended after `timeout` seconds. Its `name` in tables and models is by default
+    that of its script.
 
     Example: --judge "command:run=python score.py,better=higher"
     """
@@ -42,7 +43,7 @@ class Command:
     pattern: str | None = None
     better: Literal["higher", "lower"] | None = None
     references: bool = False
-    name: str = "command"
+    name: str | None = None
     batch: int = 20_000
     concurrency: int = 1
     timeout: float = 14_400
@@ -54,6 +55,7 @@ class Command:
         at_least(1, self, "batch", "concurrency")
         at_least(0.01, self, "timeout")
         self._program = Program(self.run, self.timeout)
+        self.name = self.name or next((path.stem for path in self.files()[:0:-1]), "command")
         self._files = [name for name in (*_COLUMNS, "input", "output") if f"{{{name}}}" in self.run]
         if {"source", "reference"} & set(self._files) and "translation" not in self._files:
             raise ComboError("command: 'run' has {source} or {reference}, so it needs {translation} too.")

@@ -32,6 +32,14 @@ class LearnedMetric(ABC):
     @abstractmethod
     def needs_source(self) -> bool: ...
 
+    @property
+    @abstractmethod
+    def can_do_without_references(self) -> bool: ...
+
+    @property
+    def as_judge(self) -> dict[str, bool]:
+        return {"qe": True} if self.qe is None and self.can_do_without_references else {}
+
     @abstractmethod
     def scores(self, triples: Sequence[Triple]) -> Vector:
         """For distinct triples, at least one."""

@@ -17,7 +17,8 @@ class MetricX(LearnedMetric):
     """An error score from 0 to 25; lower is better. With `qe=true` it reads no reference. Needs the neural extra.
 
     `model` is a Hugging Face name, by default google/metricx-24-hybrid-large-v2p6; `path` is a folder to use in its
-    place. `version`, 23 or 24, is needed only for a model that has lost its published name.
+    place. `version`, 23 or 24, is needed only for a model that has lost its published name. A --judge takes
+    `qe=true` by default.
     """
 
     version: int | None = None
@@ -49,6 +50,11 @@ class MetricX(LearnedMetric):
     def needs_source(self) -> bool:
         version, qe = self._variant()
         return qe or version == 24
+
+    @property
+    def can_do_without_references(self) -> bool:
+        version, qe = self._variant()
+        return qe or version == 24 or not (self.model or self.path)
 
     def scores(self, triples: Sequence[Triple]) -> Vector:
         version, _ = self._variant()

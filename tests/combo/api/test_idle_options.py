@@ -213,7 +213,9 @@ def test_an_estimator_s_options(idle, write):
 
 def test_python_hears_of_its_keywords():
     systems = {"a": A, "b": B}
-    assert in_python(combo.combine, systems, cache=False) == ["cache= has no effect without engines=."]
+    assert in_python(combo.combine, systems, cache=False) == [
+        "cache= has no effect without engines= or judges=."
+    ]
     (warning,) = in_python(combo.combine, systems, references=A, method="mbr")
     assert "against references= without report=" in warning
     (warning,) = in_python(combo.read, "a", first_id=1)

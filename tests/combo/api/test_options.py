@@ -45,7 +45,7 @@ def test_an_error_names_the_option_as_it_was_written(combo_cli, write, examples)
 
 
 def test_a_remedy_names_the_keyword(write):
-    with pytest.raises(ComboError, match=r"Give them with references= or scores=\.$"):
+    with pytest.raises(ComboError, match=r"Give them with references= or scores=;"):
         combo.tune({"a": ["x"]})
     with pytest.raises(ComboError, match='encoding="cp1252"'):
         combo.read(write("a.txt", "Die Straße ist größer als früher.\n".encode("cp1252")))

@@ -30,7 +30,7 @@ def test_translations_are_a_list_a_table_and_a_frame():
     best = combo.combine({"<b>": lines}, source=["x"] * 25)
     assert isinstance(best, list)
     frame = best.to_pandas()
-    assert list(frame.columns) == ["source", "text", "system", "confidence", "margin", "issues"]
+    assert list(frame.columns) == ["source", "text", "system", "confidence", "margin", "issues", "risk"]
     assert frame["text"].tolist() == lines
     rows, text = cells(best)
     assert (len(rows), rows[1][:3]) == (21, ["x", lines[0], "<b>"])

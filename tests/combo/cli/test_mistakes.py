@@ -35,7 +35,7 @@ def test_a_result_named_as_a_table_is_one(combo_cli, write, name, delimiter):
     combo_cli("combine", write("a", texts), write("b", texts), "-s", write("de", ["Ja", "Zwei"]), "-o", name)
     with Path(name).open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, delimiter=delimiter))
-    assert list(rows[0]) == ["id", "source", "text", "system", "confidence", "margin", "issues"]
+    assert list(rows[0]) == ["id", "source", "text", "system", "confidence", "margin", "issues", "risk"]
     assert [row["text"] for row in rows] == [texts[0], f"'{texts[1]}"]
     assert combo_cli("combine", name).lines == texts
 

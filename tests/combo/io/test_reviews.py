@@ -80,8 +80,8 @@ def test_the_output_of_combine_edited_by_hand(combo_cli, write, format):
     combo_cli("combine", "in.jsonl", "-j", 1, "-o", f"out.{format}")
     path = Path(f"out.{format}")
     path.write_text(path.read_text("utf-8").replace("Sparen", "Aufheben"), "utf-8")
-    expected = {place: Review(a) for place, (_, a, _) in enumerate(TEXTS)} | {3: Review("Aufheben")}
-    assert read_reviews([path], job()) == expected
+    expected = {place: Review(a, "accepted", a) for place, (_, a, _) in enumerate(TEXTS)}
+    assert read_reviews([path], job()) == expected | {3: Review("Aufheben", "edited", "Sparen")}
 
 
 @pytest.mark.parametrize(

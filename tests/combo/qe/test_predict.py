@@ -34,7 +34,9 @@ def test_the_formats_agree(combo_cli, frozen, unseen):
     )
     assert [len(line.split()) for line in run("--format", "tags")] == [len(text.split()) for text in texts]
     worst = list(csv.DictReader(run("--worst", 3), delimiter="\t"))
-    assert [int(row["line"]) - 1 for row in worst] == np.argsort(scores)[:3].tolist()
+    risks = np.array([json.loads(line)["risk"] for line in run("--format", "jsonl")])
+    assert [int(row["line"]) - 1 for row in worst] == np.argsort(-risks)[:3].tolist()
+    assert int(worst[0]["line"]) - 1 == np.argmin(scores)
     assert all(float(row["low"]) <= float(row["estimate"]) < float(row["high"]) for row in worst)
 
 

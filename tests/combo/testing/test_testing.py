@@ -18,7 +18,9 @@ SELF_CONTAINED = [
     for name in installed().entries[kind]
     if all(option.default is not REQUIRED for option in options_of(installed().find(kind, name)).values())
     # These have tests of their own, on sample files and on small networks.
-    and name not in LATTICE_FORMATS
+    and name not in (*LATTICE_FORMATS, "spbleu")
+    # These need a judge, and are tested with one.
+    and name not in ("judge", "judges")
     and "neural extra" not in installed().find(kind, name).__doc__
 ]
 CALLS = itertools.count()

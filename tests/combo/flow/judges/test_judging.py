@@ -25,7 +25,7 @@ RIGHT = ["Das Haus ist klein.", "Guten Morgen.", "Der Hund schläft."]
 class Knowing:
     """Knows two wrong words, and notes what it is asked."""
 
-    calls: list = field(default_factory=list)
+    calls: list = field(default_factory=list, init=False)
     refuses: str = "\0"
     raises: bool = False
 
@@ -121,6 +121,19 @@ def test_a_judge_that_never_works_is_given_up():
     assert len(judge.calls) < 30
 
 
+def test_a_model_tells_one_program_from_another(write):
+    engines, _ = noisy_engines(20, (0.2, 0.2), 0)
+    source, scores = ["text"] * 20, {name: [place] * 20 for place, name in enumerate(engines)}
+    judges = [
+        f"command:run=awk -f {write(name, '{ print length }')},better=higher"
+        for name in ("one.awk", "two.awk")
+    ]
+    with pytest.warns(combo.ComboWarning):
+        model = combo.tune(engines, source=source, scores=scores, judges=judges[0])
+    with pytest.warns(combo.ComboWarning, match="the judge two is taken for one"):
+        combo.combine(engines, source, model=model, judges=judges[1])
+
+
 def simulated(size=400, seed=0, noise=1.0):
     """Engines with a true quality for each text, and a judge that sees it through noise."""
     random = np.random.default_rng(seed)
@@ -213,6 +226,78 @@ def test_blank_scores_other_systems_and_first(combo_cli, write):
     assert outcome.lines == RIGHT
     assert "failed on 1 of the segments" in outcome.err
     assert combo_cli(*command, "--first", 1).lines == RIGHT[:1]
+
+
+def test_scores_on_another_scale_win_only_their_own_segments(write):
+    engines, _, scores = simulated(200)
+    plain = texts(combo.combine(engines, judges=judged_by(write, "plain", scores)))
+    scores["d"][::20] = 500
+    with pytest.warns(combo.ComboWarning, match=r"1.2% of the scores of the judge wild are far better.*500"):
+        wild = combo.combine(engines, judges=judged_by(write, "wild", scores) + ",better=higher")
+    assert {each.system for each in wild[::20]} == {"d"}
+    assert np.mean([each.text == plain[each.index] for each in wild if each.index % 20]) > 0.85
+
+
+def test_what_is_odd_about_a_judge_is_said(combo_cli, write):
+    assert (
+        "do not show their direction" in combo_cli(*files(write, a=[0, 1, 1], b=[0, 1, 1], c=[1, 1, 0])).err
+    )
+    engines, _, scores = simulated(60)
+    up, down, flat = (
+        judged_by(write, name, scores, transform) + ",better=higher"
+        for name, transform in (("up", float), ("down", np.negative), ("flat", lambda _: 7))
+    )
+    with pytest.warns(combo.ComboWarning, match="up and down rank the translations in opposite ways"):
+        combo.combine(engines, judges=[up, down])
+    with pytest.warns(combo.ComboWarning, match="every translation the score 7"):
+        combo.combine(engines, judges=flat)
+    assert "needs a judge" in combo_cli("combine", "engines", "--fail-on", "unjudged", status=1).err
+
+
+def test_scores_by_line_for_files_in_other_orders_draw_a_warning(combo_cli, write):
+    for name, step in ("a", 1), ("c", -1):
+        rows = [json.dumps({"id": f"s{id}", "text": text}) for id, text in enumerate(ENGINES[name])]
+        write(f"{name}.jsonl", rows[::step])
+        write(f"scores/{name}.txt", [1, 2, 3])
+    judge = "scores:path=scores,better=higher"
+    assert "c were put in the order" in combo_cli("combine", "a.jsonl", "c.jsonl", "--judge", judge).err
+
+
+def test_scores_of_a_flat_list_come_back(combo_cli, write, tmp_path):
+    command = *files(write)[:-1], "scores:path=flat.scores,better=higher"
+    combo_cli("convert", "engines", "-s", "source.txt", "--to", "text", "--flat", "-o", "flat")
+    lines = (tmp_path / "flat/hypotheses.txt").read_text("utf-8").splitlines()
+    write("flat.scores", [Knowing().score(text).score for text in lines])
+    assert combo_cli(*command).lines == RIGHT
+    write("flat.scores", [1, 2, 3])
+    assert "has 3 scores, but the systems have 9" in combo_cli(*command, status=1).err
+
+
+def test_a_choice_among_scored_systems_has_their_scores(write):
+    judge = judged_by(write, "scores", {"a": [0, 2, 4], "c": [1, 2, 0]}) + ",better=higher"
+    systems = {"a": ENGINES["a"], "c": ENGINES["c"], "best": RIGHT}
+    (score,) = combo.evaluate(systems, judges=judge).scores["best"].values()
+    assert score.score == pytest.approx(7 / 3)
+
+
+def test_a_pipeline_asks_again_after_a_failure(combo_cli, write, tmp_path):
+    write("test.txt", SOURCE)
+    for name, own in ENGINES.items():
+        write(f"test/{name}.txt", own)
+    write(
+        "judge.sh",
+        ["[ -e up ] && first=1 || first=nan", "awk -v f=$first '{ print /groß/ ? 0 : /klein/ ? f : 0 }'"],
+    )
+    steps = [
+        *("[data.test]", 'source = "test.txt"', "[files.engines]", 'path = "{set}"'),
+        *("[combine.best]", 'systems = ["engines"]', 'judges = ["command:run=sh judge.sh,better=higher"]'),
+    ]
+    write("p.toml", steps)
+    combo_cli("run", "p.toml", "-o", "out")
+    assert (tmp_path / "out/best/test.txt").read_text("utf-8").startswith(ENGINES["a"][0])
+    write("up", [])
+    combo_cli("run", "p.toml", "-o", "out")
+    assert (tmp_path / "out/best/test.txt").read_text("utf-8").startswith(RIGHT[0])
 
 
 def test_lists_have_a_score_for_each_hypothesis(combo_cli, write):

@@ -86,3 +86,16 @@ def test_a_wrapper_is_no_obstacle():
     engines["e0"] = [f"Here is the translation: {text}" for text in engines["e0"]]
     scores = {name: [place] * 10 for place, name in enumerate(engines)}
     assert combo.tune(engines, scores=scores).report.best_system == "e2"
+
+
+def test_what_was_changed_in_an_exported_table_counts_though_unmarked():
+    engines, source, wanted = quoted(40, 0)
+    rows = [
+        {"id": each.index, "text": each.text, "system": each.system, "review": each.index < 10}
+        for each in combo.combine(engines, source)
+    ]
+    with pytest.warns(combo.ComboWarning, match="the reviewers changed no text"):
+        assert combo.tune(engines, source=source, reviewed=rows).report.segments == 10
+    for row in rows[-3:]:
+        row["text"] = f"{wanted[row['id']]} indeed"
+    assert combo.tune(engines, source=source, reviewed=rows).report.segments == 13
