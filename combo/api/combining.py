@@ -22,10 +22,13 @@ from combo.core.plugins.registry import installed
 from combo.core.segment import Segment
 from combo.core.tally import ANY_KIND, SLIP, IssueTally
 from combo.core.translation import Translation, Translations, translate
+from combo.core.voice import Voice
+from combo.flow.consistency.settling import with_one_voice
 from combo.flow.engines.planned import Planned
 from combo.flow.judges.panel import Panel
 from combo.flow.methods import Additions, compose, untuned_recipe
 from combo.flow.model import Model
+from combo.flow.other_language import target_language
 from combo.flow.queue import marked_for_review, queue_length
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
@@ -106,7 +109,9 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     panel.check(planned.files.has_source)
     start = _untuned if options.model is None else _tuned
     corpus, sample, combiner = start(options, planned, additions, partial(_check, options, fail_on, panel))
-    combiner = replace(combiner, engines=tuple(planned.engines), diversity=options.diversity).prepared(sample)
+    voice = Voice(target_language(combiner.job, sample))
+    combiner = replace(combiner, engines=tuple(planned.engines), diversity=options.diversity, voice=voice)
+    combiner = combiner.prepared(sample)
     warn_of_idle_components(options, combiner, corpus)
     warn_of_idle_pseudo_references(options, combiner)
     if panel.judges:
@@ -114,6 +119,8 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     if options.model is None and (additions.features or additions.lm):
         plain = _recipe(options, replace(additions, features=()), combiner.job)
         warn_of_idle_features(additions, plain, combiner, sample, len(corpus), options.nbest)
+    if not options.independent and options.selector is None and options.weights is None:
+        corpus, combiner = with_one_voice(corpus, combiner, options.jobs)
     review = None if options.review is None else queue_length(options.review, len(corpus))
     if options.report is not None:
         from combo.report.commands import report_combination
@@ -127,7 +134,9 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
 
 def _translate(combiner: Combiner, nbest: int, sample: dict[int, Segment], segment: Segment) -> Translation:
     """A segment of the sample has its tables and checks already, and stands in for its fresh copy."""
-    return translate(combiner, nbest, sample.pop(segment.index, segment))
+    known = sample.pop(segment.index, segment)
+    known.voice = segment.voice
+    return translate(combiner, nbest, known)
 
 
 def _check(options: Combine, kinds: Sequence[str], panel: Panel, combiner: Combiner) -> None:

@@ -15,11 +15,13 @@ from combo.base.progress import stage
 from combo.core.job import Job
 from combo.core.metrics import metric_named
 from combo.core.plugins.registry import installed
+from combo.core.voice import Voice
 from combo.flow.judges.panel import Panel
 from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
 from combo.flow.model import Model
 from combo.flow.observations import Observations
 from combo.flow.ordering import in_order_of_texts
+from combo.flow.other_language import target_language
 from combo.flow.recipe import Recipe
 from combo.flow.survey import stated_votes, survey, take_sample
 from combo.flow.tuning.folds import Learner
@@ -63,6 +65,9 @@ def _tuned(options: Tune) -> Model:
     corpus, segments, human, signs = aim.labelled(in_order_of_texts(planned.run()))
     sample = take_sample(segments)
     job = replace(survey(corpus, sample, options.language, options.system_weights), judges=signs)
+    voice = Voice(target_language(job, sample))
+    for segment in segments:
+        segment.voice = voice
     observed = Observations.of(segments, job.systems)
     objective = human or metric_named(options.metric, job.script, options.tokenize, job.language)
     has_lists = any(len(segment) > len(job.systems) for segment in segments)

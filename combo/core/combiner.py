@@ -11,6 +11,8 @@ import numpy as np
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.errors import ComboError
 from combo.base.issues import Issue
+from combo.base.text.tokens import tokenize
+from combo.core.clashes import clashes
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
 from combo.core.plugins.protocols import Learning, Selector, State, columns_of, prepared, weights_of
@@ -19,6 +21,10 @@ from combo.core.plugins.spec import Spec
 from combo.core.pseudo_references import feature_values, sample_for, selector_scores
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
+from combo.core.voice import REPEAT, Voice
+
+_REPEAT, _FALLBACK, _VETOED, _BLANK = -2, -1, 10, 20
+"""Tiers of the ranking. The usable have 0, and one more for each grave clash with the document's voice."""
 
 
 @dataclass(frozen=True)
@@ -73,11 +79,20 @@ class Component:
     def restored(self, state: State) -> "Component":
         return replace(self, plugin=self.plugin.restore(state))
 
+    @property
+    def steers(self) -> bool:
+        return hasattr(self.plugin, "steered") and self.copy == 1
+
+    def weights_among(self, weights: Mapping[str, float]) -> dict[str, float]:
+        """Under the plugin's own names."""
+        return {own: weights.get(column, 0.0) for own, column in self._renaming.items()}
+
     def decode(self, segment: Segment, weights: Mapping[str, float]) -> Segment:
         """A text that the segment has already is not added again: it takes on the decoder's feature values."""
         names = self._renaming
         decoded: dict[str, Hypothesis] = {}
-        for each in self.plugin(segment, {own: weights.get(column, 0.0) for own, column in names.items()}):
+        steered = segment.assessment.splices if segment.assessment and self.steers else ()
+        for each in (*self.plugin(segment, self.weights_among(weights)), *steered):
             if self.copy > 1:
                 each = replace(each, features={names[own]: value for own, value in each.features.items()})
             decoded.setdefault(each.text, each)
@@ -150,6 +165,8 @@ class Combiner:
     """What is added to the selector's scores, for judges that the weights know nothing of."""
     diversity: float = 0.0
     """How much the likeness of its members counts against an n-best list."""
+    voice: Voice | None = None
+    """For the segments that have none of their own."""
 
     @cached_property
     def scorers(self) -> tuple[Component, ...]:
@@ -195,6 +212,8 @@ class Combiner:
     def repair(self, segment: Segment) -> Segment:
         """Let the checks repair what they can. Changes the segment."""
         segment.job = self.job
+        if self.voice and not segment.voice.is_kept:
+            segment.voice = self.voice
         for component in self.vetoes:
             if hasattr(component.plugin, "repair") and (repaired := component.plugin.repair(segment)):
                 segment.rewrite(repaired)
@@ -230,8 +249,20 @@ class Combiner:
     def decode(self, segment: Segment) -> Segment:
         """A screened segment with the decoders' hypotheses added. Each decoder sees those of the ones before."""
         for component in self.decoders:
-            segment = self.screen(component.decode(segment, self.weights))
-        return segment
+            decoded = component.decode(segment, self.weights)
+            segment = self.screen(decoded) if len(decoded) > len(segment) else decoded
+        return self._with_repeat(segment)
+
+    def _with_repeat(self, segment: Segment) -> Segment:
+        """An earlier result that no system wrote here has no vote."""
+        repeat = segment.voice.repeat
+        if repeat is None or repeat.text in segment.texts:
+            return segment
+        origins = repeat.origins or (repeat.system,) * len(tokenize(repeat.text))
+        system = REPEAT if repeat.system in self.job.systems else repeat.system
+        return self.screen(
+            segment.extended(segment.hypotheses, [replace(repeat, system=system, origins=origins)])
+        )
 
     def features(self, segment: Segment) -> Matrix:
         return np.hstack(
@@ -249,10 +280,14 @@ class Combiner:
             )
         if self.fusion:
             scores = scores + self.fusion(segment)
-        # The fallback comes first, then the usable, the vetoed and the blank.
-        tiers = np.where(segment.blank, 2, np.where(segment.usable, 0, 1))
+        tiers = np.where(segment.blank, _BLANK, np.where(segment.usable, 0, _VETOED))
+        if segment.voice.is_kept:
+            grave, costs = clashes(segment, scores)
+            tiers, scores = tiers + grave, scores - costs
         if self.fallback is not None:
             first = segment.firsts[self.job.systems.index(self.fallback)]
             if segment.usable[first]:
-                tiers[first] = -1
+                tiers[first] = _FALLBACK
+        if repeat := segment.voice.repeat:
+            tiers[segment.usable & [text == repeat.text for text in segment.texts]] = _REPEAT
         return ranked(segment, scores, tiers), scores

@@ -51,6 +51,8 @@ class Assessment:
     """For each system, how far each judge puts it above its rivals in the other segments."""
     failures: Sequence[str] = ()
     """The judges that were asked, and left a hypothesis without a score."""
+    splices: Sequence[Hypothesis] = ()
+    """Those that were made by what the judges said."""
 
     def scores(self, hypotheses: Sequence[Hypothesis]) -> Matrix:
         """[hypothesis, judge], with higher as better. NaN where there is none."""

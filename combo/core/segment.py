@@ -1,6 +1,7 @@
 """One source text with the joint n-best list of all systems for it."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from combo.base.text.tokens import tokenize
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
 from combo.core.judgement import Assessment
+from combo.core.voice import Voice
 
 NGRAM_ORDER = 6
 T = TypeVar("T")
@@ -39,6 +41,10 @@ class Segment:
     """Internal: what the judges said."""
     pseudo_references: Sequence[Hypothesis] = field(default=(), repr=False)
     """Where there are any, MBR and consensus measure agreement with these, and not among the hypotheses."""
+    context: str | None = None
+    """What the input says of where the text is used."""
+    voice: Voice = field(default=Voice(), repr=False)
+    """Internal: what the rest of its document has settled."""
 
     def __len__(self) -> int:
         return len(self.hypotheses)
@@ -46,7 +52,8 @@ class Segment:
     def __reduce__(self) -> tuple[Any, ...]:
         given = (self.hypotheses, self.source, self.references, self.index, self.id, self.document)
         kept = {name: vars(self)[name] for name in ("job", "usable") if name in vars(self)}
-        return Segment, (*given, self.domain, self.assessment, self.pseudo_references), kept
+        added = (self.domain, self.assessment, self.pseudo_references, self.context, self.voice)
+        return Segment, (*given, *added), kept
 
     @cached_property
     def job(self) -> Job:
@@ -177,6 +184,10 @@ class Segment:
 
     def extended(self, own: Sequence[Hypothesis], more: Sequence[Hypothesis]) -> "Segment":
         """A segment with further hypotheses. `own` stand in for these, and must have the same texts."""
+        if not more:
+            same = copy(self)
+            vars(same).update(vars(self), hypotheses=own, _kept=dict(vars(self).get("_kept", {})))
+            return same
         longer = replace(self, hypotheses=[*own, *more])
         longer.job = self.job
         longer.tokens = self.tokens + [tokenize(hypothesis.text) for hypothesis in more]

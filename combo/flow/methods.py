@@ -16,7 +16,7 @@ from combo.flow.recipe import Plan, Recipe
 from combo.options.declaring import options_of
 
 SELECTING = ("select", "mbr")
-SPLICING = ("confusion", "flexible")
+SPLICING = ("units", "confusion", "flexible")
 METHODS = (*SELECTING, *SPLICING)
 """The built-in ones. Any other decoder that splices is a method too."""
 _FEW_SYSTEMS = 5

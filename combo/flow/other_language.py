@@ -36,6 +36,18 @@ class Languages(NamedTuple):
         return cls(_detected(_source_text(segments)), _detected(_target_text(segments, systems)))
 
 
+def target_language(job: Job, sample: Sequence[Segment]) -> str | None:
+    """Its code with no region: as stated, or else as the translations show."""
+    if job.language:
+        return job.language.lower().replace("_", "-").partition("-")[0]
+    text = _target_text(sample, job.systems)
+    if text_size(text) < 10 * _ENOUGH_TEXT:
+        text = " ".join(
+            word for segment in sample[:_SEGMENTS] for each in segment.texts[:8] for word in _words(each)
+        )
+    return (_detected(text) or "").lower().partition("-")[0] or None
+
+
 def language_changes(
     job: Job, tuned: Languages | None, recipe: Recipe, sample: Sequence[Segment], stated: str | None
 ) -> Iterator[str]:

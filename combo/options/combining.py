@@ -109,7 +109,7 @@ class Combine(Components, Engines):
         Plugin | None,
         Flag(
             "NAME",
-            "select (the default) or mbr choose sentences; confusion, flexible or a plugin splice them.",
+            "select (the default) or mbr choose sentences; units, confusion, flexible or a plugin splice them.",
         ),
     ] = None
     weights: Annotated[
@@ -130,6 +130,12 @@ class Combine(Components, Engines):
             "W", "Make the --nbest differ from each other, at a cost in score. Try 0.1.", least=0, most=1000
         ),
     ] = 0.0
+    independent: Annotated[
+        bool,
+        Flag(
+            "", "Choose each segment on its own, with no regard to the quotes, address and terms of the rest."
+        ),
+    ] = False
     references: References = None
     review: Review = None
     report: Report = None

@@ -12,7 +12,7 @@ _SCALES = (0.02, 0.05, 0.1, 0.3, 1.0, 3.0)
 """Times the dense columns' expected variances: from systems that are all alike, to ones that differ widely."""
 _NOISE = 4 / 3
 _NEGLIGIBLE = 0.01
-_BEYOND_CHANCE = 4.0
+_BEYOND_CHANCE = 6.0
 """In standard errors. Among thousands of tokens, hardly one seems to matter so much by chance."""
 
 

@@ -12,6 +12,7 @@ def register_decoders(register: Register) -> None:
     register("scfg", "combo_plugins.decoders.scfg.decoder:Scfg")
     register("phrase", "combo_plugins.decoders.phrase.decoder:Phrase")
     register("transformers", "combo_plugins.decoders.transformers:Transformers")
+    register("units", "combo_plugins.decoders.units:Units")
 
 
 @hookimpl

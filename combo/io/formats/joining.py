@@ -101,7 +101,10 @@ class Join:
             is_place = label.id == str(index) and label.document is None and not isinstance(label.id, ListId)
             id = None if is_place else label.id
             domain = next(filter(None, (row[place].domain for place in labellers)), None)
-            yield Segment(hypotheses, source, tuple(references), index, id, label.document, domain)
+            context = None if self.source is None else row[self.source].context
+            yield Segment(
+                hypotheses, source, tuple(references), index, id, label.document, domain, context=context
+            )
 
 
 def _changed(count: int) -> ComboError:

@@ -46,6 +46,11 @@ def role_of(name: str) -> str | None:
     return match.lastgroup if match else None
 
 
+def describes_context(name: str) -> bool:
+    """Whether a column of notes says where the source is used."""
+    return bool(re.fullmatch(r"notes?|comments?|context", name.strip().lower()))
+
+
 def is_remark(name: str) -> bool:
     """Whether the name is one that nobody gives to an engine."""
     return bool(re.fullmatch(_REMARKS, name.strip().lower()))

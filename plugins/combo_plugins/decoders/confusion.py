@@ -39,6 +39,10 @@ class Confusion(Splicer, NetworkBuilder):
         return {"confusion.dissent": -1.0} if self.voting else super().weights
 
     @property
+    def is_guarded(self) -> bool:
+        return self.guarded and not self.voting
+
+    @property
     def keeps_length(self) -> bool:
         return not self.voting
 

@@ -1,12 +1,13 @@
 """What the columns of a table, or the keys of a JSON object, stand for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from combo import Segment
 from combo.base.errors import listing, warn
 from combo.io.formats.part import UNNAMED, Part, Segments, survey
-from combo.io.formats.table_layout import role_of
+from combo.io.formats.table_layout import describes_context, role_of
 from combo.options.reading import ReadOptions
 from combo_plugins.formats.misnamed import Samples, hidden_engines, language_roles
 
@@ -20,8 +21,13 @@ class Columns:
     """From source, id, document, domain, system, score and language to the column that holds it."""
     unused: list[str] = field(default_factory=list)
     """Columns left out although nothing in their names says so."""
+    contexts: list[str] = field(default_factory=list)
+    """Those that tell apart two uses of one source string."""
     inferred: bool = False
     """Whether the texts of some column decided its role, against its name."""
+
+    def context(self, row: Mapping[str, Any]) -> str | None:
+        return "\n".join(filter(None, (str(row.get(name) or "").strip() for name in self.contexts))) or None
 
     def described(self, names: Sequence[str]) -> str:
         """What each of the columns is read as."""
@@ -78,6 +84,8 @@ def assign_columns(file: str, names: Sequence[str], textual: Samples, options: R
                 columns.unused.append(name)
         elif role == "reference":
             columns.references.append(name)
+        elif role == "note" and describes_context(name) and name.casefold() not in folded:
+            columns.contexts.append(name)
         elif role != "note" and columns.single.setdefault(role, name) != name:
             columns.unused.append(name)
     if len(columns.systems) == 1 and (role_of(only := next(iter(columns.systems))) or only in inferred):

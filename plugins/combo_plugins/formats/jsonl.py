@@ -238,7 +238,15 @@ def _segment(row: Object, columns: Columns) -> Segment:
     source = _text(single["source"], columns.single["source"]) if "source" in single else None
     id, document = (None if single.get(role) is None else str(single[role]) for role in ("id", "document"))
     domain = str(single["domain"]).strip() if type(single.get("domain")) in (str, int) else None
-    return Segment(hypotheses, source, references, id=id, document=document, domain=domain or None)
+    return Segment(
+        hypotheses,
+        source,
+        references,
+        id=id,
+        document=document,
+        domain=domain or None,
+        context=columns.context(row),
+    )
 
 
 def _references(value: Any, key: str) -> list[str]:

@@ -202,7 +202,15 @@ def _segment(row: dict[str, str], columns: Columns, named_rows: bool) -> Segment
         hypotheses[0].score = float(single["score"].replace(",", "."))
     references = [row[column] for column in columns.references]
     id, document, domain = (single.get(role, "").strip() or None for role in ("id", "document", "domain"))
-    return Segment(hypotheses, single.get("source"), references, id=id, document=document, domain=domain)
+    return Segment(
+        hypotheses,
+        single.get("source"),
+        references,
+        id=id,
+        document=document,
+        domain=domain,
+        context=columns.context(row),
+    )
 
 
 def _without_words(corpus: Corpus) -> set[str]:

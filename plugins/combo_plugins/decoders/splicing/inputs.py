@@ -11,6 +11,7 @@ from combo.base.ngrams import Numbered
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
 from combo_plugins.decoders.splicing._search import Sentences
+from combo_plugins.decoders.splicing.one_voice import off_voice
 from combo_plugins.decoders.splicing.seams import Seams
 from combo_plugins.decoders.splicing.shapes import Kind
 
@@ -24,10 +25,12 @@ class Inputs:
     confidence: Vector
     spellings: Numbered
     seams: Seams
+    links: Indices
+    """[sentence, position]: the position there that it is linked to, or -1."""
     native: Sentences
 
     @classmethod
-    def of(cls, segment: Segment, confidence: Vector, most: int, aligner: Any) -> "Inputs":
+    def of(cls, segment: Segment, confidence: Vector, most: int, aligner: Any, one_voice: bool = False) -> "Inputs":
         """Equal texts count as one, with their confidence summed. Each system's first goes in before any other."""
         summed: dict[int, float] = {}
         places: dict[str, int] = {}
@@ -45,6 +48,8 @@ class Inputs:
         shares /= shares.sum()
         spellings, words = segment.spellings.only(rows), segment.words.only(rows)
         seams = Seams(spellings, [segment.texts[row] for row in rows], shares)
+        if one_voice and (flags := off_voice(segment, rows.tolist())) is not None:
+            seams.styles[flags] = 0
         fields = (
             spellings.symbols,
             words.symbols,
@@ -61,6 +66,7 @@ class Inputs:
             shares,
             spellings,
             seams,
+            links,
             Sentences(np.column_stack(fields).astype(np.int32), spellings.offsets, shares, links),
         )
 

@@ -1,6 +1,7 @@
 """The columns by which a splice is scored, and how often it may use each n-gram."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -96,8 +97,23 @@ class Scoring:
         best = rows[np.argmax(originals[rows] @ self._weights)]
         return np.vstack([splices, originals]) - originals[best]
 
+    def scores(self, pieces: Sequence[Sequence[int]]) -> Vector:
+        """Of stretches of the inputs' positions, each on its own."""
+        positions, offsets = flattened(pieces)
+        return self.search.describe(self._inputs.spellings.symbols[positions], offsets) @ self._weights[:-_PATH_FEATURES]
+
+    @property
+    def match_weight(self) -> float:
+        """What one more expected match of each order is worth."""
+        return abs(float(self._weights[:ORDER].sum()))
+
     def _features(self, symbols: Indices, offsets: Indices, paths: Matrix) -> Matrix:
         return np.hstack([self.search.describe(symbols, offsets), paths])
+
+
+def flattened(paths: Sequence[Sequence[int]]) -> tuple[Indices, Indices]:
+    """The positions of all, and where each path starts."""
+    return np.fromiter(chain.from_iterable(paths), np.int32), np.cumsum([0, *map(len, paths)], dtype=np.int64)
 
 
 def _quotas(segment: Segment, shapes: Sequence[Shape]) -> Indices:

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -14,16 +13,16 @@ from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.errors import ComboError
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
-from combo.core.plugins.protocols import State
 from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec, Unregistered, at_least
 from combo.core.segment import Segment
 from combo.models.consensus.evidence import spelled_ngrams
-from combo.models.consensus.posteriors import NgramPosteriors
 from combo.models.lm.opening import open_lm
 from combo_plugins.decoders.splicing import scoring
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
+from combo_plugins.decoders.splicing.mending import mended
+from combo_plugins.decoders.splicing.posterior_decoder import PosteriorDecoder
 from combo_plugins.decoders.splicing.proofreading import Proofreader
 
 Found: TypeAlias = tuple[Indices, Indices, Matrix]
@@ -37,7 +36,7 @@ _WEIGHTS = {
 
 
 @dataclass
-class Splicer(ABC):
+class Splicer(PosteriorDecoder, ABC):
     aligner: str = "match"
     synonyms: Path | None = None
     lm: Path | None = None
@@ -45,16 +44,16 @@ class Splicer(ABC):
     sentences: int = 32
     nbest: int = 12
     beam: int = 5
-    posteriors: NgramPosteriors | None = field(default=None, init=False, repr=False)
+    guarded: bool = field(default=True, kw_only=True)
+    margin: float = field(default=0.1, kw_only=True)
 
-    splices = True
     name: ClassVar[str]
     path_weights: ClassVar[Mapping[str, float]]
     """The features of the search space, in the order of its PathFeatures, with their default weights."""
 
     def __post_init__(self) -> None:
         at_least(1, self, "sentences", "nbest")
-        at_least(0, self, "beam")
+        at_least(0, self, "beam", "margin")
         spec = Spec.parse(self.aligner)
         if self.synonyms:
             if isinstance(spec, Unregistered):
@@ -77,15 +76,6 @@ class Splicer(ABC):
         weights = {**_WEIGHTS, **self.path_weights}
         return {f"{self.name}.{name}": weights.get(name, 0.0) for name in self._names(())}
 
-    def prepare(self, sample: Sequence[Segment]) -> "Splicer":
-        return self if self.posteriors else self._with_posteriors(NgramPosteriors.estimate(sample))
-
-    fit = staticmethod(NgramPosteriors.fit)
-    adapt = staticmethod(NgramPosteriors.adapt)
-
-    def restore(self, state: State) -> "Splicer":
-        return self._with_posteriors(NgramPosteriors.restore(state))
-
     def __call__(self, segment: Segment, weights: Mapping[str, float]) -> list[Hypothesis]:
         """The splices, then the segment's own sentences with the same features.
 
@@ -93,9 +83,9 @@ class Splicer(ABC):
         """
         if not segment.votes().any():
             return []
-        model = self.posteriors or NgramPosteriors.estimate([segment])
+        model = self.model_for(segment)
         posteriors = model.of(segment)
-        inputs = Inputs.of(segment, self.confidence(segment, posteriors), self.sentences, self._aligner)
+        inputs = Inputs.of(segment, self.confidence(segment, posteriors), self.sentences, self._aligner, self.is_guarded)
         scorer = scoring.Scoring(
             segment,
             inputs,
@@ -107,6 +97,12 @@ class Splicer(ABC):
             weights={name.removeprefix(f"{self.name}."): weight for name, weight in weights.items()},
         )
         positions, offsets, paths = self.search(scorer.search)
+        if self.is_guarded and len(offsets) > 1:
+            found = [positions[start:end].tolist() for start, end in pairwise(offsets.tolist())]
+            texts = [segment.texts[row] for row in inputs.rows.tolist()]
+            margin = self.margin * scorer.match_weight
+            barred = (inputs.seams.styles == 0).tolist()
+            positions, offsets = scoring.flattened(mended(inputs, texts, found, scorer.scores, margin, barred))
         values = scorer.relative_features(positions, offsets, paths)
         used = [scorer.names.index(name) for name in self._names(segment.job.systems)]
         columns = self.columns(segment.job)
@@ -138,6 +134,10 @@ class Splicer(ABC):
                 yield place, text, tuple(systems[owners[p]] for p in path)
 
     @property
+    def is_guarded(self) -> bool:
+        return self.guarded
+
+    @property
     def keeps_length(self) -> bool:
         return True
 
@@ -152,8 +152,3 @@ class Splicer(ABC):
     def _names(self, systems: Sequence[str]) -> tuple[str, ...]:
         names = scoring.column_names(systems if self.systems else (), with_lm=bool(self.lm))
         return (*names, *self.path_weights)
-
-    def _with_posteriors(self, posteriors: NgramPosteriors) -> "Splicer":
-        changed = copy(self)
-        changed.posteriors = posteriors
-        return changed

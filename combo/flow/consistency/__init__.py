@@ -1,0 +1,1 @@
+"""One voice across a document: quotation marks, address, terms, and repeated strings."""
