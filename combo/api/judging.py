@@ -13,6 +13,7 @@ from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.judges.fusing import with_judges
 from combo.flow.judges.panel import Panel
+from combo.flow.judges.steering import ROUNDS, steered
 from combo.flow.methods import Additions
 from combo.io.parallel import map_segments
 from combo.options.combining import Combine
@@ -53,13 +54,20 @@ def judging(
     if is_tuned_with:
         panel = seated(panel, combiner.job)
 
+    is_steered = panel.reads_splices and any(each.steers for each in combiner.decoders)
+
+    def steer(given: Corpus) -> Iterable[Segment]:
+        return map_segments(partial(steered, combiner), given, options.jobs, "splicing", len(given))
+
     def candidates(given: Corpus) -> Iterable[Segment]:
-        if combiner.decoders and not is_tuned_with:
+        if combiner.decoders and panel.reads_splices and not (is_tuned_with or is_steered):
             return map_segments(partial(_with_splices, combiner), given, options.jobs, "splicing", len(given))
         return map(combiner.repair, given)
 
     expected = list(combiner.job.judges.values()) if is_tuned_with else []
-    corpus, signs = panel.judged(corpus, candidates=candidates, expected=expected)
+    corpus, signs = panel.judged(
+        corpus, candidates=candidates, expected=expected, rounds=[steer] * ROUNDS * is_steered
+    )
     combiner = replace(combiner, job=replace(combiner.job, judges=signs))
     for segment, judged in zip(sample, islice(corpus, len(sample)), strict=True):
         segment.assessment = judged.assessment

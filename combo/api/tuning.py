@@ -17,7 +17,7 @@ from combo.core.metrics import metric_named
 from combo.core.plugins.registry import installed
 from combo.core.voice import Voice
 from combo.flow.judges.panel import Panel
-from combo.flow.methods import Additions, contenders, judged_recipe, tunable_recipe
+from combo.flow.methods import Additions, contenders, harms, judged_recipe, tunable_recipe
 from combo.flow.model import Model
 from combo.flow.observations import Observations
 from combo.flow.ordering import in_order_of_texts
@@ -61,7 +61,7 @@ def _tuned(options: Tune) -> Model:
     if planned.engines or panel.judges:  # They may take hours, or cost money.
         stated_votes(planned.systems, options.system_weights)
         metric_named(options.metric, tokenize=options.tokenize, language=options.language)
-        recipes_for(planned.job, False)
+        recipes_for(planned.job, False, None)
     corpus, segments, human, signs = aim.labelled(in_order_of_texts(planned.run()))
     sample = take_sample(segments)
     job = replace(survey(corpus, sample, options.language, options.system_weights), judges=signs)
@@ -74,7 +74,7 @@ def _tuned(options: Tune) -> Model:
     has_evidence = bool(signs or additions.plans() or has_lists or options.method == "mbr")
     aimed_at = human.standardized(has_evidence) if human else objective.in_points(sample)
     settings = Settings(aimed_at, optimizer, options.seed, options.rounds, options.jobs)
-    recipes = recipes_for(job, has_lists)
+    recipes = recipes_for(job, has_lists, voice.language)
     warn_of_idle(
         options,
         has_rivals=len(job.systems) > 1,
@@ -99,10 +99,16 @@ def _tuned(options: Tune) -> Model:
             )
             results[name] = replace(assessed, shrunk=human is not None and name == "select"), outcome
     gains = {name: assessed.gain for name, (assessed, _) in results.items()}
-    best = max(gains, key=gains.__getitem__)
+    withheld = tuple(name for name in gains if len(gains) > 1 and harms(name, voice.language))
+    best = max((name for name in gains if name not in withheld), key=gains.__getitem__)
     assessed, outcome = results[best]
     fallback = assessed.best_system if assessed.falls_back else None
-    model = Model(best, replace(assessed, methods=gains), job, replace(outcome.recipe, fallback=fallback))
+    model = Model(
+        best,
+        replace(assessed, methods=gains, withheld=withheld),
+        job,
+        replace(outcome.recipe, fallback=fallback),
+    )
     model = replace(model, _observed=observed)
     if options.report is not None:
         report_tuning(options.report, model, segments, outcome, objective, options.jobs)
@@ -120,11 +126,11 @@ def tune_and_save(files: SystemFiles, output: AnyPath, **options: Any) -> Model:
 
 
 def _recipes(
-    options: Tune, additions: Additions, flag: str | None, job: Job, has_lists: bool
+    options: Tune, additions: Additions, flag: str | None, job: Job, has_lists: bool, language: str | None
 ) -> dict[str, Recipe]:
     """For each method that is to be tried. `flag` gave the scores to aim at, if it is not references."""
     if flag:
         name = "select" if options.method == "auto" else options.method
         return {name: judged_recipe(options.method, job, additions, flag, has_lists)}
-    names = contenders(options.method, job, additions)
-    return {name: tunable_recipe(name, job, additions, options.metric, has_lists) for name in names}
+    methods = contenders(options.method, job, additions, language)
+    return {name: tunable_recipe(name, job, own, options.metric, has_lists) for name, own in methods.items()}

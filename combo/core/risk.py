@@ -11,12 +11,15 @@ from combo.base.text.scripts import text_size
 from combo.core.judgement import UNJUDGED
 from combo.core.segment import Segment
 from combo.core.similarity import agreement
+from combo.core.voice import REPEAT
 
 HARD = 1.0
 """A result with a hard issue has at least this risk, and any other has less."""
 _SOFT_KINDS = {"wrapper": 1.2, "minor": 1.0, "judge": 1.5, "engine": 1.0, UNJUDGED: 1.2}
 """The factor for each. Every other kind is hard: the text is known to be wrong."""
 
+_SPLICED = 1.25
+"""No engine has seen the words on both sides of a seam together."""
 _LETTERS_IN_A_WORD = 6
 _USUAL_DISAGREEMENT = 0.3
 _FINISHED = re.compile(r"[.!?。！？।؟…][\W_]*$")
@@ -37,6 +40,9 @@ def risk_given(
     source = (segment.source or segment.texts[row]).strip()
     if not source:
         return HARD if _hard(issues) else 0.0
+    origins = _origins(segment, row)
+    if origins:  # A splice agrees with the engines because it is made of them, and that is no evidence.
+        confidence = min(confidence, *(agreement(segment, each) for each in origins))
     has_rivals = np.count_nonzero(segment.voters) > segment.voters[row]
     disagreement = 0.05 + (1 - confidence if has_rivals else _USUAL_DISAGREEMENT)
     tokens = 1 + (segment.source_length or len(segment.tokens[row]))
@@ -45,12 +51,22 @@ def risk_given(
         errors = 0.3 * disagreement * tokens**0.75
     else:
         errors = 0.4 * (0.3 + shortfall) * disagreement**0.4 * tokens**0.35
+    errors *= _SPLICED if origins else 1
     errors *= math.exp(1.3 * _copied(segment, row))
     if not _FINISHED.search(source[-20:]):  # Headlines and labels lack the context that a sentence gives.
         errors *= 1.3
     errors *= math.prod(_SOFT_KINDS.get(kind, 1.0) for kind in {issue.kind for issue in issues})
     per_word = errors / (1 + text_size(source) / _LETTERS_IN_A_WORD)
     return round(per_word / (1 + per_word) + (HARD if _hard(issues) else 0.0), 6)
+
+
+def _origins(segment: Segment, row: int) -> list[int]:
+    """For a splice, the first hypothesis of each system that it has words from."""
+    hypothesis = segment.hypotheses[row]
+    if segment.system_ids[row] >= 0 or not hypothesis.origins or hypothesis.system == REPEAT:
+        return []
+    systems = sorted(set(hypothesis.origins) & set(segment.job.systems))
+    return [int(segment.firsts[segment.job.systems.index(system)]) for system in systems]
 
 
 def _hard(issues: Sequence[Issue]) -> bool:

@@ -14,6 +14,7 @@ from combo.core.mbr.diversity import diverse
 from combo.core.risk import risk_given
 from combo.core.segment import Segment
 from combo.core.similarity import agreement
+from combo.core.voice import REPEAT
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,10 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
         for i in diverse(segment, order, scores, nbest, combiner.diversity)
     )
     confidence, issues = agreement(segment, best), combiner.issues(segment, best)
+    writer = winner.origins[0] if winner.system == REPEAT and winner.origins else winner.system
     return Translation(
         text="" if empty else winner.text,
-        system=None if empty else winner.system,
+        system=None if empty else writer,
         confidence=confidence,
         margin=max(float(scores[best] - scores[second]), 0.0),
         index=segment.index,

@@ -22,6 +22,9 @@ METHODS = (*SELECTING, *SPLICING)
 _FEW_SYSTEMS = 5
 """Among more there are weak ones, and those are often the wordiest."""
 _JUDGES_START = 0.03
+_BY_WORDS = ("en", "zh")
+_BY_CLAUSES = (*_BY_WORDS, "de", "cs", "uk")
+"""The languages in which blind readers found that way of splicing no worse than choosing whole sentences."""
 
 
 @dataclass(frozen=True)
@@ -173,16 +176,26 @@ def judged_recipe(method: str, job: Job, additions: Additions, aim: str, has_lis
     return compose([*features, *(["judges"] if job.judges else [])], "linear", job, additions)
 
 
-def contenders(method: str, job: Job, additions: Additions) -> tuple[str, ...]:
+def contenders(method: str, job: Job, additions: Additions, language: str | None) -> dict[str, Additions]:
     """The methods for tuning to try, the simplest first. One engine's lists are reranked, not spliced.
 
     Nor are sentences spliced unasked where there is a judge, which has seen only whole ones.
     """
-    if method != "auto":
-        return (method,)
-    if implied := additions.method():
-        return (implied,)
-    return METHODS if len(job.systems) > 1 and not job.judges else SELECTING
+    if name := additions.method() if method == "auto" else method:
+        return {name: additions}
+    if len(job.systems) == 1 or job.judges:
+        return dict.fromkeys(SELECTING, additions)
+    units = Spec("units", {} if language in _BY_CLAUSES else {"smallest": "sentence"})
+    return {
+        **dict.fromkeys(SELECTING, additions),
+        "units": replace(additions, decoders=[*additions.decoders, units]),
+        "flexible": additions,
+    }
+
+
+def harms(method: str, language: str | None) -> bool:
+    """Whether `tune` may only report on the method, unless it is asked for."""
+    return method == "flexible" and language not in _BY_WORDS
 
 
 def compose(features: Sequence[str | Spec], selector: str, job: Job, additions: Additions) -> Recipe:

@@ -32,6 +32,16 @@ def fold(token: str) -> str:
     return normalize(token).lower()
 
 
+def with_ends_of(source: str, text: str) -> str:
+    """The text with the white space that its source starts or ends with, as in `Total: `."""
+    core = source.strip()
+    if not core or not text.strip() or len(core) == len(source):
+        return text
+    start, _, end = source.partition(core)
+    text = start + text.lstrip() if start else text
+    return text.rstrip() + end if end else text
+
+
 def is_blank(text: str) -> bool:
     """Whether a reader would see nothing."""
     return not text[:1].isalnum() and not normalize(text).strip()

@@ -11,6 +11,7 @@ from typing import Any
 
 from combo.base import progress
 from combo.base.errors import ComboError, listing
+from combo.base.text.normalize import with_ends_of
 from combo.core.corpus import Corpus
 from combo.core.hypothesis import Hypothesis
 from combo.core.segment import Segment
@@ -42,7 +43,9 @@ def with_engines(
         for segment in corpus:
             joint = list(segment.hypotheses)
             for name, dispatcher in dispatchers.items():
-                joint += replies.get(dispatcher.key(segment.source or ""), name) or [Hypothesis("", name)]
+                source = segment.source or ""
+                own = replies.get(dispatcher.key(source), name) or [Hypothesis("", name)]
+                joint += [replace(each, text=with_ends_of(source, each.text)) for each in own]
             segment.hypotheses = sorted(joint, key=lambda hypothesis: hypothesis.system)
             yield segment
 

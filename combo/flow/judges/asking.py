@@ -59,6 +59,8 @@ class Asker:
         self._settings = digest("judge", identity(judge.plugin)).hex() if lasts else ""
         self._failures_in_a_row = 0
         self._last_failure = ""
+        self.direction = ""
+        """In words, once it is settled."""
 
     @property
     def gave_up(self) -> bool:
@@ -159,12 +161,17 @@ class Asker:
         if len(self.tally.reasons) < _REASONS_SHOWN:
             self.tally.reasons.setdefault(reason, segment.index + 1)
 
-    def show(self, direction: str) -> None:
+    def begin_round(self) -> None:
+        """All that was asked is asked again, and must not count twice."""
+        judged = 0 if self.is_free else self.tally.judged
+        self.tally = Tally(judged, cached=-judged)
+
+    def show(self) -> None:
         tally = self.tally
         line = f"the judge {printable(self.name)}: {tally.judged:,} translations scored"
         if not self.is_free:
-            line += f", {tally.cached:,} from the cache"
-        line += f"; {direction}."
+            line += f", {max(tally.cached, 0):,} from the cache"
+        line += f"; {self.direction}."
         if not tally.failed:
             if progress.enabled:
                 print(line, file=sys.stderr)

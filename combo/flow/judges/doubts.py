@@ -38,16 +38,16 @@ def settled_scales(askers: Sequence[Asker], sample: Sample, expected: Sequence[i
 def _sign(asker: Asker, scores: Sequence[Vector], agreements: Sequence[float], expected: int | None) -> int:
     """As the judge states it, or as its scores show, or as it was in tuning; or else 1. Says which."""
     if getattr(asker.judge.plugin, "higher_is_better", True) is not None:
-        asker.show(_WORDS[asker.judge.sign])
+        asker.direction = _WORDS[asker.judge.sign]
         return asker.judge.sign
     evidence = direction_evidence(scores, agreements)
     is_sure = abs(evidence) >= SURE
     if is_sure:
         sign = 1 if evidence > 0 else -1
-        asker.show(f"its scores show that {_WORDS[sign]}")
+        asker.direction = f"its scores show that {_WORDS[sign]}"
     else:
         sign = expected or 1
-        asker.show(f"{_WORDS[sign]}, as in tuning" if expected else "higher is taken as better")
+        asker.direction = f"{_WORDS[sign]}, as in tuning" if expected else "higher is taken as better"
     judge = f"the judge {asker.name}"
     if sign != (expected or 1):
         warn(f"the scores of {judge} show that {_WORDS[sign]}, so they are read so. {_REMEDY}")

@@ -9,6 +9,7 @@ import numpy as np
 from combo.base.arrays import Matrix, Vector
 from combo.base.batching import batched_by_weight
 from combo.base.text.normalize import is_blank
+from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
 from combo.core.judgement import Judgement
 from combo.core.segment import Segment
@@ -25,6 +26,7 @@ class Record(NamedTuple):
     failures: list[str]
     firsts: Matrix
     """The scores as [system, judge]."""
+    splices: list[Hypothesis]
 
 
 @dataclass
@@ -103,7 +105,8 @@ class Hearing:
         failures = [asker.name for asker, own in zip(self.askers, said, strict=True) if None in own.values()]
         firsts = {each.system: each.text for each in reversed(segment.hypotheses)}
         rows = (judgements.get((system, firsts[system]), [None] * len(said)) for system in self.systems)
-        return Record(segment.document, judgements, failures, _scores(rows, len(said)))
+        splices = [each for each in segment.hypotheses if each.origins and each.system not in self.systems]
+        return Record(segment.document, judgements, failures, _scores(rows, len(said)), splices)
 
 
 def _scores(rows: Iterable[Sequence[Judgement | None]], judges: int) -> Matrix:

@@ -61,6 +61,11 @@ class Panel:
         own = (kind for judge in self.judges for kind in getattr(judge.plugin, "kinds", ["judge"]))
         return {UNJUDGED, *own} if self.judges else set()
 
+    @property
+    def reads_splices(self) -> bool:
+        """Whether some judge can score a text that no engine wrote."""
+        return any(getattr(judge.plugin, "_reads_splices", True) for judge in self.judges)
+
     def check(self, has_source: bool) -> None:
         for name, judge in zip(self.names, self.judges, strict=True):
             if judge.needs_source and not has_source:
@@ -76,11 +81,13 @@ class Panel:
         candidates: Callable[[Corpus], Iterable[Segment]] = iter,
         only: str | None = None,
         expected: Sequence[int] = (),
+        rounds: Sequence[Callable[[Corpus], Iterable[Segment]]] = (),
     ) -> Judged:
         """Ask the judges about what `candidates` makes of each segment, or about the hypotheses of `only` one system.
 
         With `everything` the scores are a measure in their own right. Blank texts and segments that all systems
         agree on get one too, and a judge that can use references sees them. `expected` has the signs from tuning.
+        Each of `rounds` makes further candidates from the corpus as it has been judged so far.
         """
         self.check(corpus.has_source)
         systems = (only,) if only else corpus.systems
@@ -96,12 +103,23 @@ class Panel:
                 if isinstance(asker.judge.plugin, AbstractContextManager):
                     stack.enter_context(asker.judge.plugin)
             hearing = Hearing(askers, systems, everything)
-            records = hearing.records(candidates(corpus), sample, -(-len(corpus) // _SAMPLE))
-            shelf = Shelf(enumerate(track(records, "judging", len(corpus))))
-        if all(each.tally.failed and not (each.tally.judged or each.tally.cached) for each in askers):
-            reason = next(iter(askers[0].tally.reasons))
-            raise ComboError(f"the judge {askers[0].name} scored nothing: {reason}")
-        scales = settled_scales(askers, sample, expected)
+
+            def heard(segments: Iterable[Segment], sample: Sample, label: str) -> Shelf[Record]:
+                records = hearing.records(segments, sample, -(-len(corpus) // _SAMPLE))
+                return Shelf(enumerate(track(records, label, len(corpus))))
+
+            shelf = heard(candidates(corpus), sample, "judging")
+            if all(each.tally.failed and not (each.tally.judged or each.tally.cached) for each in askers):
+                reason = next(iter(askers[0].tally.reasons))
+                raise ComboError(f"the judge {askers[0].name} scored nothing: {reason}")
+            scales = settled_scales(askers, sample, expected)
+            for more in rounds:
+                for asker in askers:
+                    asker.begin_round()
+                so_far = replace(corpus, segments=_assessed(corpus, systems, shelf, scales))
+                shelf = heard(more(so_far), Sample(), "judging splices")
+        for asker in askers:
+            asker.show()
         signs = {name: scale.sign for name, scale in zip(self.names, scales, strict=True)}
         return Judged(replace(corpus, segments=_assessed(corpus, systems, shelf, scales)), signs)
 
@@ -130,7 +148,9 @@ def _assessed(
         by_segment: Iterable[Iterable[Vector]] = repeat(()) if means is None else standings(contests(), means)
         for segment, record, rows in zip(corpus, shelf.by_key(), by_segment, strict=False):
             by_system = dict(zip(systems, rows, strict=False))
-            segment.assessment = Assessment(record.judgements, scales, by_system, record.failures)
+            segment.assessment = Assessment(
+                record.judgements, scales, by_system, record.failures, record.splices
+            )
             yield segment
 
     return segments

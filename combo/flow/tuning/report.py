@@ -44,6 +44,8 @@ class Report(Tabular):
     """The gain of each method that was tried."""
     shrunk: bool = False
     """Whether the weights lean towards the best system by themselves, as far as the evidence warrants."""
+    withheld: tuple[str, ...] = ()
+    """The methods that were tried but could not be chosen, as they may harm this language."""
 
     @property
     def falls_back(self) -> bool:
@@ -61,7 +63,8 @@ class Report(Tabular):
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Report":
         contributions = tuple(Contribution(**each) for each in saved["contributions"])
-        return cls(**{**saved, "interval": tuple(saved["interval"]), "contributions": contributions})
+        lists = {"interval": tuple(saved["interval"]), "withheld": tuple(saved.get("withheld", ()))}
+        return cls(**{**saved, **lists, "contributions": contributions})
 
     @property
     def _decimals(self) -> int:
@@ -82,11 +85,15 @@ class Report(Tabular):
             f"Cross-validated gain over {best}: {self.gain:+.{digits}f} {self.metric} "
             f"(95% interval {low:+.{digits}f} to {high:+.{digits}f}, {self.segments:,} segments).",
         ]
-        if len(self.methods) > 1:
-            gains = ", ".join(f"{name} {gain:+.{digits}f}" for name, gain in self.methods.items())
-            lines.append(
-                f"Chose {max(self.methods, key=self.methods.__getitem__)}, which gains most: {gains}."
-            )
+        allowed = {name: gain for name, gain in self.methods.items() if name not in self.withheld}
+        if len(allowed) > 1:
+            gains = ", ".join(f"{name} {gain:+.{digits}f}" for name, gain in allowed.items())
+            lines.append(f"Chose {max(allowed, key=allowed.__getitem__)}, which gains most: {gains}.")
+        lines += [
+            f"--method {name} would gain {self.methods[name]:+.{digits}f}. It splices word by word, which can lose a "
+            "verb or break agreement, and is not known to be safe in this language."
+            for name in self.withheld
+        ]
         if self.new and not self.falls_back:
             lines.append(f"{self.new:.0%} of the results are sentences that no engine wrote.")
         if self.falls_back:

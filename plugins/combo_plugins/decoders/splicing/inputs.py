@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from combo.base.arrays import Indices, Vector
+from combo.base.arrays import Indices, Mask, Vector
 from combo.base.ngrams import Numbered
 from combo.core.ranking import ranked
 from combo.core.segment import Segment
@@ -16,6 +16,8 @@ from combo_plugins.decoders.splicing.seams import Seams
 from combo_plugins.decoders.splicing.shapes import Kind
 
 _DIGITS = 12
+_LEAST_TRUST = 0.25
+"""Of the mean confidence. A sentence below it, perhaps one cut short, excuses no loss."""
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,16 @@ class Inputs:
     confidence: Vector
     spellings: Numbered
     seams: Seams
-    links: Indices
-    """[sentence, position]: the position there that it is linked to, or -1."""
     native: Sentences
 
+    @property
+    def trusted(self) -> Mask:
+        return self.confidence >= _LEAST_TRUST * self.confidence.mean()
+
     @classmethod
-    def of(cls, segment: Segment, confidence: Vector, most: int, aligner: Any, one_voice: bool = False) -> "Inputs":
+    def of(
+        cls, segment: Segment, confidence: Vector, most: int, aligner: Any, one_voice: bool = False
+    ) -> "Inputs":
         """Equal texts count as one, with their confidence summed. Each system's first goes in before any other."""
         summed: dict[int, float] = {}
         places: dict[str, int] = {}
@@ -66,7 +72,6 @@ class Inputs:
             shares,
             spellings,
             seams,
-            links,
             Sentences(np.column_stack(fields).astype(np.int32), spellings.offsets, shares, links),
         )
 

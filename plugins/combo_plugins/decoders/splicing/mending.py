@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from combo.base.arrays import Indices, Vector
+from combo.base.arrays import Vector
 from combo_plugins.decoders.splicing.cuts import cuts_of
-from combo_plugins.decoders.splicing.grammar import Grammar
+from combo_plugins.decoders.splicing.grammar import Grammar, Rival, token_of
 from combo_plugins.decoders.splicing.inputs import Inputs
 from combo_plugins.decoders.splicing.unit_lattice import UnitLattice
 
@@ -16,59 +16,87 @@ Piece = tuple[int, ...]
 Place = tuple[int, int]
 """The cuts before and after a piece."""
 
+_LONGEST = 400
+"""Tokens. A longer stretch with no cut is not checked, and so not trusted."""
 
-def mended(
-    inputs: Inputs,
-    texts: Sequence[str],
-    paths: Sequence[Sequence[int]],
-    score: Callable[[Sequence[Piece]], Vector],
-    margin: float,
-    barred: Sequence[bool],
-) -> list[list[int]]:
-    """A path for each. A sound piece of one may stand in for an unsound piece of another."""
-    cuts = cuts_of(inputs.spellings, texts, "clause")
-    places = UnitLattice.of(inputs.spellings, cuts).places.T.tolist()
-    members = [{text for text, position in enumerate(own) if position >= 0} for own in places]
-    symbols, numbers = inputs.spellings.symbols.tolist(), cuts.tolist()
-    divided = [_pieces(path, numbers, symbols, members) for path in paths]
-    grammar = Grammar(inputs)
-    options: dict[Place, dict[Piece, float]] = {}
-    """With what is taken off the score of each."""
-    unsound = set()
-    for place, piece in dict.fromkeys(each for pieces in divided for each in pieces):
+
+class Mender:
+    def __init__(self, inputs: Inputs, texts: Sequence[str], language: str | None) -> None:
+        self._language, spellings = language, inputs.spellings
+        cuts = cuts_of(spellings, texts, "clause")
+        places = UnitLattice.of(spellings, cuts).places
+        self._cuts, self._symbols = cuts.tolist(), spellings.symbols.tolist()
+        self._tokens = list(map(token_of, inputs.seams.tokens))
+        self._places: list[list[int]] = places.T.tolist()
+        self._before: list[list[int]] = np.maximum.accumulate(places, axis=1).T.tolist()
+        later = np.where(places < 0, len(cuts), places)[:, ::-1]
+        self._after: list[list[int]] = np.minimum.accumulate(later, axis=1)[:, ::-1].T.tolist()
+        self._members = [{text for text, position in enumerate(own) if position >= 0} for own in self._places]
+        self._off_voice, self._trusted = (inputs.seams.styles == 0).tolist(), inputs.trusted.tolist()
+
+    def __call__(
+        self, paths: Sequence[Sequence[int]], score: Callable[[Sequence[Piece]], Vector], margin: float
+    ) -> list[list[int]]:
+        """A path for each. A sound piece of one may stand in for an unsound piece of another."""
+        divided = list(map(self._pieces, paths))
+        found: dict[Place, list[Piece]] = {}
+        for place, piece in dict.fromkeys(each for pieces in divided for each in pieces):
+            found.setdefault(place, []).append(piece)
+        costs = {place: self._costs(place, pieces, margin) for place, pieces in found.items()}
+        scores = iter(score([piece for own in costs.values() for piece in own]).tolist())
+        chosen = {}
+        for place, own in costs.items():
+            net = {piece: next(scores) - cost for piece, cost in own.items()}
+            best = max(net, key=net.__getitem__)
+            written = max((piece for piece, cost in own.items() if not cost), key=net.__getitem__)
+            for piece in found[place]:
+                is_kept = piece in own and (not own[piece] or net[piece] > net[written])
+                chosen[place, piece] = piece if is_kept else written if piece in own else best
+        return [[position for each in pieces for position in chosen[each]] for pieces in divided]
+
+    def _pieces(self, path: Sequence[int]) -> list[tuple[Place, Piece]]:
+        """Some engine has a text of its own for the place of each."""
+        stops, members = [(0, 0)], self._members
+        for place, (before, position) in enumerate(pairwise(path), 1):
+            cut, last = self._cuts[position], stops[-1][1]
+            if (
+                cut > last
+                and self._symbols[before] == self._symbols[position - 1]
+                and members[cut] & members[last]
+            ):
+                stops.append((place, cut))
+        stops.append((len(path), len(members) - 1))
+        return [((first, last), tuple(path[start:end])) for (start, first), (end, last) in pairwise(stops)]
+
+    def _costs(self, place: Place, pieces: Sequence[Piece], margin: float) -> dict[Piece, float]:
+        """The engines' own pieces at no cost, and the sound ones among the rest at the margin."""
         first, last = place
-        regions = {text: range(places[first][text], places[last][text]) for text in sorted(members[first] & members[last])}
-        if place not in options:
-            own = [tuple(region) for region in regions.values()]
-            options[place] = dict.fromkeys([each for each in own if not any(map(barred.__getitem__, each))] or own, 0.0)
-        words = [symbols[position] for position in piece]
-        if any(words == symbols[region.start : region.stop] for region in regions.values()):
-            options[place][piece] = 0.0
-        elif grammar.is_sound(piece, regions):
-            options[place][piece] = margin
-        else:
-            unsound.add((place, piece))
-    listed = [(place, piece) for place, own in options.items() for piece in own]
-    scores = dict(zip(listed, score([piece for _, piece in listed]).tolist(), strict=True))
+        texts = sorted(self._members[first] & self._members[last])
+        own = [tuple(range(self._places[first][text], self._places[last][text])) for text in texts]
+        costs = dict.fromkeys(
+            [each for each in own if not any(self._off_voice[each[0] : each[-1] + 1])] or own, 0.0
+        )
+        written = [self._symbols[each[0] : each[-1] + 1] for each in own]
+        grammar = None
+        for piece in pieces:
+            if [self._symbols[position] for position in piece] in written:
+                costs[piece] = 0.0
+            elif len(piece) <= _LONGEST:
+                grammar = grammar or Grammar(self._rivals(place), self._language)
+                if grammar.allows([self._tokens[position] for position in piece]):
+                    costs[piece] = margin or 1e-12
+        return costs
 
-    def chosen(place: Place, piece: Piece) -> Piece:
-        own = options[place]
-        if (place, piece) in unsound:
-            return max(own, key=lambda each: scores[place, each] - own[each])
-        written = max((each for each in own if not own[each]), key=lambda each: scores[place, each])
-        return piece if not own[piece] or scores[place, piece] - own[piece] > scores[place, written] else written
-
-    return [[position for each in pieces for position in chosen(*each)] for pieces in divided]
-
-
-def _pieces(
-    path: Sequence[int], cuts: Sequence[int], symbols: Sequence[int], members: Sequence[set[int]]
-) -> list[tuple[Place, Piece]]:
-    """Some engine has a text of its own for the place of each piece."""
-    stops = [(0, 0)]
-    for place, (before, position) in enumerate(pairwise(path), 1):
-        cut = cuts[position]
-        if cut > stops[-1][1] and symbols[before] == symbols[position - 1] and members[cut] & members[stops[-1][1]]:
-            stops.append((place, cut))
-    stops.append((len(path), len(members) - 1))
-    return [((first, last), tuple(path[start:end])) for (start, first), (end, last) in pairwise(stops)]
+    def _rivals(self, place: Place) -> list[Rival]:
+        first, last = place
+        bounds = enumerate(zip(self._before[first], self._after[last], strict=True))
+        return [
+            Rival(
+                self._tokens[start:end],
+                text in self._members[first],
+                text in self._members[last],
+                self._trusted[text],
+            )
+            for text, (start, end) in bounds
+            if end - start <= 2 * _LONGEST
+        ]

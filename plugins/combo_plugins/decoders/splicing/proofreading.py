@@ -5,23 +5,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from combo.base.arrays import Vector
+from combo.base.arrays import Mask
 from combo.base.text.tokens import tokenize
+from combo_plugins.decoders.splicing.cuts import line_breaks
 from combo_plugins.decoders.splicing.shapes import SHORT_WORD
 
 _PUNCTUATION_RUN = re.compile(r"[.,;:!?…。，、；：！？]{2,}")
-_LEAST_TRUST = 0.25
-"""Of the mean confidence. A sentence below it, perhaps one cut short, excuses no short splice."""
 
 
 class Proofreader:
     def __init__(
-        self, texts: Sequence[str], tokens: Sequence[Sequence[str]], confidence: Vector, keep_length: bool
+        self, texts: Sequence[str], tokens: Sequence[Sequence[str]], trusted: Mask, keep_length: bool
     ) -> None:
         self._runs = {run for text in texts for run in _PUNCTUATION_RUN.findall(text)}
+        self._breaks = set(map(line_breaks, texts))
         self._least_tokens = self._least_long = 0
         if keep_length:
-            trusted = confidence >= _LEAST_TRUST * confidence.mean()
             self._least_tokens, self._least_long = np.array(list(map(_sizes, tokens)))[trusted].min(axis=0)
 
     def accepts(self, text: str, tokens: Sequence[str]) -> bool:
@@ -29,7 +28,11 @@ class Proofreader:
         if len(tokens) < self._least_tokens and _sizes(tokens)[1] < self._least_long:
             return False
         fused = tokenize(text) != tokens
-        return not fused and self._runs.issuperset(_PUNCTUATION_RUN.findall(text))
+        return (
+            not fused
+            and line_breaks(text) in self._breaks
+            and self._runs.issuperset(_PUNCTUATION_RUN.findall(text))
+        )
 
 
 def _sizes(tokens: Sequence[str]) -> tuple[int, int]:

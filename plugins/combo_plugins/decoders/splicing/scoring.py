@@ -100,7 +100,10 @@ class Scoring:
     def scores(self, pieces: Sequence[Sequence[int]]) -> Vector:
         """Of stretches of the inputs' positions, each on its own."""
         positions, offsets = flattened(pieces)
-        return self.search.describe(self._inputs.spellings.symbols[positions], offsets) @ self._weights[:-_PATH_FEATURES]
+        return (
+            self.search.describe(self._inputs.spellings.symbols[positions], offsets)
+            @ self._weights[:-_PATH_FEATURES]
+        )
 
     @property
     def match_weight(self) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from combo.base.arrays import Indices, Matrix, Vector
 from combo.base.errors import ComboError
+from combo.base.text.normalize import with_ends_of
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
 from combo.core.plugins.registry import installed
@@ -21,7 +22,7 @@ from combo.models.lm.opening import open_lm
 from combo_plugins.decoders.splicing import scoring
 from combo_plugins.decoders.splicing._search import Search
 from combo_plugins.decoders.splicing.inputs import Inputs
-from combo_plugins.decoders.splicing.mending import mended
+from combo_plugins.decoders.splicing.mending import Mender
 from combo_plugins.decoders.splicing.posterior_decoder import PosteriorDecoder
 from combo_plugins.decoders.splicing.proofreading import Proofreader
 
@@ -85,7 +86,9 @@ class Splicer(PosteriorDecoder, ABC):
             return []
         model = self.model_for(segment)
         posteriors = model.of(segment)
-        inputs = Inputs.of(segment, self.confidence(segment, posteriors), self.sentences, self._aligner, self.is_guarded)
+        inputs = Inputs.of(
+            segment, self.confidence(segment, posteriors), self.sentences, self._aligner, self.is_guarded
+        )
         scorer = scoring.Scoring(
             segment,
             inputs,
@@ -99,21 +102,23 @@ class Splicer(PosteriorDecoder, ABC):
         positions, offsets, paths = self.search(scorer.search)
         if self.is_guarded and len(offsets) > 1:
             found = [positions[start:end].tolist() for start, end in pairwise(offsets.tolist())]
-            texts = [segment.texts[row] for row in inputs.rows.tolist()]
-            margin = self.margin * scorer.match_weight
-            barred = (inputs.seams.styles == 0).tolist()
-            positions, offsets = scoring.flattened(mended(inputs, texts, found, scorer.scores, margin, barred))
+            mend = Mender(
+                inputs, [segment.texts[row] for row in inputs.rows.tolist()], segment.voice.language
+            )
+            positions, offsets = scoring.flattened(
+                mend(found, scorer.scores, self.margin * scorer.match_weight)
+            )
         values = scorer.relative_features(positions, offsets, paths)
         used = [scorer.names.index(name) for name in self._names(segment.job.systems)]
         columns = self.columns(segment.job)
         rows = (values[:, used] / segment.smoothed_length).tolist()
         features = [dict(zip(columns, row, strict=True)) for row in rows]
 
-        input_texts = {segment.texts[row] for row in inputs.rows.tolist()}
+        input_texts = {segment.texts[row].strip() for row in inputs.rows.tolist()}
         splices = [
             Hypothesis(text, features=features[place], origins=origins)
             for place, text, origins in self._written(segment, inputs, positions, offsets)
-            if text not in input_texts
+            if text.strip() not in input_texts
         ]
         originals = zip(segment.texts, features[-len(segment) :], strict=True)
         return splices + [Hypothesis(text, features=row) for text, row in originals]
@@ -125,13 +130,13 @@ class Splicer(PosteriorDecoder, ABC):
         rows = inputs.rows.tolist()
         systems = [segment.hypotheses[row].system for row in rows]
         texts, tokens = [segment.texts[row] for row in rows], [segment.tokens[row] for row in rows]
-        reader = Proofreader(texts, tokens, inputs.confidence, self.keeps_length)
+        reader = Proofreader(texts, tokens, inputs.trusted, self.keeps_length)
         flat, owners = positions.tolist(), inputs.spellings.owners.tolist()
         for place, (start, end) in enumerate(pairwise(offsets.tolist())):
             path = flat[start:end]
             text = inputs.seams.text(path)
             if reader.accepts(text, [inputs.seams.tokens[p] for p in path]):
-                yield place, text, tuple(systems[owners[p]] for p in path)
+                yield place, with_ends_of(segment.source or "", text), tuple(systems[owners[p]] for p in path)
 
     @property
     def is_guarded(self) -> bool:
