@@ -99,9 +99,7 @@ class Component:
         known = set(segment.texts)
         new = (each for text, each in decoded.items() if text not in known)
         described = [
-            replace(each, features={**each.features, **decoded[each.text].features})
-            if each.text in decoded
-            else each
+            each._with_features(decoded[each.text].features) if each.text in decoded else each
             for each in segment.hypotheses
         ]
         return segment.extended(

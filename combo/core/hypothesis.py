@@ -32,6 +32,12 @@ class Hypothesis:
     removed: Issue | None = field(default=None, repr=False, compare=False)
     """Internal: what a check took out of the engine's text."""
 
+    def _with_features(self, more: Mapping[str, float]) -> "Hypothesis":
+        _, fields = self.__reduce__()
+        changed = Hypothesis(*fields)  # several times faster than `replace`
+        changed.features = {**self.features, **more}
+        return changed
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Several times faster than the default, and every hypothesis is sent to a worker.
         known = (self.score, self.features, self.token_scores, self.alignment, self.origins, self.derivation)

@@ -5,7 +5,7 @@ Pronouns come from lists. A verb counts where one translation has its formal for
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 FORMAL, INFORMAL = "formal", "informal"
@@ -33,7 +33,7 @@ _SIE = "(?-i:Sie|Ihnen|Ihr(?:e[mnrs]?)?)"
 _FORMS = {
     "de": _Forms(
         f"(?={_SIE})(?!{_START}){_SIE}",
-        "du|dich|dir|dein(?:e[mnrs]?)?|euch|euer|eure[mnrs]?",
+        "d(?:u|ich|ir|ein(?:e[mnrs]?)?)|eu(?:ch|er|re[mnrs]?)",
         r"(\w{2,}?)e?n(?= (?-i:Sie)\b)",
         ("", "e"),
         rf"(?:{_START}|(?<=bitte )|(?<=, )|(?<=und ))\w+\b(?! (?:ich|er|es|sie)\b)",
@@ -82,8 +82,8 @@ def address_marks(language: str, texts: Sequence[str]) -> list[Marks]:
     """For each translation of one segment."""
     forms = _FORMS[language]
 
-    def found(pattern: str, text: str) -> list[re.Match[str]]:
-        return list(_compiled(pattern, language != "zh").finditer(text)) if pattern else []
+    def found(pattern: str, text: str) -> tuple[re.Match[str], ...]:
+        return _matches(pattern, language != "zh", text) if pattern else ()
 
     marks = {
         text: [
@@ -121,10 +121,15 @@ def forms_in(marks: Marks) -> set[str]:
     return {form for _, form in marks}
 
 
-def _stems_in_dispute(verbs: dict[str, list[re.Match[str]]]) -> list[str]:
+def _stems_in_dispute(verbs: dict[str, tuple[re.Match[str], ...]]) -> list[str]:
     """Those of formal verbs that some translation lacks; few, so that time stays linear."""
     stems = [{each[1].lower() for each in own} for own in verbs.values()]
     return sorted(set.union(*stems) - set.intersection(*stems))[:20] if stems else []
+
+
+@lru_cache(maxsize=256)
+def _matches(pattern: str, whole_words: bool, text: str) -> tuple[re.Match[str], ...]:
+    return tuple(_compiled(pattern, whole_words).finditer(text))
 
 
 @cache

@@ -21,6 +21,7 @@ from combo_plugins.decoders.splicing.posterior_decoder import PosteriorDecoder
 from combo_plugins.decoders.splicing.unit_lattice import Run, UnitLattice
 from combo_plugins.decoders.splicing.unit_scores import COLUMNS, token_values
 
+_ROUNDING = 1e-9
 _JUDGES_MARGIN = 0.1
 """In the judges' spreads: what an exchange must gain to be kept."""
 
@@ -35,7 +36,7 @@ class Units(PosteriorDecoder):
 
     smallest: Level = "span"
     sentences: int = 8
-    nbest: int = 3
+    nbest: int = 2
     margin: float = 0.1
     judge_calls: int = 12
 
@@ -83,11 +84,12 @@ class _Choice:
     ) -> None:
         self.options, self.segment = options, segment
         self.weights = np.array([weights.get(column, 0.0) for column in options.columns])
-        values = token_values(segment, options.model_for(segment))
-        self._sums = np.vstack([np.zeros(len(COLUMNS)), values.cumsum(axis=0)])
-        self.totals = np.diff(self._sums[segment.spellings.offsets], axis=0)
+        self._values = token_values(segment, options.model_for(segment))
+        sums = _running_sums(self._values)[segment.spellings.offsets]
+        self.totals = sums[1:] - sums[:-1]
         self.seam = np.array([*[-options.margin] * ORDER, 0, 0])
         self.rows = self._rows(favourite)
+        self._ends: dict[int, list[int]] = {}
 
     def relative(self, totals: Matrix) -> list[dict[str, float]]:
         values = (totals - self.totals[self._best]) / self.segment.smoothed_length
@@ -99,6 +101,8 @@ class _Choice:
         sums = self._own_sums @ self.weights
         scores = sums[lattice.places[lattice.owners, lattice.lasts]] - sums[lattice.starts]
         seam = -abs(float(self.seam @ self.weights))
+        if lattice.most(scores) + seam <= sums[self._offsets[1]] + _ROUNDING:
+            return
         for runs in lattice.best(scores, seam, self.allowed, self.options.nbest):
             if len(runs) == 1:
                 return
@@ -176,12 +180,13 @@ class _Choice:
     @cached_property
     def _own_sums(self) -> Matrix:
         """Running sums over the tokens of the rows."""
-        bounds = self.segment.spellings.offsets
-        steps = [np.diff(self._sums[bounds[row] : bounds[row + 1] + 1], axis=0) for row in self.rows]
-        return np.vstack([np.zeros(len(COLUMNS)), *steps]).cumsum(axis=0)
+        bounds = self.segment.spellings.offsets.tolist()
+        return _running_sums(
+            np.concatenate([self._values[bounds[row] : bounds[row + 1]] for row in self.rows])
+        )
 
     def _token_ends(self, row: int) -> list[int]:
-        known = vars(self).setdefault("_ends", {})
+        known = self._ends
         if row not in known:
             text = self.segment.texts[row]
             known[row] = [0, *(end for _, end in spans(text, self.segment.tokens[row])[:-1]), len(text)]
@@ -203,3 +208,9 @@ class _Choice:
         if breaks and (segment.source is None or wanted not in breaks):
             wanted = Counter(breaks).most_common(1)[0][0]
         return [row for row, own in zip(rows, breaks, strict=True) if own == wanted][: self.options.sentences]
+
+
+def _running_sums(values: Matrix) -> Matrix:
+    sums = np.zeros((len(values) + 1, values.shape[1]))
+    np.cumsum(values, axis=0, out=sums[1:])
+    return sums

@@ -59,6 +59,15 @@ class UnitLattice:
         least = sizes.min(axis=0)
         return (own < _BRIEF * least) & (own <= least - _LEAST_LACK) & np.isfinite(least)
 
+    def most(self, scores: Vector) -> float:
+        """The score of the best path, if seams were free. It is quicker to find than the paths are."""
+        reached = [0.0, *[-np.inf] * (self.places.shape[1] - 1)]
+        for first, last, score in sorted(
+            zip(self.firsts.tolist(), self.lasts.tolist(), scores.tolist(), strict=True)
+        ):
+            reached[last] = max(reached[last], reached[first] + score)
+        return reached[-1]
+
     def best(self, scores: Vector, seam: float, allowed: Mask, count: int) -> Iterator[list[Run]]:
         """Distinct paths through the allowed units, the best first. Each change of translation scores `seam`."""
         texts, cuts = self.places.shape
