@@ -34,7 +34,10 @@ _BREAK = re.compile("\r\n|[\n\r\v\f\x85\u2028\u2029]")
 
 
 def cuts_of(spellings: Numbered, texts: Sequence[str], smallest: Level) -> Indices:
-    """For each position, the number of the cut before it, or -1. Texts that share a cut can be joined there."""
+    """[text, cut]: the position after the cut, or -1 where the text lacks it. Texts that share one can be joined there.
+
+    All share the first cut, which is the start, and the last, which is the end.
+    """
     gaps = np.zeros(len(spellings.symbols), dtype=np.int32)
     for place, text in enumerate(texts):
         if not text.isprintable() or (not text.isascii() and _SPACES_PART_CLAUSES.search(text)):
@@ -43,7 +46,12 @@ def cuts_of(spellings: Numbered, texts: Sequence[str], smallest: Level) -> Indic
                 text, [spellings.vocabulary[each] for each in spellings.symbols[start:end]]
             )
     traits = b"".join(map(_traits, spellings.vocabulary))
-    return find_cuts(spellings.symbols, spellings.offsets, traits, gaps, get_args(Level).index(smallest))
+    cuts = find_cuts(spellings.symbols, spellings.offsets, traits, gaps, get_args(Level).index(smallest))
+    starts = np.flatnonzero(cuts >= 0)
+    places = np.full((len(texts), cuts.max() + 2), -1)
+    places[np.searchsorted(spellings.offsets, starts, "right") - 1, cuts[starts]] = starts
+    places[:, -1] = spellings.offsets[1:]
+    return places
 
 
 def line_breaks(text: str) -> int:
@@ -74,7 +82,7 @@ def _traits(token: str) -> bytes:
         | _ABBREVIATION
         * (is_word and (len(token) < 2 or (len(token) < 4 and (shape.capital or shape.numeric))))
         | _DOT * (token == ".")
-        | _TERM * (shape.kind is Kind.UNSPACED or (is_word and len(word) >= _LONG_WORD))
+        | _TERM * (shape.kind is Kind.UNSPACED or (is_content and (shape.capital or len(word) >= _LONG_WORD)))
         | _NUMERIC * shape.numeric
     )
     stem = word if is_fixed else word[:_STEM] if is_content else ""

@@ -23,6 +23,7 @@ class Token(NamedTuple):
     text: str
     """Folded."""
     is_word: bool
+    """Or a character of a script without spaces."""
     is_long: bool
     is_mark: bool
     """One that ends a clause."""
@@ -45,7 +46,7 @@ def token_of(spelling: str) -> Token:
         if len(text) > 5
         else text[: 1 + 2 * is_long]
     )
-    return Token(text, is_word, is_long, kind in (Kind.STOP, Kind.PAUSE), content, paradigm)
+    return Token(text, kind <= Kind.UNSPACED, is_long, kind in (Kind.STOP, Kind.PAUSE), content, paradigm)
 
 
 @dataclass
@@ -151,7 +152,7 @@ def _differences(tokens: Sequence[Token], rival: Rival, shared: Sequence[tuple[i
         if end == len(tokens) or tokens[end].is_mark:
             if [token.is_long for token in own[-1:]] != [token.is_long for token in other[-1:]]:
                 found.add(_AT_END)
-        elif not (own and other) and any(token.is_long for token in own or other):
+        elif not (own and other) and any(token.content for token in own or other):
             found.add(_ADDED if own else _LOST)
     return found
 

@@ -55,7 +55,7 @@ class Inputs:
         spellings, words = segment.spellings.only(rows), segment.words.only(rows)
         seams = Seams(spellings, [segment.texts[row] for row in rows], shares)
         if one_voice and (flags := off_voice(segment, rows.tolist())) is not None:
-            seams.styles[flags] = 0
+            seams.styles[np.concatenate(flags)] = 0
         fields = (
             spellings.symbols,
             words.symbols,

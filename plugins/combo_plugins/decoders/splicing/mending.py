@@ -9,7 +9,6 @@ from combo.base.arrays import Vector
 from combo_plugins.decoders.splicing.cuts import cuts_of
 from combo_plugins.decoders.splicing.grammar import Grammar, Rival, token_of
 from combo_plugins.decoders.splicing.inputs import Inputs
-from combo_plugins.decoders.splicing.unit_lattice import UnitLattice
 
 Piece = tuple[int, ...]
 """Positions among the inputs' tokens."""
@@ -23,13 +22,13 @@ _LONGEST = 400
 class Mender:
     def __init__(self, inputs: Inputs, texts: Sequence[str], language: str | None) -> None:
         self._language, spellings = language, inputs.spellings
-        cuts = cuts_of(spellings, texts, "clause")
-        places = UnitLattice.of(spellings, cuts).places
-        self._cuts, self._symbols = cuts.tolist(), spellings.symbols.tolist()
+        places = cuts_of(spellings, texts, "clause")
+        self._cuts = {position: cut for own in places[:, :-1].tolist() for cut, position in enumerate(own)}
+        self._symbols = spellings.symbols.tolist()
         self._tokens = list(map(token_of, inputs.seams.tokens))
         self._places: list[list[int]] = places.T.tolist()
         self._before: list[list[int]] = np.maximum.accumulate(places, axis=1).T.tolist()
-        later = np.where(places < 0, len(cuts), places)[:, ::-1]
+        later = np.where(places < 0, len(self._symbols), places)[:, ::-1]
         self._after: list[list[int]] = np.minimum.accumulate(later, axis=1)[:, ::-1].T.tolist()
         self._members = [{text for text, position in enumerate(own) if position >= 0} for own in self._places]
         self._off_voice, self._trusted = (inputs.seams.styles == 0).tolist(), inputs.trusted.tolist()
@@ -58,7 +57,7 @@ class Mender:
         """Some engine has a text of its own for the place of each."""
         stops, members = [(0, 0)], self._members
         for place, (before, position) in enumerate(pairwise(path), 1):
-            cut, last = self._cuts[position], stops[-1][1]
+            cut, last = self._cuts.get(position, 0), stops[-1][1]
             if (
                 cut > last
                 and self._symbols[before] == self._symbols[position - 1]

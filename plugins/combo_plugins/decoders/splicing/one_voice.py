@@ -12,7 +12,7 @@ from combo.core.clashes import marks_of
 from combo.core.segment import Segment
 
 
-def off_voice(segment: Segment, rows: Sequence[int]) -> Mask | None:
+def off_voice(segment: Segment, rows: Sequence[int]) -> list[Mask] | None:
     """For each token of these hypotheses, whether it has another voice than a splice should. None if none has.
 
     Where the document has settled nothing that one of them keeps to, the first of them to show a voice sets it.
@@ -33,7 +33,7 @@ def off_voice(segment: Segment, rows: Sequence[int]) -> Mask | None:
         flags.append(np.zeros(len(tokens), dtype=bool))
         if own:
             flags[-1][np.searchsorted([start for start, _ in spans(text, tokens)], own, "right") - 1] = True
-    return np.concatenate(flags)
+    return flags
 
 
 def _other_quotes(texts: Sequence[str], settled: str | None) -> list[list[int]]:

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from combo.base.arrays import Matrix
+from combo.base.arrays import Matrix, Vector
 from combo.core.segment import Segment
-from combo.models.consensus.evidence import ORDER, spelled_ngrams
+from combo.models.consensus.evidence import ORDER, STEM_LETTERS, spelled_ngrams
 from combo.models.consensus.posteriors import NgramPosteriors
 
 COLUMNS = ("match1", "match2", "match3", "match4", "words", "letters")
+_BORNE_OUT = 1 / 3
+"""A word that this share of the other systems has counts neither for a unit nor against it."""
 
 
 def token_values(segment: Segment, model: NgramPosteriors) -> Matrix:
@@ -18,3 +20,13 @@ def token_values(segment: Segment, model: NgramPosteriors) -> Matrix:
     sizes = np.fromiter(map(len, spellings.vocabulary), float)[spellings.symbols]
     values[:, ORDER], values[:, ORDER + 1] = 1, sizes / sizes.mean()
     return values
+
+
+def token_support(segment: Segment) -> Vector:
+    """For each position, how far the other systems bear its word out, in any form: below 0 where it stands alone."""
+    stems = segment.words.mapped(lambda word: word[:STEM_LETTERS])
+    table, votes = stems.ngrams(1), segment.votes(scale=0)
+    own = votes[stems.owners]
+    shares = (table.support(votes)[table.ids[0]] - own) / np.maximum(1 - own, 1e-9)
+    is_word = np.array([stem[:1].isalnum() for stem in stems.vocabulary])[stems.symbols]
+    return np.where(is_word, shares - _BORNE_OUT, 0.0)
