@@ -21,16 +21,17 @@ class Set:
     name: str
     only: tuple[str, ...] = ()
     """The systems to use, if not all."""
+    group: str = "combine"
 
     def part(self, part: str, references: bool = True) -> Corpus:
-        folder = DATA / "combine" / self.name / part
+        folder = DATA / self.group / self.name / part
         files = [path for path in (folder / "systems").iterdir() if not self.only or path.stem in self.only]
         return combo.read(
             *files, source=folder / "source.txt", references=[folder / "ref.A.txt"] * references
         )
 
     def lines(self, part: str, file: str) -> list[str]:
-        return (DATA / "combine" / self.name / part / file).read_bytes().decode().split("\n")[:-1]
+        return (DATA / self.group / self.name / part / file).read_bytes().decode().split("\n")[:-1]
 
     def score(self, texts: list[Any]) -> Vector:
         """BLEU and chrF on the test part."""

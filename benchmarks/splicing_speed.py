@@ -37,16 +37,32 @@ def run() -> None:
     for (name, usage), most in zip(used.items(), (2, 2, 40), strict=True):
         ratio = usage.seconds / peer.seconds
         target(f"{name} takes at most {most} times the script's time", f"{ratio:.1f} times", ratio <= most)
-    for method in DECODERS:
+    _units_beside_select()
+    for method in ("units", *DECODERS):
         small, large = (at_size(size, "--method", method).megabytes for size in (1000, 10_000))
         target(
             f"{method} has flat memory, within 10%",
             f"{small:.0f} MB, then {large:.0f} MB",
             large <= 1.1 * small,
         )
-        short, long = (_milliseconds_a_word(method, lines) for lines in (4, 40))
-        figure = f"{short:.2f} ms a word at 100 words, {long:.2f} at 1,000"
+        most = 200 if method == "units" else 40
+        short, long = (_milliseconds_a_word(method, lines) for lines in (4, most))
+        figure = f"{short:.2f} ms a word at 100 words, {long:.2f} at {25 * most:,}"
         target(f"{method}'s time for each word stays within a factor of 2", figure, long <= 2 * short)
+
+
+def _units_beside_select() -> None:
+    """The best of three runs each, in turns."""
+    for test in DATA / "four" / "wmt24-en-de" / "test", DATA / "combine" / SET / "test":
+        command = [COMBO, "combine", test / "systems", "-s", test / "source.txt", "--method"]
+        runs = [[measure(*command, method).cpu_seconds for method in ("select", "units")] for _ in range(3)]
+        select, units = map(min, zip(*runs, strict=True))
+        figure = f"{units:.2f} against {select:.2f} CPU seconds, {units / select:.2f} times"
+        target(
+            f"units takes at most 1.5 times the time of select on {test.parent.name}",
+            figure,
+            units <= 1.5 * select,
+        )
 
 
 def _milliseconds_a_word(method: str, lines: int) -> float:

@@ -23,6 +23,7 @@ from combo.core.segment import Segment
 from combo.core.tally import ANY_KIND, SLIP, IssueTally
 from combo.core.translation import Translation, Translations, translate
 from combo.core.voice import Voice
+from combo.flow.consistency.quotes import usual_quotes
 from combo.flow.consistency.settling import with_one_voice
 from combo.flow.engines.planned import Planned
 from combo.flow.judges.panel import Panel
@@ -109,7 +110,9 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     panel.check(planned.files.has_source)
     start = _untuned if options.model is None else _tuned
     corpus, sample, combiner = start(options, planned, additions, partial(_check, options, fail_on, panel))
-    voice = Voice(target_language(combiner.job, sample))
+    is_consistent = not options.independent and options.selector is None and options.weights is None
+    marks = (combiner.job.quotes or usual_quotes(corpus)) if is_consistent and combiner.restyles else None
+    voice = Voice(target_language(combiner.job, sample), marks=marks)
     combiner = replace(combiner, engines=tuple(planned.engines), diversity=options.diversity, voice=voice)
     combiner = combiner.prepared(sample)
     warn_of_idle_components(options, combiner, corpus)
@@ -119,7 +122,7 @@ def _translations(options: Combine, fail_on: Sequence[str] = ()) -> Iterator[Tra
     if options.model is None and (additions.features or additions.lm):
         plain = _recipe(options, replace(additions, features=()), combiner.job)
         warn_of_idle_features(additions, plain, combiner, sample, len(corpus), options.nbest)
-    if not options.independent and options.selector is None and options.weights is None:
+    if is_consistent:
         corpus, combiner = with_one_voice(corpus, combiner, options.jobs)
     review = None if options.review is None else queue_length(options.review, len(corpus))
     if options.report is not None:

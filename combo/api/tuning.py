@@ -16,6 +16,7 @@ from combo.core.job import Job
 from combo.core.metrics import metric_named
 from combo.core.plugins.registry import installed
 from combo.core.voice import Voice
+from combo.flow.consistency.quotes import house_quotes
 from combo.flow.judges.panel import Panel
 from combo.flow.methods import Additions, contenders, harms, judged_recipe, tunable_recipe
 from combo.flow.model import Model
@@ -65,7 +66,8 @@ def _tuned(options: Tune) -> Model:
     corpus, segments, human, signs = aim.labelled(in_order_of_texts(planned.run()))
     sample = take_sample(segments)
     job = replace(survey(corpus, sample, options.language, options.system_weights), judges=signs)
-    voice = Voice(target_language(job, sample))
+    job = replace(job, quotes=house_quotes(segments))
+    voice = Voice(target_language(job, sample), marks=job.quotes)
     for segment in segments:
         segment.voice = voice
     observed = Observations.of(segments, job.systems)
@@ -87,13 +89,17 @@ def _tuned(options: Tune) -> Model:
             or lies_among(options.systems, options.references)
         ),
     )
-    learner = Learner(job, segments, sample, options.jobs)
+    learners = {False: Learner(job, segments, sample, options.jobs)}
+    copies = list(map(replace, segments))  # Splicing changes the quotation marks in its own.
+    learners[True] = (
+        Learner(job, copies, copies[: len(sample)], options.jobs) if job.quotes else learners[False]
+    )
     results = {}
     # Threaded sums round differently, and the model must not depend on the number of cores.
     with threadpool_limits(1):
         for name, recipe in recipes.items():
             with stage(name):
-                outcome = run_loop(learner.cross_fit(recipe), settings)
+                outcome = run_loop(learners[recipe.combiner(job).restyles].cross_fit(recipe), settings)
             assessed = assess(
                 job.systems, outcome.held_out, outcome.scores, objective, corpus.reference_count
             )

@@ -1,7 +1,5 @@
 """How the hypotheses of a segment keep to its voice."""
 
-import math
-
 import numpy as np
 
 from combo.base.arrays import Indices, Vector
@@ -48,7 +46,7 @@ def clashes(segment: Segment, scores: Vector) -> tuple[Indices, Vector]:
     if not lesser.any() or not segment.voters.any():
         return grave, np.zeros(len(segment))
     spread = max(float(scores[segment.voters].std()), 1e-6)
-    return grave, lesser * spread * _SPREADS * min(math.sqrt(_SHORT / segment.smoothed_length), 1)
+    return grave, lesser * spread * _SPREADS * min(_SHORT / segment.smoothed_length, 1) ** 1.5
 
 
 def _ends(text: str) -> tuple[bool, bool]:

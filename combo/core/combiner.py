@@ -11,6 +11,7 @@ import numpy as np
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.errors import ComboError
 from combo.base.issues import Issue
+from combo.base.text.quotes import with_quotes
 from combo.base.text.tokens import tokenize
 from combo.core.clashes import clashes
 from combo.core.hypothesis import Hypothesis
@@ -179,6 +180,11 @@ class Combiner:
         return tuple(component for component in self.components if component.kind == "decoder")
 
     @cached_property
+    def restyles(self) -> bool:
+        """Whether a decoder wants all texts with the same quotation marks."""
+        return any(getattr(each.plugin, "restyles", False) for each in self.decoders)
+
+    @cached_property
     def columns(self) -> tuple[str, ...]:
         return tuple(column for component in self.scorers for column in component.columns)
 
@@ -215,6 +221,8 @@ class Combiner:
         for component in self.vetoes:
             if hasattr(component.plugin, "repair") and (repaired := component.plugin.repair(segment)):
                 segment.rewrite(repaired)
+        if self.restyles and (restyled := _restyled(segment)):
+            segment.rewrite(restyled)
         return segment
 
     def screen(self, segment: Segment) -> Segment:
@@ -289,3 +297,15 @@ class Combiner:
         if repeat := segment.voice.repeat:
             tiers[segment.usable & [text == repeat.text for text in segment.texts]] = _REPEAT
         return ranked(segment, scores, tiers), scores
+
+
+def _restyled(segment: Segment) -> list[Hypothesis] | None:
+    if not (marks := segment.voice.marks):
+        return None
+    texts = [with_quotes(text, marks, segment.source or "") for text in segment.texts]
+    if texts == segment.texts:
+        return None
+    pairs = zip(segment.hypotheses, texts, strict=True)
+    return [
+        each if text == each.text else replace(each, text=text, written=each.text) for each, text in pairs
+    ]

@@ -31,6 +31,8 @@ class Hypothesis:
     """Internal: what a reader keeps so that a rewritten list loses no field."""
     removed: Issue | None = field(default=None, repr=False, compare=False)
     """Internal: what a check took out of the engine's text."""
+    written: str | None = field(default=None, repr=False, compare=False)
+    """Internal: the engine's text, where splicing has changed its quotation marks."""
 
     def _with_features(self, more: Mapping[str, float]) -> "Hypothesis":
         _, fields = self.__reduce__()
@@ -41,4 +43,12 @@ class Hypothesis:
     def __reduce__(self) -> tuple[Any, ...]:
         # Several times faster than the default, and every hypothesis is sent to a worker.
         known = (self.score, self.features, self.token_scores, self.alignment, self.origins, self.derivation)
-        return Hypothesis, (self.text, self.system, self.rank, *known, self.record, self.removed)
+        return Hypothesis, (
+            self.text,
+            self.system,
+            self.rank,
+            *known,
+            self.record,
+            self.removed,
+            self.written,
+        )

@@ -17,6 +17,8 @@ class Job:
     """For each system that has scores, the names of its features, the most frequent first."""
     judges: Mapping[str, int] = field(default_factory=dict)
     """Each judge's name, with 1 where its higher scores are better and -1 where its lower are."""
+    quotes: str | None = None
+    """The opening and the closing quotation mark of the references that were tuned on."""
 
     @classmethod
     def equal(cls, systems: tuple[str, ...], has_source: bool = False) -> "Job":

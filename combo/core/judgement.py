@@ -57,7 +57,7 @@ class Assessment:
     def scores(self, hypotheses: Sequence[Hypothesis]) -> Matrix:
         """[hypothesis, judge], with higher as better. NaN where there is none."""
         blank = [None] * len(self.scales)
-        rows = (self.judgements.get((each.system, each.text), blank) for each in hypotheses)
+        rows = (self._of(each) or blank for each in hypotheses)
         scores = np.array([[each.score if each else np.nan for each in row] for row in rows])
         return scores.reshape(len(hypotheses), len(blank)) * [scale.sign for scale in self.scales]
 
@@ -72,6 +72,12 @@ class Assessment:
         return sum(known) / len(known) if known else None
 
     def issues(self, hypothesis: Hypothesis) -> list[Issue]:
-        judgements = self.judgements.get((hypothesis.system, hypothesis.text), ())
-        found = [issue for each in judgements if each for issue in each.issues]
+        found = [issue for each in self._of(hypothesis) or () if each for issue in each.issues]
         return [*found, *(Issue(UNJUDGED, f"{name} failed on this segment") for name in self.failures)]
+
+    def _of(self, hypothesis: Hypothesis) -> Sequence[Judgement | None] | None:
+        """A text may have got other quotation marks since it was judged."""
+        system, known = hypothesis.system, self.judgements
+        return known.get((system, hypothesis.text)) or known.get(
+            (system, hypothesis.written or hypothesis.text)
+        )

@@ -15,6 +15,9 @@ class Voice:
     is_kept: bool = False
     """Whether the choice heeds what follows, and the spaces at the source's ends."""
     quotes: str | None = None
+    """A style, as `quote_styles` names it."""
+    marks: str | None = None
+    """The opening and the closing quotation mark that splicing gives to every text."""
     address: str | None = None
     terms: tuple[tuple[str, str], ...] = ()
     """The stems of a term's settled rendering, and of a rival."""

@@ -22,8 +22,8 @@ METHODS = (*SELECTING, *SPLICING)
 _FEW_SYSTEMS = 5
 """Among more there are weak ones, and those are often the wordiest."""
 _JUDGES_START = 0.03
-_BY_WORDS = ("en", "zh")
-_BY_CLAUSES = (*_BY_WORDS, "de", "cs", "uk")
+_BY_WORDS = ("en", "uk", "zh")
+_BY_CLAUSES = (*_BY_WORDS, "cs", "de")
 """The languages in which blind readers found that way of splicing no worse than choosing whole sentences."""
 
 

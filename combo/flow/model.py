@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from combo.base.errors import ComboError, listing, warn
+from combo.base.text.quotes import QUOTE
 from combo.core.corpus import Corpus
 from combo.core.job import Job
 from combo.core.plugins.spec import Spec
@@ -163,7 +164,13 @@ def _read_job(saved: Mapping[str, Any]) -> Job:
     features = {system: names_in(names) for system, names in saved["engine_features"].items()}
     judges = {name: {1: 1, -1: -1}[sign] for name, sign in saved.get("judges", {}).items()}
     known = saved["script"], saved["language"], saved["has_source"]
-    return Job(names_in(saved["systems"]), votes, *known, features, judges)
+    return Job(names_in(saved["systems"]), votes, *known, features, judges, _marks(saved.get("quotes")))
+
+
+def _marks(saved: Any) -> str | None:
+    if saved is not None and not (isinstance(saved, str) and len(QUOTE.findall(saved)) == len(saved) == 2):
+        raise ValueError("the quotes are no pair of marks")
+    return saved
 
 
 def _read_plan(stored: Stored, step: Mapping[str, Any], checked: bool) -> Plan:

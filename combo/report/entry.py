@@ -95,7 +95,8 @@ def describe(given: Segment, result: Translation, metrics: Sequence[Metric] = ()
     )
     tallies = _tallies(given, result.text, scores)
     tallies.update(share=credit(segment)[last], spliced=int(spliced))
-    texts = [*(segment.texts[first] for first in segment.firsts), result.text]
+    firsts = (segment.hypotheses[first] for first in segment.firsts)
+    texts = [*(each.written or each.text for each in firsts), result.text]
     length = segment.source_length if segment.source is not None else len(segment.tokens[last])
     references = scored(segment.references)
     statistics = [metric.statistics(texts, references or [""]) for metric in metrics]

@@ -1,18 +1,19 @@
 """Giving each segment the voice of its document. It is settled in one process, so -j changes nothing."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby, islice, repeat
+from itertools import groupby, repeat
 
 from combo.base.batching import batched_by_weight
 from combo.base.text.address import has_address
-from combo.base.text.quotes import STRAIGHT, quote_styles
+from combo.base.text.quotes import quote_styles
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
+from combo.core.job import Job
 from combo.core.segment import Segment
 from combo.core.voice import Voice
 from combo.flow.consistency.address import settled_address
+from combo.flow.consistency.quotes import chosen_style
 from combo.flow.consistency.repeats import with_repeats
 from combo.flow.consistency.terms import Settled, settled_terms
 
@@ -20,37 +21,22 @@ _PASSAGE = 200_000
 """Characters of translation that are looked at together."""
 _LEAST_SIZE = 1000
 """A segment counts as so many, so that a passage has at most 200."""
-_QUOTED, _SEARCHED = 40, 3000
-"""The segments that settle the style of quotation mark, and those among which they are looked for."""
 
 
 def with_one_voice(corpus: Corpus, combiner: Combiner, jobs: int | None) -> tuple[Corpus, Combiner]:
     voice = replace(combiner.voice or Voice(), is_kept=True)
     voiced = corpus
-    if len(corpus.systems) > 1:
-        voice = replace(voice, quotes=_quote_style(corpus, combiner))
+    if voice.marks:
+        voice = replace(voice, quotes=min(quote_styles(voice.marks)))
+    elif len(corpus.systems) > 1:
+        voice = replace(voice, quotes=chosen_style(corpus, combiner))
     if (len(corpus.systems) > 1 and has_address(voice.language)) or corpus.has_source:
-        voiced = replace(corpus, segments=lambda: _voiced(corpus, voice))
+        voiced = replace(corpus, segments=lambda: _voiced(corpus, voice, combiner.job))
     combiner = replace(combiner, voice=voice)
     return with_repeats(corpus, voiced, combiner, jobs) if corpus.has_source else voiced, combiner
 
 
-def _quote_style(corpus: Corpus, combiner: Combiner) -> str | None:
-    """For the whole job: the one that is chosen most often where the engines differ. Of equals, a typographic one."""
-    disputed = (
-        each
-        for each in islice(corpus, _SEARCHED)
-        if len(set(filter(None, map(quote_styles, each.texts)))) > 1
-    )
-    chosen = Counter[str]()
-    for segment in islice(disputed, _QUOTED):
-        decoded = combiner.decode(combiner.screen(segment))
-        order, _ = combiner.rank(decoded, combiner.features(decoded))
-        chosen.update(quote_styles(decoded.texts[order[0]]))
-    return max(chosen, key=lambda style: (chosen[style], style != STRAIGHT, style), default=None)
-
-
-def _voiced(corpus: Corpus, voice: Voice) -> Iterator[Segment]:
+def _voiced(corpus: Corpus, voice: Voice, job: Job) -> Iterator[Segment]:
     has_rivals = len(corpus.systems) > 1
     for _, document in groupby(corpus, lambda segment: segment.document):
         address: str | None = None
@@ -61,7 +47,7 @@ def _voiced(corpus: Corpus, voice: Voice) -> Iterator[Segment]:
             if has_rivals and voice.language and has_address(voice.language):
                 forms = settled_address(passage, voice.language, address)
             if has_rivals and corpus.has_source:
-                terms = settled_terms(passage, settled)
+                terms = settled_terms(passage, settled, job)
             for segment, address, own in zip(passage, forms, terms, strict=False):
                 segment.voice = replace(voice, address=address, terms=own) if address or own else voice
                 yield segment

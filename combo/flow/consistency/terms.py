@@ -6,12 +6,16 @@ most engines have one of them, and none has both.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import chain, combinations
 
 import numpy as np
 
-from combo.base.arrays import Matrix
+from combo.base.arrays import Matrix, Vector
 from combo.base.text.terms import term_stems
+from combo.core.fusion import judges_scores
+from combo.core.job import Job
 from combo.core.segment import Segment
 
 _LEAST_DICE, _LEAST_COVER = 0.75, 0.75
@@ -21,7 +25,9 @@ Settled = dict[tuple[str, str], str]
 """For two rivals, in alphabetical order, the one that is kept."""
 
 
-def settled_terms(segments: Sequence[Segment], settled: Settled) -> list[tuple[tuple[str, str], ...]]:
+def settled_terms(
+    segments: Sequence[Segment], settled: Settled, job: Job
+) -> list[tuple[tuple[str, str], ...]]:
     """For each segment, the kept stems with their rivals. What earlier passages `settled` holds, and is added to."""
     written = [
         [term_stems(each.text) for each in segment.hypotheses if not each.rank] for segment in segments
@@ -31,6 +37,7 @@ def settled_terms(segments: Sequence[Segment], settled: Settled) -> list[tuple[t
     disputed = Counter(
         chain.from_iterable(own - set.intersection(*each) for own, each in zip(present, written, strict=True))
     )
+    says = cache(lambda place: _says(segments[place], job))
     terms: list[set[tuple[str, str]]] = [set() for _ in segments]
     for pair, own in _renderings(sources, present, disputed):
         shared = [place for place in own if all(stem in present[place] for stem in pair)]
@@ -38,9 +45,9 @@ def settled_terms(segments: Sequence[Segment], settled: Settled) -> list[tuple[t
         if len(lists) < 2 or not all(_are_rivals(pair, each) for each in lists):
             continue
 
-        def claim(stem: str, own: Sequence[int] = own) -> tuple[int, int]:
-            votes = [sum(stem in each for each in written[place]) for place in own]
-            return sum(map(bool, votes)), sum(votes)
+        def claim(stem: str, own: Sequence[int] = own) -> tuple[int, float]:
+            votes = [says(place) @ [stem in each for each in written[place]] for place in own]
+            return sum(map(bool, votes)), round(float(sum(votes)), 9)
 
         kept = settled.get(pair) or max(pair, key=claim)
         if len(settled) < _MOST_REMEMBERED:
@@ -48,6 +55,17 @@ def settled_terms(segments: Sequence[Segment], settled: Settled) -> list[tuple[t
         for place in shared:
             terms[place].add((kept, pair[pair[0] == kept]))
     return [tuple(sorted(own)) for own in terms]
+
+
+def _says(segment: Segment, job: Job) -> Vector:
+    """Of each system: its vote, and the more the better the judges find its text."""
+    votes = np.array(job.votes)
+    if segment.assessment is None:
+        return votes
+    judged = replace(segment)
+    judged.job = job
+    odds = votes * np.exp(judges_scores(judged).mean(axis=1)[judged.firsts].clip(-3, 3))
+    return odds / odds.sum()
 
 
 def _renderings(

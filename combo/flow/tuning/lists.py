@@ -133,7 +133,17 @@ def _describe(
             sparse=None,
             systems=segment.system_ids[rows],
             credit=credit(segment)[rows].astype(np.float32),
-            alone=statistics[segment.firsts],
+            alone=_as_written(segment, metric, statistics[segment.firsts]),
         )
         described.append((candidates, statistics[: len(screened)].copy() if combiner.decoders else None))
     return described
+
+
+def _as_written(segment: Segment, metric: Metric, statistics: Matrix) -> Matrix:
+    """A gain is over what the engines wrote, with their own quotation marks."""
+    firsts = [segment.hypotheses[row] for row in segment.firsts]
+    if not any(each.written for each in firsts):
+        return statistics
+    return metric.statistics(
+        [each.written or each.text for each in firsts], segment.references, segment.source
+    )

@@ -35,6 +35,7 @@ class Units(PosteriorDecoder):
     margin: float = 0.1
     judge_calls: int = 12
 
+    restyles = True
     columns = tuple(f"units.{name}" for name in COLUMNS)
     weights = dict(zip(columns, (*[1 / ORDER] * ORDER, -WORD_COST, 0.0), strict=True))
 

@@ -143,6 +143,10 @@ class Splicer(PosteriorDecoder, ABC):
         return self.guarded
 
     @property
+    def restyles(self) -> bool:
+        return self.is_guarded
+
+    @property
     def keeps_length(self) -> bool:
         return True
 

@@ -19,6 +19,8 @@ from combo_plugins.decoders.splicing.unit_scores import token_support
 
 _BRIEF, _LEAST_LACK = 0.7, 3
 """A stretch that has under this share of the base's tokens, and lacks so many, leaves something out."""
+_LEAST_SUPPORT = 0.5
+"""In words that all the other systems have. Readers gained nothing from exchanges with less."""
 
 
 class UnitSplices:
@@ -78,15 +80,8 @@ class UnitSplices:
         return [_change(scores, each) - seam * self._seams(each) for each in exchanges]
 
     def is_borne_out(self, exchange: Exchange) -> bool:
-        """Whether the other systems have more of the new words than of the old. Two cannot bear each other out."""
-        import os
-
-        X = os.environ.get("X", "")
-        return (
-            len(self._segment.job.systems) < 3
-            or "o" in X
-            or _change(self._support, exchange) > (float(X) if X else 1e-6)
-        )
+        """Whether the other systems have more of the new words than of the old. Two cannot show that."""
+        return len(self._segment.job.systems) < 3 or _change(self._support, exchange) >= _LEAST_SUPPORT
 
     def spliced(self, exchanges: Sequence[Exchange]) -> Hypothesis | None:
         """Each stretch brings the white space before it. None if a line break was lost or won."""
