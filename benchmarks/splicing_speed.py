@@ -54,7 +54,14 @@ def run() -> None:
 def _units_beside_select() -> None:
     """The best of three runs each, in turns."""
     for test in DATA / "four" / "wmt24-en-de" / "test", DATA / "combine" / SET / "test":
-        command = [COMBO, "combine", test / "systems", "-s", test / "source.txt", "--method"]
+        command: list[str | Path] = [
+            COMBO,
+            "combine",
+            test / "systems",
+            "-s",
+            test / "source.txt",
+            "--method",
+        ]
         runs = [[measure(*command, method).cpu_seconds for method in ("select", "units")] for _ in range(3)]
         select, units = map(min, zip(*runs, strict=True))
         figure = f"{units:.2f} against {select:.2f} CPU seconds, {units / select:.2f} times"

@@ -21,7 +21,12 @@ from tiny_checkpoints import scores, write_comet
 ROOT = Path(__file__).parent.parent
 TRIES, SEED = int(os.environ.get("COMBO_FUZZ", 6)), os.environ.get("COMBO_FUZZ_SEED", "0")
 
+PARAGRAPHS = (
+    'source\ta\tb\tc\nSay "yes", if you can. Go now.\tSag "ja", wenn du kannst. Geh jetzt.\t'
+    "Sagen Sie „ja“, wenn Sie können. Geh nun.\tSag „ja“, wenn du magst. <b>Geh</b> nun.\n"
+)
 WRITTEN = {
+    **dict.fromkeys(("units.tsv", "flexible.tsv"), PARAGRAPHS + PARAGRAPHS.partition("\n")[2]),
     "in.de": "Der Arzt hat den <b>Brief</b> gelesen.\nmaison bleue\n",
     "in.en": "The doctor has read the letter.\nblue house\n",
     "in.docs": "letter\tmedical\nhouse\n",
@@ -107,6 +112,7 @@ CASES = {
     "lm/index/0.suffixes.npy": "features lm/text.txt -f counts:path=lm/index -j 1",
     "align/hmm/model.json": "align apply -m align/hmm -s in.de -t in.en -j 1",
     "select/model.json": "combine systems.tsv -m select -j 1",
+    **{f"{method}.tsv": f"combine {{}} --method {method} -l de -j 1" for method in ("units", "flexible")},
     "p.toml": "run {} --dry-run",
 }
 ODD = [

@@ -9,9 +9,9 @@ from combo.base.text.terms import term_stems
 from combo.core.segment import Segment
 
 _SPREADS = 3.0
-"""What a lesser clash costs a short text, in spreads of its rivals' scores. No lead among a few is as wide."""
+"""What a lesser clash costs a text that is only just not short, in spreads of its rivals' scores."""
 _SHORT = 8
-"""Tokens. A longer text has more to be chosen for."""
+"""Tokens. In a short text any clash decides. A longer one has more to be chosen for."""
 
 
 def marks_of(segment: Segment) -> list[Marks]:
@@ -23,7 +23,7 @@ def marks_of(segment: Segment) -> list[Marks]:
 
 
 def clashes(segment: Segment, scores: Vector) -> tuple[Indices, Vector]:
-    """For each hypothesis: how many clashes put it behind all that have fewer, and what the lesser ones cost it."""
+    """For each hypothesis: a tier, which puts it behind all that have a lower one, and a cost."""
     voice, usable = segment.voice, segment.usable
     grave, lesser = np.zeros(len(segment), dtype=np.int64), np.zeros(len(segment))
     if voice.quotes and any(styles := list(map(quote_styles, segment.texts))):
@@ -43,10 +43,10 @@ def clashes(segment: Segment, scores: Vector) -> tuple[Indices, Vector]:
     source = segment.source or ""
     if source != source.strip() and segment.source_length <= _SHORT:
         lesser += [_ends(text) != _ends(source) for text in segment.texts]
-    if not lesser.any() or not segment.voters.any():
-        return grave, np.zeros(len(segment))
+    if not lesser.any() or not segment.voters.any() or segment.smoothed_length <= _SHORT:
+        return grave * 2 + (lesser > 0), np.zeros(len(segment))
     spread = max(float(scores[segment.voters].std()), 1e-6)
-    return grave, lesser * spread * _SPREADS * min(_SHORT / segment.smoothed_length, 1) ** 1.5
+    return grave * 2, lesser * spread * _SPREADS * (_SHORT / segment.smoothed_length) ** 1.5
 
 
 def _ends(text: str) -> tuple[bool, bool]:

@@ -25,7 +25,7 @@ from combo.core.segment import Segment
 from combo.core.voice import REPEAT, Voice
 
 _REPEAT, _FALLBACK, _VETOED, _BLANK = -2, -1, 10, 20
-"""Tiers of the ranking. The usable have 0, and one more for each grave clash with the document's voice."""
+"""Tiers of the ranking. The usable have 0, or a little more if they clash with the document's voice."""
 
 
 @dataclass(frozen=True)
@@ -288,11 +288,11 @@ class Combiner:
             scores = scores + self.fusion(segment)
         tiers = np.where(segment.blank, _BLANK, np.where(segment.usable, 0, _VETOED))
         if segment.voice.is_kept:
-            grave, costs = clashes(segment, scores)
-            tiers, scores = tiers + grave, scores - costs
+            behind, costs = clashes(segment, scores)
+            tiers, scores = tiers + behind, scores - costs
         if self.fallback is not None:
             first = segment.firsts[self.job.systems.index(self.fallback)]
-            if segment.usable[first]:
+            if segment.usable[first] and tiers[first] == tiers.min():
                 tiers[first] = _FALLBACK
         if repeat := segment.voice.repeat:
             tiers[segment.usable & [text == repeat.text for text in segment.texts]] = _REPEAT

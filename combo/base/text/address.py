@@ -36,7 +36,7 @@ _FORMS = {
         "d(?:u|ich|ir|ein(?:e[mnrs]?)?)|eu(?:ch|er|re[mnrs]?)",
         r"(\w{2,}?)e?n(?= (?-i:Sie)\b)",
         ("", "e"),
-        rf"(?:{_START}|(?<=bitte )|(?<=, )|(?<=und ))\w+\b(?! (?:ich|er|es|sie)\b)",
+        rf"(?:{_START}|(?<=bitte )|(?<=, )|(?<=und ))\w+\b(?! ich\b)",
         f"(?={_SIE}){_START}{_SIE}",
     ),
     "nl": _Forms("u|uw|uzelf", "je|jij|jou|jouw|jezelf|jullie"),

@@ -9,10 +9,10 @@ from combo.base.text.address import has_address
 from combo.base.text.quotes import quote_styles
 from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
-from combo.core.job import Job
 from combo.core.segment import Segment
 from combo.core.voice import Voice
 from combo.flow.consistency.address import settled_address
+from combo.flow.consistency.ballot import Ballot
 from combo.flow.consistency.quotes import chosen_style
 from combo.flow.consistency.repeats import with_repeats
 from combo.flow.consistency.terms import Settled, settled_terms
@@ -31,23 +31,24 @@ def with_one_voice(corpus: Corpus, combiner: Combiner, jobs: int | None) -> tupl
     elif len(corpus.systems) > 1:
         voice = replace(voice, quotes=chosen_style(corpus, combiner))
     if (len(corpus.systems) > 1 and has_address(voice.language)) or corpus.has_source:
-        voiced = replace(corpus, segments=lambda: _voiced(corpus, voice, combiner.job))
+        voiced = replace(corpus, segments=lambda: _voiced(corpus, voice, combiner))
     combiner = replace(combiner, voice=voice)
     return with_repeats(corpus, voiced, combiner, jobs) if corpus.has_source else voiced, combiner
 
 
-def _voiced(corpus: Corpus, voice: Voice, job: Job) -> Iterator[Segment]:
+def _voiced(corpus: Corpus, voice: Voice, combiner: Combiner) -> Iterator[Segment]:
     has_rivals = len(corpus.systems) > 1
     for _, document in groupby(corpus, lambda segment: segment.document):
         address: str | None = None
         settled: Settled = {}
         for passage in batched_by_weight(document, _size, _PASSAGE):
+            ballots = [Ballot(segment, combiner) for segment in passage]
             forms: Iterable[str | None] = repeat(None)
             terms: Iterable[tuple[tuple[str, str], ...]] = repeat(())
             if has_rivals and voice.language and has_address(voice.language):
-                forms = settled_address(passage, voice.language, address)
+                forms = settled_address(ballots, voice.language, address)
             if has_rivals and corpus.has_source:
-                terms = settled_terms(passage, settled, job)
+                terms = settled_terms(ballots, settled)
             for segment, address, own in zip(passage, forms, terms, strict=False):
                 segment.voice = replace(voice, address=address, terms=own) if address or own else voice
                 yield segment

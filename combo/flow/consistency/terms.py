@@ -6,17 +6,13 @@ most engines have one of them, and none has both.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import cache
 from itertools import chain, combinations
 
 import numpy as np
 
-from combo.base.arrays import Matrix, Vector
+from combo.base.arrays import Matrix
 from combo.base.text.terms import term_stems
-from combo.core.fusion import judges_scores
-from combo.core.job import Job
-from combo.core.segment import Segment
+from combo.flow.consistency.ballot import Ballot
 
 _LEAST_DICE, _LEAST_COVER = 0.75, 0.75
 _MOST_RENDERINGS, _MOST_STEMS, _MOST_REMEMBERED = 8, 2000, 20_000
@@ -25,19 +21,17 @@ Settled = dict[tuple[str, str], str]
 """For two rivals, in alphabetical order, the one that is kept."""
 
 
-def settled_terms(
-    segments: Sequence[Segment], settled: Settled, job: Job
-) -> list[tuple[tuple[str, str], ...]]:
+def settled_terms(ballots: Sequence[Ballot], settled: Settled) -> list[tuple[tuple[str, str], ...]]:
     """For each segment, the kept stems with their rivals. What earlier passages `settled` holds, and is added to."""
-    written = [
-        [term_stems(each.text) for each in segment.hypotheses if not each.rank] for segment in segments
-    ]
+    segments = [each.segment for each in ballots]
+    written = [list(map(term_stems, each.texts)) for each in ballots]
     present = [set.union(*own) for own in written]
-    sources = [term_stems(segment.source or "") for segment in segments]
+    # A string that has several contexts may well have several meanings.
+    contexts = Counter(source for source, _ in {(each.source, each.context) for each in segments})
+    sources = [term_stems(each.source or "") if contexts[each.source] == 1 else set() for each in segments]
     disputed = Counter(
         chain.from_iterable(own - set.intersection(*each) for own, each in zip(present, written, strict=True))
     )
-    says = cache(lambda place: _says(segments[place], job))
     terms: list[set[tuple[str, str]]] = [set() for _ in segments]
     for pair, own in _renderings(sources, present, disputed):
         shared = [place for place in own if all(stem in present[place] for stem in pair)]
@@ -45,9 +39,12 @@ def settled_terms(
         if len(lists) < 2 or not all(_are_rivals(pair, each) for each in lists):
             continue
 
-        def claim(stem: str, own: Sequence[int] = own) -> tuple[int, float]:
-            votes = [says(place) @ [stem in each for each in written[place]] for place in own]
-            return sum(map(bool, votes)), round(float(sum(votes)), 9)
+        def claim(stem: str, own: Sequence[int] = own) -> tuple[float, ...]:
+            votes = [
+                round(float(ballots[place].shares @ [stem in each for each in written[place]]), 9)
+                for place in own
+            ]
+            return sum(map(bool, votes)), round(sum(votes), 6), *votes
 
         kept = settled.get(pair) or max(pair, key=claim)
         if len(settled) < _MOST_REMEMBERED:
@@ -55,17 +52,6 @@ def settled_terms(
         for place in shared:
             terms[place].add((kept, pair[pair[0] == kept]))
     return [tuple(sorted(own)) for own in terms]
-
-
-def _says(segment: Segment, job: Job) -> Vector:
-    """Of each system: its vote, and the more the better the judges find its text."""
-    votes = np.array(job.votes)
-    if segment.assessment is None:
-        return votes
-    judged = replace(segment)
-    judged.job = job
-    odds = votes * np.exp(judges_scores(judged).mean(axis=1)[judged.firsts].clip(-3, 3))
-    return odds / odds.sum()
 
 
 def _renderings(

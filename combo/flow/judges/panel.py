@@ -20,6 +20,7 @@ from combo.flow.judges.asking import Asker
 from combo.flow.judges.doubts import settled_scales
 from combo.flow.judges.hearing import Hearing, Record, Sample
 from combo.flow.judges.rivals import AgainstRivals
+from combo.flow.judges.scaling import scale_of
 from combo.flow.judges.standings import Contest, job_means, standings
 from combo.io.formats.shelf import Shelf
 from combo.options.shared import AnyPath
@@ -117,7 +118,12 @@ class Panel:
                 for asker in askers:
                     asker.begin_round()
                 so_far = replace(corpus, segments=_assessed(corpus, systems, shelf, scales))
-                shelf = heard(more(so_far), Sample(), "judging splices")
+                shelf = heard(more(so_far), sample := Sample(), "judging splices")
+                # Where the engines all scored alike, only the splices show a spread.
+                scales = [
+                    each if each.variance else scale_of(sample.of(place), each.sign)
+                    for place, each in enumerate(scales)
+                ]
         for asker in askers:
             asker.show()
         signs = {name: scale.sign for name, scale in zip(self.names, scales, strict=True)}

@@ -1,4 +1,5 @@
 import json
+import tempfile
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -73,11 +74,12 @@ def written_in(language):
 
 
 def older(model):
-    model.save("old")
-    manifest = json.loads(Path("old/model.json").read_text())
-    del manifest["languages"], manifest["profile"]
-    Path("old/model.json").write_text(json.dumps(manifest))
-    return combo.load("old")
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(old := Path(folder, "old"))
+        manifest = json.loads((old / "model.json").read_text())
+        del manifest["languages"], manifest["profile"]
+        (old / "model.json").write_text(json.dumps(manifest))
+        return combo.load(old)
 
 
 def test_another_language(write):
@@ -106,6 +108,7 @@ def test_another_language(write):
 
 
 def test_an_older_model_knows_its_words():
+
     def lines(letters, seed):
         chance = np.random.default_rng(seed)
         words = ["".join(each) for each in np.random.default_rng(0).choice(list(letters), (4000, 6))]

@@ -11,7 +11,7 @@ namespace combo::splicing {
 
 // As in cuts.py.
 enum Kind : uint32_t { word, unspaced, stop, pause, other };
-enum Flag : uint32_t { lower = 1, capital = 2, abbreviation = 4, dot = 8, term = 16, numeric = 32 };
+enum Flag : uint32_t { lower = 1, capital = 2, abbreviation = 4, dot = 8, term = 16, numeric = 32, letter = 64 };
 enum Level : int32_t { sentence, clause, span };
 enum Gap : int32_t { tight, thin_space, line_break };  // and one more for each further line break
 

@@ -18,7 +18,7 @@ from combo_plugins.decoders.splicing.shapes import CLOSERS, SHORT_WORD, Kind, Sh
 
 Level = Literal["sentence", "clause", "span"]
 
-_LOWER, _CAPITAL, _ABBREVIATION, _DOT, _TERM, _NUMERIC = (1 << bit for bit in range(6))
+_LOWER, _CAPITAL, _ABBREVIATION, _DOT, _TERM, _NUMERIC, _LETTER = (1 << bit for bit in range(7))
 _STEM, _ENDING, _LONG_WORD = 5, 2, 6
 _FAMILIES = {
     **{closers[0]: mark for mark, closers in CLOSERS.items()},
@@ -27,6 +27,7 @@ _FAMILIES = {
     **dict.fromkeys("'‘’‚‹›¿?¡!", ""),
 }
 """Single quotes are left out, since they serve as apostrophes too."""
+_FIRST_IDEOGRAPH = "\u3400"
 _DASHES = "–—"
 _SPACES_PART_CLAUSES = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]")
 """Thai, Lao, Burmese and Khmer."""
@@ -84,6 +85,7 @@ def _traits(token: str) -> bytes:
         | _DOT * (token == ".")
         | _TERM * (shape.kind is Kind.UNSPACED or (is_content and (shape.capital or len(word) >= _LONG_WORD)))
         | _NUMERIC * shape.numeric
+        | _LETTER * (token < _FIRST_IDEOGRAPH)
     )
     stem = word if is_fixed else word[:_STEM] if is_content else ""
     is_free = is_word and not is_fixed and len(word) >= _LONG_WORD

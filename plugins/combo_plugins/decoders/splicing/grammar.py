@@ -25,6 +25,7 @@ class Token(NamedTuple):
     is_word: bool
     """Or a character of a script without spaces."""
     is_long: bool
+    """Numbers and placeholders count as long."""
     is_mark: bool
     """One that ends a clause."""
     content: str
@@ -35,9 +36,10 @@ class Token(NamedTuple):
 
 @lru_cache(maxsize=1 << 15)
 def token_of(spelling: str) -> Token:
-    text, kind = fold(spelling), shape_of(spelling).kind
+    text, shape = fold(spelling), shape_of(spelling)
+    kind = shape.kind
     is_word = kind is Kind.WORD
-    is_long = is_word and len(text) > SHORT_WORD
+    is_long = is_word and (len(text) > SHORT_WORD or shape.numeric or shape.verbatim)
     content = text[:_STEM] if is_long or kind is Kind.UNSPACED else ""
     paradigm = (
         ""
@@ -73,7 +75,7 @@ class Grammar:
 
     def __init__(self, rivals: Sequence[Rival], language: str | None) -> None:
         self._rivals = rivals
-        self._is_strict = language not in _PARTS_STAY_TOGETHER
+        self._harmless = {_LOST} if language in _PARTS_STAY_TOGETHER else set()
         self._holders = dict[str, int]()
         self._most = Counter[str]()
         forms = defaultdict(set)
@@ -126,8 +128,8 @@ class Grammar:
                 continue
             shared = _common_tokens(tokens, rival)
             differences = _differences(tokens, rival, shared) if shared else {_AT_END, _LOST}
-            is_whole |= differences.isdisjoint((_AT_END, _LOST))
-            if not (differences if self._is_strict else _AT_END in differences):
+            is_whole |= not differences
+            if differences <= self._harmless:
                 needed.difference_update(place for place, _ in shared)
         return bool(needed) or not is_whole
 

@@ -29,9 +29,7 @@ class Indexed {
       const Traits& token = text.tokens[p];
       const bool has_next = p + 1 < text.size();
       const uint64_t pair = has_next ? hash_combine(token.word, text.tokens[p + 1].word) | uint64_t{1} << 32 : 0;
-      // In a script without spaces, two characters stand in for a word.
-      const bool is_pair = token.kind == unspaced && has_next && text.tokens[p + 1].kind == unspaced;
-      const uint64_t stem = is_pair ? pair : token.stem;
+      const uint64_t stem = token.kind == unspaced ? run_at(p) : token.stem;
       stems_.push_back(stem ? numbers.try_emplace(stem >> 1, numbers.size()).first : nowhere);
       for (const uint64_t key : {pair >> 1, uint64_t{token.stem}}) {
         if (!key) continue;
@@ -81,6 +79,17 @@ class Indexed {
   }
 
  private:
+  // In a script without spaces, two characters stand in for a word, or four if they are only letters.
+  uint64_t run_at(int32_t start) const {
+    const int32_t end = start + (text.tokens[start].flags & letter ? 4 : 2);
+    uint64_t hash = 0;
+    for (int32_t p = start; p < end; ++p) {
+      if (p == text.size() || text.tokens[p].kind != unspaced) return 0;
+      hash = hash_combine(hash, text.tokens[p].word);
+    }
+    return hash | uint64_t{1} << 32;
+  }
+
   std::vector<int32_t> stems_;  // by position
   std::vector<std::pair<uint64_t, int32_t>> keys_;
   HashMap<int32_t> places_;  // of each key that is there once

@@ -9,6 +9,7 @@ from combo.base.arrays import Vector
 from combo_plugins.decoders.splicing.cuts import cuts_of
 from combo_plugins.decoders.splicing.grammar import Grammar, Rival, token_of
 from combo_plugins.decoders.splicing.inputs import Inputs
+from combo_plugins.decoders.splicing.seams import STRAYS
 
 Piece = tuple[int, ...]
 """Positions among the inputs' tokens."""
@@ -31,6 +32,10 @@ class Mender:
         later = np.where(places < 0, len(self._symbols), places)[:, ::-1]
         self._after: list[list[int]] = np.minimum.accumulate(later, axis=1)[:, ::-1].T.tolist()
         self._members = [{text for text, position in enumerate(own) if position >= 0} for own in self._places]
+        self._pairs = (inputs.seams.marks >= 0) & (inputs.seams.roles & STRAYS == 0)
+        before = np.append(0, self._pairs.cumsum())
+        self._open: list[int] = ((before[:-1] - before[spellings.offsets[spellings.owners]]) % 2).tolist()
+        """Whether an odd number of quotes, brackets and tags stands before a position in its sentence."""
         self._off_voice, self._trusted = (inputs.seams.styles == 0).tolist(), inputs.trusted.tolist()
 
     def __call__(
@@ -56,12 +61,14 @@ class Mender:
     def _pieces(self, path: Sequence[int]) -> list[tuple[Place, Piece]]:
         """Some engine has a text of its own for the place of each."""
         stops, members = [(0, 0)], self._members
+        is_open = (self._pairs[path].cumsum() % 2).tolist()
         for place, (before, position) in enumerate(pairwise(path), 1):
             cut, last = self._cuts.get(position, 0), stops[-1][1]
+            if cut <= last or not members[cut] & members[last]:
+                continue
             if (
-                cut > last
-                and self._symbols[before] == self._symbols[position - 1]
-                and members[cut] & members[last]
+                self._symbols[before] == self._symbols[position - 1]
+                and is_open[place - 1] == self._open[position]
             ):
                 stops.append((place, cut))
         stops.append((len(path), len(members) - 1))
