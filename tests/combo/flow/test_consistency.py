@@ -41,7 +41,7 @@ def test_a_repeat_needs_the_same_document_and_context(combo_cli, write):
     for apart in {"independent": True}, {"documents": ["menu", "ticket"]}:
         assert combined(REPEATED, ["Open"] * 2, **apart) == ["Öffnen", "Offen"]
     for name, own in zip("abc", zip(*REPEATED, strict=True), strict=True):
-        write(f"engines/{name}.txt", own)
+        write(f"engines/{name}.txt", list(own))
     for comments, expected in (["verb", "verb"], "Öffnen"), (["verb", "status"], "Offen"):
         write("s.jsonl", [json.dumps({"source": "Open", "comment": each}) for each in comments])
         write("s.csv", ["source,context", *(f"Open,{each}" for each in comments)])
@@ -151,7 +151,10 @@ def test_she_is_no_form_of_address():
 def addressed(size, formal):
     """So many of three engines are formal."""
     return [
-        [f"Hier {'sehen Sie' if engine < formal else 'siehst du'} Bild {line}." for engine in range(3)]
+        [
+            f"Hier {'sehen Sie' if engine < formal else 'siehst du'} {('Bild', 'Foto', 'Motiv')[engine]} {line}."
+            for engine in range(3)
+        ]
         for line in range(size)
     ]
 

@@ -34,7 +34,7 @@ def test_a_decoder_that_splices_is_a_method(options, tmp_path):
 
 def test_auto_tries_only_the_built_in_methods():
     model = combo.tune(*noisy_engines(10), decoders="shout", rounds=1)
-    assert list(model.report.methods) == ["select", "mbr", "confusion", "flexible"]
+    assert list(model.report.methods) == ["select", "mbr", "units", "flexible"]
 
 
 @pytest.mark.parametrize(("method", "takes_lm"), [("majority", False), ("fluent", True)])

@@ -36,6 +36,7 @@ class Case:
             texts.add(" ".join((words[cut:] + words[:cut])[: random.integers(4, 6)]))
         self.segment = Segment([Hypothesis(text, f"s{n}") for n, text in enumerate(sorted(texts))])
         self.decoder = installed().create("decoder", spec)
+        self.decoder.guarded = False
         self.decoder.posteriors = NgramPosteriors(
             lambda segment: segment.cached(spelled_ngrams).support(segment.votes()), np.ones(4)
         )

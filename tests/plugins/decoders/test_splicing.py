@@ -16,10 +16,16 @@ def splice(texts, **options):
     return combo.combine({f"e{number}": [text] for number, text in enumerate(texts)}, **options)[0]
 
 
-def candidates(texts, method, **weights):
+def candidates(texts, method, guarded=False, **weights):
     """Every splice that the decoder would offer under these weights."""
     weights = {f"{method}.{name}": weight for name, weight in {"novel2": 0, **weights}.items()}
-    result = splice(texts, method=method, decoders=f"{method}:nbest=300,beam=100", weights=weights, nbest=999)
+    result = splice(
+        texts,
+        method=method,
+        decoders=f"{method}:nbest=300,beam=100,margin=0,guarded={guarded}",
+        weights=weights,
+        nbest=999,
+    )
     return [each.text for each in result.nbest if each.system == method]
 
 
@@ -67,15 +73,16 @@ def test_jsonl_gives_each_words_origin(combo_cli, write, method):
 
 @both
 @pytest.mark.parametrize("words", [-3, 0, 3])
-def test_no_splice_is_broken_however_the_weights_push(method, words):
+@pytest.mark.parametrize("guarded", [False, True])
+def test_no_splice_is_broken_however_the_weights_push(method, words, guarded):
     texts = [
         'He said "stop it now" and paid <b>12 euros</b> (in cash) for {0} items...',
         "He told us “stop that now” and gave <b>12 euros</b> in cash for {0} things.",
         'For {0} items, he paid (cash) <b>12 euros</b> and said "stop".',
         "He said stop it now and and paid 21 euros [in cash] for {1} items .",
     ]
-    made = candidates(texts, method, words=words)
-    assert len(made) > 20 or words < 0
+    made = candidates(texts, method, guarded, words=words)
+    assert len(made) > 20 or words < 0 or guarded
     for text in made:
         marks = "".join(re.findall(r'["“”()\[\]]|</?b>', text))
         assert re.fullmatch(r'(""|“”|\(\)|\[\]|<b></b>)*', re.sub(r'""|“”|\(\)|\[\]', "", marks)), text
@@ -160,7 +167,9 @@ def test_a_punctuation_phrase_is_not_left():
         [
             each.text
             for each in splice(
-                texts, decoders=f"flexible:phrases={phrases},resume=false,beam=0,nbest=99", nbest=99
+                texts,
+                decoders=f"flexible:phrases={phrases},resume=false,beam=0,nbest=99,guarded=false",
+                nbest=99,
             ).nbest
         ]
         for phrases in ("none", "punctuation")
@@ -206,10 +215,8 @@ def test_auto_chooses_splicing_where_it_gains(combo_cli, write):
     systems, references = noisy_engines(25)
     for name, lines in systems.items():
         write(f"engines/{name}", lines)
-    report = combo_cli("tune", "engines", "-r", write("reference", references), "-o", "model").out
-    assert re.search(
-        r"Chose (confusion|flexible), which gains most: select \+\S+, mbr \+\S+, confusion", report
-    )
+    report = combo_cli("tune", "engines", "-r", write("reference", references), "-l", "en", "-o", "model").out
+    assert re.search(r"Chose flexible, which gains most: select \+\S+, mbr \+\S+, units", report)
     systems, references = noisy_engines(150, seed=1)
     spliced = combo.combine(systems, model="model")
     assert spliced == combo.combine(systems, model="model", jobs=2)

@@ -12,6 +12,8 @@ from combo.base.text.normalize import fold
 from combo_plugins.decoders.splicing.shapes import SHORT_WORD, Kind, shape_of
 
 _STEM = 4
+_LONGEST = 400
+"""Tokens. A longer stretch with no cut, such as a transcript, shows no clauses, and only its content is checked."""
 _REACH = 3
 """Tokens, within which an inflected word is taken to agree with others."""
 _AT_END, _LOST, _ADDED = "at the end of a clause", "lost inside one", "added inside one"
@@ -96,7 +98,7 @@ class Grammar:
 
     def allows(self, tokens: Sequence[Token]) -> bool:
         faults = (self._loses_content, self._repeats, self._disagrees, self._has_loose_part)
-        return not any(fault(tokens) for fault in faults)
+        return not any(fault(tokens) for fault in (faults if len(tokens) <= _LONGEST else faults[:2]))
 
     def _loses_content(self, tokens: Sequence[Token]) -> bool:
         return not self._shared <= {token.content for token in tokens}

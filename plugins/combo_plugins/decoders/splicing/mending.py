@@ -16,8 +16,8 @@ Piece = tuple[int, ...]
 Place = tuple[int, int]
 """The cuts before and after a piece."""
 
-_LONGEST = 400
-"""Tokens. A longer stretch with no cut is not checked, and so not trusted."""
+_SLACK = 400
+"""Tokens. An engine whose nearest cuts lie this much further out says nothing of a piece."""
 
 
 class Mender:
@@ -54,7 +54,7 @@ class Mender:
             best = max(net, key=net.__getitem__)
             written = max((piece for piece, cost in own.items() if not cost), key=net.__getitem__)
             for piece in found[place]:
-                is_kept = piece in own and (not own[piece] or net[piece] > net[written])
+                is_kept = piece in own and (not (margin and own[piece]) or net[piece] > net[written])
                 chosen[place, piece] = piece if is_kept else written if piece in own else best
         return [[position for each in pieces for position in chosen[each]] for pieces in divided]
 
@@ -87,13 +87,13 @@ class Mender:
         for piece in pieces:
             if [self._symbols[position] for position in piece] in written:
                 costs[piece] = 0.0
-            elif len(piece) <= _LONGEST:
-                grammar = grammar or Grammar(self._rivals(place), self._language)
+            else:
+                grammar = grammar or Grammar(self._rivals(place, max(map(len, own))), self._language)
                 if grammar.allows([self._tokens[position] for position in piece]):
                     costs[piece] = margin or 1e-12
         return costs
 
-    def _rivals(self, place: Place) -> list[Rival]:
+    def _rivals(self, place: Place, size: int) -> list[Rival]:
         first, last = place
         bounds = enumerate(zip(self._before[first], self._after[last], strict=True))
         return [
@@ -104,5 +104,5 @@ class Mender:
                 self._trusted[text],
             )
             for text, (start, end) in bounds
-            if end - start <= 2 * _LONGEST
+            if end - start <= size + _SLACK
         ]

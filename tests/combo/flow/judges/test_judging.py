@@ -88,7 +88,7 @@ def test_a_judge_sees_the_splices():
         "b": ["the small dog runs home now"],
         "c": ["a big dog goes home now"],
     }
-    assert texts(combo.combine(engines, ["x"], judges=Spliced(), method="confusion")) == [
+    assert texts(combo.combine(engines, ["x"], judges=Spliced(), decoders="confusion:margin=0")) == [
         "the big dog runs home now"
     ]
 
