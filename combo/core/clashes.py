@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from combo.base.arrays import Indices, Vector
+from combo.base.arrays import Indices, Mask, Vector
+from combo.base.issues import Issue
 from combo.base.text.address import Marks, address_marks, forms_in, has_address
+from combo.base.text.negation import is_negated
 from combo.base.text.quotes import breaks_style, quote_styles
 from combo.base.text.terms import term_stems
+from combo.core.fusion import judges_scores
 from combo.core.segment import Segment
+from combo.core.similarity import agreement
+from combo.core.voice import REPEAT, VOICE
 
 _SPREADS = 3.0
 """What a lesser clash costs a text that is only just not short, in spreads of its rivals' scores."""
+_BRIEF = 0.7
+_CLEAR_VERDICT = 1.5
+"""In the judges' spreads."""
+_COSTLY = 0.15
+"""In agreement."""
 _SHORT = 8
 """Tokens. In a short text any clash decides. A longer one has more to be chosen for."""
 
@@ -24,9 +34,39 @@ def marks_of(segment: Segment) -> list[Marks]:
 
 def clashes(segment: Segment, scores: Vector) -> tuple[Indices, Vector]:
     """For each hypothesis: a tier, which puts it behind all that have a lower one, and a cost."""
+    grave, lesser = _clashes(segment)
+    if not (grave.any() or lesser.any()) or not segment.voters.any():
+        return np.zeros(len(segment), dtype=np.int64), np.zeros(len(segment))
+    best = int(np.where(segment.usable, scores, -np.inf).argmax())
+    unfit = ~_may_stand_in(segment, best)
+    grave, lesser = (np.where(unfit, np.maximum(each, each[best]), each) for each in (grave, lesser))
+    if segment.smoothed_length <= _SHORT:
+        return 2 * grave + (lesser > 0), np.zeros(len(segment))
+    spread = max(float(scores[segment.voters].std()), 1e-6)
+    return 2 * grave, lesser * spread * _SPREADS * (_SHORT / segment.smoothed_length) ** 1.5
+
+
+def voice_issues(segment: Segment, scores: Vector, chosen: int) -> list[Issue]:
+    """Where the voice has cost much."""
+    if not segment.voice.is_kept or segment.blank[chosen]:
+        return []
+    if segment.hypotheses[chosen].system == REPEAT:
+        return [Issue(VOICE, "is the result that this string got before; no system wrote it here")]
+    best = int(np.where(segment.usable, scores, -np.inf).argmax())
+    if scores[best] - scores[chosen] < 1e-9 or segment.firsts.size < 3 or segment.voice.repeat:
+        return []
+    if agreement(segment, chosen) < agreement(segment, best) - _COSTLY and any(
+        each[best] for each in _clashes(segment)
+    ):
+        return [Issue(VOICE, "keeps to the document's voice, but most systems wrote something else")]
+    return []
+
+
+def _clashes(segment: Segment) -> tuple[Indices, Indices]:
+    """The grave ones, and the lesser."""
     voice, usable = segment.voice, segment.usable
-    grave, lesser = np.zeros(len(segment), dtype=np.int64), np.zeros(len(segment))
-    if voice.quotes and any(styles := list(map(quote_styles, segment.texts))):
+    grave, lesser = np.zeros((2, len(segment)), dtype=np.int64)
+    if voice.quotes and any(styles := [quote_styles(text, segment.source or "") for text in segment.texts]):
         broken = np.array([breaks_style(each, voice.quotes) for each in styles])
         if (usable & ~broken & [bool(each) for each in styles]).any():
             grave += broken
@@ -40,14 +80,15 @@ def clashes(segment: Segment, scores: Vector) -> tuple[Indices, Vector]:
     if voice.terms:
         stems = map(term_stems, segment.texts)
         lesser += [any(rival in own and kept not in own for kept, rival in voice.terms) for own in stems]
-    source = segment.source or ""
-    if source != source.strip() and segment.source_length <= _SHORT:
-        lesser += [_ends(text) != _ends(source) for text in segment.texts]
-    if not lesser.any() or not segment.voters.any() or segment.smoothed_length <= _SHORT:
-        return grave * 2 + (lesser > 0), np.zeros(len(segment))
-    spread = max(float(scores[segment.voters].std()), 1e-6)
-    return grave * 2, lesser * spread * _SPREADS * (_SHORT / segment.smoothed_length) ** 1.5
+    return grave, lesser
 
 
-def _ends(text: str) -> tuple[bool, bool]:
-    return text[:1].isspace(), text[-1:].isspace()
+def _may_stand_in(segment: Segment, best: int) -> Mask:
+    """Meaning outranks voice: a text must not reverse the best one, be far briefer, or be clearly judged worse."""
+    negated = np.array(list(map(is_negated, segment.texts)))
+    fit = (negated == negated[best]) | (segment.votes() @ (negated == negated[best]) <= 0.5)
+    fit &= segment.lengths >= min(_BRIEF * segment.lengths[best], segment.lengths[best] - 3)
+    if segment.assessment is not None:
+        judged = segment.cached(judges_scores).mean(axis=1)
+        fit &= judged > judged[best] - _CLEAR_VERDICT
+    return fit

@@ -11,7 +11,6 @@ import numpy as np
 from combo.base.arrays import Indices, Mask, Matrix, Vector
 from combo.base.errors import ComboError
 from combo.base.issues import Issue
-from combo.base.text.quotes import with_quotes
 from combo.base.text.tokens import tokenize
 from combo.core.clashes import clashes
 from combo.core.hypothesis import Hypothesis
@@ -21,8 +20,9 @@ from combo.core.plugins.registry import installed
 from combo.core.plugins.spec import Spec
 from combo.core.pseudo_references import feature_values, sample_for, selector_scores
 from combo.core.ranking import ranked
+from combo.core.restyling import in_voice
 from combo.core.segment import Segment
-from combo.core.voice import REPEAT, Voice
+from combo.core.voice import REPEAT, VOICE, Voice
 
 _REPEAT, _FALLBACK, _VETOED, _BLANK = -2, -1, 10, 20
 """Tiers of the ranking. The usable have 0, or a little more if they clash with the document's voice."""
@@ -221,7 +221,7 @@ class Combiner:
         for component in self.vetoes:
             if hasattr(component.plugin, "repair") and (repaired := component.plugin.repair(segment)):
                 segment.rewrite(repaired)
-        if self.restyles and (restyled := _restyled(segment)):
+        if restyled := in_voice(segment, self.restyles):
             segment.rewrite(restyled)
         return segment
 
@@ -237,6 +237,7 @@ class Combiner:
     def issue_kinds(self) -> set[str]:
         return {
             "engine",
+            VOICE,
             *(kind for each in (*self.components, *self.observers) for kind in each.issue_kinds),
         }
 
@@ -297,15 +298,3 @@ class Combiner:
         if repeat := segment.voice.repeat:
             tiers[segment.usable & [text == repeat.text for text in segment.texts]] = _REPEAT
         return ranked(segment, scores, tiers), scores
-
-
-def _restyled(segment: Segment) -> list[Hypothesis] | None:
-    if not (marks := segment.voice.marks):
-        return None
-    texts = [with_quotes(text, marks, segment.source or "") for text in segment.texts]
-    if texts == segment.texts:
-        return None
-    pairs = zip(segment.hypotheses, texts, strict=True)
-    return [
-        each if text == each.text else replace(each, text=text, written=each.text) for each, text in pairs
-    ]

@@ -32,7 +32,7 @@ class Hypothesis:
     removed: Issue | None = field(default=None, repr=False, compare=False)
     """Internal: what a check took out of the engine's text."""
     written: str | None = field(default=None, repr=False, compare=False)
-    """Internal: the engine's text, where splicing has changed its quotation marks."""
+    """Internal: the engine's text, where its quotation marks or the space at its ends have been changed."""
 
     def _with_features(self, more: Mapping[str, float]) -> "Hypothesis":
         _, fields = self.__reduce__()

@@ -11,11 +11,11 @@ from combo.base.text.scripts import text_size
 from combo.core.judgement import UNJUDGED
 from combo.core.segment import Segment
 from combo.core.similarity import agreement
-from combo.core.voice import REPEAT
+from combo.core.voice import REPEAT, VOICE
 
 HARD = 1.0
 """A result with a hard issue has at least this risk, and any other has less."""
-_SOFT_KINDS = {"wrapper": 1.2, "minor": 1.0, "judge": 1.5, "engine": 1.0, UNJUDGED: 1.2}
+_SOFT_KINDS = {"wrapper": 1.2, "minor": 1.0, "judge": 1.5, "engine": 1.0, UNJUDGED: 1.2, VOICE: 2.0}
 """The factor for each. Every other kind is hard: the text is known to be wrong."""
 
 _SPLICED = 1.25

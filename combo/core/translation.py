@@ -8,6 +8,7 @@ import numpy as np
 
 from combo.base.issues import Issue, joined
 from combo.base.tables import Tabular
+from combo.core.clashes import voice_issues
 from combo.core.combiner import Combiner
 from combo.core.hypothesis import Hypothesis
 from combo.core.mbr.diversity import diverse
@@ -110,7 +111,8 @@ def translate(combiner: Combiner, nbest: int, segment: Segment) -> Translation:
         )
         for i in diverse(segment, order, scores, nbest, combiner.diversity)
     )
-    confidence, issues = agreement(segment, best), combiner.issues(segment, best)
+    confidence = agreement(segment, best)
+    issues = (*combiner.issues(segment, best), *voice_issues(segment, scores, best))
     writer = winner.origins[0] if winner.system == REPEAT and winner.origins else winner.system
     return Translation(
         text="" if empty else winner.text,

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from combo.core.hypothesis import Hypothesis
 
+VOICE = "voice"
+"""The kind of issue where keeping to the voice went against the systems."""
 REPEAT = "(repeat)"
 """The system of a text that an engine wrote for the same string elsewhere."""
 
@@ -13,7 +15,7 @@ class Voice:
     language: str | None = None
     """The target language's code, stated or detected."""
     is_kept: bool = False
-    """Whether the choice heeds what follows, and the spaces at the source's ends."""
+    """Whether the choice heeds what follows."""
     quotes: str | None = None
     """A style, as `quote_styles` names it."""
     marks: str | None = None

@@ -179,7 +179,11 @@ class Tune(Components, Engines):
         ),
     ] = ()
     method: Annotated[
-        Plugin, Flag("NAME", "select, mbr, confusion, flexible or a plugin; auto tries the first four.")
+        Plugin,
+        Flag(
+            "NAME",
+            "select, mbr, units, confusion, flexible or a plugin; auto tries those safe in the language.",
+        ),
     ] = "auto"
     metric: Metric = "bleu"
     tokenize: Tokenize = None

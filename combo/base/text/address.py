@@ -25,7 +25,7 @@ class _Forms(NamedTuple):
     verb_place: str = r"\w+"
     """Where an informal verb may stand."""
     doubtful: str = ""
-    """Formal only beside a rival that is informal."""
+    """Formal only where a third of the translations are informal."""
 
 
 _START = r"(?:(?<!.)|(?<=[.!?:“\"»«] )|(?<=[„“\"»«]))"
@@ -109,7 +109,8 @@ def address_marks(language: str, texts: Sequence[str]) -> list[Marks]:
                 marks[text] += [(start, INFORMAL) for start in own] + [
                     (start, FORMAL) for start in formal[text]
                 ]
-    if forms.doubtful and (informal_texts := [text for text in marks if INFORMAL in forms_in(marks[text])]):
+    informal_texts = [text for text in texts if INFORMAL in forms_in(marks[text])]
+    if forms.doubtful and 3 * len(informal_texts) >= max(len(texts), 1):
         doubtful = {text: found(forms.doubtful, text) for text in marks}
         usual = min(len(doubtful[text]) for text in informal_texts)
         for text, matches in doubtful.items():

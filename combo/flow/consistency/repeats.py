@@ -1,5 +1,6 @@
 """A string that comes again in one document and context gets the result of its first occurrence."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -19,7 +20,7 @@ from combo.io.formats.shelf import Shelf
 from combo.io.parallel import map_segments
 
 _LEAST_LIKENESS = 0.5
-"""In chrF. Where the engines wrote quite other things this time, they knew of a context that Combo does not."""
+"""In chrF."""
 
 
 class _First(NamedTuple):
@@ -66,7 +67,7 @@ def _key(segment: Segment) -> int:
 
 def _first(combiner: Combiner, segment: Segment) -> _First | None:
     """A result that is known to be wrong is not passed on."""
-    candidates = [each.text for each in segment.hypotheses if not each.rank]
+    candidates = [each.written or each.text for each in segment.hypotheses if not each.rank]
     best = translate(combiner, 1, segment)
     if not best.text or best.risk >= HARD:
         return None
@@ -75,9 +76,12 @@ def _first(combiner: Combiner, segment: Segment) -> _First | None:
 
 
 def _is_alike(first: _First, segment: Segment) -> bool:
+    """Engines that all write something new, and mostly agree on it or stray far, know of another context."""
     own = [each.text for each in segment.hypotheses if not each.rank and each.text.strip()]
     if not own or not set(own).isdisjoint([first.result.text, *first.candidates]):
         return True
+    if 2 * max(Counter(own).values()) > len(own):
+        return False
     both = Segment(list(map(Hypothesis, [first.result.text, *own])))
     return bool(
         pairwise_chrf1(both, np.zeros(1, dtype=np.int64), np.arange(1, len(both))).max() >= _LEAST_LIKENESS

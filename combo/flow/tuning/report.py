@@ -88,10 +88,13 @@ class Report(Tabular):
         allowed = {name: gain for name, gain in self.methods.items() if name not in self.withheld}
         if len(allowed) > 1:
             gains = ", ".join(f"{name} {gain:+.{digits}f}" for name, gain in allowed.items())
-            lines.append(f"Chose {max(allowed, key=allowed.__getitem__)}, which gains most: {gains}.")
+            chosen = max(allowed, key=allowed.__getitem__)
+            lines.append(
+                f"Tried {gains}." if self.falls_back else f"Chose {chosen}, which gains most: {gains}."
+            )
         lines += [
             f"--method {name} would gain {self.methods[name]:+.{digits}f}. It splices word by word, which can lose a "
-            "verb or break agreement, and is not known to be safe in this language."
+            "verb or break agreement, and has not passed blind reading in this language."
             for name in self.withheld
         ]
         if self.new and not self.falls_back:

@@ -56,7 +56,7 @@ class Units(PosteriorDecoder):
         gains = {
             each: gain
             for each, gain in zip(exchanges, splices.gains(exchanges), strict=True)
-            if gain > _ROUNDING and splices.is_borne_out(each)
+            if gain > _ROUNDING and splices.is_borne_out(each) and splices.keeps_structure(each)
         }
         best = map(splices.spliced, best_choices(list(gains), list(gains.values()), self.nbest))
         return [*filter(None, best), *splices.originals()]
@@ -69,7 +69,9 @@ class Units(PosteriorDecoder):
         exchanges = splices.exchanges(self.sentences, self.smallest, favourite)
         trials: dict[Exchange, Hypothesis] = {}
         for _, exchange in sorted(zip(splices.gains(exchanges), exchanges, strict=True), reverse=True):
-            if len(trials) < self.judge_calls - 1 and (trial := splices.spliced([exchange])):
+            if len(trials) == self.judge_calls - 1:
+                break
+            if splices.keeps_structure(exchange) and (trial := splices.spliced([exchange])):
                 trials[exchange] = trial
         least = scores[favourite] + _JUDGES_MARGIN
         gains = {

@@ -64,12 +64,16 @@ def test_what_is_wrong_or_unrelated_is_not_repeated():
         "Hallo!",
         "Hallo, %s!",
     ]
+    assert (
+        combined([("Er ist kaputt.",) * 2, ("Sie ist kaputt.",) * 2], ["It is broken."] * 2)[1]
+        == "Sie ist kaputt."
+    )
     assert combined([("Bank", "Bank"), ("Ufer", "Ufer")], ["bank"] * 2) == ["Bank", "Ufer"]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_space_at_the_end_is_kept(method):
-    assert combined([("Summe:", "Summe:", "Summe: ")], ["Total: "], method=method) == ["Summe: "]
+    assert combined([("Summe:", "Summe:", "Sonne: ")], ["Total: "], method=method) == ["Summe: "]
 
 
 def test_an_engine_that_trims_loses_no_space(combo_cli):
@@ -116,10 +120,43 @@ def test_a_model_keeps_the_quotes_of_its_references(tmp_path):
         ('Tippe echo "hallo" ein.', 'Type echo "hello".', None),
         ('Nutze `grep "x"` dafür.', "", None),
         ('Rufe print("hallo") auf.', "", None),
+        ('["rot", "grün"]', "", None),
+        ('1,"Smith, John","rotes Auto"', "", None),
+        ('WENN(A1; "Ja"; "Nein")', "", None),
+        ('<code>cd "Meine Dateien"</code>', "", None),
+        ('title: "Speichern"', 'title: "Save"', None),
+        ('"Anna" <anna@example.org>', "", None),
     ],
 )
 def test_only_plain_quotations_are_restyled(text, source, expected):
     assert with_quotes(text, "„“", source) == (expected or text)
+
+
+def test_french_quotes_get_their_spaces():
+    assert (
+        with_quotes('Dites "oui" ou «non» ou « bof ».', "«»", language="fr")
+        == "Dites «\xa0oui\xa0» ou «\xa0non\xa0» ou « bof »."
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_code_keeps_its_straight_quotes(method):
+    row = ['Tippe git commit -m "fix"'] * 2 + ["Tippe git commit -m „fix“"]
+    assert combined([*QUOTED, row], method=method)[-1] == row[0]
+
+
+def test_meaning_outranks_the_voice():
+    def last(*row):
+        rows = [*addressed(8, 0), row]
+        systems = {f"e{number}": list(own) for number, own in enumerate(zip(*rows, strict=True))}
+        return combo.combine(systems, language="de")[-1]
+
+    assert (
+        "nicht"
+        in last("Das dürfen Sie nicht nehmen.", "Das sollen Sie nicht nehmen.", "Das musst du nehmen.").text
+    )
+    odd = last("Heute fahren Sie nach Bonn.", "Heute fahren Sie bis Bonn.", "Morgen fliegst du weit weg.")
+    assert (odd.system, [issue.kind for issue in odd.issues]) == ("e2", ["voice"])
 
 
 def test_chinese_quotes_lose_their_spaces():

@@ -65,6 +65,7 @@ def test_three_faulty_texts_make_the_right_one(right, mistakes):
         (("Sie kam, weil er rief.", "Sie kam, da er rief."), []),
         (("Dr. Weber kam am 3. Mai.", "Dr. Weber traf am 3. Mai ein."), []),
         (("Er hat das Buch gekauft, das dort lag.", "Er hat das Buch, das dort lag, erworben."), []),
+        (("Er hat Äpfel, Birnen und Nüsse eingekauft.", "Er kaufte Äpfel, Birnen und Nüsse ein."), []),
         (("Gestern kam Anna. Sie blieb lange.", "Dann kam Anna. Gestern blieb sie lange."), []),
         (("Öffne den Ordner. Der Ordner ist leer.", "Öffne das Verzeichnis. Das Verzeichnis ist leer."), []),
         (("„Komm her. Sofort.“", "„Komm her.“ Sofort."), []),
@@ -110,6 +111,17 @@ def test_the_best_choices_are_those_of_brute_force(seed):
     totals = [sum(map(gains.get, each)) for each in sets if all(a.end <= b.start for a, b in pairwise(each))]
     found = [sum(map(gains.get, each)) for each in best_choices(list(gains), list(gains.values()), 3)]
     assert found == pytest.approx(sorted(totals, reverse=True)[:3])
+
+
+@pytest.mark.parametrize("fault", ["ging es los.", "ging es &amp; los.“", "ging es 2 los.“"])
+def test_an_exchange_keeps_quotes_markup_and_digits(fault):
+    texts = [
+        "„Der Zug kam spät. Wir warteten lange. Dann fuhr er ab.“",
+        f"„Die Bahn war nie da. Wir warteten lange. Dann {fault}",
+        "„Ein Bus blieb weg. Man schlief. Dann ging es los, endlich.“",
+    ]
+    result = splice(texts, decoders="units:nbest=9", nbest=9)
+    assert not any(each.text.endswith(fault) for each in result.nbest if each.system == "units")
 
 
 def test_a_seam_must_be_worth_its_margin():

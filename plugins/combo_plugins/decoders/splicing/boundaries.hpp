@@ -85,13 +85,26 @@ struct Translation {
 
   void add(int32_t p, Level level, uint64_t key) { boundaries.push_back({p, level, hash_combine(key, open_[p])}); }
 
-  // A clause that one translation takes up again later must not be ended early by the other.
+  // A clause that one translation takes up again later must not be ended early by the other. And where a clause may
+  // go on after an insertion or a list, both must end their sentence with the same kind of word: a particle, say.
   void count_clauses() {
     uint64_t left = 0;
+    uint64_t ending = ending_before(size());
     for (auto each = boundaries.rbegin(); each != boundaries.rend(); ++each) {
-      if (each->level == sentence) left = 0;
-      else if (tokens[each->position].kind != unspaced) each->key = hash_combine(each->key, left++);
+      const Traits& next = tokens[each->position];
+      if (each->level == sentence) {
+        left = 0, ending = ending_before(each->position);
+      } else if (next.kind != unspaced) {
+        each->key = hash_combine(each->key, pair_key(left, left || next.stem ? ending : 0));
+        ++left;
+      }
     }
+  }
+
+  uint64_t ending_before(int32_t position) const {
+    while (position > 1 && tokens[position - 1].kind > unspaced) --position;
+    const Traits& last = tokens[position - 1];
+    return last.flags & capital ? 1 : last.stem ? 2 : 3;
   }
 
   // Clauses with one frame differ only in words that nothing else in them depends on. They can be joined anywhere.

@@ -79,9 +79,10 @@ class Mender:
         first, last = place
         texts = sorted(self._members[first] & self._members[last])
         own = [tuple(range(self._places[first][text], self._places[last][text])) for text in texts]
-        costs = dict.fromkeys(
-            [each for each in own if not any(self._off_voice[each[0] : each[-1] + 1])] or own, 0.0
-        )
+        parity = self._pairs[list(pieces[0])].sum() % 2
+        paired = [each for each in own if self._pairs[each[0] : each[-1] + 1].sum() % 2 == parity] or own
+        voiced = [each for each in paired if not any(self._off_voice[each[0] : each[-1] + 1])] or paired
+        costs = dict.fromkeys(voiced, 0.0)
         written = [self._symbols[each[0] : each[-1] + 1] for each in own]
         grammar = None
         for piece in pieces:

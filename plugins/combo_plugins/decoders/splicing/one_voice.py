@@ -22,7 +22,9 @@ def off_voice(segment: Segment, rows: Sequence[int]) -> list[Mask] | None:
     starts = [
         [*quotes, *address]
         for quotes, address in zip(
-            _other_quotes(texts, voice.quotes), _other_address(marks, voice.address), strict=True
+            _other_quotes(texts, segment.source or "", voice.quotes),
+            _other_address(marks, voice.address),
+            strict=True,
         )
     ]
     if not any(starts):
@@ -36,8 +38,8 @@ def off_voice(segment: Segment, rows: Sequence[int]) -> list[Mask] | None:
     return flags
 
 
-def _other_quotes(texts: Sequence[str], settled: str | None) -> list[list[int]]:
-    styles = list(map(quote_styles, texts))
+def _other_quotes(texts: Sequence[str], source: str, settled: str | None) -> list[list[int]]:
+    styles = [quote_styles(text, source) for text in texts]
     shown = [each for each in styles if each]
     if len(set(shown)) < 2:
         return [[]] * len(texts)

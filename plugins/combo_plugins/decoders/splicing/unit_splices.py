@@ -15,6 +15,7 @@ from combo.models.consensus.evidence import ORDER
 from combo_plugins.decoders.splicing.cuts import Level, cuts_of, line_breaks
 from combo_plugins.decoders.splicing.exchanges import Exchange, exchanges_of
 from combo_plugins.decoders.splicing.one_voice import off_voice
+from combo_plugins.decoders.splicing.shapes import MAY_STRAY, shape_of
 from combo_plugins.decoders.splicing.unit_scores import token_support
 
 _BRIEF, _LEAST_LACK = 0.7, 3
@@ -83,6 +84,11 @@ class UnitSplices:
         """Whether the other systems have more of the new words than of the old. Two cannot show that."""
         return len(self._segment.job.systems) < 3 or _change(self._support, exchange) >= _LEAST_SUPPORT
 
+    def keeps_structure(self, exchange: Exchange) -> bool:
+        """One splice that the checks veto would take all its exchanges with it."""
+        old = self._tokens(self._base, exchange.start, exchange.end)
+        return _fixed_parts(old) == _fixed_parts(self._tokens(exchange.text, exchange.first, exchange.last))
+
     def spliced(self, exchanges: Sequence[Exchange]) -> Hypothesis | None:
         """Each stretch brings the white space before it. None if a line break was lost or won."""
         segment, base = self._segment, self._base
@@ -105,6 +111,9 @@ class UnitSplices:
     @cached_property
     def _support(self) -> list[float]:
         return [0.0, *token_support(self._segment).cumsum().tolist()]
+
+    def _tokens(self, row: int, start: int, end: int) -> list[str]:
+        return self._segment.tokens[row][start - self._bounds[row] : end - self._bounds[row]]
 
     def _seams(self, exchange: Exchange) -> int:
         return (exchange.start > self._bounds[self._base]) + (exchange.end < self._bounds[self._base + 1])
@@ -134,3 +143,11 @@ class UnitSplices:
 
 def _change(sums: Sequence[float], exchange: Exchange) -> float:
     return sums[exchange.last] - sums[exchange.first] - sums[exchange.end] + sums[exchange.start]
+
+
+def _fixed_parts(tokens: Sequence[str]) -> tuple[list[str], list[str], int]:
+    """Its markup and entities, its digits, and whether it opens or closes a quote or a bracket."""
+    odd = [(token, shape_of(token)) for token in tokens if not token.isalpha()]
+    markup = sorted(token for token, shape in odd if shape.verbatim or ("&" in token and ";" in token))
+    digits = sorted(sign for token, shape in odd if shape.numeric for sign in token if sign.isdecimal())
+    return markup, digits, sum(bool(shape.mark) and shape.mark not in MAY_STRAY for _, shape in odd) % 2
