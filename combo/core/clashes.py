@@ -1,5 +1,7 @@
 """How the hypotheses of a segment keep to its voice."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from combo.base.arrays import Indices, Mask, Vector
@@ -15,6 +17,8 @@ from combo.core.voice import REPEAT, VOICE
 
 _SPREADS = 3.0
 """What a lesser clash costs a text that is only just not short, in spreads of its rivals' scores."""
+LEAST_SHARE = 0.2
+"""Of the votes. What fewer systems chose may be a mistake, and is not imposed."""
 _BRIEF = 0.7
 _CLEAR_VERDICT = 1.5
 """In the judges' spreads."""
@@ -64,22 +68,28 @@ def voice_issues(segment: Segment, scores: Vector, chosen: int) -> list[Issue]:
 
 def _clashes(segment: Segment) -> tuple[Indices, Indices]:
     """The grave ones, and the lesser."""
-    voice, usable = segment.voice, segment.usable
+    voice, votes = segment.voice, segment.votes(scale=0)
     grave, lesser = np.zeros((2, len(segment)), dtype=np.int64)
+
+    def is_offered(kept: Sequence[bool], broken: Sequence[bool]) -> bool:
+        return bool(votes @ kept >= LEAST_SHARE * (votes @ kept + votes @ broken) > 0)
+
     if voice.quotes and any(styles := [quote_styles(text, segment.source or "") for text in segment.texts]):
-        broken = np.array([breaks_style(each, voice.quotes) for each in styles])
-        if (usable & ~broken & [bool(each) for each in styles]).any():
+        broken = [breaks_style(each, voice.quotes) for each in styles]
+        if is_offered([bool(each) and not breaks_style(each, voice.quotes) for each in styles], broken):
             grave += broken
     if voice.address:
         forms = list(map(forms_in, segment.cached(marks_of)))
-        broken = np.array([bool(each - {voice.address}) for each in forms])
-        if (usable & [each == {voice.address} for each in forms]).any():
+        broken = [bool(each - {voice.address}) for each in forms]
+        if is_offered([each == {voice.address} for each in forms], broken):
             grave += broken
-        else:
+        elif is_offered([not each for each in broken], broken):
             lesser += broken
-    if voice.terms:
-        stems = map(term_stems, segment.texts)
-        lesser += [any(rival in own and kept not in own for kept, rival in voice.terms) for own in stems]
+    stems = list(map(term_stems, segment.texts)) if voice.terms else []
+    for kept, rival in voice.terms:
+        broken = [rival in own and kept not in own for own in stems]
+        if is_offered([kept in own for own in stems], broken):
+            lesser |= broken
     return grave, lesser
 
 

@@ -39,13 +39,17 @@ class Languages(NamedTuple):
 def target_language(job: Job, sample: Sequence[Segment]) -> str | None:
     """Its code with no region: as stated, or else as the translations show."""
     if job.language:
-        return job.language.lower().replace("_", "-").partition("-")[0]
+        return _without_region(job.language)
     text = _target_text(sample, job.systems)
     if text_size(text) < 10 * _ENOUGH_TEXT:
         text = " ".join(
             word for segment in sample[:_SEGMENTS] for each in segment.texts[:8] for word in _words(each)
         )
-    return (_detected(text) or "").lower().partition("-")[0] or None
+    return _without_region(_detected(text))
+
+
+def language_of_source(sample: Sequence[Segment]) -> str | None:
+    return _without_region(_detected(_source_text(sample)))
 
 
 def language_changes(
@@ -93,9 +97,13 @@ def _detected(text: str) -> str | None:
     return code if is_reliable and share >= _MOST_OF_IT and code != "un" else None
 
 
+def _without_region(language: str | None) -> str | None:
+    return (language or "").lower().replace("_", "-").partition("-")[0] or None
+
+
 def _code(language: str | None) -> str | None:
     """None for a language that the detector does not know."""
-    code = (language or "").lower().replace("_", "-").partition("-")[0]
+    code = _without_region(language) or ""
     code = _SAME.get(code, code)
     return code if code in _SAME.values() or any(code == own for _, own in pycld2.LANGUAGES) else None
 

@@ -58,6 +58,8 @@ def with_quotes(text: str, pair: str, source: str = "", language: str | None = N
     pieces, done = list[str](), 0
     for start, end in _quotations(text, source):
         inside = text[start + 1 : end]
+        if inside != inside.strip() and text[start] == "«" and language != "fr":  # an ornament, or an arrow
+            return text
         if text[start] + text[end] != pair or bool(space) != inside[0].isspace():
             pieces += text[done:start], pair[0], space, inside.strip(), space, pair[1]
             done = end + 1

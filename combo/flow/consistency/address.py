@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from combo.base.text.address import FORMAL, INFORMAL, address_marks, forms_in
+from combo.base.text.address import FORMAL, INFORMAL, address_marks, forms_in, has_address
 from combo.flow.consistency.ballot import Ballot
 
 _SWITCH = 3.0
@@ -27,6 +27,11 @@ def settled_address(ballots: Sequence[Ballot], language: str, before: str | None
         forms.append(_FORMS[place])
         place = origin[place]
     return forms[::-1]
+
+
+def is_open(source: str | None, target: str | None) -> bool:
+    """Whether the translator has a choice. A source that has both forms makes it, but Chinese seldom shows one."""
+    return has_address(target) and (not has_address(source) or source == "zh")
 
 
 def _objections(ballot: Ballot, language: str) -> tuple[float, float]:

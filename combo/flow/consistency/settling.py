@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby, repeat
+from itertools import groupby, islice, repeat
 
 from combo.base.batching import batched_by_weight
 from combo.base.text.address import has_address
@@ -11,11 +11,12 @@ from combo.core.combiner import Combiner
 from combo.core.corpus import Corpus
 from combo.core.segment import Segment
 from combo.core.voice import Voice
-from combo.flow.consistency.address import settled_address
+from combo.flow.consistency.address import is_open, settled_address
 from combo.flow.consistency.ballot import Ballot
 from combo.flow.consistency.quotes import chosen_style
 from combo.flow.consistency.repeats import with_repeats
 from combo.flow.consistency.terms import Settled, settled_terms
+from combo.flow.other_language import language_of_source
 
 _PASSAGE = 200_000
 """Characters of translation that are looked at together."""
@@ -38,6 +39,7 @@ def with_one_voice(corpus: Corpus, combiner: Combiner, jobs: int | None) -> tupl
 
 def _voiced(corpus: Corpus, voice: Voice, combiner: Combiner) -> Iterator[Segment]:
     has_rivals = len(corpus.systems) > 1
+    has_choice = has_rivals and is_open(language_of_source(list(islice(corpus, 300))), voice.language)
     for _, document in groupby(corpus, lambda segment: segment.document):
         address: str | None = None
         settled: Settled = {}
@@ -45,7 +47,7 @@ def _voiced(corpus: Corpus, voice: Voice, combiner: Combiner) -> Iterator[Segmen
             ballots = [Ballot(segment, combiner) for segment in passage]
             forms: Iterable[str | None] = repeat(None)
             terms: Iterable[tuple[tuple[str, str], ...]] = repeat(())
-            if has_rivals and voice.language and has_address(voice.language):
+            if has_choice and voice.language:
                 forms = settled_address(ballots, voice.language, address)
             if has_rivals and corpus.has_source:
                 terms = settled_terms(ballots, settled)

@@ -12,6 +12,7 @@ import numpy as np
 
 from combo.base.arrays import Matrix
 from combo.base.text.terms import term_stems
+from combo.core.clashes import LEAST_SHARE
 from combo.flow.consistency.ballot import Ballot
 
 _LEAST_DICE, _LEAST_COVER = 0.75, 0.75
@@ -44,7 +45,7 @@ def settled_terms(ballots: Sequence[Ballot], settled: Settled) -> list[tuple[tup
                 round(float(ballots[place].shares @ [stem in each for each in written[place]]), 9)
                 for place in own
             ]
-            return sum(map(bool, votes)), round(sum(votes), 6), *votes
+            return sum(vote >= LEAST_SHARE for vote in votes), round(sum(votes), 6), *votes
 
         kept = settled.get(pair) or max(pair, key=claim)
         if len(settled) < _MOST_REMEMBERED:

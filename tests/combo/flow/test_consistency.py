@@ -207,6 +207,13 @@ def test_address_changes_only_on_strong_evidence():
     assert formal(addressed(6, 3) + addressed(6, 0) + addressed(2, 2)) == "SSSSSSuuuuuuuu"
 
 
+def test_a_source_with_both_forms_is_followed():
+    rows = addressed(6, 2) + addressed(1, 1) + addressed(6, 2)
+    source = [f"Tady vidíte obrázek číslo {line}, který jsme pro vás připravili." for line in range(13)]
+    source[6] = "Tady vidíš svůj obrázek, který jsme připravili."
+    assert "siehst du" in combined(rows, source, language="de")[6]
+
+
 def test_a_term_keeps_one_rendering():
     source = ["The folder is empty.", "No folder was found.", "Which folder now?", "It rains."]
     frames = ["Dieser {} ist leer.", "Kein {} gefunden.", "Welcher {} nun?"]
