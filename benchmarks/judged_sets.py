@@ -59,11 +59,17 @@ class Part:
 
     def human_scores(self, chosen: Iterable[str]) -> NDArray[np.float64]:
         """A text's score is the mean of those that it got under any system, if need be with a chat model's wrapper."""
-        found = (
-            known.get(text) or [score for written, own in known.items() if text in written for score in own]
-            for known, text in zip(self._by_text, chosen, strict=True)
+        return np.array([np.nanmean(self._scores_of(line, text)) for line, text in enumerate(chosen)])
+
+    def _scores_of(self, line: int, text: str) -> list[float]:
+        """A repeated string may have the text that a system wrote for its first occurrence."""
+        known = self._by_text[line]
+        found = known.get(text) or [
+            score for written, own in known.items() if text.strip() in written for score in own
+        ]
+        return found or self._scores_of(
+            next(n for n in range(line) if self.source[n] == self.source[line]), text
         )
-        return np.array([np.nanmean(scores) for scores in found])
 
     def leads(self, panel: Sequence[str], chosen: Iterable[str]) -> tuple[float, float]:
         """Of these texts and of the panel's best engine over its average engine, in the set's spreads."""
