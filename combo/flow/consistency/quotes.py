@@ -21,12 +21,12 @@ def house_quotes(segments: Sequence[Segment]) -> str | None:
 
 
 def usual_quotes(corpus: Corpus) -> str | None:
-    """The pair that the engines use. Straight ones are often a mere habit, and count half."""
+    """The pair that the engines use. Straight ones are often a mere habit, so one engine in four outweighs them."""
     texts = (
         [each.text for each in segment.hypotheses if not each.rank] for segment in islice(corpus, _SEARCHED)
     )
     quoted = islice((own for own in texts if any(map(QUOTE.search, own))), _QUOTED)
-    return quote_pair((text for own in quoted for text in own), typographic=2)
+    return quote_pair((text for own in quoted for text in own), typographic=4)
 
 
 def chosen_style(corpus: Corpus, combiner: Combiner) -> str | None:

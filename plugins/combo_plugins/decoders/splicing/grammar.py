@@ -43,14 +43,16 @@ def token_of(spelling: str) -> Token:
     is_word = kind is Kind.WORD
     is_long = is_word and (len(text) > SHORT_WORD or shape.numeric or shape.verbatim)
     content = text[:_STEM] if is_long or kind is Kind.UNSPACED else ""
-    paradigm = (
-        ""
-        if len(text) < SHORT_WORD or not text.isalpha()
-        else text[:_STEM]
-        if len(text) > 5
-        else text[: 1 + 2 * is_long]
+    return Token(
+        text, kind <= Kind.UNSPACED, is_long, kind in (Kind.STOP, Kind.PAUSE), content, _paradigm(text)
     )
-    return Token(text, kind <= Kind.UNSPACED, is_long, kind in (Kind.STOP, Kind.PAUSE), content, paradigm)
+
+
+def _paradigm(word: str) -> str:
+    """The shorter the word, the more of it is ending: der, die and das share one letter."""
+    if len(word) < SHORT_WORD or not word.isalpha():
+        return ""
+    return word[: {3: 1, 4: 3, 5: 3}.get(len(word), _STEM)]
 
 
 @dataclass
