@@ -29,7 +29,7 @@ def with_one_voice(corpus: Corpus, combiner: Combiner, jobs: int | None) -> tupl
     voiced = corpus
     if voice.marks:
         voice = replace(voice, quotes=min(quote_styles(voice.marks)))
-    elif len(corpus.systems) > 1:
+    elif len(corpus.systems) > 1 and len(corpus) > 1:
         voice = replace(voice, quotes=chosen_style(corpus, combiner))
     if (len(corpus.systems) > 1 and has_address(voice.language)) or corpus.has_source:
         voiced = replace(corpus, segments=lambda: _voiced(corpus, voice, combiner))
