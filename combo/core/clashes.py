@@ -8,7 +8,7 @@ from combo.base.arrays import Indices, Mask, Vector
 from combo.base.issues import Issue
 from combo.base.text.address import Marks, address_marks, forms_in, has_address
 from combo.base.text.negation import is_negated
-from combo.base.text.quotes import breaks_style, quote_styles
+from combo.base.text.quotes import breaks_style, differ_in_marks, quote_styles
 from combo.base.text.terms import term_stems
 from combo.core.fusion import judges_scores
 from combo.core.segment import Segment
@@ -74,7 +74,8 @@ def _clashes(segment: Segment) -> tuple[Indices, Indices]:
     def is_offered(kept: Sequence[bool], broken: Sequence[bool]) -> bool:
         return bool(votes @ kept >= LEAST_SHARE * (votes @ kept + votes @ broken) > 0)
 
-    if voice.quotes and any(styles := [quote_styles(text, segment.source or "") for text in segment.texts]):
+    if voice.quotes and differ_in_marks(segment.texts):
+        styles = [quote_styles(text, segment.source or "") for text in segment.texts]
         broken = [breaks_style(each, voice.quotes) for each in styles]
         if is_offered([bool(each) and not breaks_style(each, voice.quotes) for each in styles], broken):
             grave += broken

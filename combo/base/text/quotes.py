@@ -36,6 +36,11 @@ def quote_styles(text: str, source: str = "") -> frozenset[str]:
     return frozenset(style for style, is_there in found.items() if is_there)
 
 
+def differ_in_marks(texts: Iterable[str]) -> bool:
+    """A quick test: texts that have the same marks, or none, cannot differ in style."""
+    return len({frozenset(QUOTE.findall(text)) for text in texts} - {frozenset()}) > 1
+
+
 def breaks_style(styles: frozenset[str], style: str) -> bool:
     """Another typographic style may stand inside the text's own."""
     return bool(styles) and (style not in styles or (STRAIGHT in styles and len(styles) > 1))
