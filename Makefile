@@ -52,7 +52,7 @@ fuzz: setup
 # Python itself frees little at exit, so leaks are not looked for.
 SANITIZED := build/sanitize/venv/bin
 NATIVE_TESTS := tests/test_fuzzing.py tests/plugins/aligners tests/plugins/metrics tests/plugins/tuners \
-  $(addprefix tests/plugins/decoders/,phrase scfg test_exhaustive.py test_splicing.py) \
+  $(addprefix tests/plugins/decoders/,phrase scfg test_exhaustive.py test_splicing.py test_units.py) \
   $(addprefix tests/combo/,base/ngrams core/graph core/matching models/align models/lm smt/rules \
     smt/test_frozen_engines.py)
 sanitize:

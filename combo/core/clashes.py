@@ -42,8 +42,9 @@ def clashes(segment: Segment, scores: Vector) -> tuple[Indices, Vector]:
     if not (grave.any() or lesser.any()) or not segment.voters.any():
         return np.zeros(len(segment), dtype=np.int64), np.zeros(len(segment))
     best = int(np.where(segment.usable, scores, -np.inf).argmax())
-    unfit = ~_may_stand_in(segment, best)
-    grave, lesser = (np.where(unfit, np.maximum(each, each[best]), each) for each in (grave, lesser))
+    if grave[best] or lesser[best]:
+        unfit = ~_may_stand_in(segment, best)
+        grave, lesser = (np.where(unfit, np.maximum(each, each[best]), each) for each in (grave, lesser))
     if segment.smoothed_length <= _SHORT:
         return 2 * grave + (lesser > 0), np.zeros(len(segment))
     spread = max(float(scores[segment.voters].std()), 1e-6)
