@@ -15,6 +15,7 @@ from combo.core.plugins.spec import Spec, Unregistered
 
 KINDS = ("decoder", "aligner", "feature", "metric", "selector", "tuner", "format", "regressor")
 _GIVING_WAY = {
+    "decoder": ("units",),
     "feature": ("fullness", "judges"),
     "metric": ("bertscore", "chrf++", "comet", "command", "metricx", "openai", "qe", "scores", "spbleu"),
     "selector": ("judge",),

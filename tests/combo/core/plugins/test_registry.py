@@ -56,6 +56,14 @@ def test_a_newer_built_in_gives_way(write, tmp_path, monkeypatch, entry_name):
         Registry([built_in, point(entry_name, "owns_chrfpp"), point("zzzz", "owns_chrfpp")])
 
 
+def test_a_decoder_named_units_keeps_its_name(write, tmp_path, monkeypatch):
+    hook = "from combo import hookimpl\n@hookimpl\ndef register_decoders(register): register('units', 'own:Units')"
+    write("owns_units.py", hook)
+    monkeypatch.syspath_prepend(tmp_path)
+    registry = Registry([point("combo-mt", "combo_plugins"), point("mine", "owns_units")])
+    assert registry.entries["decoder"]["units"] == ("own:Units", "mine")
+
+
 def test_options_are_typed():
     assert installed().resolve("feature", "agreement:smoothing=1e-2").options == {
         "kind": "smoothed",
