@@ -88,14 +88,12 @@ def _clashes(segment: Segment) -> tuple[Indices, Indices]:
         elif is_offered([not each for each in broken], broken):
             lesser += broken
     # The two forms of a verb look like rival terms, but a form of address that the source has chosen must stand.
-    is_free = voice.terms and (
-        voice.address or len(set().union(*map(forms_in, segment.cached(marks_of)))) < 2
-    )
-    stems = list(map(term_stems, segment.texts)) if is_free else []
-    for kept, rival in voice.terms if is_free else ():
-        broken = [rival in own and kept not in own for own in stems]
-        if is_offered([kept in own for own in stems], broken):
-            lesser |= broken
+    if voice.terms and (voice.address or len(set().union(*map(forms_in, segment.cached(marks_of)))) < 2):
+        stems = list(map(term_stems, segment.texts))
+        for kept, rival in voice.terms:
+            broken = [rival in own and kept not in own for own in stems]
+            if is_offered([kept in own for own in stems], broken):
+                lesser |= broken
     return grave, lesser
 
 

@@ -1,7 +1,7 @@
 """What a judge says of a translation."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -25,6 +25,12 @@ class Judgement(NamedTuple):
 
 Verdict: TypeAlias = Sequence[float | Judgement | None] | ComboError
 """A judge's answer for one segment: an entry for each hypothesis, None where it has none; or why it failed."""
+
+
+def score_matrix(rows: Iterable[Sequence[Judgement | None] | None], judges: int) -> Matrix:
+    """[row, judge], on the judges' own scales. NaN where there is none."""
+    scores = [[each.score if each else np.nan for each in row or [None] * judges] for row in rows]
+    return np.array(scores).reshape(len(scores), judges)
 
 
 class Scale(NamedTuple):
@@ -56,10 +62,8 @@ class Assessment:
 
     def scores(self, hypotheses: Sequence[Hypothesis]) -> Matrix:
         """[hypothesis, judge], with higher as better. NaN where there is none."""
-        blank = [None] * len(self.scales)
-        rows = (self._of(each) or blank for each in hypotheses)
-        scores = np.array([[each.score if each else np.nan for each in row] for row in rows])
-        return scores.reshape(len(hypotheses), len(blank)) * [scale.sign for scale in self.scales]
+        signs = [scale.sign for scale in self.scales]
+        return score_matrix(map(self._of, hypotheses), len(signs)) * signs
 
     def shortfall(self, hypothesis: Hypothesis) -> float | None:
         """From 0 for a text as good as any in the job, through 1 for an average one. The judges' mean."""

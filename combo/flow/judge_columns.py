@@ -9,13 +9,13 @@ import numpy as np
 from combo.base.arrays import Matrix
 from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
-from combo.core.judgement import Assessment
+from combo.core.judgement import Assessment, score_matrix
 from combo.core.metrics import Metric
 from combo.core.plugins.spec import Spec
 from combo.core.segment import Segment
 from combo.flow.columns import Column
 from combo.flow.judges.panel import Judged, Panel
-from combo.flow.judges.rivals import AgainstRivals
+from combo.flow.judges.rivals import AgainstRivals, goes_by_rivals
 from combo.io.formats.part import firsts_only
 from combo.options.shared import AnyPath
 
@@ -84,16 +84,11 @@ def judge_columns(
 def _scores(segment: Segment, assessment: Assessment | None, judges: int) -> Matrix:
     """[hypothesis, judge], with NaN where there is none."""
     judgements = assessment.judgements if assessment else {}
-    rows = (judgements.get((each.system, each.text), [None] * judges) for each in segment.hypotheses)
-    return np.array([[np.nan if each is None else each.score for each in row] for row in rows])
-
-
-def _goes_by_rivals(judge: Metric, corpus: Corpus) -> bool:
-    return not judge.judges or (judge.needs_references and not corpus.reference_count)
+    return score_matrix((judgements.get((each.system, each.text)) for each in segment.hypotheses), judges)
 
 
 def _settled(judge: Metric, name: str, sign: int, corpus: Corpus) -> Metric:
-    if _goes_by_rivals(judge, corpus):
+    if goes_by_rivals(judge, corpus.reference_count > 0):
         name, settings = f"{name} with rivals", AgainstRivals(judge).signature(0)
     else:
         settings = judge.signature(corpus.reference_count if judge.needs_references else 0)
@@ -101,7 +96,7 @@ def _settled(judge: Metric, name: str, sign: int, corpus: Corpus) -> Metric:
 
 
 def _notes(judge: Metric, settled: Metric, failed: int, corpus: Corpus) -> Iterator[str]:
-    if _goes_by_rivals(judge, corpus):
+    if goes_by_rivals(judge, corpus.reference_count > 0):
         yield f"{settled.name} measures how far a system agrees with the others, and not its quality."
     elif getattr(judge.plugin, "higher_is_better", True) is None:
         remedy = (

@@ -25,7 +25,7 @@ def read_system_scores(
             f"{folder} is not a folder. Give one with a file of scores for each system, or an MQM table."
         )
     files = visible_files(str(folder))
-    found = {system: score_files_of(folder, system) for system in systems}
+    found = {system: score_files_of(files, system) for system in systems}
     if missing := [system for system in systems if not found[system]]:
         raise ComboError(
             f"{folder} has no scores for {listing(missing)}; it holds {listing(f.name for f in files) or 'nothing'}. "
@@ -41,8 +41,7 @@ def read_system_scores(
     return {system: _read(Lines(own[0], encoding), first) for system, own in found.items()}
 
 
-def score_files_of(folder: AnyPath, system: str) -> list[Path]:
-    files = visible_files(str(folder))
+def score_files_of(files: Sequence[Path], system: str) -> list[Path]:
     return [file for file in files if stem(file) == system] or [
         file for file in files if Path(stem(file)).stem == system
     ]

@@ -15,6 +15,7 @@ from combo.base.errors import ComboError
 from combo.core.corpus import Corpus
 from combo.core.judgement import Verdict
 from combo.core.segment import Segment
+from combo.io.formats.names import visible_files
 from combo.io.system_scores import read_system_scores, score_files_of, warn_of_other_order
 from combo.toolkit.scores import scores_by_text
 
@@ -125,22 +126,29 @@ def _unflattened(path: Path, corpus: Corpus) -> dict[str, Vector]:
 
 def _columns_for(path: Path, corpus: Corpus) -> dict[str, Vector]:
     """A system with no file may be a choice among the others, such as Combo's own, and then has their scores."""
-    filed = [each for each in corpus.systems if not path.is_dir() or score_files_of(path, each)]
-    if len(filed) in (0, len(corpus.systems)):
-        return read_system_scores(path, corpus.systems)
-    columns = read_system_scores(path, filed)
-    borrowed = {system: np.full(len(corpus), np.nan) for system in corpus.systems if system not in filed}
+    files = visible_files(str(path)) if path.is_dir() else []
+    filed = [each for each in corpus.systems if score_files_of(files, each)]
+    if 0 < len(filed) < len(corpus.systems) and (
+        columns := _with_borrowed(read_system_scores(path, filed), corpus)
+    ):
+        return columns
+    return read_system_scores(path, corpus.systems)
+
+
+def _with_borrowed(columns: dict[str, Vector], corpus: Corpus) -> dict[str, Vector] | None:
+    """None unless each text of the other systems is one that has a line."""
+    borrowed = {system: np.full(len(corpus), np.nan) for system in corpus.systems if system not in columns}
     for segment in corpus:
         if len(segment) > len(corpus.systems) or any(segment.index >= len(own) for own in columns.values()):
-            return read_system_scores(path, corpus.systems)
+            return None
         known = {
             each.text: columns[each.system][segment.index]
             for each in segment.hypotheses
-            if each.system in filed
+            if each.system in columns
         }
         for each in segment.hypotheses:
             if each.text not in known:
-                return read_system_scores(path, corpus.systems)
+                return None
             if each.system in borrowed:
                 borrowed[each.system][segment.index] = known[each.text]
     return columns | borrowed

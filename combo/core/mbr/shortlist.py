@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from combo.base.arrays import Indices, Matrix, Vector
+from combo.base.arrays import Indices, Vector
 from combo.core.mbr.problem import Problem
-from combo.core.segment import Segment
 from combo.core.similarity import MOST_RIVALS, pairwise_chrf1
 
 _RIDGE = 1e-3
@@ -17,7 +16,7 @@ def by_shortlist(problem: Problem, size: int) -> Vector:
     It saves what no choice of pairs can: embedding the other texts. Those rank below, by their agreement.
     """
     segment, rows, columns = problem.segment, problem.rows, problem.columns
-    agreement = _alike(segment, rows, columns) @ problem.shares
+    agreement = pairwise_chrf1(segment, rows, columns) @ problem.shares
     candidates = _highest(agreement, size)
     references, weights = _stand_ins(problem, size)
     fine = problem.utilities(candidates, references) @ weights
@@ -35,10 +34,10 @@ def _stand_ins(problem: Problem, size: int) -> tuple[Indices, Vector]:
     if len(columns) <= size:
         return np.arange(len(columns)), problem.shares
     probes = columns[_highest(problem.shares, max(size, MOST_RIVALS))]
-    agreement = _alike(segment, probes, columns) @ problem.shares
+    agreement = pairwise_chrf1(segment, probes, columns) @ problem.shares
     kept = _highest(agreement, size)
     system = np.ones((size + 1, size + 1))
-    system[:size, :size] = _alike(segment, probes[kept], probes[kept]) + _RIDGE * np.eye(size)
+    system[:size, :size] = pairwise_chrf1(segment, probes[kept], probes[kept]) + _RIDGE * np.eye(size)
     system[size, size] = 0
     weights = np.linalg.lstsq(system, np.append(agreement[kept], 1), rcond=None)[0][:size]
     return np.flatnonzero(np.isin(columns, probes[kept])), weights
@@ -46,7 +45,3 @@ def _stand_ins(problem: Problem, size: int) -> tuple[Indices, Vector]:
 
 def _highest(scores: Vector, count: int) -> Indices:
     return np.sort(np.argsort(-scores, kind="stable")[:count])
-
-
-def _alike(segment: Segment, rows: Indices, columns: Indices) -> Matrix:
-    return pairwise_chrf1(segment, rows, columns)

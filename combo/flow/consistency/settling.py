@@ -31,15 +31,17 @@ def with_one_voice(corpus: Corpus, combiner: Combiner, jobs: int | None) -> tupl
         voice = replace(voice, quotes=min(quote_styles(voice.marks)))
     elif len(corpus.systems) > 1 and len(corpus) > 1:
         voice = replace(voice, quotes=chosen_style(corpus, combiner))
-    if (len(corpus.systems) > 1 and has_address(voice.language)) or corpus.has_source:
-        voiced = replace(corpus, segments=lambda: _voiced(corpus, voice, combiner))
+    may_differ = len(corpus.systems) > 1 and has_address(voice.language)
+    if may_differ or corpus.has_source:
+        has_choice = may_differ and is_open(language_of_source(list(islice(corpus, 300))), voice.language)
+        voiced = replace(corpus, segments=lambda: _voiced(corpus, voice, combiner, has_choice))
     combiner = replace(combiner, voice=voice)
     return with_repeats(corpus, voiced, combiner, jobs) if corpus.has_source else voiced, combiner
 
 
-def _voiced(corpus: Corpus, voice: Voice, combiner: Combiner) -> Iterator[Segment]:
+def _voiced(corpus: Corpus, voice: Voice, combiner: Combiner, has_choice: bool) -> Iterator[Segment]:
+    """`has_choice` says whether the form of address is for the translator to choose."""
     has_rivals = len(corpus.systems) > 1
-    has_choice = has_rivals and is_open(language_of_source(list(islice(corpus, 300))), voice.language)
     for _, document in groupby(corpus, lambda segment: segment.document):
         address: str | None = None
         settled: Settled = {}

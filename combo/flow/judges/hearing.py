@@ -11,7 +11,7 @@ from combo.base.batching import batched_by_weight
 from combo.base.text.normalize import is_blank
 from combo.core.hypothesis import Hypothesis
 from combo.core.job import Job
-from combo.core.judgement import Judgement
+from combo.core.judgement import Judgement, score_matrix
 from combo.core.segment import Segment
 from combo.core.similarity import pairwise_chrf1
 from combo.flow.judges.asking import Asker
@@ -35,7 +35,7 @@ class Sample:
     agreements: list[float] = field(default_factory=list)
 
     def add(self, segment: Segment, record: Record) -> None:
-        self.scores.append(_scores(record.judgements.values(), record.firsts.shape[1]))
+        self.scores.append(score_matrix(record.judgements.values(), record.firsts.shape[1]))
         rows = np.flatnonzero(segment.voters)[:20]
         pairs = len(rows) * (len(rows) - 1)
         alike = pairwise_chrf1(segment, rows, rows) if pairs else None
@@ -106,8 +106,4 @@ class Hearing:
         firsts = {each.system: each.text for each in reversed(segment.hypotheses)}
         rows = (judgements.get((system, firsts[system]), [None] * len(said)) for system in self.systems)
         splices = [each for each in segment.hypotheses if each.origins and each.system not in self.systems]
-        return Record(segment.document, judgements, failures, _scores(rows, len(said)), splices)
-
-
-def _scores(rows: Iterable[Sequence[Judgement | None]], judges: int) -> Matrix:
-    return np.array([[each.score if each else np.nan for each in row] for row in rows]).reshape(-1, judges)
+        return Record(segment.document, judgements, failures, score_matrix(rows, len(said)), splices)

@@ -19,7 +19,7 @@ from combo.flow.engines.cache import Cache, cache_file
 from combo.flow.judges.asking import Asker
 from combo.flow.judges.doubts import settled_scales
 from combo.flow.judges.hearing import Hearing, Record, Sample
-from combo.flow.judges.rivals import AgainstRivals
+from combo.flow.judges.rivals import AgainstRivals, goes_by_rivals
 from combo.flow.judges.scaling import scale_of
 from combo.flow.judges.standings import Contest, job_means, standings
 from combo.io.formats.shelf import Shelf
@@ -135,7 +135,7 @@ def _is_cached(judge: Metric) -> bool:
 
 
 def _ready(judge: Metric, corpus: Corpus, with_references: bool) -> Metric:
-    if not judge.judges or (judge.needs_references and not with_references):
+    if goes_by_rivals(judge, with_references):
         return replace(judge, plugin=AgainstRivals(judge))
     if hasattr(judge.plugin, "_for_corpus"):
         return replace(judge, plugin=judge.plugin._for_corpus(corpus))

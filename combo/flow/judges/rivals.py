@@ -35,3 +35,8 @@ class AgainstRivals:
             return [None] * len(segment)
         utilities = self.metric.for_job(segment.job).pairwise(segment, rows, rivals)
         return ((utilities * others).sum(axis=1) / others.sum(axis=1)).tolist()
+
+
+def goes_by_rivals(metric: Metric, has_references: bool) -> bool:
+    """Whether, as a judge, it has to take the other systems as its references."""
+    return not metric.judges or (metric.needs_references and not has_references)
